@@ -1,0 +1,1 @@
+"""What every topic shares: validation, windows, compilation and parallelism."""

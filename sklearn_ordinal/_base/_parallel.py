@@ -1,0 +1,61 @@
+"""Running tasks through joblib, with a progress bar."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, TypeVar
+
+from joblib import Parallel, delayed, effective_n_jobs
+
+T = TypeVar("T")
+
+# Starting joblib takes 10 to 20 ms, which less work than this cannot win back.
+MIN_PARALLEL_NANOSECONDS = 3e7
+
+
+def run_tasks(
+    function: Callable[[Any], T],
+    tasks: Iterable[Any],
+    *,
+    n_jobs: int | None,
+    nanoseconds: float = float("inf"),
+) -> Iterator[T]:
+    """Yield `function(task)` for each task, in order.
+
+    `nanoseconds` is a rough guess at the serial time. Tasks must return their
+    results: under a process backend, writes to a shared array are lost.
+    """
+    if nanoseconds < MIN_PARALLEL_NANOSECONDS or effective_n_jobs(n_jobs) == 1:
+        return map(function, tasks)
+    try:
+        parallel = Parallel(n_jobs, prefer="threads", return_as="generator")
+    except ValueError:  # the multiprocessing backend cannot stream results
+        parallel = Parallel(n_jobs, prefer="threads")
+    return iter(parallel(delayed(function)(task) for task in tasks))
+
+
+def progress(
+    items: Iterable[T],
+    *,
+    total: int,
+    unit: str,
+    verbose: bool,
+    size: Callable[[T], int] = lambda item: 1,
+) -> Iterator[T]:
+    """Pass `items` through, reporting on standard error how far they have come."""
+    if not verbose:
+        yield from items
+        return
+    try:
+        from tqdm.auto import tqdm
+    except ImportError:
+        done = 0
+        for item in items:
+            before, done = done, done + size(item)
+            if 10 * done // total > 10 * before // total:
+                print(f"{done}/{total} {unit}s", file=sys.stderr)
+            yield item
+    else:
+        with tqdm(total=total, unit=unit) as bar:
+            for item in items:
+                bar.update(size(item))
+                yield item

@@ -1,0 +1,145 @@
+"""Tables with a column for every possible pattern."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from .._base._epochs import Epochs, read_series
+from .._base._limits import check_output_size, check_size
+from .._base._parallel import run_tasks
+from .._base._params import is_sequence
+from .._base._samples import Origin
+from .._base._typing import Array, Delay
+from .._base._windows import Block, Windows
+from ._embedding import MAX_TABLE_ORDER, Embedding, check_embeddings
+from ._histograms import Histograms
+from ._patterns import Patterns
+
+SCALINGS = ("frequency", "count", "sqrt")
+
+
+@dataclass(frozen=True)
+class PatternTable:
+    """A row for each epoch; columns run channel, delay, pattern."""
+
+    embeddings: tuple[Embedding, ...]
+    scaling: str = "count"
+    pool_channels: bool = False
+
+    def n_columns(self, n_channels: int) -> int:
+        n_blocks = len(self.embeddings) * (1 if self.pool_channels else n_channels)
+        return n_blocks * self.embeddings[0].n_codes
+
+    def dense(
+        self, epochs: Epochs, n_jobs: int | None, remedy: str, dtype: type = np.float64
+    ) -> Array:
+        shape = len(epochs), self.n_columns(epochs.n_channels)
+        check_output_size(*shape, remedy)
+        out: Array = np.zeros(shape, dtype)
+        for positions, values in self._entries(epochs, n_jobs):
+            out.ravel()[positions] = values
+        return out
+
+    def sparse(self, epochs: Epochs, n_jobs: int | None) -> Any:
+        n_columns = self.n_columns(epochs.n_channels)
+        entries, size = [], 0
+        for positions, values in self._entries(epochs, n_jobs):
+            size += values.size
+            check_size(16 * size, "The sparse output", "Pass fewer epochs at a time")
+            entries.append((positions, values))
+        positions, values = map(np.concatenate, zip(*entries, strict=True))
+        # csr_matrix, unlike csr_array, picks the 32-bit indices that SVMs insist on.
+        return sparse.csr_matrix(
+            (values, np.divmod(positions, n_columns)), shape=(len(epochs), n_columns)
+        )
+
+    def _entries(
+        self, epochs: Epochs, n_jobs: int | None
+    ) -> Iterator[tuple[Array, Array]]:
+        """Yield the flat positions and the values of the cells that are not 0."""
+        widest = max(self.embeddings)
+        epochs.check_length(*widest.min_length())
+        n_delays = len(self.embeddings)
+        batches = epochs.batches(
+            lambda n_times: max(n_times, n_delays * min(n_times, widest.n_codes))
+        )
+        nanoseconds = epochs.size * n_delays * widest.nanoseconds
+        for entries in run_tasks(self, batches, n_jobs=n_jobs, nanoseconds=nanoseconds):
+            yield from entries
+
+    def __call__(self, batch: tuple[Origin, Array]) -> list[tuple[Array, Array]]:
+        origin, samples = batch
+        block = Block(samples, Windows(samples.shape[2], samples.shape[2]), origin)
+        entries = []
+        for index, embedding in enumerate(self.embeddings):
+            patterns = Patterns(block, embedding)
+            table = self._histograms(patterns)
+            rows = origin.epoch * table.shape[1] + np.arange(table.n_seen.size)
+            starts = (rows * len(self.embeddings) + index) * embedding.n_codes
+            values = np.sqrt(table.values) if self.scaling == "sqrt" else table.values
+            positions = table.spread(starts) + patterns.codes_of(table.symbols)
+            entries.append((positions, values.astype(np.float64, copy=False)))
+            if self.scaling != "count" and not table.n_seen.all():
+                empty = starts[table.n_seen.ravel() == 0]
+                entries.append(_undefined(empty, embedding.n_codes))
+        return entries
+
+    def _histograms(self, patterns: Patterns) -> Histograms:
+        normalise = self.scaling != "count"
+        if self.pool_channels:
+            return patterns.counts.pooled(normalise=normalise)
+        return patterns.frequencies if normalise else patterns.counts
+
+
+def _undefined(starts: Array, n_codes: int) -> tuple[Array, Array]:
+    """Return NaN for every frequency of the channels that hold no pattern."""
+    what = "The NaN frequencies of channels without any pattern"
+    check_size(16 * starts.size * n_codes, what, 'Use scaling="count"')
+    positions = (starts[:, None] + np.arange(n_codes)).ravel()
+    return positions, np.full(positions.size, np.nan)
+
+
+def pattern_counts(
+    x: ArrayLike,
+    order: int = 4,
+    delay: Delay = 1,
+    *,
+    ties: str = "falling",
+    nan_policy: str = "raise",
+) -> Array:
+    """Count each ordinal pattern.
+
+    Parameters
+    ----------
+    x : array-like of shape (..., n_times)
+        The series.
+    order : int, default=4
+        Points in a pattern, from 2 to 10.
+    delay : int or sequence of int, default=1
+        Samples between the points. A sequence adds an axis before the last.
+    ties : {"falling", "rising"}, default="falling"
+        Of two equal values, the older ("falling") or the newer ranks higher.
+    nan_policy : {"raise", "omit"}, default="raise"
+        "omit" leaves out patterns that touch a NaN.
+
+    Returns
+    -------
+    counts : ndarray of shape (..., order!), dtype int64
+        The counts, indexed by code.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.ordinal import pattern_counts
+    >>> pattern_counts([4, 7, 9, 10, 6, 11, 3], order=3)
+    array([2, 0, 1, 2, 0, 0])
+    """
+    embeddings = check_embeddings(order, delay, ties, nan_policy, MAX_TABLE_ORDER)
+    epochs, leading = read_series(x)
+    remedy = "Use OrdinalPatternCounter(sparse_output=True) or a lower order"
+    counts = PatternTable(embeddings).dense(epochs, None, remedy, np.int64)
+    delays = (len(embeddings),) if is_sequence(delay) else ()
+    return counts.reshape(*leading, *delays, -1)

@@ -1,0 +1,81 @@
+"""The settings that turn a series into patterns."""
+
+import math
+import warnings
+from typing import Any, NamedTuple
+
+from .._base._params import check_int, check_nan_policy, check_option, check_several
+
+MAX_ORDER = 20  # 21! exceeds int64
+MAX_TABLE_ORDER = 10  # where every possible pattern gets a column
+
+
+class UndersamplingWarning(UserWarning):
+    """A window holds fewer patterns than there are possible ones."""
+
+
+class Embedding(NamedTuple):
+    order: int
+    delay: int
+    falling: bool
+    omit_nan: bool
+
+    @property
+    def n_codes(self) -> int:
+        return math.factorial(self.order)
+
+    @property
+    def reach(self) -> int:
+        """How far the last point of a pattern lies from the first."""
+        return (self.order - 1) * self.delay
+
+    @property
+    def nanoseconds(self) -> float:
+        """A rough cost of encoding and counting one sample."""
+        return self.order**2 / 12
+
+    def min_length(self) -> tuple[int, str]:
+        return self.reach + 1, f"order={self.order} with delay={self.delay}"
+
+    def warn_if_undersampled(self, length: int) -> None:
+        if length - self.reach < self.n_codes:
+            warnings.warn(
+                f"A window of {length} samples holds {length - self.reach} patterns at "
+                f"delay={self.delay}, fewer than the {self.n_codes:,} possible "
+                f"patterns of order={self.order}, so frequencies are noisy and "
+                "entropies too low. Use a lower order or longer windows.",
+                UndersamplingWarning,
+                stacklevel=4,
+            )
+
+
+def check_embeddings(
+    order: Any, delay: Any, ties: Any, nan_policy: Any, max_order: int = MAX_ORDER
+) -> tuple[Embedding, ...]:
+    """Return one embedding for each delay."""
+    order = check_int(order, "order", low=2)
+    if order > max_order:
+        remedy = (
+            "Use a lower order"
+            if order > MAX_ORDER
+            else f"Use a lower order, or an entropy, which allows up to {MAX_ORDER}"
+        )
+        size = f"{math.factorial(min(order, 100)):.1e}"
+        raise ValueError(
+            f"order must be from 2 to {max_order}, got {order}, which has "
+            f"{'over ' * (order > 100)}{size} patterns. {remedy}."
+        )
+    falling = check_option(ties, "ties", ("falling", "rising")) == "falling"
+    omit_nan = check_nan_policy(nan_policy)
+    return tuple(
+        Embedding(order, one, falling, omit_nan)
+        for one in check_several(delay, "delay", check_int)
+    )
+
+
+def check_embedding(
+    order: Any, delay: Any, ties: Any, nan_policy: Any, max_order: int = MAX_ORDER
+) -> Embedding:
+    """Return the embedding where only a single delay makes sense."""
+    delay = check_int(delay, "delay")
+    return check_embeddings(order, delay, ties, nan_policy, max_order)[0]

@@ -1,0 +1,94 @@
+"""Kernels for Shannon entropy, as (n ln n - Σ k ln k) / n over the counts k."""
+
+from functools import lru_cache
+
+import numpy as np
+from numba import uint64
+from scipy.special import xlogy
+
+from .._base._jit import frozen, jit
+from .._base._typing import Array
+
+_K_LOG_K = xlogy(np.arange(4096), np.arange(4096))
+
+
+@jit
+def _k_log_k(k: int) -> float:
+    return _K_LOG_K[uint64(k)] if k < _K_LOG_K.size else k * np.log(k)
+
+
+@jit
+def entropy_of_counts(indptr: Array, counts: Array) -> Array:
+    """Return the entropy of each row of a CSR matrix; NaN for an empty row."""
+    out = np.empty(indptr.size - 1)
+    for row in range(out.size):
+        n, total = 0, 0.0
+        for entry in range(uint64(indptr[row]), uint64(indptr[row + 1])):
+            n += int(counts[entry])
+            total += _k_log_k(counts[entry])
+        out[row] = (_k_log_k(n) - total) / n
+    return out
+
+
+@lru_cache(maxsize=32)
+def _fixed_point_table(length: int) -> tuple[Array, Array, float]:
+    """Return k ln k as integers, their differences, and the size of one unit."""
+    k = np.arange(length + 2)
+    exact = xlogy(k, k)
+    unit = 2.0 ** (np.ceil(np.log2(exact[-1])) - 62)
+    table = np.rint(exact / unit).astype(np.int64)
+    return frozen(table), frozen(np.diff(table)), float(unit)
+
+
+@jit
+def _running_entropy(
+    symbols: Array,
+    n_symbols: int,
+    n_windows: int,
+    length: int,
+    step: int,
+    table: Array,
+    gains: Array,
+    unit: float,
+) -> Array:
+    out = np.empty((len(symbols), n_windows))
+    histogram = np.zeros(n_symbols + 1, np.uint32)
+    for index in range(len(symbols)):
+        row = symbols[index]
+        total = 0
+        for window in range(n_windows):
+            start = window * step
+            if window and step < length:
+                for t in range(uint64(start - step), uint64(start)):
+                    old, new = row[t], row[t + uint64(length)]
+                    histogram[old] -= 1
+                    total -= gains[histogram[old]]
+                    total += gains[histogram[new]]
+                    histogram[new] += 1
+            else:
+                total = 0
+                for t in range(uint64(start), uint64(start + length)):
+                    total += gains[histogram[row[t]]]
+                    histogram[row[t]] += 1
+            omitted = histogram[n_symbols]
+            n = length - omitted
+            out[index, window] = (table[n] - total + table[omitted]) * unit / n
+            if step >= length or window == n_windows - 1:
+                if n_symbols < 8 * length:
+                    histogram[:] = 0
+                else:
+                    for t in range(start, start + length):
+                        histogram[row[t]] = 0
+    return out
+
+
+def running_entropy(
+    symbols: Array, n_symbols: int, n_windows: int, length: int, step: int
+) -> Array:
+    """Return the entropy of each window of each row, updating two bins a sample.
+
+    The arguments are those of the tally kernels. The running sum is an integer, so
+    it cannot drift: a window's value is the same wherever the run began.
+    """
+    tables = _fixed_point_table(length)
+    return _running_entropy(symbols, n_symbols, n_windows, length, step, *tables)

@@ -1,0 +1,72 @@
+"""Ordinal measures on windows, for the estimator and the plain functions alike."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._base._params import check_bool, check_options
+from .._base._typing import Array
+from .._base._windows import Block, Extractor, Windows
+from ._embedding import check_embeddings
+from ._measures import MEASURES
+from ._patterns import Patterns
+
+
+class OrdinalExtractor(Extractor):
+    def __init__(
+        self,
+        measures: Any,
+        order: Any,
+        delay: Any,
+        ties: Any,
+        nan_policy: Any,
+        normalize: Any = False,
+    ) -> None:
+        self.embeddings = check_embeddings(order, delay, ties, nan_policy)
+        self.names = check_options(measures, "measures", MEASURES)
+        self.normalize = check_bool(normalize, "normalize")
+        self.widest = max(self.embeddings)
+
+    def compute(self, block: Block) -> Array:
+        by_delay = []
+        for embedding in self.embeddings:
+            patterns = Patterns(block, embedding)
+            values = [self._measure(name, patterns) for name in self.names]
+            by_delay.append(np.concatenate(values, axis=1))
+        stacked = np.stack(by_delay, axis=2)
+        return stacked.reshape(len(stacked), -1, stacked.shape[-1])
+
+    def _measure(self, name: str, patterns: Patterns) -> Array:
+        measure = MEASURES[name]
+        values = measure.compute(patterns)
+        if self.normalize and measure.maximum:
+            return np.minimum(values / measure.maximum(patterns), 1)
+        return values
+
+    def column_names(self, channels: Sequence[str]) -> list[str]:
+        return [
+            f"{stem}__delay{embedding.delay}"
+            for name in self.names
+            for stem in (
+                [f"{name}__{channel}" for channel in channels]
+                if MEASURES[name].per_channel
+                else [name]
+            )
+            for embedding in self.embeddings
+        ]
+
+    def min_length(self) -> tuple[int, str]:
+        return self.widest.min_length()
+
+    def footprint(self, windows: Windows) -> int:
+        n_outputs = len(self.names) * len(self.embeddings)
+        incremental = all(MEASURES[name].incremental for name in self.names)
+        n_entries = 0 if incremental else min(self.widest.n_codes, windows.length)
+        return max(windows.step, 8 * n_outputs, 2 * n_entries)
+
+    def nanoseconds(self) -> float:
+        return self.widest.nanoseconds * len(self.embeddings)
+
+    def warn_if_unreliable(self, length: int, n_channels: int) -> None:
+        self.widest.warn_if_undersampled(length)

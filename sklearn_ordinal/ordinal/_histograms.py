@@ -1,0 +1,51 @@
+"""Sparse histograms of patterns, one for each window of each channel."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from .._base._typing import Array
+from ._pooling import pool
+
+
+@dataclass(frozen=True)
+class Histograms:
+    """A CSR matrix whose rows are laid out as (n_epochs, n_channels, n_windows)."""
+
+    indptr: Array
+    symbols: Array
+    values: Array
+    shape: tuple[int, int, int]
+    n_symbols: int
+
+    @property
+    def arrays(self) -> tuple[Array, Array, Array, tuple, int]:
+        """The fields, as kernels take them."""
+        return self.indptr, self.symbols, self.values, self.shape, self.n_symbols
+
+    @cached_property
+    def n_seen(self) -> Array:
+        return np.diff(self.indptr).reshape(self.shape)
+
+    def sum(self, entries: Array) -> Array:
+        """Add up a value for each entry, row by row; NaN for an empty row."""
+        filled = self.n_seen > 0
+        sums = np.full(self.shape, np.nan)
+        if entries.size:
+            sums[filled] = np.add.reduceat(entries, self.indptr[:-1][filled.ravel()])
+        return sums
+
+    def spread(self, rows: Array) -> Array:
+        """Repeat a value for each row, once for each of its entries."""
+        return np.repeat(rows.ravel(), self.n_seen.ravel())
+
+    def normalised(self) -> Self:
+        return replace(self, values=self.values / self.spread(self.sum(self.values)))
+
+    def pooled(self, *, normalise: bool) -> "Histograms":
+        """Average the channels' frequencies, or else add their counts."""
+        indptr, symbols, values = pool(*self.arrays, normalise)
+        shape = self.shape[0], 1, self.shape[2]
+        return Histograms(indptr, symbols, values, shape, self.n_symbols)

@@ -1,0 +1,142 @@
+"""Parallel backends, forks, the compilation cache and memory."""
+
+import multiprocessing
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from joblib import parallel_config
+from sklearn.base import clone
+from sklearn.linear_model import LogisticRegression
+from sklearn.model_selection import GridSearchCV
+from sklearn.pipeline import Pipeline
+
+import sklearn_ordinal
+from sklearn_ordinal import OrdinalPatternCounter, WindowedEntropyFeatures
+from tests.estimators import READING_SERIES, apply, name
+from tests.helpers import assert_equal, peak_bytes
+
+
+@pytest.fixture(params=["threading", "loky", "dask"])
+def backend(request):
+    if request.param == "dask":
+        request.getfixturevalue("dask_client")
+    return request.param
+
+
+@pytest.mark.parametrize("estimator", READING_SERIES, ids=name)
+def test_n_jobs_under_each_backend(estimator, backend, rng, tiny_blocks):
+    X = rng.normal(size=(6, 2, 200))
+    estimator = clone(estimator).fit(X)
+    expected = apply(estimator, X)
+    with parallel_config(backend=backend):
+        assert_equal(apply(estimator.set_params(n_jobs=2), X), expected)
+
+
+@pytest.mark.parametrize("cls", [OrdinalPatternCounter, WindowedEntropyFeatures])
+def test_grid_search_under_each_backend(cls, backend, rng):
+    X, y = rng.normal(size=(30, 2, 200)), np.arange(30) % 2
+    model = Pipeline([("features", cls(n_jobs=2)), ("classify", LogisticRegression())])
+    grid = {"features__order": [3, 4], "features__delay": [1, (1, 2)]}
+    search = GridSearchCV(
+        model, grid, cv=2, scoring="neg_log_loss", error_score="raise"
+    )
+    serial = search.fit(X, y).cv_results_["mean_test_score"]
+    with parallel_config(backend=backend):
+        search.set_params(n_jobs=2).fit(X, y)
+    assert_equal(search.cv_results_["mean_test_score"], serial)
+
+
+def run_python(code, folder, **environment):
+    result = subprocess.run(
+        [sys.executable, "-c", code],
+        cwd=folder,
+        env=os.environ | environment,
+        capture_output=True,
+        text=True,
+        timeout=200,
+    )
+    assert result.returncode == 0, result.stderr
+    return result.stdout.strip()
+
+
+FIRST_USE = """
+import numpy as np
+from sklearn_ordinal import WindowedEntropyFeatures
+X = np.random.default_rng(0).normal(size=(8, 4, 512))
+features = WindowedEntropyFeatures(n_jobs=2).fit(X)
+"""
+
+
+@pytest.mark.skipif(
+    "fork" not in multiprocessing.get_all_start_methods(), reason="needs fork"
+)
+def test_a_fork_after_first_use(tmp_path):
+    code = """
+import joblib, multiprocessing
+from sklearn_ordinal._base import _limits, _parallel
+_limits.BLOCK_SIZE, _parallel.MIN_PARALLEL_NANOSECONDS = 4000, 0
+expected = features.transform(X)
+with multiprocessing.get_context("fork").Pool(1) as pool:
+    print(np.array_equal(pool.apply(features.transform, [X]), expected))
+with joblib.parallel_config(backend="multiprocessing"):
+    print(np.array_equal(features.transform(X), expected))
+"""
+    assert run_python(FIRST_USE + code, tmp_path).split() == ["True", "True"]
+
+
+def test_a_warm_cache_serves_every_dtype_and_layout(tmp_path):
+    code = """
+from numba.core import event
+features.transform(X)
+with event.install_recorder("numba:compile") as recorder:
+    for other in (X.astype("i2"), X.astype(">f4"), np.asfortranarray(X), list(X)):
+        features.set_params(delay=np.int32(2), ties="rising").transform(other)
+print(len(recorder.buffer))
+"""
+    assert run_python(FIRST_USE + code, tmp_path) == "0"
+    assert (
+        run_python(FIRST_USE + code.replace("features.transform(X)", ""), tmp_path)
+        == "0"
+    )
+
+
+def test_nowhere_to_write_the_cache(tmp_path):
+    # Files stand where the cache folders would go, which stops root as well.
+    package = tmp_path / "sklearn_ordinal"
+    ignore = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(Path(sklearn_ordinal.__file__).parent, package, ignore=ignore)
+    for module in package.rglob("__init__.py"):
+        (module.parent / "__pycache__").touch()
+    (home := tmp_path / "home").touch()
+    code = """
+from sklearn_ordinal import ordinal
+print(ordinal.__file__, ordinal.encode([20, 30, 10], 3)[0], sep="|")
+"""
+    blocked = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(home))
+    path, code = run_python(code, tmp_path, **blocked).split("|")
+    assert Path(path).is_relative_to(package.resolve())
+    assert code == "3"
+    assert not list(tmp_path.rglob("*.nbi"))
+
+
+@pytest.mark.parametrize(
+    ("estimator", "shape"),
+    [
+        (OrdinalPatternCounter(), (4000, 20, 512)),
+        (WindowedEntropyFeatures(), (4000, 20, 512)),
+        (WindowedEntropyFeatures(window=512), (1, 4, 10**7)),
+        (
+            WindowedEntropyFeatures(window=512, step=1, measures="entropy"),
+            (1, 2, 10**7),
+        ),
+    ],
+)
+def test_transform_needs_its_output_and_a_block(estimator, shape, rng):
+    X = np.broadcast_to(rng.integers(-99, 99, shape[-1], dtype=np.int16), shape)
+    output = clone(estimator).fit_transform(X).nbytes
+    assert peak_bytes(lambda: clone(estimator).fit_transform(X)) < output + 40e6

@@ -1,0 +1,40 @@
+from unittest import SkipTest
+
+import pytest
+from sklearn.utils import estimator_checks
+
+from tests.estimators import FOR_SKLEARN_CHECKS, name
+
+
+def run_without_skipping(check, *arguments):
+    try:
+        check(*arguments)
+    except SkipTest as skip:
+        pytest.fail(f"The check was skipped: {skip}")
+
+
+@estimator_checks.parametrize_with_checks(FOR_SKLEARN_CHECKS)
+def test_sklearn_check(estimator, check):
+    run_without_skipping(check, estimator)
+
+
+@pytest.mark.filterwarnings("ignore:X (has|does not have valid) feature names")
+@pytest.mark.parametrize(
+    "estimator", [e for e in FOR_SKLEARN_CHECKS if hasattr(e, "transform")], ids=name
+)
+@pytest.mark.parametrize(
+    "check",
+    [
+        "check_dataframe_column_names_consistency",
+        "check_get_feature_names_out_error",
+        "check_transformer_get_feature_names_out",
+        "check_transformer_get_feature_names_out_pandas",
+        "check_set_output_transform",
+        "check_set_output_transform_pandas",
+        "check_global_output_transform_pandas",
+        "check_set_output_transform_polars",
+        "check_global_set_output_transform_polars",
+    ],
+)
+def test_feature_name_and_output_check(estimator, check):
+    run_without_skipping(getattr(estimator_checks, check), name(estimator), estimator)

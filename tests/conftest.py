@@ -1,0 +1,68 @@
+import os
+
+# SciPy reads this on import; without it scikit-learn skips its array API check.
+os.environ.setdefault("SCIPY_ARRAY_API", "1")
+os.environ.setdefault("MPLBACKEND", "Agg")
+
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from sklearn_ordinal._base import _limits, _parallel
+from sklearn_ordinal.datasets import fetch_bonn
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
+
+
+@pytest.fixture
+def tiny_blocks(monkeypatch):
+    """Make small inputs span many blocks, and go through joblib when asked to."""
+    monkeypatch.setattr(_limits, "BLOCK_SIZE", 300)
+    monkeypatch.setattr(_parallel, "MIN_PARALLEL_NANOSECONDS", 0)
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    """Give the path of some real EEG, or skip the test."""
+
+    def locate(name):
+        home = os.environ.get("SKLEARN_ORDINAL_DATA")
+        if not home or not Path(home, name).exists():
+            pytest.skip(f"needs {name} in the folder SKLEARN_ORDINAL_DATA")
+        return Path(home, name)
+
+    return locate
+
+
+@pytest.fixture(scope="session")
+def bonn(real_data):
+    return fetch_bonn(data_home=real_data("bonn").parent, download_if_missing=False)
+
+
+@pytest.fixture(scope="session")
+def dask_client():
+    from distributed import Client, LocalCluster
+
+    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
+        yield client
+
+
+@pytest.fixture
+def server(tmp_path, monkeypatch):
+    """Serve a folder on loopback; give the folder and its URL."""
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    folder = tmp_path / "served"
+    folder.mkdir()
+    handler = partial(SimpleHTTPRequestHandler, directory=folder)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as httpd:
+        threading.Thread(target=httpd.serve_forever, args=[0.01], daemon=True).start()
+        yield folder, f"http://127.0.0.1:{httpd.server_port}"
+        httpd.shutdown()
