@@ -1,7 +1,17 @@
 """scikit-learn estimators for the symbolic analysis of multichannel time series."""
 
-from .ordinal import OrdinalPatternCounter, WindowedEntropyFeatures
+from .ordinal import (
+    CorrespondenceProjector,
+    OrdinalPatternCounter,
+    PatternClustering,
+    WindowedEntropyFeatures,
+)
 
 __version__ = "0.1.0"
 
-__all__ = ["OrdinalPatternCounter", "WindowedEntropyFeatures"]
+__all__ = [
+    "CorrespondenceProjector",
+    "OrdinalPatternCounter",
+    "PatternClustering",
+    "WindowedEntropyFeatures",
+]

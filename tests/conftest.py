@@ -47,6 +47,18 @@ def bonn(real_data):
 
 
 @pytest.fixture(scope="session")
+def siena(real_data):
+    return dict(np.load(real_data("siena/clips.npz")))
+
+
+@pytest.fixture(params=["threading", "loky", "dask"])
+def backend(request):
+    if request.param == "dask":
+        request.getfixturevalue("dask_client")
+    return request.param
+
+
+@pytest.fixture(scope="session")
 def dask_client():
     from distributed import Client, LocalCluster
 

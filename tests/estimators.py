@@ -2,7 +2,12 @@
 
 from sklearn.base import clone
 
-from sklearn_ordinal import OrdinalPatternCounter, WindowedEntropyFeatures
+from sklearn_ordinal import (
+    CorrespondenceProjector,
+    OrdinalPatternCounter,
+    PatternClustering,
+    WindowedEntropyFeatures,
+)
 
 # scikit-learn's checks feed series of two samples, hence order=2.
 FOR_SKLEARN_CHECKS = [
@@ -10,11 +15,14 @@ FOR_SKLEARN_CHECKS = [
     OrdinalPatternCounter(order=2, nan_policy="omit", scaling="count"),
     WindowedEntropyFeatures(order=2),
     WindowedEntropyFeatures(order=2, window=2, summary=("mean", "std")),
+    CorrespondenceProjector(),
+    PatternClustering(order=2),
 ]
 
 READING_SERIES = [
     OrdinalPatternCounter(order=3, delay=(1, 2)),
     WindowedEntropyFeatures(order=3, window=40, step=10),
+    PatternClustering(order=3),
 ]
 
 

@@ -92,3 +92,33 @@ def windows(epoch, window, step):
 def summary(values, name):
     present = [value for value in values if not math.isnan(value)]
     return getattr(np, name)(present) if present else math.nan
+
+
+# Correspondence analysis
+
+
+def correspondence(table):
+    """Return the rows' principal coordinates and the axes' inertias."""
+    table = table[:, table.any(axis=0)] / table.sum()
+    a, c = table.sum(axis=1), table.sum(axis=0)
+    residuals = (table - np.outer(a, c)) / np.sqrt(np.outer(a, c))
+    u, values, _ = np.linalg.svd(residuals, full_matrices=False)
+    return u * values / np.sqrt(a)[:, None], values**2
+
+
+def channel_table(epoch, *embedding):
+    rows = distributions(epoch, *embedding)
+    return np.array([[r.get(j, 0) for j in mean_distribution(rows)] for r in rows])
+
+
+def unexplained_contingency(epoch, *embedding):
+    table = channel_table(epoch, *embedding)
+    return [correspondence(table)[1][1:].sum() if table.size else math.nan]
+
+
+def align_signs(coordinates):
+    """Turn each row to agree with the one before."""
+    rows = [coordinates[0] * np.sign(max(coordinates[0], key=abs))]
+    for row in coordinates[1:]:
+        rows.append(row if row @ rows[-1] > 0 else -row)
+    return np.array(rows)

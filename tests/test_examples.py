@@ -19,3 +19,8 @@ def test_seizure_classification_on_bonn(bonn, tmp_path):
     assert binary >= 0.985
     assert five_classes >= 0.92
     assert (tmp_path / "seizure_classification.png").exists()
+
+
+def test_recording_analysis_of_an_edf_file(real_data, tmp_path):
+    run_example("recording_analysis.py", tmp_path, real_data("edf/MB0400FU.EDF"))
+    assert (tmp_path / "recording_analysis.png").exists()

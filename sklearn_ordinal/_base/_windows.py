@@ -40,6 +40,13 @@ def check_windows(window: Any, step: Any) -> Windows | None:
     return Windows(length, step or length)
 
 
+def require_windows(window: Any, step: Any) -> Windows:
+    windows = check_windows(window, step)
+    if windows is None:
+        raise ValueError("Set window= to a number of samples to cut up a recording.")
+    return windows
+
+
 class Block(NamedTuple):
     """One task: a stretch of some epochs, and the windows over it."""
 
@@ -50,6 +57,8 @@ class Block(NamedTuple):
 
 class Extractor(ABC):
     """The checked settings of a windowed estimator, and its computation."""
+
+    allow_nan = False
 
     @abstractmethod
     def compute(self, block: Block) -> Array:

@@ -1,6 +1,6 @@
 """Real EEG to fetch, and simulated data to make."""
 
 from ._bonn import fetch_bonn
-from ._seizure import make_seizure_eeg
+from ._seizure import make_seizure_eeg, make_seizure_recording
 
-__all__ = ["fetch_bonn", "make_seizure_eeg"]
+__all__ = ["fetch_bonn", "make_seizure_eeg", "make_seizure_recording"]

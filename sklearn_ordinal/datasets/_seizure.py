@@ -1,12 +1,14 @@
 """Simulated seizure EEG."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from sklearn.utils import Bunch
 
 from .._base._limits import check_size
-from .._base._params import check_int, check_rng
+from .._base._params import check_int, check_real, check_rng
+from .._base._recording import Recording, check_events
 from .._base._typing import Seed
 from ._patient import Patient
 
@@ -82,4 +84,50 @@ def make_seizure_eeg(
         channel_names=patient.channel_names,
         sfreq=patient.sfreq,
         DESCR="Simulated EEG with spike-wave seizures. No real patient is in it.",
+    )
+
+
+def make_seizure_recording(
+    duration: float = 300.0,
+    seizures: Sequence[tuple[float, float]] = ((180.0, 230.0),),
+    *,
+    n_channels: int = 19,
+    sfreq: float = 256.0,
+    random_state: Seed = None,
+) -> Recording:
+    """Simulate one patient's continuous EEG, as `make_seizure_eeg` does epochs.
+
+    Parameters
+    ----------
+    duration : float, default=300.0
+        Length in seconds.
+    seizures : sequence of (start, stop), default=((180.0, 230.0),)
+        Seizures in seconds. Each builds up and fades over two seconds.
+    n_channels, sfreq, random_state
+        As for `make_seizure_eeg`.
+
+    Returns
+    -------
+    recording : sklearn_ordinal.io.Recording
+        In µV, with the annotation "simulated seizure" on each seizure.
+    """
+    duration = check_real(duration, "duration")
+    patient = Patient(n_channels, sfreq, check_rng(random_state))
+    n_times = max(1, round(duration * sfreq))
+    check_size(48 * n_channels * n_times, "The simulation", "Ask for less")
+    times, strength = np.arange(n_times) / sfreq, np.zeros(n_times)
+    events = check_events(seizures, "seizures")
+    for start, stop, _ in events:
+        if start < 0 or stop > duration:
+            raise ValueError(
+                f"The seizure ({start:g}, {stop:g}) lies outside the {duration:g} s of "
+                "the recording: set seizures= to fit."
+            )
+        ramp = np.minimum(times - start, stop - times) / 2
+        strength = np.maximum(strength, ramp.clip(0, 1))
+    return Recording(
+        patient.record(strength),
+        sfreq=sfreq,
+        channel_names=patient.channel_names,
+        annotations=[(start, stop, "simulated seizure") for start, stop, _ in events],
     )

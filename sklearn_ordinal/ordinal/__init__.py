@@ -1,5 +1,7 @@
 """Ordinal patterns: from series to codes, counts and measures."""
 
+from ._channel_correspondence import channel_correspondence
+from ._clustering import PatternClustering
 from ._codes import decode, encode
 from ._counter import OrdinalPatternCounter
 from ._counts import pattern_counts
@@ -10,12 +12,17 @@ from ._functions import (
     contingency,
     permutation_entropy,
     pooled_entropy,
+    unexplained_contingency,
 )
+from ._projector import CorrespondenceProjector
 
 __all__ = [
+    "CorrespondenceProjector",
     "OrdinalPatternCounter",
+    "PatternClustering",
     "UndersamplingWarning",
     "WindowedEntropyFeatures",
+    "channel_correspondence",
     "channel_divergence",
     "contingency",
     "decode",
@@ -23,4 +30,5 @@ __all__ = [
     "pattern_counts",
     "permutation_entropy",
     "pooled_entropy",
+    "unexplained_contingency",
 ]

@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 import numpy as np
-from numba import uint64
+from numba import uint32, uint64
 from scipy.special import xlogy
 
 from .._base._jit import frozen, jit
@@ -53,33 +53,45 @@ def _running_entropy(
 ) -> Array:
     out = np.empty((len(symbols), n_windows))
     histogram = np.zeros(n_symbols + 1, np.uint32)
+    omitted, width = uint64(n_symbols), uint64(length)
+    # Overlapping windows form one run; otherwise each is a run of its own.
+    run = n_windows if step < length else 1
     for index in range(len(symbols)):
-        row = symbols[index]
-        total = 0
-        for window in range(n_windows):
-            start = window * step
-            if window and step < length:
-                for t in range(uint64(start - step), uint64(start)):
-                    old, new = row[t], row[t + uint64(length)]
-                    histogram[old] -= 1
-                    total -= gains[histogram[old]]
-                    total += gains[histogram[new]]
-                    histogram[new] += 1
+        for first in range(0, n_windows, run):
+            row, values = symbols[index, first * step :], out[index, first:]
+            total = 0
+            for t in range(width):
+                total += gains[histogram[row[t]]]
+                histogram[row[t]] += 1
+            values[0] = _entropy(total, width, histogram[omitted], table, unit)
+            window, due = uint64(1), step
+            for t in range(uint64((run - 1) * step)):
+                old, new = row[t], row[t + width]
+                fewer = histogram[old] - uint32(1)
+                histogram[old] = fewer
+                before = histogram[new]
+                histogram[new] = before + uint32(1)
+                total += gains[before] - gains[uint64(fewer)]
+                due -= 1
+                if due == 0:
+                    values[window] = _entropy(
+                        total, width, histogram[omitted], table, unit
+                    )
+                    window, due = window + uint64(1), step
+            if n_symbols < 8 * length:
+                histogram[:] = 0
             else:
-                total = 0
-                for t in range(uint64(start), uint64(start + length)):
-                    total += gains[histogram[row[t]]]
-                    histogram[row[t]] += 1
-            omitted = histogram[n_symbols]
-            n = length - omitted
-            out[index, window] = (table[n] - total + table[omitted]) * unit / n
-            if step >= length or window == n_windows - 1:
-                if n_symbols < 8 * length:
-                    histogram[:] = 0
-                else:
-                    for t in range(start, start + length):
-                        histogram[row[t]] = 0
+                for t in range((run - 1) * step, (run - 1) * step + length):
+                    histogram[row[t]] = 0
     return out
+
+
+@jit
+def _entropy(
+    total: int, length: int, n_omitted: int, table: Array, unit: float
+) -> float:
+    n = length - n_omitted
+    return (table[n] - total + table[n_omitted]) * unit / np.int64(n)
 
 
 def running_entropy(

@@ -27,15 +27,18 @@ class OrdinalExtractor(Extractor):
         self.names = check_options(measures, "measures", MEASURES)
         self.normalize = check_bool(normalize, "normalize")
         self.widest = max(self.embeddings)
+        self.allow_nan = self.widest.omit_nan
 
     def compute(self, block: Block) -> Array:
-        by_delay = []
-        for embedding in self.embeddings:
+        n_epochs, n_channels, n_times = block.samples.shape
+        widths = [n_channels if MEASURES[n].per_channel else 1 for n in self.names]
+        n_windows = block.windows.count(n_times)
+        out = np.empty((n_epochs, sum(widths), len(self.embeddings), n_windows))
+        for index, embedding in enumerate(self.embeddings):
             patterns = Patterns(block, embedding)
             values = [self._measure(name, patterns) for name in self.names]
-            by_delay.append(np.concatenate(values, axis=1))
-        stacked = np.stack(by_delay, axis=2)
-        return stacked.reshape(len(stacked), -1, stacked.shape[-1])
+            np.concatenate(values, axis=1, out=out[:, :, index])
+        return out.reshape(n_epochs, -1, n_windows)
 
     def _measure(self, name: str, patterns: Patterns) -> Array:
         measure = MEASURES[name]

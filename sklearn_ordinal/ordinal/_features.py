@@ -23,8 +23,9 @@ class WindowedEntropyFeatures(WindowedTransformer):
         Of two equal values, the older ("falling") or the newer ranks higher.
     measures : str or sequence of str, \
 default=("entropy", "pooled_entropy", "contingency")
-        Any of "entropy" (for each channel), "pooled_entropy", "contingency" and
-        "channel_divergence". Each is also a function in `sklearn_ordinal.ordinal`.
+        Any of "entropy" (for each channel), "pooled_entropy", "contingency",
+        "channel_divergence" and "unexplained_contingency". Each is also a function in
+        `sklearn_ordinal.ordinal`.
     normalize : bool, default=False
         Divide each entropy by its maximum. Other measures stay as they are.
     window : int, default=None

@@ -108,3 +108,19 @@ def channel_divergence(
     are those of `permutation_entropy`.
     """
     return _measure("channel_divergence", x, order, delay, ties, nan_policy)
+
+
+def unexplained_contingency(
+    x: ArrayLike,
+    order: int = 4,
+    delay: Delay = 1,
+    *,
+    ties: str = "falling",
+    nan_policy: str = "raise",
+) -> Any:
+    """Compute φ² - λ₁², the contingency that one correspondence axis leaves over.
+
+    After Keller & Lauffer (2003). `x` is `(..., n_channels, n_times)` and the result
+    `(...)`; the other parameters are those of `permutation_entropy`.
+    """
+    return _measure("unexplained_contingency", x, order, delay, ties, nan_policy)

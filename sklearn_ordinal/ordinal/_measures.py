@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base._typing import Array
+from ._channel_axes import channel_axes
 from ._patterns import Patterns
 
 
@@ -42,9 +43,14 @@ def _channel_divergence(patterns: Patterns) -> Array:
     return np.where(n_filled == 1, 0, np.maximum(divergence, 0))
 
 
+def _unexplained_contingency(patterns: Patterns) -> Array:
+    return channel_axes(patterns.counts, 1)[1]
+
+
 MEASURES = {
     "entropy": Measure(_entropy, maximum=_log_n_codes, incremental=True),
     "pooled_entropy": Measure(_pooled_entropy, False, _log_n_codes),
     "contingency": Measure(_contingency, False),
     "channel_divergence": Measure(_channel_divergence, False),
+    "unexplained_contingency": Measure(_unexplained_contingency, False),
 }

@@ -21,13 +21,6 @@ from tests.estimators import READING_SERIES, apply, name
 from tests.helpers import assert_equal, peak_bytes
 
 
-@pytest.fixture(params=["threading", "loky", "dask"])
-def backend(request):
-    if request.param == "dask":
-        request.getfixturevalue("dask_client")
-    return request.param
-
-
 @pytest.mark.parametrize("estimator", READING_SERIES, ids=name)
 def test_n_jobs_under_each_backend(estimator, backend, rng, tiny_blocks):
     X = rng.normal(size=(6, 2, 200))

@@ -13,7 +13,16 @@ def run_without_skipping(check, *arguments):
         pytest.fail(f"The check was skipped: {skip}")
 
 
-@estimator_checks.parametrize_with_checks(FOR_SKLEARN_CHECKS)
+def exemptions(estimator):
+    if name(estimator) == "PatternClustering":
+        return {"check_clustering": "two samples give only two distributions"}
+    return {}
+
+
+@pytest.mark.filterwarnings("ignore:Only . distinct distribution")
+@estimator_checks.parametrize_with_checks(
+    FOR_SKLEARN_CHECKS, expected_failed_checks=exemptions
+)
 def test_sklearn_check(estimator, check):
     run_without_skipping(check, estimator)
 

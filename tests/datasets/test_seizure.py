@@ -7,7 +7,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
 from sklearn_ordinal import OrdinalPatternCounter
-from sklearn_ordinal.datasets import make_seizure_eeg
+from sklearn_ordinal.datasets import make_seizure_eeg, make_seizure_recording
 
 
 def test_shape_and_seed():
@@ -44,3 +44,14 @@ def test_background_falls_with_frequency_and_has_occipital_alpha():
 def test_bad_parameters(bad):
     with pytest.raises(ValueError, match=next(iter(bad))):
         make_seizure_eeg(**bad)
+
+
+def test_a_recording_differs_only_where_it_has_a_seizure():
+    ill, well = (
+        make_seizure_recording(30, s, random_state=0) for s in ([(10, 20)], [])
+    )
+    assert ill.annotations == ((10, 20, "simulated seizure"),)
+    changed = np.flatnonzero((np.asarray(ill) != np.asarray(well)).any(axis=0))
+    assert (changed.min(), changed.max()) == (10 * 256 + 1, 20 * 256 - 1)
+    with pytest.raises(ValueError, match="outside the 30 s"):
+        make_seizure_recording(30)

@@ -2,13 +2,13 @@ import math
 import warnings
 
 import antropy
-import edfio
 import numpy as np
 import ordpy
 import pytest
 from pytest import approx
 
 from sklearn_ordinal import OrdinalPatternCounter, WindowedEntropyFeatures, ordinal
+from sklearn_ordinal.io import read_edf
 from sklearn_ordinal.ordinal import UndersamplingWarning, permutation_entropy
 from sklearn_ordinal.ordinal._measures import MEASURES
 from tests import naive
@@ -89,12 +89,13 @@ def test_bonn_reference_values(bonn, index, falling, rising):
 
 
 def test_chbmit_reference_values(real_data):
-    edf = edfio.read_edf(real_data("chbmit/chb01_03_Seizure.edf"))
-    x = np.array([signal.data[:512] for signal in edf.signals])
+    x = read_edf(real_data("chbmit/chb01_03_Seizure.edf"))[:, :512]
     assert ordinal.pooled_entropy(x) == approx(2.282590922, abs=5e-10)
     assert permutation_entropy(x).mean() == approx(2.200101966, abs=5e-10)
     assert ordinal.contingency(x) == approx(0.160976197, abs=5e-10)
     assert ordinal.channel_divergence(x) == approx(0.082488956, abs=5e-10)
+    explained = ordinal.contingency(x) - ordinal.unexplained_contingency(x)
+    assert explained == approx(0.117720670, abs=5e-10)
 
 
 @pytest.mark.parametrize("seed", range(10))

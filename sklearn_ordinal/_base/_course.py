@@ -1,0 +1,91 @@
+"""Measures over the windows of a recording."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ._recording import Annotation, Stretch, to_seconds
+from ._typing import Array
+
+
+@dataclass(eq=False, repr=False)
+class TimeCourse:
+    """The values of some measures, window by window.
+
+    `course["entropy"]` gives the columns of one measure, always as a 2-D array.
+
+    Attributes
+    ----------
+    values : ndarray of shape (n_windows, n_columns)
+        The measures.
+    names : list of str
+        The columns' names, such as `entropy__Fp1__delay1`.
+    start : ndarray of shape (n_windows,)
+        The first sample of each window.
+    window : int
+        Samples in a window.
+    sfreq : float or None
+        The sampling rate, if it is known.
+    annotations : tuple of (start, stop, text)
+        The recording's events, in seconds.
+    stretches : tuple of (start, stop, onset)
+        The recording's runs of samples without a gap.
+    """
+
+    values: Array
+    names: list[str]
+    start: Array
+    window: int
+    sfreq: float | None = None
+    annotations: tuple[Annotation, ...] = ()
+    stretches: tuple[Stretch, ...] = ()
+
+    @cached_property
+    def stop(self) -> Array:
+        """One past the last sample of each window."""
+        return self.start + self.window
+
+    @cached_property
+    def times(self) -> Array:
+        """The end of each window: in seconds if the rate is known, else in samples."""
+        if self.sfreq is None:
+            return self.stop.astype(np.float64)
+        starts = to_seconds(self.start, self.sfreq, self.stretches)
+        return starts + self.window / self.sfreq
+
+    @property
+    def measures(self) -> list[str]:
+        """The measures that the columns belong to."""
+        return list(dict.fromkeys(name.partition("__")[0] for name in self.names))
+
+    def names_of(self, measure: str) -> list[str]:
+        """Return the names of one measure's columns."""
+        if measure not in self.measures:
+            raise KeyError(
+                f"This time course has no {measure!r}, only {self.measures}. Ask for "
+                "it with measures=."
+            )
+        return [name for name in self.names if name.partition("__")[0] == measure]
+
+    def __getitem__(self, measure: str) -> Array:
+        names = self.names_of(measure)
+        first = self.names.index(names[0])
+        return self.values[:, first : first + len(names)]
+
+    def __contains__(self, measure: str) -> bool:
+        return measure in self.measures
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __repr__(self) -> str:
+        return f"<TimeCourse of {len(self)} windows: {', '.join(self.measures)}>"
+
+    def to_frame(self) -> Any:
+        """Return a pandas DataFrame, indexed by `times`."""
+        import pandas as pd
+
+        index = pd.Index(self.times, name="sample" if self.sfreq is None else "time")
+        return pd.DataFrame(self.values, index=index, columns=self.names)

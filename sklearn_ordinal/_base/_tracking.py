@@ -1,0 +1,129 @@
+"""Running an extractor along a recording, whole or as it arrives."""
+
+from collections.abc import Iterable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ._course import TimeCourse
+from ._extraction import check_window_length
+from ._limits import check_output_size
+from ._parallel import progress, run_tasks
+from ._recording import (
+    Recording,
+    Span,
+    check_alike,
+    check_long_enough,
+    count_windows,
+    spans,
+    window_starts,
+)
+from ._samples import Origin, check_samples, to_float
+from ._typing import Array
+from ._windows import Block, Extractor, Windows
+
+
+def _origin(sample: int) -> Origin:
+    return Origin(sample=sample, template="channel {channel}, sample {sample}")
+
+
+def _compute_span(
+    extractor: Extractor, windows: Windows, task: tuple[int, Span]
+) -> Array:
+    start, span = task
+    return extractor.compute(Block(span.read()[None], windows, _origin(start)))[0]
+
+
+def time_course(
+    extractor: Extractor,
+    recording: Recording,
+    windows: Windows,
+    channel_names: Any,
+    *,
+    n_jobs: int | None,
+    verbose: bool,
+) -> TimeCourse:
+    n_channels = recording.shape[0]
+    check_window_length(extractor, windows)
+    check_long_enough(recording, windows.length, "the recording")
+    names = extractor.column_names(recording.name_channels(channel_names))
+    n_windows = count_windows(recording, windows)
+    check_output_size(n_windows, len(names) + 1, "Use a larger step, or stream()")
+    extractor.warn_if_unreliable(windows.length, n_channels)
+
+    work = n_windows * n_channels * extractor.footprint(windows)
+    pieces = run_tasks(
+        partial(_compute_span, extractor, windows),
+        spans(recording, windows, extractor.windows_per_block(windows, n_channels)),
+        n_jobs=n_jobs,
+        nanoseconds=work * extractor.nanoseconds(),
+    )
+    values, filled = np.empty((len(names), n_windows)), 0
+    for piece in progress(
+        pieces, total=n_windows, unit="window", verbose=verbose, size=_n_windows
+    ):
+        values[:, filled : filled + _n_windows(piece)] = piece
+        filled += _n_windows(piece)
+    return TimeCourse(
+        values.T,
+        names,
+        window_starts(recording, windows),
+        windows.length,
+        recording.sfreq,
+        recording.annotations,
+        recording.stretches,
+    )
+
+
+def _n_windows(piece: Array) -> int:
+    return piece.shape[1]
+
+
+def consistent_chunks(
+    chunks: Iterable[Any], sfreq: float | None
+) -> Iterator[Recording]:
+    """Wrap each chunk, holding it to the channels and the rate of the first."""
+    first = None
+    for index, data in enumerate(chunks):
+        chunk = Recording(data, sfreq=sfreq)
+        first = first or chunk
+        check_alike(chunk, first, f"Chunk {index}", "chunk 0")
+        if len(chunk.stretches) > 1:
+            raise ValueError(f"Chunk {index} has gaps; time_course() respects them.")
+        yield chunk
+
+
+def stream(
+    extractor: Extractor,
+    first: Recording,
+    chunks: Iterable[Recording],
+    windows: Windows,
+    channel_names: Any,
+) -> Iterator[TimeCourse]:
+    """Yield the windows that `chunks` complete; `first` describes them all."""
+    n_channels = first.shape[0]
+    check_window_length(extractor, windows)
+    extractor.warn_if_unreliable(windows.length, n_channels)
+    names = extractor.column_names(first.name_channels(channel_names))
+    piece_size = extractor.windows_per_block(windows, n_channels) * windows.step
+    pending: list[Array] = []  # the samples from `start` on
+    start = received = 0
+    for chunk in chunks:
+        for offset in range(0, chunk.shape[1], piece_size):
+            piece = chunk[:, offset : offset + piece_size]
+            check_samples(piece[None], _origin(received), allow_nan=extractor.allow_nan)
+            # A copy, since acquisition loops refill one buffer.
+            pending.append(to_float(piece)[:, max(0, start - received) :].copy())
+            received += piece.shape[1]
+            if count := windows.count(received - start):
+                samples = np.concatenate(pending, axis=1)
+                values = extractor.compute(
+                    Block(samples[None], windows, _origin(start))
+                )
+                starts = start + windows.step * np.arange(count)
+                yield TimeCourse(
+                    values[0].T, names, starts, windows.length, first.sfreq
+                )
+                pending = [samples[:, count * windows.step :]]
+                start += count * windows.step

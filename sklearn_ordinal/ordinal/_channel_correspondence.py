@@ -1,0 +1,93 @@
+"""How the channels of a recording differ in their patterns, over time."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._base._course import TimeCourse
+from .._base._params import check_int, check_n_jobs, check_verbose
+from .._base._recording import Recording
+from .._base._tracking import time_course
+from .._base._typing import Array
+from .._base._windows import Block, require_windows
+from ._channel_axes import align_signs, channel_axes
+from ._extractor import OrdinalExtractor
+from ._patterns import Patterns
+
+
+class _AxesExtractor(OrdinalExtractor):
+    def __init__(self, n_axes: int, *embedding: Any) -> None:
+        super().__init__("unexplained_contingency", *embedding)
+        self.n_axes = n_axes
+
+    def compute(self, block: Block) -> Array:
+        counts = Patterns(block, self.widest).counts
+        coordinates, unexplained = channel_axes(counts, self.n_axes)
+        flat = coordinates.reshape(len(coordinates), -1, coordinates.shape[-1])
+        return np.concatenate([flat, unexplained], axis=1)
+
+    def column_names(self, channels: Sequence[str]) -> list[str]:
+        return [
+            f"{stem}__delay{self.widest.delay}__axis{axis + 1}"
+            for stem in [*(f"coordinate__{name}" for name in channels), *self.names]
+            for axis in range(self.n_axes)
+        ]
+
+
+def channel_correspondence(
+    recording: Any,
+    order: int = 4,
+    delay: int = 1,
+    *,
+    window: int,
+    step: int | None = None,
+    n_components: int = 1,
+    ties: str = "falling",
+    nan_policy: str = "raise",
+    sfreq: float | None = None,
+    channel_names: Sequence[str] | None = None,
+    n_jobs: int | None = None,
+    verbose: bool = False,
+) -> TimeCourse:
+    """Place the channels on the correspondence axes of each window.
+
+    Channels with similar pattern distributions get similar coordinates (Keller &
+    Lauffer, 2003). Each window's axes are turned to agree with those of the window
+    before, so curves do not flip.
+
+    Parameters
+    ----------
+    recording : array-like, data frame, mne.io.Raw or Recording
+        `(n_channels, n_times)`, read span by span.
+    order, delay : int, default=4 and 1
+        Points in a pattern, and samples between them.
+    window : int
+        Samples in a window.
+    step : int, default=None
+        Samples from one window to the next; by default `window`.
+    n_components : int, default=1
+        Number of axes. Those beyond the rank of a window's table give zeros.
+    ties, nan_policy, channel_names, n_jobs, verbose
+        As for `WindowedEntropyFeatures`.
+    sfreq : float, default=None
+        Sampling rate in Hz, where the recording carries none.
+
+    Returns
+    -------
+    course : TimeCourse
+        `course["coordinate"]` runs channel, axis. `course["unexplained_contingency"]`
+        is what remains of φ² after one axis, two axes and so on.
+    """
+    n_axes = check_int(n_components, "n_components", high=1000)
+    course = time_course(
+        _AxesExtractor(n_axes, order, check_int(delay, "delay"), ties, nan_policy),
+        Recording(recording, sfreq=sfreq),
+        require_windows(window, step),
+        channel_names,
+        n_jobs=check_n_jobs(n_jobs),
+        verbose=check_verbose(verbose),
+    )
+    for axis in range(n_axes):
+        align_signs(course["coordinate"].T[axis::n_axes])
+    return course

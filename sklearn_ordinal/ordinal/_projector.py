@@ -1,0 +1,192 @@
+"""The estimator for correspondence analysis."""
+
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+from scipy import sparse
+from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.utils import Tags, check_array
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from .._base._channels import name_channels
+from .._base._estimator import check_input_features
+from .._base._limits import check_output_size
+from .._base._params import check_int
+from .._base._typing import Array
+from ._correspondence import correspondence_analysis, project_rows, standard_coordinates
+
+
+class CorrespondenceProjector(TransformerMixin, BaseEstimator):
+    """Reduce tables of counts or frequencies by correspondence analysis.
+
+    It is to χ² distances between distributions what PCA is to Euclidean ones, and
+    follows `OrdinalPatternCounter` in a Pipeline (Keller & Lauffer, 2003). Columns
+    that were empty in training are ignored, an empty row maps to the origin, and
+    axes beyond the rank of the table give zeros.
+
+    Parameters
+    ----------
+    n_components : int, default=2
+        Number of axes.
+    n_channels : int, default=1
+        Cut each row into this many equal profiles, which share the axes. The output
+        has `n_channels * n_components` columns.
+    channel_names : sequence of str, default=None
+        Names for the columns, as in `coordinate__Fp1__axis1`.
+
+    Attributes
+    ----------
+    components_ : ndarray of shape (n_components, n_features_in_ / n_channels)
+        The right singular vectors, each with its largest entry positive.
+    singular_values_ : ndarray of shape (n_components,)
+        Their squares are the axes' inertias.
+    total_inertia_ : float
+        φ² of the training table.
+    explained_inertia_ratio_ : ndarray of shape (n_components,)
+        Each axis's share of it.
+    column_masses_ : ndarray of shape (n_features_in_ / n_channels,)
+        The mean profile.
+    column_coordinates_ : ndarray of shape (n_features_in_ / n_channels, n_components)
+        Principal coordinates of the columns.
+    n_features_in_ : int
+        Number of columns seen in `fit`.
+    feature_names_in_ : ndarray of str
+        Their names, if the input had any.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal import CorrespondenceProjector
+    >>> table = [[5, 0, 1, 2], [1, 0, 4, 2], [2, 0, 2, 7]]
+    >>> CorrespondenceProjector().fit(table).singular_values_ ** 2
+    array([0.2214..., 0.1312...])
+    """
+
+    def __init__(
+        self,
+        n_components: int = 2,
+        n_channels: int = 1,
+        *,
+        channel_names: Sequence[str] | None = None,
+    ) -> None:
+        self.n_components = n_components
+        self.n_channels = n_channels
+        self.channel_names = channel_names
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Learn the column masses and the axes.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix of shape (n_samples, n_features)
+            A non-negative table.
+        y : None
+            Ignored.
+
+        Returns
+        -------
+        self : object
+            The fitted projector.
+        """
+        n_components = check_int(self.n_components, "n_components")
+        profiles = self._profiles(X)
+        name_channels(self.channel_names, None, self.n_channels)
+        check_output_size(n_components, profiles.shape[1], "Use fewer n_components")
+        masses, axes, values, inertia = correspondence_analysis(profiles, n_components)
+        validate_data(self, X, skip_check_array=True)
+        self.column_masses_, self.components_ = masses, axes
+        self.singular_values_, self.total_inertia_ = values, inertia
+        self.explained_inertia_ratio_ = values**2 / (inertia or 1)
+        self.column_coordinates_ = standard_coordinates(axes, masses) * values
+        return self
+
+    def transform(self, X: Any) -> Array:
+        """Give the principal coordinates of each row's profiles.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix of shape (n_samples, n_features)
+            A non-negative table.
+
+        Returns
+        -------
+        coordinates : ndarray of shape (n_samples, n_channels * n_components)
+            Columns run channel, axis.
+        """
+        check_is_fitted(self)
+        if np.ndim(X if hasattr(X, "ndim") else np.asarray(X)) == 2:
+            validate_data(self, X, reset=False, skip_check_array=True)
+        rows = project_rows(self._profiles(X), self.components_, self.column_masses_)
+        return rows.reshape(-1, self.n_channels * len(self.components_))
+
+    def inverse_transform(self, X: Any) -> Array:
+        """Rebuild profiles from their coordinates.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_channels * n_components)
+            Coordinates.
+
+        Returns
+        -------
+        profiles : ndarray of shape (n_samples, n_features)
+            Each sums to 1. With axes left out, entries can be slightly negative.
+        """
+        check_is_fitted(self)
+        X = check_array(X, dtype=np.float64)
+        n_components = len(self.components_)
+        if X.shape[1] != self.n_channels * n_components:
+            raise ValueError(
+                f"X has {X.shape[1]} columns, but transform gives "
+                f"{self.n_channels * n_components}."
+            )
+        shifts = X.reshape(-1, n_components) @ self.components_
+        profiles = self.column_masses_ + shifts * np.sqrt(self.column_masses_)
+        return profiles.reshape(len(X), -1)
+
+    def get_feature_names_out(self, input_features: Any = None) -> Array:
+        """Name the output columns.
+
+        Parameters
+        ----------
+        input_features : array-like of str, default=None
+            Only checked against the input of `fit`.
+
+        Returns
+        -------
+        names : ndarray of str objects
+            Such as `coordinate__ch0__axis1`.
+        """
+        check_input_features(self, input_features)
+        names = [
+            f"coordinate__{channel}__axis{axis + 1}"
+            for channel in name_channels(self.channel_names, None, self.n_channels)
+            for axis in range(len(self.components_))
+        ]
+        return np.array(names, dtype=object)
+
+    def _profiles(self, X: Any) -> Any:
+        """Check the table, and give each channel's profile a row of its own."""
+        n_channels = check_int(self.n_channels, "n_channels")
+        if np.ma.is_masked(X):
+            raise ValueError("X holds masked values; fill or remove them.")
+        table = check_array(
+            X,
+            accept_sparse="csr",
+            dtype=np.float64,
+            ensure_non_negative=True,
+            estimator=self,
+            input_name="X",
+        )
+        if table.shape[1] % n_channels:
+            raise ValueError(
+                f"X has {table.shape[1]} columns, which n_channels={n_channels} does "
+                "not cut into equal profiles."
+            )
+        table = table.reshape(-1, table.shape[1] // n_channels)
+        return sparse.csr_array(table) if sparse.issparse(table) else table
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = tags.input_tags.positive_only = True
+        return tags

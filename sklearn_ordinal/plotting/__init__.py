@@ -1,0 +1,21 @@
+"""Pictures of results. Each function takes an optional `ax` and returns it."""
+
+from ._courses import (
+    plot_channel_coordinates,
+    plot_contingency,
+    plot_entropy,
+    plot_entropy_by_delay,
+)
+from ._maps import plot_cluster_map, plot_grid_search
+from ._patterns import plot_biplot, plot_pattern_histogram
+
+__all__ = [
+    "plot_biplot",
+    "plot_channel_coordinates",
+    "plot_cluster_map",
+    "plot_contingency",
+    "plot_entropy",
+    "plot_entropy_by_delay",
+    "plot_grid_search",
+    "plot_pattern_histogram",
+]

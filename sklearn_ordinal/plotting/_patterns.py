@@ -1,0 +1,146 @@
+"""Pictures of pattern distributions."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..ordinal import CorrespondenceProjector, decode
+from ._style import COLOURS, GREY, add_legend, get_axes, plain
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_ORDER_OF = {math.factorial(order): order for order in range(2, 6)}
+_MARKERS = "os^Dv"
+
+
+def _labels(order: int) -> list[str]:
+    return ["".join(map(str, r)) for r in decode(range(math.factorial(order)), order)]
+
+
+def plot_pattern_histogram(counts: Any, *, ax: "Axes | None" = None) -> "Axes":
+    """Draw a bar for each pattern, with the pattern's shape under it.
+
+    Parameters
+    ----------
+    counts : array of shape (order!,), or a dict of them
+        Counts or frequencies of order 2 to 5, indexed by code. A dict names several
+        distributions to compare. Each is scaled to sum 1.
+    ax : matplotlib.axes.Axes, default=None
+        Where to draw; by default in a new figure.
+
+    Returns
+    -------
+    ax : matplotlib.axes.Axes
+        The axes drawn on.
+    """
+    named = counts if isinstance(counts, Mapping) else {"": counts}
+    table = np.array(list(named.values()), dtype=float)
+    if table.ndim != 2 or table.shape[1] not in _ORDER_OF:
+        raise ValueError(
+            f"counts must hold 2, 6, 24 or 120 values, got shape {table.shape[1:]}."
+        )
+    if not ((table >= 0).all() and table.any(axis=1).all()):
+        raise ValueError("counts must be non-negative, and not all zero.")
+    table /= table.sum(axis=1, keepdims=True)
+    order, codes = _ORDER_OF[table.shape[1]], np.arange(table.shape[1])
+    ax, width = get_axes(ax, (10 if order < 5 else 20, 4)), 0.8 / len(table)
+    bars = [
+        ax.bar(
+            codes - 0.4 + width * (k + 0.5), row, width, color=COLOURS[k % len(COLOURS)]
+        )
+        for k, row in enumerate(table)
+    ]
+    top = 1.05 * table.max()
+    ax.set_ylim(0, top)
+    ax.set_yticks([tick for tick in ax.get_yticks() if tick <= top])
+    across = codes + np.linspace(-0.3, 0.3, order)[:, None]
+    heights = top * (0.1 * decode(codes, order).T / (order - 1) - 0.14)
+    ax.plot(across, heights, ".-", color="black", linewidth=0.9, markersize=3)
+    ax.axhline(0, color="black", linewidth=0.8)
+    ax.set_xticks(codes, _labels(order), rotation=90 * (order > 3), size="small")
+    ax.set(xlim=(-0.6, codes.size - 0.4), ylim=(-0.18 * top, top))
+    ax.set(xlabel="pattern (ranks, oldest point first)", ylabel="frequency")
+    if isinstance(counts, Mapping):
+        add_legend(ax, bars, named)
+    return ax
+
+
+def plot_biplot(
+    projector: CorrespondenceProjector,
+    X: Any,
+    y: Any = None,
+    *,
+    column_names: Sequence[str] | None = None,
+    n_columns: int = 12,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Draw rows and columns of a table on the first two correspondence axes.
+
+    Both are in principal coordinates: a row lies in the direction of the columns
+    that it has more of than average.
+
+    Parameters
+    ----------
+    projector : CorrespondenceProjector
+        Fitted, with at least two components.
+    X : array-like or sparse matrix of shape (n_samples, n_features)
+        The rows to draw; each channel's profile is one point.
+    y : array-like of shape (n_samples,), default=None
+        Classes to colour them by.
+    column_names : sequence of str, default=None
+        By default the patterns' ranks if a profile has `order!` columns, else indices.
+    n_columns : int, default=12
+        Draw this many columns, those that contribute most to the two axes, less any
+        whose label would cover a more important one.
+    ax : matplotlib.axes.Axes, default=None
+        Where to draw; by default in a new figure.
+
+    Returns
+    -------
+    ax : matplotlib.axes.Axes
+        The axes drawn on.
+    """
+    coordinates = np.asarray(projector.transform(X))
+    n_axes, size = projector.components_.shape
+    if n_axes < 2:
+        raise ValueError("A biplot needs a projector with n_components of at least 2.")
+    if column_names is None:
+        known = size in _ORDER_OF
+        column_names = _labels(_ORDER_OF[size]) if known else [*map(str, range(size))]
+    classes = np.zeros(len(coordinates)) if y is None else np.asarray(y)
+    if len(column_names) != size or classes.shape != (len(coordinates),):
+        raise ValueError(f"Expected {size} column_names and one y for each row of X.")
+
+    ax, clouds = get_axes(ax, (7.5, 5.5)), []
+    for k, name in enumerate(np.unique(classes)):
+        across, up = coordinates[classes == name].reshape(-1, n_axes).T[:2]
+        style: dict[str, Any] = {"marker": _MARKERS[k % len(_MARKERS)], "linewidths": 0}
+        colour = COLOURS[k % len(COLOURS)]
+        clouds.append(ax.scatter(across, up, s=14, color=colour, alpha=0.45, **style))
+    _draw_columns(ax, projector, column_names, n_columns)
+    first, second = projector.explained_inertia_ratio_[:2]
+    ax.set_xlabel(f"axis 1 ({first:.0%} of the inertia)")
+    ax.set_ylabel(f"axis 2 ({second:.0%})")
+    ax.set_aspect("equal", adjustable="datalim")
+    if y is not None:
+        add_legend(ax, clouds, np.unique(classes))
+    return ax
+
+
+def _draw_columns(
+    ax: "Axes", projector: CorrespondenceProjector, names: Sequence[str], count: int
+) -> None:
+    columns = projector.column_coordinates_[:, :2]
+    weights = projector.column_masses_ * np.sum(columns**2, axis=1)
+    chosen = np.argsort(-weights)[:count]
+    room = np.ptp(columns[chosen]) * np.array([0.11, 0.05]) if count else 0
+    drawn: list[int] = []
+    for index in chosen:
+        if not (np.abs(columns[drawn] - columns[index]) < room).all(axis=1).any():
+            drawn.append(index)
+            x, y = columns[index]
+            ax.plot([0, x], [0, y], color=GREY, linewidth=0.6)
+            ax.text(x, y, plain(names[index]), size="small", ha="center", va="center")

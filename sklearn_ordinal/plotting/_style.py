@@ -1,0 +1,99 @@
+"""What the plots share: axes, colours, legends and event marks."""
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._base._extras import import_extra
+from .._base._recording import check_events
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Okabe & Ito's palette, which stays distinct under the common colour blindnesses.
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442")
+GREY = "#999999"
+_DASHES = ("-", "--", ":", "-.")
+_MAX_EVENT_LABELS = 12
+
+
+def matplotlib(module: str) -> Any:
+    return import_extra(f"matplotlib.{module}", "plot")
+
+
+def get_axes(ax: "Axes | None", size: tuple[float, float] = (10, 4)) -> "Axes":
+    if ax is not None:
+        return ax
+    return matplotlib("pyplot").subplots(figsize=size, layout="constrained")[1]
+
+
+def plain(text: Any) -> str:
+    """Keep matplotlib from reading users' text as a formula."""
+    return str(text).replace("$", r"\$")
+
+
+def line_style(index: int) -> dict[str, Any]:
+    dashes, colour = divmod(index, len(COLOURS) - 1)  # yellow is too faint for a line
+    return {"color": COLOURS[colour], "linestyle": _DASHES[dashes % len(_DASHES)]}
+
+
+def ordered_colours(count: int) -> Any:
+    """Colours from dark to light, for things that have an order."""
+    return matplotlib("pyplot").get_cmap("viridis")(np.linspace(0, 0.9, count))
+
+
+def distinct_colours(count: int) -> Any:
+    """RGBA rows for classes: the palette while it lasts."""
+    if count > len(COLOURS):
+        return ordered_colours(count)
+    return matplotlib("colors").to_rgba_array(COLOURS[:count])
+
+
+def add_legend(ax: "Axes", handles: Sequence[Any], labels: Iterable[Any]) -> None:
+    """Put the legend beside the axes, where it hides no data."""
+    legend = ax.legend(
+        handles,
+        ["-"] * len(handles),
+        loc="upper left",
+        bbox_to_anchor=(1.01, 1),
+        borderaxespad=0,
+        ncols=1 + (len(handles) - 1) // 12,
+        fontsize="small",
+        frameon=False,
+    )
+    # Set afterwards, since matplotlib drops labels that start with an underscore.
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set_text(plain(label))
+
+
+def add_patch_legend(ax: "Axes", colours: Iterable[Any], labels: Iterable[Any]) -> None:
+    patch = matplotlib("patches").Patch
+    add_legend(
+        ax, [patch(facecolor=colour, edgecolor=GREY) for colour in colours], labels
+    )
+
+
+def time_label(sfreq: float | None) -> str:
+    return "time (samples)" if sfreq is None else "time (s)"
+
+
+def mark_events(ax: "Axes", events: Iterable[Sequence]) -> None:
+    """Shade the events that lie in view, and name them unless they are many."""
+    left, right = ax.get_xlim()
+    shown = [
+        e for e in check_events(events, "events") if e.stop >= left and e.start <= right
+    ]
+    for start, stop, text in shown:
+        ax.axvspan(start, stop, facecolor="#00000014", edgecolor=GREY, zorder=0)
+        if text and len(shown) <= _MAX_EVENT_LABELS:
+            ax.annotate(
+                plain(text),
+                (max(start, left), 1),
+                xycoords=("data", "axes fraction"),
+                xytext=(3, -3),
+                textcoords="offset points",
+                va="top",
+                fontsize="small",
+            )
+    ax.set_xlim(left, right)
