@@ -6,6 +6,7 @@ from .ordinal import (
     PatternClustering,
     WindowedEntropyFeatures,
 )
+from .recurrence import RecurrenceDomainSegmenter
 
 __version__ = "0.1.0"
 
@@ -13,5 +14,6 @@ __all__ = [
     "CorrespondenceProjector",
     "OrdinalPatternCounter",
     "PatternClustering",
+    "RecurrenceDomainSegmenter",
     "WindowedEntropyFeatures",
 ]

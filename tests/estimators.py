@@ -6,6 +6,7 @@ from sklearn_ordinal import (
     CorrespondenceProjector,
     OrdinalPatternCounter,
     PatternClustering,
+    RecurrenceDomainSegmenter,
     WindowedEntropyFeatures,
 )
 
@@ -17,12 +18,14 @@ FOR_SKLEARN_CHECKS = [
     WindowedEntropyFeatures(order=2, window=2, summary=("mean", "std")),
     CorrespondenceProjector(),
     PatternClustering(order=2),
+    RecurrenceDomainSegmenter(),
 ]
 
 READING_SERIES = [
     OrdinalPatternCounter(order=3, delay=(1, 2)),
     WindowedEntropyFeatures(order=3, window=40, step=10),
     PatternClustering(order=3),
+    RecurrenceDomainSegmenter(),
 ]
 
 

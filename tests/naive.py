@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -122,3 +123,74 @@ def align_signs(coordinates):
     for row in coordinates[1:]:
         rows.append(row if row @ rows[-1] > 0 else -row)
     return np.array(rows)
+
+
+# Recurrence domains
+
+
+def distances(a, b):
+    """Between the columns of two (n_channels, n_times) arrays."""
+    return np.sqrt(sum((p[:, None] - q) ** 2 for p, q in zip(a, b, strict=True)))
+
+
+def components(linked):
+    """Name each node after the first node that it is connected to."""
+    names = np.arange(len(linked))
+    while True:
+        lowest = np.where(linked, names, names[:, None]).min(axis=1)
+        if (lowest == names).all():
+            return names
+        names = lowest
+
+
+def runs(labels):
+    return [(label, len(list(group))) for label, group in groupby(labels)]
+
+
+def recurrence_domains(x, epsilon, min_dwell, min_occupancy):
+    names = components(distances(x, x) < epsilon).tolist()
+    lasting = {name for name, length in runs(names) if length >= min_dwell}
+    domains = sorted(
+        n for n in lasting if names.count(n) >= min_occupancy * len(names) - 1e-9
+    )
+    return [domains.index(name) + 1 if name in domains else 0 for name in names]
+
+
+def markov_utility(labels):
+    size = max(labels) + 1
+    P = np.zeros((size, size))
+    for a, b in pairwise(labels):
+        P[a, b] += 1 / labels.count(a)
+    if 0 not in labels:
+        P[0, 0] = 1
+
+    def h(vector):
+        if size < 3 or not vector.any():
+            return 0
+        return shannon(shares(dict(enumerate(vector)))) / math.log(size - 1)
+
+    return (np.trace(P) + h(P[0, 1:]) + h(P[1:, 0])) / (size + 2)
+
+
+def hausdorff(a, b):
+    table = distances(a, b)
+    return max(table.min(axis=0).max(), table.min(axis=1).max())
+
+
+def domain_shapes(x, labels, alignment):
+    sets = [x[:, np.equal(labels, k)] for k in range(1, max(labels) + 1)]
+    if alignment == "centroid":
+        sets = [members.mean(axis=1, keepdims=True) for members in sets]
+    return [s / np.maximum(np.linalg.norm(s, axis=0), 1e-300) for s in sets]
+
+
+def domain_features(labels, n_domains):
+    domains, visits = range(1, n_domains + 1), runs(labels)
+    stays = [[length for label, length in visits if label == k] for k in domains]
+    steps = list(pairwise(label for label, _ in visits if label > 0))
+    return [
+        *(labels.count(k) / len(labels) for k in (0, -1, *domains)),
+        *(np.mean(lengths) if lengths else 0 for lengths in stays),
+        *(len(lengths) / len(labels) for lengths in stays),
+        *(steps.count((a, b)) / max(len(steps), 1) for a in domains for b in domains),
+    ]

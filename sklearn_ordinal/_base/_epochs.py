@@ -9,7 +9,7 @@ import numpy as np
 
 from . import _limits
 from ._channels import check_same_channels, check_same_rate
-from ._samples import Origin, as_numeric, check_samples
+from ._samples import Origin, as_numeric, check_samples, to_float
 from ._typing import Array
 
 
@@ -68,6 +68,10 @@ class Epochs:
                     origin._replace(sample=start),
                     allow_nan=allow_nan,
                 )
+
+    def floats(self) -> Iterator[Array]:
+        """Yield each epoch as float64, after `check_samples`."""
+        return map(to_float, self.data)
 
     def batches(
         self, footprint: Callable[[int], int] = lambda n_times: n_times
@@ -227,3 +231,16 @@ def read_series(x: Any, *, multichannel: bool = False) -> tuple[Epochs, tuple]:
         template, data = Origin().template, array.reshape(-1, *array.shape[-2:])
     is_table = array.ndim == 2 and not multichannel
     return Epochs(data, is_table=is_table, origin=Origin(template=template)), leading
+
+
+def read_one_epoch(x: Any, min_length: int = 1, needed_by: str = "x") -> Array:
+    """Read and check `(n_channels, n_times)` or `(n_times,)`; return it as 2-D."""
+    array = as_numeric(x)
+    if array.ndim not in (1, 2):
+        raise ValueError(f"x must be (n_channels, n_times) or 1-D, got {array.shape}.")
+    # As in a recording, a data frame has a column for each channel.
+    array = array.T if hasattr(x, "columns") else array
+    epochs, _ = read_series(array, multichannel=array.ndim == 2)
+    epochs.check_length(min_length, needed_by)
+    epochs.check_samples(allow_nan=False)
+    return next(epochs.floats())

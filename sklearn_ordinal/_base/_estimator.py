@@ -104,11 +104,15 @@ class SeriesTransformer(TransformerMixin, SeriesEstimator, metaclass=ABCMeta):
     def _column_names(self) -> list[str]: ...
 
     @abstractmethod
-    def _check_fit(self, epochs: Epochs) -> None:
-        """Check the parameters against the form of the epochs."""
+    def _fit(self, epochs: Epochs) -> None:
+        """Check and learn, storing nothing until all has gone well."""
+
+    def _fit_transform(self, epochs: Epochs) -> Any:
+        self._fit(epochs)
+        return self._transform(epochs)
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        """Check the parameters and the input, and remember its channels.
+        """Check the input, remember its channels, and learn what there is to learn.
 
         Parameters
         ----------
@@ -124,8 +128,7 @@ class SeriesTransformer(TransformerMixin, SeriesEstimator, metaclass=ABCMeta):
             The fitted transformer.
         """
         epochs = self._read(X)
-        self._check_fit(epochs)
-        epochs.check_samples(allow_nan=self._allows_nan)
+        self._fit(epochs)
         self._remember(X, epochs)
         return self
 
@@ -160,8 +163,7 @@ class SeriesTransformer(TransformerMixin, SeriesEstimator, metaclass=ABCMeta):
             The features, as float64.
         """
         epochs = self._read(X)
-        self._check_fit(epochs)
-        Xt = self._transform(epochs)
+        Xt = self._fit_transform(epochs)
         self._remember(X, epochs)
         return Xt
 
@@ -180,6 +182,22 @@ class SeriesTransformer(TransformerMixin, SeriesEstimator, metaclass=ABCMeta):
         """
         check_input_features(self, input_features)
         return np.array(self._column_names(), dtype=object)
+
+
+class StatelessTransformer(SeriesTransformer):
+    """Learns nothing from the samples, so that `fit` only checks."""
+
+    @abstractmethod
+    def _check_fit(self, epochs: Epochs) -> None:
+        """Check the parameters against the form of the epochs."""
+
+    def _fit(self, epochs: Epochs) -> None:
+        self._check_fit(epochs)
+        epochs.check_samples(allow_nan=self._allows_nan)
+
+    def _fit_transform(self, epochs: Epochs) -> Any:
+        self._check_fit(epochs)
+        return self._transform(epochs)
 
 
 def check_input_features(estimator: Any, input_features: Any) -> None:

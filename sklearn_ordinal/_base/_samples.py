@@ -119,3 +119,12 @@ def to_float(block: Array) -> Array:
     if isinstance(block, np.ma.MaskedArray):
         block = np.ma.filled(block.astype(np.float64), np.nan)
     return frozen(block, np.float64)
+
+
+def unit_scale(x: Array, axis: int | None = None) -> Array:
+    """Return the power of two near the largest magnitude in `x`, keeping dimensions.
+
+    Dividing by it is exact, and keeps squares from overflowing or vanishing.
+    """
+    largest = np.maximum(x.max(axis, keepdims=True), -x.min(axis, keepdims=True))
+    return np.ldexp(1.0, np.frexp(largest)[1] - 1)

@@ -8,7 +8,7 @@ from typing import Any
 from . import _tracking
 from ._course import TimeCourse
 from ._epochs import Epochs
-from ._estimator import SeriesTransformer
+from ._estimator import StatelessTransformer
 from ._extraction import check_lengths, extract
 from ._params import check_options
 from ._recording import Recording
@@ -17,7 +17,7 @@ from ._typing import Array, Names
 from ._windows import Extractor, check_windows, require_windows
 
 
-class WindowedTransformer(SeriesTransformer):
+class WindowedTransformer(StatelessTransformer):
     """Computes measures on windows, and summarises them over each epoch."""
 
     window: int | None

@@ -1,6 +1,12 @@
 """Real EEG to fetch, and simulated data to make."""
 
 from ._bonn import fetch_bonn
+from ._heteroclinic import make_heteroclinic
 from ._seizure import make_seizure_eeg, make_seizure_recording
 
-__all__ = ["fetch_bonn", "make_seizure_eeg", "make_seizure_recording"]
+__all__ = [
+    "fetch_bonn",
+    "make_heteroclinic",
+    "make_seizure_eeg",
+    "make_seizure_recording",
+]

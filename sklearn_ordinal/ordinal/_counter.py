@@ -7,7 +7,7 @@ from scipy import sparse
 from sklearn import get_config
 
 from .._base._epochs import Epochs
-from .._base._estimator import SeriesTransformer
+from .._base._estimator import StatelessTransformer
 from .._base._limits import check_size
 from .._base._params import check_bool, check_option
 from .._base._typing import Delay
@@ -16,7 +16,7 @@ from ._counts import SCALINGS, PatternTable
 from ._embedding import MAX_TABLE_ORDER, check_embeddings
 
 
-class OrdinalPatternCounter(SeriesTransformer):
+class OrdinalPatternCounter(StatelessTransformer):
     """Describe each epoch by how often each ordinal pattern occurs in it.
 
     Columns run channel, delay, pattern, and are named like

@@ -6,16 +6,28 @@ from ._courses import (
     plot_entropy,
     plot_entropy_by_delay,
 )
+from ._domains import (
+    plot_alignment,
+    plot_domains,
+    plot_epsilon_sweep,
+    plot_phase_portrait,
+    plot_recurrence,
+)
 from ._maps import plot_cluster_map, plot_grid_search
 from ._patterns import plot_biplot, plot_pattern_histogram
 
 __all__ = [
+    "plot_alignment",
     "plot_biplot",
     "plot_channel_coordinates",
     "plot_cluster_map",
     "plot_contingency",
+    "plot_domains",
     "plot_entropy",
     "plot_entropy_by_delay",
+    "plot_epsilon_sweep",
     "plot_grid_search",
     "plot_pattern_histogram",
+    "plot_phase_portrait",
+    "plot_recurrence",
 ]

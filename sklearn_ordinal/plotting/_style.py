@@ -22,10 +22,15 @@ def matplotlib(module: str) -> Any:
     return import_extra(f"matplotlib.{module}", "plot")
 
 
-def get_axes(ax: "Axes | None", size: tuple[float, float] = (10, 4)) -> "Axes":
+def get_axes(
+    ax: "Axes | None",
+    size: tuple[float, float] = (10, 4),
+    projection: str | None = None,
+) -> "Axes":
     if ax is not None:
         return ax
-    return matplotlib("pyplot").subplots(figsize=size, layout="constrained")[1]
+    figure = matplotlib("pyplot").figure(figsize=size, layout="constrained")
+    return figure.add_subplot(projection=projection)
 
 
 def plain(text: Any) -> str:
@@ -76,6 +81,15 @@ def add_patch_legend(ax: "Axes", colours: Iterable[Any], labels: Iterable[Any]) 
 
 def time_label(sfreq: float | None) -> str:
     return "time (samples)" if sfreq is None else "time (s)"
+
+
+def time_axis(times: Any, n_times: int) -> tuple[Any, str]:
+    """Return the position of each sample, and the label of that axis."""
+    if times is None:
+        return np.arange(n_times), time_label(None)
+    if np.shape(times) != (n_times,):
+        raise ValueError(f"times must hold {n_times} values, got {np.shape(times)}.")
+    return np.asarray(times, dtype=float), time_label(1)
 
 
 def mark_events(ax: "Axes", events: Iterable[Sequence]) -> None:

@@ -50,4 +50,4 @@ def compare(job, ours, peer, n_units, unit="sample", peer_units=None):
     """Print both times for one unit of work, and their ratio."""
     own, other = best_times(ours, peer)
     own, other = own / n_units * 1e9, other / (peer_units or n_units) * 1e9
-    print(f"{job:52}{own:10.2f} vs {other:10.1f} ns a {unit:8}{other / own:8.2f}x")
+    print(f"{job:44}{own:14,.2f} vs {other:16,.1f} ns a {unit:8}{other / own:8.2f}x")

@@ -1,0 +1,238 @@
+"""Pictures of recurrence domains, as in beim Graben & Hutt (2015)."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy import sparse
+
+from .._base._channels import name_channels
+from .._base._epochs import read_one_epoch
+from .._base._typing import Array
+from ..recurrence import choose_epsilon, recurrence_domains, spanning_tree
+from ._style import (
+    GREY,
+    add_legend,
+    add_patch_legend,
+    distinct_colours,
+    get_axes,
+    line_style,
+    matplotlib,
+    plain,
+    time_axis,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_TRANSIENT, _UNMATCHED = (0.82, 0.82, 0.82, 1), (0, 0, 0, 1)
+_MAX_PIXELS = 1000
+
+
+def _palette(n_domains: int) -> Array:
+    """Colours to index by label; -2, the padding of short rows, is white."""
+    colours = np.resize(distinct_colours(7), (n_domains, 4))
+    if 7 < n_domains <= 20:
+        colours = distinct_colours(n_domains)
+    return np.vstack([_TRANSIENT, colours, np.ones(4), _UNMATCHED])
+
+
+def _key(labels: Array) -> tuple[Array, list[str]]:
+    present = [label for label in np.unique(labels) if label > -2][:24]
+    names = {-1: "unmatched", 0: "transient"}
+    colours = _palette(max(labels.max(), 0))[present]
+    return colours, [names.get(label, f"domain {label}") for label in present]
+
+
+def _draw_rows(
+    ax: "Axes", labels: Array, times: Array, bottom: float, top: float
+) -> None:
+    half = (times[-1] - times[0]) / max(1, 2 * len(times) - 2) or 0.5
+    extent = times[0] - half, times[-1] + half, bottom, top
+    image = _palette(max(labels.max(), 0))[labels]
+    ax.imshow(image, extent=extent, aspect="auto", interpolation="nearest")
+
+
+def _check_labels(labels: Any, n_times: int) -> Array:
+    array = np.asarray(labels)
+    if array.ndim != 1 or array.dtype.kind not in "iu" or not 0 < array.size <= n_times:
+        raise ValueError(
+            f"labels must be the integers of one epoch of {n_times} samples, got shape "
+            f"{array.shape}."
+        )
+    return array
+
+
+def plot_domains(
+    x: Any,
+    labels: Any,
+    *,
+    times: Any = None,
+    channel_names: Sequence[str] | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Draw a signal over the strip of its domains.
+
+    Parameters
+    ----------
+    x : array-like of shape (n_channels, n_times) or (n_times,)
+        One epoch. More than six channels are drawn in grey.
+    labels : array-like of shape (n_times,)
+        Its domains.
+    times : array-like of shape (n_times,), default=None
+        Evenly spaced seconds; without them, samples are counted.
+    channel_names : sequence of str, default=None
+        By default `ch0`, `ch1`, ...
+    ax : matplotlib.axes.Axes, default=None
+        Where to draw; by default in a new figure.
+
+    Returns
+    -------
+    ax : matplotlib.axes.Axes
+        The axes drawn on.
+    """
+    x = read_one_epoch(x)
+    labels = _check_labels(labels, x.shape[1])
+    names = name_channels(channel_names, None, len(x))
+    times, label = time_axis(times, x.shape[1])
+    ax, few = get_axes(ax), len(x) <= 6
+    lines = ax.plot(times, x.T, color=GREY, linewidth=0.5)
+    for index, line in enumerate(lines if few else []):
+        # Black and dashes, since colour stands for domains here.
+        dashes = line_style(6 * index)["linestyle"]
+        line.set(color="black" if index < 4 else GREY, linestyle=dashes, linewidth=1.1)
+    low, height = x.min(), np.ptp(x) or 1
+    _draw_rows(
+        ax, labels[None], times[: labels.size], low - 0.2 * height, low - 0.06 * height
+    )
+    ax.set(xlim=times[[0, -1]], ylim=(low - 0.2 * height, low + 1.05 * height))
+    ax.set(xlabel=label, ylabel="signal")
+    colours, texts = _key(labels)
+    patches = [matplotlib("patches").Patch(color=colour) for colour in colours]
+    add_legend(ax, lines * few + patches, list(names) * few + texts)
+    return ax
+
+
+def plot_epsilon_sweep(
+    x: Any,
+    criterion: str = "entropy",
+    *,
+    quantile: float = 0.5,
+    epsilon_grid: Any = 100,
+    min_dwell: int = 2,
+    min_occupancy: float = 0.05,
+    times: Any = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Draw the segmentation of one epoch at each ε, beside the criterion.
+
+    `x`, `times` and `ax` are as for `plot_domains`, and the rest as for
+    `sklearn_ordinal.recurrence.choose_epsilon`. A dashed line marks the chosen ε.
+    Colours count the domains of each row in order of appearance.
+    """
+    tree = spanning_tree(x)
+    rule: dict[str, Any] = {"min_dwell": min_dwell, "min_occupancy": min_occupancy}
+    epsilon, grid, scores = choose_epsilon(
+        [tree], criterion, quantile=quantile, epsilon_grid=epsilon_grid, **rule
+    )
+    times, label = time_axis(times, len(tree.edges) + 1)
+    stride = 1 + len(times) // (4 * _MAX_PIXELS)
+    rows = np.array(
+        [recurrence_domains(tree, e or epsilon, **rule)[::stride] for e in grid]
+    )
+    ax = get_axes(ax, (10, 4.5))
+    ax.pcolormesh(times[::stride], grid, _palette(rows.max())[rows], rasterized=True)
+    ax.set(xlabel=label, ylabel="ε")
+    side = ax.inset_axes((1.03, 0, 0.22, 1), sharey=ax)
+    side.plot(scores, grid, color="black")
+    side.tick_params(labelleft=False)
+    side.set_xlabel(
+        {"entropy": "entropy (nats)", "markov": "Markov utility"}[criterion]
+    )
+    side.set_title(f"chosen ε = {epsilon:.3g}", size="medium")
+    for axes in (ax, side):
+        axes.axhline(epsilon, color="black", linestyle="--", linewidth=1)
+    return ax
+
+
+def plot_alignment(
+    labels: Any, *, times: Any = None, ax: "Axes | None" = None
+) -> "Axes":
+    """Draw the domains of each epoch over time, a row for each.
+
+    `labels` comes from `RecurrenceDomainSegmenter.segment`; with `aligned=False` it
+    shows the state before alignment. `times` and `ax` are as for `plot_domains`.
+    """
+    rows = [_check_labels(row, np.size(row)) for row in labels]
+    table = np.full((len(rows), max(map(len, rows))), -2)
+    for padded, row in zip(table, rows, strict=True):
+        padded[: row.size] = row
+    times, label = time_axis(times, table.shape[1])
+    ax = get_axes(ax)
+    _draw_rows(ax, table, times, len(table) - 0.5, -0.5)
+    ax.locator_params(axis="y", integer=True)
+    ax.set(xlabel=label, ylabel="epoch")
+    add_patch_legend(ax, *_key(table))
+    return ax
+
+
+def plot_recurrence(R: Any, *, times: Any = None, ax: "Axes | None" = None) -> "Axes":
+    """Draw a recurrence matrix, dense or sparse.
+
+    A large one is drawn as the share of recurrences in each pixel. `times` and `ax`
+    are as for `plot_domains`.
+    """
+    matrix = sparse.coo_array(R)
+    n_times = matrix.shape[0]
+    if matrix.shape != (n_times, n_times):
+        raise ValueError(f"R must be a square matrix, got shape {matrix.shape}.")
+    times, label = time_axis(times, n_times)
+    size = min(n_times, _MAX_PIXELS)
+    pixel = np.arange(n_times) * size // n_times
+    rows, columns = matrix.nonzero()
+    counts = np.bincount(pixel[rows] * size + pixel[columns], minlength=size**2)
+    widths = np.bincount(pixel)
+    image = counts.reshape(size, size) / np.outer(widths, widths)
+    ax = get_axes(ax, (5.5, 5))
+    extent = times[0], times[-1], times[0], times[-1]
+    ax.imshow(image, cmap="Greys", vmin=0, origin="lower", extent=extent)
+    ax.set(xlabel=label, ylabel=label)
+    return ax
+
+
+def plot_phase_portrait(
+    x: Any,
+    labels: Any,
+    *,
+    channel_names: Sequence[str] | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Draw the path of the first two or three channels, coloured by domain.
+
+    The parameters are as for `plot_domains`. Three channels are drawn on 3-D axes,
+    which is the default if `x` has that many.
+    """
+    x = read_one_epoch(x)
+    labels = _check_labels(labels, x.shape[1])
+    names = name_channels(channel_names, None, len(x))
+    ax = get_axes(ax, (6.5, 5), projection="3d" if len(x) > 2 else None)
+    n_axes = 3 if ax.name == "3d" else 2
+    if len(x) < n_axes:
+        raise ValueError(f"These axes need {n_axes} channels, but x has {len(x)}.")
+    path = x[:n_axes, : labels.size]
+    ax.plot(*path, color=GREY, linewidth=0.6)
+    if n_axes == 3:
+        ax.view_init(25, 45)  # type: ignore[attr-defined]
+    palette = _palette(max(labels.max(), 0))
+    for label in np.unique(labels):
+        ax.plot(
+            *path[:, labels == label],
+            "o",
+            color=palette[label],
+            markersize=4 if label else 2.5,
+        )
+    ax.set(
+        **{f"{a}label": plain(n) for a, n in zip("xyz"[:n_axes], names, strict=False)}
+    )
+    add_patch_legend(ax, *_key(labels))
+    return ax

@@ -1,0 +1,173 @@
+"""Matching the domains of different epochs."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._base._epochs import read_epochs, read_one_epoch
+from .._base._jit import frozen
+from .._base._params import check_int, check_option, check_real
+from .._base._samples import unit_scale
+from .._base._typing import Array
+from ._domains import check_labels
+from ._hausdorff import hausdorff, link_sets, nearest_set
+
+UNMATCHED = -1
+_REPRESENTATIVES: dict[str, Callable[[Array], Array]] = {
+    "hausdorff": lambda members: members,
+    "centroid": lambda members: members.mean(axis=0, keepdims=True),
+}
+
+
+class Domain(NamedTuple):
+    """One domain of one epoch."""
+
+    shape: Array  # (n_points, n_dimensions), each of length 1 or 0
+    size: int
+    total: Array  # the sum of its raw samples
+
+
+class Segmentation(NamedTuple):
+    labels: Array
+    domains: list[Domain]
+
+    def relabel(self, names: Any) -> Array:
+        return np.array([0, *names], dtype=np.int64)[self.labels]
+
+
+class Exemplars(NamedTuple):
+    """The shapes of the training domains, stacked, with their shared labels."""
+
+    points: Array
+    bounds: Array
+    labels: Array
+
+
+def stack(shapes: Sequence[Array]) -> tuple[Array, Array]:
+    points = np.concatenate(shapes) if shapes else np.empty((0, 0))
+    return frozen(points), frozen(np.cumsum([0, *map(len, shapes)]))
+
+
+class Aligner(NamedTuple):
+    alignment: str
+    theta: float
+    max_domains: int
+
+    def describe(self, x: Array, labels: Array) -> Segmentation:
+        """Collect the domains of an epoch, whose labels run from 1 without a gap."""
+        order = np.argsort(labels, kind="stable")
+        domains = []
+        for times in np.split(order, np.cumsum(np.bincount(labels))[:-1])[1:]:
+            members = x.T[times]
+            points = _REPRESENTATIVES[self.alignment](members)
+            points = points / unit_scale(points, axis=1)
+            norms = np.linalg.norm(points, axis=1, keepdims=True)
+            shape = np.ascontiguousarray(points / np.where(norms > 0, norms, 1))
+            domains.append(Domain(shape, len(members), members.sum(axis=0)))
+        return Segmentation(labels, domains)
+
+    def share(self, epochs: Sequence[Segmentation]) -> tuple[Array, list[Array]]:
+        """Return the shared label of each domain, and of each sample of each epoch."""
+        domains = [domain for epoch in epochs for domain in epoch.domains]
+        first = link_sets(*stack([domain.shape for domain in domains]), self.theta)
+        sizes = np.bincount(first, [domain.size for domain in domains])
+        largest = np.argsort(-sizes, kind="stable")[: self.max_domains]
+        kept = np.sort(largest[sizes[largest] > 0])
+        names = np.full(len(domains), UNMATCHED)
+        names[kept] = np.arange(1, kept.size + 1)
+        shared = names[first]
+        parts = np.split(
+            shared, np.cumsum([len(epoch.domains) for epoch in epochs])[:-1]
+        )
+        return shared, [e.relabel(part) for e, part in zip(epochs, parts, strict=True)]
+
+    def match(self, epoch: Segmentation, exemplars: Exemplars) -> Array:
+        """Label an unseen epoch by its domains' nearest exemplars."""
+        stacked = frozen(exemplars.points), frozen(exemplars.bounds)
+        nearest = [
+            nearest_set(frozen(d.shape), *stacked, self.theta) for d in epoch.domains
+        ]
+        return epoch.relabel(np.r_[exemplars.labels, UNMATCHED][nearest])
+
+
+def mean_states(domains: Sequence[Domain], shared: Array, width: int) -> Array:
+    """Return the mean raw sample of each shared domain."""
+    totals = np.zeros((shared.max(initial=0), width))
+    sizes = np.zeros((len(totals), 1))
+    for domain, label in zip(domains, shared, strict=True):
+        if label != UNMATCHED:
+            totals[label - 1] += domain.total
+            sizes[label - 1] += domain.size
+    return totals / sizes
+
+
+def check_aligner(alignment: Any, theta: Any, max_domains: Any) -> Aligner:
+    return Aligner(
+        check_option(alignment, "alignment", _REPRESENTATIVES),
+        check_real(theta, "theta"),
+        check_int(max_domains, "max_domains"),
+    )
+
+
+def as_rows(labels: list[Array]) -> Any:
+    """Return an array if the epochs are equally long, else the list."""
+    return np.stack(labels) if len(set(map(len, labels))) == 1 else labels
+
+
+def align_domains(
+    X: Any,
+    labels: Any,
+    theta: float = 0.7,
+    *,
+    alignment: str = "hausdorff",
+    max_domains: int = 10,
+) -> Any:
+    """Give the same label to the domains of different epochs that lie close.
+
+    Samples are scaled to length 1, and domains closer than `theta` are linked. The
+    time is quadratic in the number of domains.
+
+    Parameters
+    ----------
+    X : epochs
+        In any form that the estimators take.
+    labels : sequence of arrays of shape (n_times,)
+        The result of `recurrence_domains` for each epoch.
+    theta, alignment, max_domains
+        As for `RecurrenceDomainSegmenter`.
+
+    Returns
+    -------
+    labels : ndarray of shape (n_epochs, n_times), or a list if lengths differ
+        Shared domains from 1, 0 for transients, and -1 beyond `max_domains`.
+    """
+    aligner, epochs = check_aligner(alignment, theta, max_domains), read_epochs(X)
+    epochs.check_samples(allow_nan=False)
+    rows = [check_labels(row) for row in labels]
+    if [len(row) for row in rows] != epochs.lengths.tolist():
+        raise ValueError("labels must hold one label for each sample of each epoch.")
+    compact = [np.unique(np.r_[0, row], return_inverse=True)[1][1:] for row in rows]
+    return as_rows(
+        aligner.share(list(map(aligner.describe, epochs.floats(), compact)))[1]
+    )
+
+
+def hausdorff_distance(a: Any, b: Any) -> float:
+    """Give the largest distance from a sample of either signal to the other signal.
+
+    Parameters
+    ----------
+    a, b : array-like of shape (n_channels, n_times) or (n_times,)
+        Two sets of samples, with the same channels.
+
+    Returns
+    -------
+    distance : float
+        Euclidean, of the samples as they are.
+    """
+    first, second = read_one_epoch(a), read_one_epoch(b)
+    if len(first) != len(second):
+        raise ValueError(f"a has {len(first)} channels, but b has {len(second)}.")
+    scale = max(unit_scale(first).item(), unit_scale(second).item())
+    return scale * hausdorff(frozen(first.T / scale), frozen(second.T / scale), np.inf)

@@ -1,0 +1,203 @@
+"""From a spanning tree to domain labels, and the scores of such labels."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import uint32
+
+from .._base._jit import frozen, jit
+from .._base._params import check_int, check_real
+from .._base._typing import Array
+from ._tree import SpanningTree, spanning_tree
+
+
+@jit
+def _merge(edges: Array, parent: Array) -> None:
+    """Join along `edges`, then point every sample at the earliest of its component."""
+    for edge in range(len(edges)):
+        a, b = uint32(edges[edge, 0]), uint32(edges[edge, 1])
+        while parent[a] != a:
+            parent[a] = parent[parent[a]]
+            a = parent[a]
+        while parent[b] != b:
+            parent[b] = parent[parent[b]]
+            b = parent[b]
+        parent[max(a, b)] = min(a, b)
+    for t in range(parent.size):  # parents come earlier, so one pass is enough
+        parent[t] = parent[parent[t]]
+
+
+@jit
+def _label(parent: Array, min_dwell: int, min_size: int, labels: Array) -> int:
+    """Fill `labels` from merged components, and return the number of domains."""
+    sizes, dwells = np.zeros(parent.size, np.uint32), np.zeros(parent.size, np.bool_)
+    run, previous = 0, parent[0]
+    for root in parent:
+        run = run * (root == previous) + 1
+        sizes[root] += 1
+        dwells[root] |= run >= min_dwell
+        previous = root
+    n_domains = 0
+    for t in range(parent.size):
+        if dwells[t] & (sizes[t] >= min_size):  # only roots have a size
+            n_domains += 1
+            labels[t] = n_domains
+        else:
+            labels[t] = labels[parent[t]] * (parent[t] != t)
+    return n_domains
+
+
+@jit
+def _entropy(weights: Array) -> float:
+    total, entropy = weights.sum(), 0.0
+    for weight in weights:
+        if weight > 0:
+            entropy -= weight / total * np.log(weight / total)
+    return entropy
+
+
+@jit
+def _score(labels: Array, n_domains: int) -> tuple[float, float]:
+    """Return the entropy of the labels, and their Markov utility."""
+    counts, stays = np.zeros(n_domains + 1), np.zeros(n_domains + 1)
+    entries, exits = np.zeros(n_domains + 1), np.zeros(n_domains + 1)
+    start = 0
+    for t in range(1, labels.size + 1):
+        if t == labels.size or labels[t] != labels[start]:
+            label = labels[start]
+            counts[label] += t - start
+            stays[label] += t - start - 1
+            entries[label] += start > 0 and labels[start - 1] == 0
+            exits[label] += t < labels.size and labels[t] == 0
+            start = t
+    utility = 0.0 if counts[0] else 1.0
+    for label in range(n_domains + 1):
+        if counts[label]:
+            utility += stays[label] / counts[label]
+            exits[label] /= counts[label]
+    if n_domains > 1:
+        utility += (_entropy(entries) + _entropy(exits)) / np.log(n_domains)
+    return _entropy(counts), utility / (n_domains + 3)
+
+
+@jit
+def _sweep(
+    edges: Array, stops: Array, min_dwell: int, min_size: int
+) -> tuple[Array, Array]:
+    """Score the labels after each number of edges in `stops`; return the last too."""
+    parent = np.arange(len(edges) + 1).astype(np.uint32)
+    labels, scores = np.zeros(parent.size, np.uint32), np.empty((2, stops.size))
+    done, score = -1, (0.0, 0.0)
+    for index, stop in enumerate(stops):
+        if stop > done:
+            _merge(edges[max(done, 0) : stop], parent)
+            done, score = (
+                stop,
+                _score(labels, _label(parent, min_dwell, min_size, labels)),
+            )
+        scores[0, index], scores[1, index] = score
+    return scores, labels
+
+
+class DomainRule(NamedTuple):
+    """What a connected component needs to count as a domain."""
+
+    min_dwell: int
+    min_occupancy: float
+
+    def sweep(self, tree: SpanningTree, epsilons: Any) -> tuple[Array, Array]:
+        """Return entropies and Markov utilities as two rows, and the last labels."""
+        stops = np.searchsorted(tree.lengths, epsilons, side="left")  # strictly below ε
+        min_size = math.ceil(self.min_occupancy * (len(tree.edges) + 1) - 1e-9)
+        return _sweep(frozen(tree.edges, np.int64), stops, self.min_dwell, min_size)
+
+    def labels(self, tree: SpanningTree, epsilon: float) -> Array:
+        return self.sweep(tree, [epsilon])[1].astype(np.int64)
+
+
+def check_rule(min_dwell: Any, min_occupancy: Any) -> DomainRule:
+    return DomainRule(
+        check_int(min_dwell, "min_dwell", high=2**62),
+        check_real(min_occupancy, "min_occupancy", 0, 1, closed=True),
+    )
+
+
+def as_tree(x: Any) -> SpanningTree:
+    if not isinstance(x, SpanningTree):
+        return spanning_tree(x)
+    edges, lengths = map(np.asarray, x)
+    known = (
+        edges.shape == (lengths.size, 2)
+        and ((edges >= 0) & (edges <= len(edges))).all()
+    )
+    if not known or (np.diff(lengths) < 0).any():
+        raise ValueError("This SpanningTree is not as spanning_tree() returns it.")
+    return x
+
+
+def recurrence_domains(
+    x: Any, epsilon: float, *, min_dwell: int = 2, min_occupancy: float = 0.05
+) -> Array:
+    """Label each sample of one signal with its recurrence domain.
+
+    Samples closer than `epsilon` are linked, and the connected components that are
+    large and lasting enough are the domains. After beim Graben & Hutt (2015).
+
+    Parameters
+    ----------
+    x : array-like of shape (n_channels, n_times) or (n_times,), or SpanningTree
+        The signal, or its tree, which serves any number of calls.
+    epsilon : float
+        Samples are linked if their Euclidean distance is strictly below it.
+    min_dwell : int, default=2
+        A domain holds at least this many consecutive samples.
+    min_occupancy : float, default=0.05
+        A domain holds at least this share of all samples.
+
+    Returns
+    -------
+    labels : ndarray of shape (n_times,)
+        1, 2, ... in order of first appearance, and 0 for transients.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.recurrence import recurrence_domains
+    >>> recurrence_domains([0, 0, 3, 6, 6, 9, 0], epsilon=1)
+    array([1, 1, 0, 2, 2, 0, 1])
+    """
+    rule, epsilon = check_rule(min_dwell, min_occupancy), check_real(epsilon, "epsilon")
+    return rule.labels(as_tree(x), epsilon)
+
+
+def check_labels(labels: Any) -> Array:
+    array = np.asarray(labels)
+    if (
+        array.ndim != 1
+        or array.dtype.kind not in "iu"
+        or not array.size
+        or array.min() < 0
+    ):
+        raise ValueError("labels must be a 1-D array of integers, 0 for transients.")
+    return array
+
+
+def markov_utility(labels: Any) -> float:
+    """Score how much a segmentation looks like states joined by transients.
+
+    With P the transition matrix of K domains and the transient 0, and h the entropy
+    over ln K of a vector scaled to sum 1, this is
+    (trace P + h(P[0, 1:]) + h(P[1:, 0])) / (K + 3).
+
+    Parameters
+    ----------
+    labels : array-like of shape (n_times,)
+        From `recurrence_domains`.
+
+    Returns
+    -------
+    utility : float
+        From 0 to 1.
+    """
+    present, compact = np.unique(np.r_[0, check_labels(labels)], return_inverse=True)
+    return _score(compact[1:].astype(np.uint32), present.size - 1)[1]

@@ -1,0 +1,117 @@
+"""The choice of ε."""
+
+import warnings
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._base._epochs import read_epochs
+from .._base._parallel import run_tasks
+from .._base._params import check_int, check_option, check_real, is_sequence
+from .._base._typing import Array
+from ._domains import DomainRule, as_tree, check_rule
+from ._tree import SpanningTree, build_tree
+
+CRITERIA = ("entropy", "markov")
+_MAX_GRID = 100_000
+
+
+class EpsilonSweep(NamedTuple):
+    """A criterion along a grid of ε, and the ε that it picks."""
+
+    epsilon: float
+    """The choice."""
+    grid: Array
+    """The candidates."""
+    criterion: Array
+    """The entropy or the Markov utility of each, averaged over epochs."""
+
+
+def check_grid(grid: Any) -> int | Array:
+    if not is_sequence(grid):
+        return check_int(grid, "epsilon_grid", high=_MAX_GRID)
+    check_int(len(grid), "The size of epsilon_grid", high=_MAX_GRID)
+    values = np.array([check_real(value, "epsilon_grid") for value in grid])
+    if (np.diff(values) <= 0).any():
+        raise ValueError("epsilon_grid must be strictly increasing.")
+    return values
+
+
+def _scores(rule: DomainRule, grid: Array, tree: SpanningTree) -> Array:
+    return rule.sweep(tree, grid)[0]
+
+
+def sweep_epsilon(
+    trees: Sequence[SpanningTree],
+    rule: DomainRule,
+    criterion: str,
+    quantile: float,
+    grid: int | Array,
+    n_jobs: int | None = None,
+) -> EpsilonSweep:
+    low, high = np.median([tree.lengths[[0, -1]] for tree in trees], axis=0)
+    degenerate = isinstance(grid, int) and high <= low
+    if isinstance(grid, int):
+        grid = low + (high - low) * (np.arange(grid) + 0.5) / grid
+    work = 5.0 * grid.size * sum(len(tree.edges) for tree in trees)
+    scores = run_tasks(
+        partial(_scores, rule, grid), trees, n_jobs=n_jobs, nanoseconds=work
+    )
+    entropy, utility = sum(scores, np.zeros((2, grid.size))) / len(trees)
+    cumulative = np.cumsum(entropy)
+    if degenerate or cumulative[-1] == 0:
+        epsilon = np.nextafter(high, np.inf)
+        warnings.warn(
+            f"No epsilon on the grid parts the samples, so {epsilon:g} is used, which "
+            "joins them all. Lower min_occupancy or min_dwell, or set epsilon.",
+            stacklevel=3,
+        )
+    elif criterion == "entropy":
+        epsilon = grid[np.searchsorted(cumulative, quantile * cumulative[-1])]
+    else:
+        epsilon = grid[np.argmax(utility)]
+    return EpsilonSweep(
+        float(epsilon), grid, entropy if criterion == "entropy" else utility
+    )
+
+
+def choose_epsilon(
+    X: Any,
+    criterion: str = "entropy",
+    *,
+    quantile: float = 0.5,
+    epsilon_grid: Any = 100,
+    min_dwell: int = 2,
+    min_occupancy: float = 0.05,
+) -> EpsilonSweep:
+    """Score a grid of ε from one spanning tree for each epoch, and pick one.
+
+    Parameters
+    ----------
+    X : epochs, or a list of SpanningTree
+        In any form that the estimators take; pass `[x]` for a single signal.
+    criterion : {"entropy", "markov"}, default="entropy"
+        "entropy" takes the entropy of the labels as a weight along the grid, and
+        picks its `quantile`. "markov" picks the largest `markov_utility`.
+    quantile, epsilon_grid, min_dwell, min_occupancy
+        As for `RecurrenceDomainSegmenter`.
+
+    Returns
+    -------
+    epsilon, grid, criterion : EpsilonSweep
+        A named tuple.
+    """
+    options = (
+        check_rule(min_dwell, min_occupancy),
+        check_option(criterion, "criterion", CRITERIA),
+        check_real(quantile, "quantile", 0, 1),
+        check_grid(epsilon_grid),
+    )
+    if isinstance(X, list) and X and isinstance(X[0], SpanningTree):
+        return sweep_epsilon([as_tree(tree) for tree in X], *options)
+    epochs = read_epochs(X)
+    epochs.check_length(2, "A spanning tree")
+    epochs.check_samples(allow_nan=False)
+    return sweep_epsilon([build_tree(x) for x in epochs.floats()], *options)

@@ -1,0 +1,42 @@
+"""From channels to the state space in which domains are sought."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from sklearn.utils.extmath import svd_flip
+
+from .._base._epochs import Epochs
+from .._base._samples import to_float, unit_scale
+from .._base._typing import Array
+
+
+class StateSpace(NamedTuple):
+    dimension: int
+    delay: int
+    mean: Array | None = None
+    components: Array | None = None
+
+    def check(self, epochs: Epochs) -> None:
+        settings = f"dimension={self.dimension} with delay={self.delay}"
+        epochs.check_length((self.dimension - 1) * self.delay + 2, settings)
+        epochs.check_samples(allow_nan=False)
+
+    def states(self, epoch: Array) -> Array:
+        """Project the channels if there is a PCA, then embed; time stays last."""
+        x = to_float(epoch)
+        if self.mean is not None and self.components is not None:
+            x = self.components @ (x - self.mean[:, None])
+        n_vectors = x.shape[1] - (self.dimension - 1) * self.delay
+        lagged = sliding_window_view(x, n_vectors, axis=1)[:, :: self.delay]
+        return lagged.reshape(-1, n_vectors)
+
+
+def spatial_pca(epochs: Epochs, n_components: int) -> tuple[Array, Array]:
+    """Return the channels' mean and principal axes, reading one epoch at a time."""
+    mean = sum(x.sum(axis=1) for x in epochs.floats()) / epochs.lengths.sum()
+    scale = max(unit_scale(x).item() for x in epochs.floats())
+    centred = ((x - mean[:, None]) / scale for x in epochs.floats())
+    scatter = sum(x @ x.T for x in centred)
+    axes = np.linalg.eigh(scatter)[1].T[::-1][:n_components].copy()
+    return mean, svd_flip(np.zeros((1, n_components)), axes, u_based_decision=False)[1]
