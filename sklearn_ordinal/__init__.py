@@ -1,5 +1,6 @@
 """scikit-learn estimators for the symbolic analysis of multichannel time series."""
 
+from .coupling import CouplingFeatures
 from .ordinal import (
     CorrespondenceProjector,
     OrdinalPatternCounter,
@@ -7,13 +8,18 @@ from .ordinal import (
     WindowedEntropyFeatures,
 )
 from .recurrence import RecurrenceDomainSegmenter
+from .signal import WindowedSignalFeatures
+from .surrogates import SurrogateTest
 
 __version__ = "0.1.0"
 
 __all__ = [
     "CorrespondenceProjector",
+    "CouplingFeatures",
     "OrdinalPatternCounter",
     "PatternClustering",
     "RecurrenceDomainSegmenter",
+    "SurrogateTest",
     "WindowedEntropyFeatures",
+    "WindowedSignalFeatures",
 ]

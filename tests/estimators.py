@@ -4,10 +4,13 @@ from sklearn.base import clone
 
 from sklearn_ordinal import (
     CorrespondenceProjector,
+    CouplingFeatures,
     OrdinalPatternCounter,
     PatternClustering,
     RecurrenceDomainSegmenter,
+    SurrogateTest,
     WindowedEntropyFeatures,
+    WindowedSignalFeatures,
 )
 
 # scikit-learn's checks feed series of two samples, hence order=2.
@@ -18,6 +21,9 @@ FOR_SKLEARN_CHECKS = [
     WindowedEntropyFeatures(order=2, window=2, summary=("mean", "std")),
     CorrespondenceProjector(),
     PatternClustering(order=2),
+    WindowedSignalFeatures(),
+    CouplingFeatures(),
+    SurrogateTest(WindowedEntropyFeatures(order=2), n_surrogates=2, random_state=0),
     RecurrenceDomainSegmenter(),
 ]
 
@@ -25,6 +31,9 @@ READING_SERIES = [
     OrdinalPatternCounter(order=3, delay=(1, 2)),
     WindowedEntropyFeatures(order=3, window=40, step=10),
     PatternClustering(order=3),
+    WindowedSignalFeatures(window=40, step=10),
+    CouplingFeatures(("mutual_information", "wsmi"), window=40, step=10),
+    SurrogateTest(WindowedEntropyFeatures(order=3), n_surrogates=3, random_state=0),
     RecurrenceDomainSegmenter(),
 ]
 

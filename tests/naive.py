@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, permutations
 
 import numpy as np
 
@@ -194,3 +194,97 @@ def domain_features(labels, n_domains):
         *(len(lengths) / len(labels) for lengths in stays),
         *(steps.count((a, b)) / max(len(steps), 1) for a in domains for b in domains),
     ]
+
+
+# Signal measures
+
+
+def lempel_ziv(symbols):
+    symbols, count, start = list(symbols), 0, 0
+    for stop in range(1, len(symbols) + 1):
+        phrase = symbols[start:stop]
+        if not any(symbols[i : i + len(phrase)] == phrase for i in range(start)):
+            count, start = count + 1, stop
+    return count + (start < len(symbols))
+
+
+def autocorrelation_time(x):
+    x = x - x.mean()
+    return next(k for k in range(1, x.size) if x[k:] @ x[:-k] < x @ x / math.e)
+
+
+def earlier_neighbours(x, dimension, blind):
+    vectors = np.array(embed(x, dimension, 1))
+    squares = ((vectors[:, None] - vectors) ** 2).sum(axis=-1)
+    return [
+        np.argmin(row[: i - blind]) if i > blind else -1
+        for i, row in enumerate(squares)
+    ]
+
+
+def prediction_error(x, dimension, blind):
+    nearest = earlier_neighbours(x[:-1], dimension, blind)
+    errors = [
+        x[i + dimension] - x[j + dimension] for i, j in enumerate(nearest) if j >= 0
+    ]
+    return np.mean(np.abs(errors)) / x.std()
+
+
+# Coupling
+
+
+def equiprobable_bins(x, n_bins):
+    return [(sum(x < v) + sum(x <= v)) * n_bins // (2 * len(x)) for v in x]
+
+
+def joint(*sequences):
+    return shares(Counter(zip(*sequences, strict=False)))
+
+
+def mutual_information(a, b, weight=lambda u, v: 1):
+    first, second = joint(a), joint(b)
+    return sum(
+        weight(u, v) * p * math.log(p / (first[u,] * second[v,]))
+        for (u, v), p in joint(a, b).items()
+    )
+
+
+def transfer_entropy(source, target, lag=1):
+    now, later = target[:-lag], target[lag:]
+    own, both, step = joint(now), joint(now, source), joint(later, now)
+    return sum(
+        p * math.log(p / both[x, y] / (step[z, x] / own[x,]))
+        for (z, x, y), p in joint(later, now, source).items()
+    )
+
+
+def wsmi(a, b, order):
+    patterns = list(permutations(range(order)))
+
+    def weight(u, v):
+        flipped = tuple(order - 1 - rank for rank in patterns[u])
+        return patterns[v] not in (patterns[u], flipped)
+
+    return mutual_information(a, b, weight) / math.log(len(patterns))
+
+
+# Surrogates
+
+
+def arrange(values, like):
+    """Put the sorted `values` into the rank order of `like`."""
+    return np.take_along_axis(values, like.argsort().argsort(), axis=-1)
+
+
+def iaaft_step(current, x):
+    original = np.fft.rfft(x - x.mean(axis=-1, keepdims=True))
+    turns = np.exp(1j * (np.angle(np.fft.rfft(current)) - np.angle(original)))
+    rotated = original * np.exp(1j * np.angle(turns.sum(axis=0)))
+    return arrange(np.sort(x), np.fft.irfft(rotated, x.shape[-1]))
+
+
+def truncated_ar(weights, low, high, rng, n_draws):
+    """Draw series whose filtered errors are N(0, 1), within bounds, by rejection."""
+    series = rng.uniform(low, high, (n_draws, len(low)))
+    errors = np.array([np.convolve(row, weights, "valid") for row in series])
+    return series[rng.random(n_draws) < np.exp(-np.sum(errors**2, axis=1) / 2)]

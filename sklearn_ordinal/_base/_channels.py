@@ -1,9 +1,10 @@
 """Channel names and sampling rates, and their agreement between inputs."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
-from ._params import check_several
+from ._params import check_int, check_several
 
 
 def name_channels(
@@ -25,6 +26,17 @@ def name_channels(
                 "channels in the same order."
             )
     return names
+
+
+def find_channel(channel: Any, names: Sequence[str], parameter: str) -> int:
+    """Return the position of a channel given by name or by index."""
+    if not isinstance(channel, str):
+        return check_int(channel, f"An index in {parameter}", 0, len(names) - 1)
+    if channel not in names:
+        raise ValueError(
+            f"{parameter} names {channel!r}, but the channels are {list(names)}."
+        )
+    return names.index(channel)
 
 
 def _check_name(value: Any, name: str) -> str:

@@ -1,7 +1,7 @@
 """Every accepted form of `X`, read into one."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any
 
@@ -35,12 +35,6 @@ class Epochs:
         if isinstance(self.data, list):
             return np.array([epoch.shape[1] for epoch in self.data])
         return np.broadcast_to(self.data.shape[2], len(self))
-
-    @property
-    def n_times(self) -> int | None:
-        """The length of the epochs, or None if they differ."""
-        lengths = self.lengths
-        return int(lengths[0]) if lengths.min() == lengths.max() else None
 
     @property
     def size(self) -> int:
@@ -104,8 +98,29 @@ def _stack(epochs: Array | list[Array]) -> Array:
     return epochs[0][None] if len(epochs) == 1 else as_numeric(epochs)
 
 
+class Described(np.ndarray):
+    """An array that carries names and a rate to an estimator inside another."""
+
+    channel_names: tuple[str, ...] | None = None
+    sfreq: float | None = None
+
+    def __getitem__(self, key: Any) -> Any:
+        part = super().__getitem__(key)
+        # Only a choice of epochs, as by a splitter, keeps the channels and the rate.
+        first, *rest = key if isinstance(key, tuple) and key else (key,)
+        picks_epochs = np.ndim(first) == 1 and all(index is ... for index in rest)
+        if self.ndim == 3 and picks_epochs:
+            part.channel_names, part.sfreq = self.channel_names, self.sfreq
+        return part
+
+
 def read_epochs(X: Any) -> Epochs:
     """Check the form of `X`; its values are checked block by block, when read."""
+    carrier = X[0] if isinstance(X, list) and X else X
+    if isinstance(carrier, Described):
+        bare = [*map(np.asarray, X)] if isinstance(X, list) else np.asarray(X)
+        names, sfreq = carrier.channel_names, carrier.sfreq
+        return replace(read_epochs(bare), channel_names=names, sfreq=sfreq)
     if is_mne(X):
         data = _mne_data(X)
         if data.ndim == 2:

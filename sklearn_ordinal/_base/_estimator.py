@@ -1,6 +1,7 @@
 """What all estimators that read series have in common."""
 
 from abc import ABCMeta, abstractmethod
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -45,7 +46,7 @@ class SeriesEstimator(BaseEstimator):
         self.sfreq_ = epochs.sfreq
         self._carried_names = epochs.channel_names
         self._fitted_on_table = epochs.is_table
-        self._n_times = epochs.n_times
+        self._n_times = int(epochs.lengths.max())
 
     def _read_like_fit(self, X: Any) -> Epochs:
         check_is_fitted(self)
@@ -62,13 +63,15 @@ class SeriesEstimator(BaseEstimator):
         self._name_channels(epochs)
         if epochs.sfreq and self.sfreq_:
             check_same_rate(epochs.sfreq, self.sfreq_, "X", _TRAINING)
-        return epochs
+        # What the input does not say about itself is taken to be as in training.
+        names, sfreq = self._carried_names, self.sfreq_ or epochs.sfreq
+        return replace(epochs, channel_names=names, sfreq=sfreq)
 
     def _check_table(self, X: Any, epochs: Epochs) -> None:
         try:
             validate_data(self, X, reset=False, skip_check_array=True)
         except ValueError as error:
-            if epochs.n_times == self.n_features_in_:
+            if epochs.lengths[0] == self.n_features_in_:
                 raise
             raise ValueError(
                 f"{error} To pass epochs of another length, use X[:, None, :]."

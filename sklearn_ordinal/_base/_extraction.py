@@ -46,7 +46,7 @@ def extract(
     check_lengths(extractor, epochs, windows)
     longest = int(epochs.lengths.max())
     sample = windows or Windows(longest, longest)
-    n_columns = extractor.n_columns(epochs.n_channels)
+    n_columns = extractor.n_columns(epochs.n_channels, sample.length)
     depth = len(summaries) if summaries else sample.count(longest)
     check_output_size(
         len(epochs), n_columns * depth, "Use a summary, a larger step or fewer epochs"

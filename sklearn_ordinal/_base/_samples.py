@@ -128,3 +128,15 @@ def unit_scale(x: Array, axis: int | None = None) -> Array:
     """
     largest = np.maximum(x.max(axis, keepdims=True), -x.min(axis, keepdims=True))
     return np.ldexp(1.0, np.frexp(largest)[1] - 1)
+
+
+def centred(x: Array) -> Array:
+    """Subtract the mean along the last axis; a constant gives exact zeros."""
+    shifted = x - x[..., :1]
+    shifted -= shifted.mean(axis=-1, keepdims=True)
+    return shifted
+
+
+def ratio(numerator: Array, denominator: Array) -> Array:
+    """Divide, giving 0 where there is nothing to divide by."""
+    return numerator / np.where(denominator != 0, denominator, np.inf)

@@ -1,6 +1,6 @@
 """Running an extractor along a recording, whole or as it arrives."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -39,7 +39,7 @@ def time_course(
     extractor: Extractor,
     recording: Recording,
     windows: Windows,
-    channel_names: Any,
+    channels: Sequence[str],
     *,
     n_jobs: int | None,
     verbose: bool,
@@ -47,7 +47,7 @@ def time_course(
     n_channels = recording.shape[0]
     check_window_length(extractor, windows)
     check_long_enough(recording, windows.length, "the recording")
-    names = extractor.column_names(recording.name_channels(channel_names))
+    names = extractor.column_names(channels, windows.length)
     n_windows = count_windows(recording, windows)
     check_output_size(n_windows, len(names) + 1, "Use a larger step, or stream()")
     extractor.warn_if_unreliable(windows.length, n_channels)
@@ -96,16 +96,16 @@ def consistent_chunks(
 
 def stream(
     extractor: Extractor,
-    first: Recording,
     chunks: Iterable[Recording],
     windows: Windows,
-    channel_names: Any,
+    channels: Sequence[str],
+    sfreq: float | None,
 ) -> Iterator[TimeCourse]:
-    """Yield the windows that `chunks` complete; `first` describes them all."""
-    n_channels = first.shape[0]
+    """Yield the windows that `chunks` complete."""
+    n_channels = len(channels)
     check_window_length(extractor, windows)
     extractor.warn_if_unreliable(windows.length, n_channels)
-    names = extractor.column_names(first.name_channels(channel_names))
+    names = extractor.column_names(channels, windows.length)
     piece_size = extractor.windows_per_block(windows, n_channels) * windows.step
     pending: list[Array] = []  # the samples from `start` on
     start = received = 0
@@ -122,8 +122,6 @@ def stream(
                     Block(samples[None], windows, _origin(start))
                 )
                 starts = start + windows.step * np.arange(count)
-                yield TimeCourse(
-                    values[0].T, names, starts, windows.length, first.sfreq
-                )
+                yield TimeCourse(values[0].T, names, starts, windows.length, sfreq)
                 pending = [samples[:, count * windows.step :]]
                 start += count * windows.step

@@ -4,9 +4,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
 from . import _limits
 from ._params import check_int
-from ._samples import Origin
+from ._samples import Origin, check_samples, to_float
 from ._typing import Array
 
 
@@ -54,18 +57,26 @@ class Block(NamedTuple):
     windows: Windows
     origin: Origin
 
+    def cut(self) -> Array:
+        """Check, and copy to (n_epochs, n_channels, n_windows, length) floats."""
+        check_samples(self.samples, self.origin, allow_nan=False)
+        views = sliding_window_view(np.asarray(self.samples), self.windows.length, -1)
+        return to_float(views[:, :, :: self.windows.step])
+
 
 class Extractor(ABC):
     """The checked settings of a windowed estimator, and its computation."""
 
     allow_nan = False
+    columns_follow_length = False
 
     @abstractmethod
     def compute(self, block: Block) -> Array:
         """Check the samples, and return (n_epochs, n_columns, n_windows)."""
 
     @abstractmethod
-    def column_names(self, channels: Sequence[str]) -> list[str]: ...
+    def column_names(self, channels: Sequence[str], length: int) -> list[str]:
+        """Name the columns for windows of `length`, or refuse such windows."""
 
     @abstractmethod
     def min_length(self) -> tuple[int, str]:
@@ -82,8 +93,8 @@ class Extractor(ABC):
     def warn_if_unreliable(self, length: int, n_channels: int) -> None:  # noqa: B027
         """Warn about settings that work on such windows, but poorly."""
 
-    def n_columns(self, n_channels: int) -> int:
-        return len(self.column_names([str(index) for index in range(n_channels)]))
+    def n_columns(self, n_channels: int, length: int) -> int:
+        return len(self.column_names([*map(str, range(n_channels))], length))
 
     def windows_per_block(self, windows: Windows, n_channels: int) -> int:
         fitting = _limits.BLOCK_SIZE // (n_channels * self.footprint(windows))
@@ -93,3 +104,9 @@ class Extractor(ABC):
 
     def __call__(self, block: Block) -> tuple[Origin, Array]:
         return block.origin, self.compute(block)
+
+
+def column_stems(measure: str, channels: Sequence[str], per_channel: bool) -> list[str]:
+    return (
+        [f"{measure}__{channel}" for channel in channels] if per_channel else [measure]
+    )

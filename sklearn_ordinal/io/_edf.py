@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from .._base._channels import find_channel
 from .._base._extras import import_extra
-from .._base._params import check_int, check_real, check_several
+from .._base._params import check_real, check_several
 from .._base._recording import Recording
 from .._base._typing import Array
 from ._edf_annotations import find_stretches, read_annotations
@@ -111,15 +112,10 @@ def _unique(labels: list[str]) -> list[str]:
 def _pick(
     names: list[str], rates: list[float], channels: Any, sfreq: float | None
 ) -> tuple[int, ...]:
-    def position(channel: Any, parameter: str) -> int:
-        if not isinstance(channel, str):
-            return check_int(channel, parameter, 0, len(names) - 1)
-        if channel not in names:
-            raise ValueError(f"There is no channel {channel!r}; the file has {names}.")
-        return names.index(channel)
-
     wanted = range(len(names)) if channels is None else channels
-    asked = picks = check_several(wanted, "channels", position)
+    asked = picks = check_several(
+        wanted, "channels", lambda c, name: find_channel(c, names, name)
+    )
     if sfreq is not None:
         rate = check_real(sfreq, "sfreq")
         picks = tuple(i for i in asked if math.isclose(rates[i], rate, rel_tol=1e-5))

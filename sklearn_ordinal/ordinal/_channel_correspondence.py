@@ -27,7 +27,7 @@ class _AxesExtractor(OrdinalExtractor):
         flat = coordinates.reshape(len(coordinates), -1, coordinates.shape[-1])
         return np.concatenate([flat, unexplained], axis=1)
 
-    def column_names(self, channels: Sequence[str]) -> list[str]:
+    def column_names(self, channels: Sequence[str], length: int) -> list[str]:
         return [
             f"{stem}__delay{self.widest.delay}__axis{axis + 1}"
             for stem in [*(f"coordinate__{name}" for name in channels), *self.names]
@@ -80,11 +80,12 @@ def channel_correspondence(
         is what remains of φ² after one axis, two axes and so on.
     """
     n_axes = check_int(n_components, "n_components", high=1000)
+    source = Recording(recording, sfreq=sfreq)
     course = time_course(
         _AxesExtractor(n_axes, order, check_int(delay, "delay"), ties, nan_policy),
-        Recording(recording, sfreq=sfreq),
+        source,
         require_windows(window, step),
-        channel_names,
+        source.name_channels(channel_names),
         n_jobs=check_n_jobs(n_jobs),
         verbose=check_verbose(verbose),
     )

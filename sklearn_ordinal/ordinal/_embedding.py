@@ -57,7 +57,7 @@ def check_embeddings(
     if order > max_order:
         remedy = (
             "Use a lower order"
-            if order > MAX_ORDER
+            if order > MAX_ORDER or max_order != MAX_TABLE_ORDER
             else f"Use a lower order, or an entropy, which allows up to {MAX_ORDER}"
         )
         size = f"{math.factorial(min(order, 100)):.1e}"

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._base._params import check_bool, check_options
 from .._base._typing import Array
-from .._base._windows import Block, Extractor, Windows
+from .._base._windows import Block, Extractor, Windows, column_stems
 from ._embedding import check_embeddings
 from ._measures import MEASURES
 from ._patterns import Patterns
@@ -47,15 +47,11 @@ class OrdinalExtractor(Extractor):
             return np.minimum(values / measure.maximum(patterns), 1)
         return values
 
-    def column_names(self, channels: Sequence[str]) -> list[str]:
+    def column_names(self, channels: Sequence[str], length: int) -> list[str]:
         return [
             f"{stem}__delay{embedding.delay}"
             for name in self.names
-            for stem in (
-                [f"{name}__{channel}" for channel in channels]
-                if MEASURES[name].per_channel
-                else [name]
-            )
+            for stem in column_stems(name, channels, MEASURES[name].per_channel)
             for embedding in self.embeddings
         ]
 

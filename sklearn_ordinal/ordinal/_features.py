@@ -99,7 +99,9 @@ default=("entropy", "pooled_entropy", "contingency")
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def _extractor(self) -> OrdinalExtractor:
+    def _extractor(
+        self, channels: Sequence[str], sfreq: float | None
+    ) -> OrdinalExtractor:
         return OrdinalExtractor(
             self.measures,
             self.order,

@@ -13,8 +13,14 @@ from ._domains import (
     plot_phase_portrait,
     plot_recurrence,
 )
-from ._maps import plot_cluster_map, plot_grid_search
+from ._maps import (
+    plot_cluster_map,
+    plot_coupling_matrix,
+    plot_grid_search,
+    plot_spectrogram,
+)
 from ._patterns import plot_biplot, plot_pattern_histogram
+from ._surrogates import plot_null_distribution, plot_surrogates
 
 __all__ = [
     "plot_alignment",
@@ -22,12 +28,16 @@ __all__ = [
     "plot_channel_coordinates",
     "plot_cluster_map",
     "plot_contingency",
+    "plot_coupling_matrix",
     "plot_domains",
     "plot_entropy",
     "plot_entropy_by_delay",
     "plot_epsilon_sweep",
     "plot_grid_search",
+    "plot_null_distribution",
     "plot_pattern_histogram",
     "plot_phase_portrait",
     "plot_recurrence",
+    "plot_spectrogram",
+    "plot_surrogates",
 ]

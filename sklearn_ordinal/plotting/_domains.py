@@ -19,6 +19,7 @@ from ._style import (
     line_style,
     matplotlib,
     plain,
+    split_off,
     time_axis,
 )
 
@@ -143,7 +144,7 @@ def plot_epsilon_sweep(
     ax = get_axes(ax, (10, 4.5))
     ax.pcolormesh(times[::stride], grid, _palette(rows.max())[rows], rasterized=True)
     ax.set(xlabel=label, ylabel="ε")
-    side = ax.inset_axes((1.03, 0, 0.22, 1), sharey=ax)
+    side = split_off(ax, 0.2, sharey=ax)
     side.plot(scores, grid, color="black")
     side.tick_params(labelleft=False)
     side.set_xlabel(

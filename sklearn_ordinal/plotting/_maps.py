@@ -5,11 +5,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._base._channels import name_channels
+from .._base._channels import find_channel, name_channels
+from .._base._course import TimeCourse
 from .._base._params import check_option, check_real
 from .._base._recording import check_events
 from .._base._typing import Array
-from ._style import add_patch_legend, distinct_colours, get_axes, matplotlib, plain
+from ._style import (
+    add_patch_legend,
+    distinct_colours,
+    get_axes,
+    matplotlib,
+    plain,
+    time_label,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -77,7 +85,7 @@ def plot_cluster_map(
 
 
 def _outline_events(
-    ax: "Axes", events: Iterable[Sequence], top: float, height: int
+    ax: "Axes", events: Iterable[Sequence], top: float, height: float
 ) -> None:
     rectangle = matplotlib("patches").Rectangle
     for start, stop, text in check_events(events, "events"):
@@ -91,7 +99,13 @@ def _outline_events(
                 "textcoords": "offset points",
                 "va": "top",
             }
-            ax.annotate(plain(text), (start, top), size="small", bbox=backing, **place)
+            ax.annotate(
+                plain(text),
+                (start, top if ax.yaxis_inverted() else top + height),
+                size="small",
+                bbox=backing,
+                **place,
+            )
 
 
 def plot_grid_search(
@@ -170,3 +184,83 @@ def draw_table(
             dark = np.dot(image.cmap(image.norm(value))[:3], [0.3, 0.6, 0.1]) < 0.5
             colour = "white" if dark else "black"
             ax.text(column, row, f"{value:.3f}", ha="center", va="center", color=colour)
+
+
+def plot_coupling_matrix(
+    matrix: Any,
+    *,
+    channel_names: Sequence[str] | None = None,
+    label: str = "coupling",
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Draw a channel × channel matrix, without its diagonal.
+
+    Parameters
+    ----------
+    matrix : array-like of shape (n_channels, n_channels)
+        From a function of `sklearn_ordinal.coupling`. If it has negative values, the
+        colours diverge from 0.
+    channel_names : sequence of str, default=None
+        By default `ch0`, `ch1`, ...
+    label : str, default="coupling"
+        For the colour bar.
+    ax : matplotlib.axes.Axes, default=None
+        Where to draw; by default in a new figure.
+
+    Returns
+    -------
+    ax : matplotlib.axes.Axes
+        The axes drawn on.
+    """
+    table = np.array(matrix, dtype=float)
+    if table.ndim != 2 or not 1 < len(table) == table.shape[1]:
+        raise ValueError(
+            f"matrix must be square, of two or more channels, got {table.shape}."
+        )
+    names = name_channels(channel_names, None, len(table))
+    np.fill_diagonal(table, np.nan)
+    largest = np.nanmax(abs(table))
+    signed = {"cmap": "RdBu_r", "vmin": -largest, "vmax": largest}
+    ax = get_axes(ax, (6.5, 5.5))
+    draw_table(ax, table, names, names, label, **signed if (table < 0).any() else {})
+    directed = not np.allclose(table, table.T, equal_nan=True)
+    ax.set(
+        xlabel="target" if directed else "channel",
+        ylabel="source" if directed else "channel",
+    )
+    return ax
+
+
+def plot_spectrogram(
+    course: TimeCourse,
+    channel: str | int = 0,
+    *,
+    events: Iterable[Sequence] | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Draw one channel's spectrum over time, on a logarithmic colour scale.
+
+    `course` comes from `WindowedSignalFeatures("spectrum", window=...).time_course`,
+    and `channel` is a name or an index. `events` and `ax` are as for `plot_entropy`.
+    """
+    n_bins = course.window // 2
+    names = [
+        name.removeprefix("spectrum__").rpartition("__")[0]
+        for name in course.names_of("spectrum")[::n_bins]
+    ]
+    index = find_channel(channel, names, "channel")
+    shares = course["spectrum"][:, index * n_bins : (index + 1) * n_bins]
+    frequencies = np.arange(1, n_bins + 1) * (course.sfreq or 1) / course.window
+    ax = get_axes(ax)
+    norm = matplotlib("colors").LogNorm(1e-5, 1, clip=True)
+    seams = np.searchsorted(course.start, [s.start for s in course.stretches[1:]])
+    for part in filter(len, np.split(np.arange(len(course)), seams)):
+        image = ax.pcolormesh(
+            course.times[part], frequencies, shares[part].T, norm=norm, rasterized=True
+        )
+    ax.figure.colorbar(image, ax=ax, label=f"share of the power, {plain(names[index])}")
+    unit = "Hz" if course.sfreq else "cycles per sample"
+    ax.set(xlabel=time_label(course.sfreq), ylabel=f"frequency ({unit})")
+    own = course.annotations if course.sfreq else ()
+    _outline_events(ax, own if events is None else events, 0, frequencies[-1])
+    return ax

@@ -33,6 +33,16 @@ def get_axes(
     return figure.add_subplot(projection=projection)
 
 
+def split_off(ax: "Axes", share: float, **options: Any) -> "Axes":
+    """Give the right part of the place of `ax` to new axes."""
+    place = ax.get_subplotspec()
+    if place is None:
+        return ax.inset_axes((1.1, 0, share, 1), **options)
+    grid = place.subgridspec(1, 2, width_ratios=[1 - share, share])
+    ax.set_subplotspec(grid[0])
+    return ax.figure.add_subplot(grid[1], **options)
+
+
 def plain(text: Any) -> str:
     """Keep matplotlib from reading users' text as a formula."""
     return str(text).replace("$", r"\$")

@@ -1,25 +1,20 @@
 """Borůvka's minimum spanning tree on a k-d tree, for few dimensions.
 
-In each round every component joins its nearest neighbour. The k-d tree is
-scikit-learn's: node k has the children 2k + 1 and 2k + 2, holds the points
-`spans[k, 0]` to `spans[k, 1]`, and lies within `boxes[k, 0]` and `boxes[k, 1]`.
+In each round every component joins its nearest neighbour.
 """
 
 import numpy as np
 from numba import int64, uint64
-from sklearn.neighbors import KDTree
 
-from .._base._jit import frozen, jit
+from .._base._jit import jit
+from .._base._kd_tree import kd_tree
 from .._base._typing import Array
 
 
 def boruvka(x: Array) -> tuple[Array, Array]:
     """Return the edges and their squared lengths, for `x` of (n_dimensions, n)."""
-    points, order, nodes, boxes = KDTree(x.T, leaf_size=12).get_arrays()
-    spans = np.column_stack([nodes["idx_start"], nodes["idx_end"]])
-    edges, lengths = _join_components(
-        frozen(points[order]), frozen(spans, np.int64), frozen(boxes.swapaxes(0, 1))
-    )
+    order, *tree = kd_tree(x.T)
+    edges, lengths = _join_components(*tree)
     return order[edges], lengths
 
 

@@ -284,8 +284,8 @@ def _warn_if_poor(shared: Array, labels: list[Array], epsilon: float) -> None:
     unmatched = np.mean(np.concatenate(labels) == UNMATCHED)
     if n_domains == 0:
         warnings.warn(
-            f"No domain was found at epsilon={epsilon:g}, so the features are constant. "
-            "Raise epsilon, or lower min_occupancy or min_dwell.",
+            f"No domain was found at epsilon={epsilon:g}, so the features are "
+            "constant. Raise epsilon, or lower min_occupancy or min_dwell.",
             stacklevel=4,
         )
     elif n_domains == 1:

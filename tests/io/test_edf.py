@@ -97,7 +97,7 @@ def test_mixed_rates_are_never_resampled(write):
     for options in ({"sfreq": 50}, {"sfreq": 100, "channels": ["a", "b"]}):
         with pytest.raises(ValueError, match="must share"):
             read_edf(path, **options)
-    with pytest.raises(ValueError, match="no channel 'Cz'.*'a', 'b', 'c'"):
+    with pytest.raises(ValueError, match="names 'Cz'.*'a', 'b', 'c'"):
         read_edf(path, channels="Cz")
 
 

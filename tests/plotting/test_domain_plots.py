@@ -27,7 +27,9 @@ def test_domains(x, ax):
 def test_epsilon_sweep(x, ax):
     plotting.plot_epsilon_sweep(x, epsilon_grid=np.arange(1, 33) / 1000, ax=ax)
     assert ax.lines[0].get_ydata()[0] == 0.017
-    assert ax.child_axes[0].lines[0].get_xdata()[16] == pytest.approx(1.30626, abs=1e-5)
+    assert ax.figure.axes[1].lines[0].get_xdata()[16] == pytest.approx(
+        1.30626, abs=1e-5
+    )
 
 
 def test_alignment_pads_short_epochs(ax):

@@ -1,0 +1,130 @@
+"""Coupling measures on windows, for the estimator and the plain functions alike."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._base._channels import find_channel
+from .._base._limits import check_size
+from .._base._params import check_int, check_options, check_several, is_sequence
+from .._base._typing import Array
+from .._base._windows import Block, Extractor, Windows
+from ..ordinal._embedding import Embedding, check_embeddings
+from ._measures import MEASURES, Channels
+
+# Transfer entropy fills a table with the cube of the number of symbols.
+_MAX_ORDER, _MAX_BINS = 5, 256
+_COPIES = 4  # of a window that the measures hold at once, roughly
+
+
+def all_pairs(n_channels: int) -> Array:
+    """Return every ordered pair, row by row, the diagonal included."""
+    check_size(
+        200 * n_channels**2,
+        f"All pairs of {n_channels:,} channels",
+        "Is time last? Use pairs=",
+    )
+    return np.indices((n_channels, n_channels)).reshape(2, -1).T
+
+
+def check_pairs(pairs: Any, channels: Sequence[str]) -> Array:
+    def check_pair(pair: Any, name: str) -> tuple[int, ...]:
+        members = pair if is_sequence(pair) else ()
+        found = tuple(find_channel(channel, channels, name) for channel in members)
+        if len(found) != 2 or found[0] == found[1]:
+            raise ValueError(
+                f"{name} must hold pairs of different channels, got {pair!r}."
+            )
+        return found
+
+    if pairs is not None:
+        return np.array(check_several(pairs, "pairs", check_pair))
+    every = all_pairs(len(channels))
+    return every[every[:, 0] != every[:, 1]]
+
+
+class CouplingExtractor(Extractor):
+    """With `mirror`, symmetric measures keep both (a, b) and (b, a)."""
+
+    def __init__(
+        self,
+        measures: Any,
+        pairs: Array,
+        bins: Any = None,
+        order: Any = 3,
+        delay: Any = 1,
+        ties: Any = "falling",
+        mirror: bool = False,
+    ) -> None:
+        self.names = check_options(measures, "measures", MEASURES)
+        self.bins = None if bins is None else check_int(bins, "bins", 2, _MAX_BINS)
+        self.embeddings = check_embeddings(order, delay, ties, "raise", _MAX_ORDER)
+        _, firsts = np.unique(np.sort(pairs), axis=0, return_index=True)
+        self.ordered, self.unordered = pairs, pairs[np.sort(firsts)]
+        if mirror:
+            self.unordered = pairs
+
+    def _parts(self) -> Iterator[tuple[str, Array, Sequence[Embedding]]]:
+        for name in self.names:
+            measure = MEASURES[name]
+            pairs = self.ordered if measure.directed else self.unordered
+            yield (
+                name,
+                pairs,
+                self.embeddings if measure.ordinal else self.embeddings[:1],
+            )
+
+    def compute(self, block: Block) -> Array:
+        windows = block.cut().swapaxes(1, 2)
+        n_epochs, n_windows = windows.shape[:2]
+        channels = Channels(windows.reshape(-1, *windows.shape[2:]), self.bins)
+        columns = [
+            np.stack(
+                [MEASURES[name].compute(channels, pairs, e) for e in embeddings], -1
+            ).reshape(n_epochs, n_windows, -1)
+            for name, pairs, embeddings in self._parts()
+        ]
+        return np.concatenate(columns, axis=-1).swapaxes(1, 2)
+
+    def column_names(self, channels: Sequence[str], length: int) -> list[str]:
+        return [
+            f"{name}__{channels[a]}{MEASURES[name].link}{channels[b]}"
+            + f"__delay{embedding.delay}" * MEASURES[name].ordinal
+            for name, pairs, embeddings in self._parts()
+            for a, b in pairs.tolist()
+            for embedding in embeddings
+        ]
+
+    def n_columns(self, n_channels: int, length: int) -> int:
+        return sum(
+            len(pairs) * len(embeddings) for _, pairs, embeddings in self._parts()
+        )
+
+    def min_length(self) -> tuple[int, str]:
+        widest = max(self.embeddings)
+        return max(
+            (MEASURES[name].min_length(widest), f"With these settings, {name}")
+            for name in self.names
+        )
+
+    def _partners(self) -> int:
+        """Return about how many columns there are for each channel."""
+        return 1 + self.n_columns(0, 0) // (1 + int(self.ordered.max(initial=0)))
+
+    def footprint(self, windows: Windows) -> int:
+        return max(windows.step, _COPIES * (windows.length + self._partners()))
+
+    def nanoseconds(self) -> float:
+        return (10 + self._partners()) / _COPIES
+
+    def warn_if_unreliable(self, length: int, n_channels: int) -> None:
+        if not self.ordered.size:
+            warnings.warn(
+                "One channel has no pairs, so there are no coupling features. Pass "
+                "(n_epochs, n_channels, n_times) with at least two channels.",
+                stacklevel=4,
+            )
+        elif any(MEASURES[name].ordinal for name in self.names):
+            max(self.embeddings).warn_if_undersampled(length)

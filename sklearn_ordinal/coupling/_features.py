@@ -1,0 +1,82 @@
+"""The estimator of coupling measures."""
+
+from collections.abc import Sequence
+
+from .._base._typing import Delay, Names
+from .._base._windowed import WindowedTransformer
+from ._extractor import CouplingExtractor, check_pairs
+
+
+class CouplingFeatures(WindowedTransformer):
+    """Describe each epoch by how its channels depend on each other.
+
+    Columns run measure, pair, delay (for ordinal measures), summary, and are named
+    like `correlation__Fz--Cz__mean` or `transfer_entropy__Fz->Cz__mean`. Time and
+    columns grow with the square of the number of channels.
+
+    Parameters
+    ----------
+    measures : str or sequence of str, default=("mutual_information",)
+        Any of "correlation", "mutual_information", "transfer_entropy",
+        "net_transfer_entropy", "ordinal_mutual_information",
+        "ordinal_transfer_entropy", "wsmi" and "order_recurrence". Each is defined by
+        the function of that name in `sklearn_ordinal.coupling`.
+    pairs : sequence of (source, target), default=None
+        Channels, by name or index; by default all pairs. Only the two transfer
+        entropies get a column for each direction; the net one just changes sign.
+    bins : int, default=None
+        Equally likely bins for each channel, from 2 to 256; by default as many as
+        leave five samples to a cell.
+    order : int, default=3
+        Points in a pattern, from 2 to 5.
+    delay, ties, window, step, summary, channel_names, n_jobs, verbose
+        As for `WindowedEntropyFeatures`.
+
+    Attributes
+    ----------
+    n_channels_in_, channel_names_, sfreq_, n_features_in_, feature_names_in_
+        As for `WindowedEntropyFeatures`.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal import CouplingFeatures
+    >>> CouplingFeatures("correlation").fit_transform([[[1, 2, 3], [6, 4, 2]]])
+    array([[-1.]])
+    """
+
+    def __init__(
+        self,
+        measures: Names = ("mutual_information",),
+        pairs: Sequence[tuple] | None = None,
+        *,
+        bins: int | None = None,
+        order: int = 3,
+        delay: Delay = 1,
+        ties: str = "falling",
+        window: int | None = None,
+        step: int | None = None,
+        summary: Names | None = "mean",
+        channel_names: Sequence[str] | None = None,
+        n_jobs: int | None = None,
+        verbose: bool = False,
+    ) -> None:
+        self.measures = measures
+        self.pairs = pairs
+        self.bins = bins
+        self.order = order
+        self.delay = delay
+        self.ties = ties
+        self.window = window
+        self.step = step
+        self.summary = summary
+        self.channel_names = channel_names
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def _extractor(
+        self, channels: Sequence[str], sfreq: float | None
+    ) -> CouplingExtractor:
+        pairs = check_pairs(self.pairs, channels)
+        return CouplingExtractor(
+            self.measures, pairs, self.bins, self.order, self.delay, self.ties
+        )

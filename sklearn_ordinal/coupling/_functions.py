@@ -1,0 +1,104 @@
+"""Each coupling measure as a plain function that returns a matrix.
+
+`x` is `(..., n_channels, n_times)` and the result `(..., n_channels, n_channels)`.
+For a directed measure, entry `[a, b]` is from channel a to channel b.
+"""
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from .._base._epochs import read_series
+from .._base._extraction import apply_to_series
+from .._base._params import is_sequence
+from .._base._typing import Array, Delay
+from ._extractor import CouplingExtractor, all_pairs
+
+
+def _matrix(name: str, x: ArrayLike, delay: Delay = 1, **settings: Any) -> Array:
+    n = read_series(x, multichannel=True)[0].n_channels
+    extractor = CouplingExtractor(
+        name, all_pairs(n), delay=delay, mirror=True, **settings
+    )
+    trailing = (n, n, -1) if is_sequence(delay) else (n, n)
+    return apply_to_series(extractor, x, trailing, multichannel=True)
+
+
+def correlation(x: ArrayLike) -> Array:
+    """Compute Pearson's r between channels; 0 with a flat channel."""
+    return _matrix("correlation", x)
+
+
+def mutual_information(x: ArrayLike, bins: int | None = None) -> Array:
+    """Compute the mutual information between channels, in nats.
+
+    Each channel is cut into `bins` equally likely bins, equal values sharing one. The
+    default, floor(√(n_times / 5)) and at least 2, expects five samples in each cell.
+    The estimate is biased upward, so compare only equally long series.
+    """
+    return _matrix("mutual_information", x, bins=bins)
+
+
+def transfer_entropy(x: ArrayLike, bins: int | None = None) -> Array:
+    """Compute what channel a tells of b's next sample, beyond b's own last one.
+
+    The result `[a, b]` is in nats (Albano et al., 2008, Eq. 11). Bins are as for
+    `mutual_information`, by default floor(∛(n_times / 5)) and at least 2.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn_ordinal.coupling import transfer_entropy
+    >>> driver = np.random.default_rng(0).normal(size=5000)
+    >>> transfer_entropy([driver, np.roll(driver, 1)], bins=2).round(2)
+    array([[0.  , 0.69],
+           [0.  , 0.  ]])
+    """
+    return _matrix("transfer_entropy", x, bins=bins)
+
+
+def net_transfer_entropy(x: ArrayLike, bins: int | None = None) -> Array:
+    """Compute `transfer_entropy` from a to b minus that from b to a."""
+    return _matrix("net_transfer_entropy", x, bins=bins)
+
+
+def ordinal_mutual_information(
+    x: ArrayLike, order: int = 3, delay: Delay = 1, *, ties: str = "falling"
+) -> Array:
+    """Compute the mutual information between the channels' ordinal patterns.
+
+    `order` runs from 2 to 5. A sequence of delays adds a last axis to the result.
+    """
+    return _matrix("ordinal_mutual_information", x, delay, order=order, ties=ties)
+
+
+def ordinal_transfer_entropy(
+    x: ArrayLike, order: int = 3, delay: Delay = 1, *, ties: str = "falling"
+) -> Array:
+    """Compute the transfer entropy of ordinal patterns, to the one `delay` ahead.
+
+    The parameters are those of `ordinal_mutual_information`.
+    """
+    return _matrix("ordinal_transfer_entropy", x, delay, order=order, ties=ties)
+
+
+def wsmi(
+    x: ArrayLike, order: int = 3, delay: Delay = 1, *, ties: str = "falling"
+) -> Array:
+    """Compute the weighted symbolic mutual information of King et al. (2013).
+
+    It is `ordinal_mutual_information` over ln(order!), without the terms of equal and
+    of sign-flipped patterns, which one common source would cause. It can be negative.
+    No anti-aliasing filter is applied.
+    """
+    return _matrix("wsmi", x, delay, order=order, ties=ties)
+
+
+def order_recurrence(
+    x: ArrayLike, order: int = 3, delay: Delay = 1, *, ties: str = "falling"
+) -> Array:
+    """Compute the share of times at which two channels show the same pattern.
+
+    The parameters are those of `ordinal_mutual_information`.
+    """
+    return _matrix("order_recurrence", x, delay, order=order, ties=ties)

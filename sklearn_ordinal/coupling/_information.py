@@ -1,0 +1,48 @@
+"""Mutual information and transfer entropy of symbol sequences, in nats."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import xlogy
+
+from .._base._jit import frozen
+from .._base._typing import Array
+from ._kernels import joint_entropy
+
+
+class Symbols(NamedTuple):
+    values: Array  # (n_windows, n_channels, n_times), below `size`
+    size: int
+
+
+def _entropy(a: Symbols, b: Symbols, pairs: Array) -> Array:
+    k = np.arange(a.values.shape[2] + 1)
+    first, second = frozen(a.values, np.uint32), frozen(b.values, np.uint32)
+    return joint_entropy(first, second, a.size, b.size, frozen(pairs), xlogy(k, k))
+
+
+def _own_entropy(a: Symbols) -> Array:
+    nothing = Symbols(np.zeros_like(a.values), 1)
+    return _entropy(a, nothing, np.arange(a.values.shape[1]).repeat(2).reshape(-1, 2))
+
+
+def _clean(information: Array) -> Array:
+    """Zero what is left of entropies that cancel, which a scaler would blow up."""
+    return np.where(information > 1e-13, information, 0)
+
+
+def mutual_information(symbols: Symbols, pairs: Array) -> Array:
+    own = _own_entropy(symbols)[:, pairs].sum(axis=-1)
+    return _clean(own - _entropy(symbols, symbols, pairs))
+
+
+def transfer_entropy(symbols: Symbols, pairs: Array, lag: int) -> Array:
+    """Return what each source tells of its target's future beyond its present."""
+    values, size = symbols
+    present = Symbols(values[..., :-lag], size)
+    step = Symbols(present.values.astype(np.uint32) * size + values[..., lag:], size**2)
+    alone = (_own_entropy(step) - _own_entropy(present))[:, pairs[:, 1]]
+    # The entropy of both presents is the same in either direction.
+    unordered, index = np.unique(np.sort(pairs), axis=0, return_inverse=True)
+    both = _entropy(present, present, unordered)[:, index.ravel()]
+    return _clean(alone - _entropy(present, step, pairs) + both)

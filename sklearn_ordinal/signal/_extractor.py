@@ -1,0 +1,54 @@
+"""Signal measures on windows, for the estimator and the plain functions alike."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._base._params import check_options
+from .._base._typing import Array
+from .._base._windows import Block, Extractor, Windows, column_stems
+from ._measures import MEASURES
+from ._series import Series
+from ._settings import Settings
+
+_LOG_FLOOR = 1e-40  # below any real power, even that of MEG in tesla squared
+_COPIES = 4  # of a window that the measures hold at once, roughly
+
+
+class SignalExtractor(Extractor):
+    def __init__(self, measures: Any, settings: Settings) -> None:
+        names = check_options(measures, "measures", MEASURES)
+        self.names, self.settings = names, settings
+        self.columns_follow_length = any(MEASURES[n].follows_length for n in names)
+
+    def compute(self, block: Block) -> Array:
+        series, columns = Series(block.cut(), self.settings), []
+        for name in self.names:
+            values = MEASURES[name].compute(series)
+            if self.settings.log and MEASURES[name].amplitude:
+                values = np.log(np.maximum(values, _LOG_FLOOR))
+            windows_last = np.moveaxis(values, 2, -1)
+            columns.append(windows_last.reshape(len(values), -1, values.shape[2]))
+        return np.concatenate(columns, axis=1, dtype=np.float64)
+
+    def column_names(self, channels: Sequence[str], length: int) -> list[str]:
+        return [
+            stem + variant
+            for name in self.names
+            for variants in [MEASURES[name].variants(self.settings, length)]
+            for stem in column_stems(name, channels, MEASURES[name].per_channel)
+            for variant in variants
+        ]
+
+    def min_length(self) -> tuple[int, str]:
+        return max(
+            (MEASURES[name].min_length(self.settings), f"With these settings, {name}")
+            for name in self.names
+        )
+
+    def footprint(self, windows: Windows) -> int:
+        return max(windows.step, _COPIES * windows.length)
+
+    def nanoseconds(self) -> float:
+        return sum(MEASURES[name].nanoseconds for name in self.names) / _COPIES

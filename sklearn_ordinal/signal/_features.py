@@ -1,0 +1,103 @@
+"""The estimator of windowed signal measures."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from .._base._typing import Delay, Names
+from .._base._windowed import WindowedTransformer
+from ._extractor import SignalExtractor
+from ._settings import check_settings
+
+
+class WindowedSignalFeatures(WindowedTransformer):
+    """Describe each epoch by amplitude, spectrum, complexity and predictability.
+
+    Ordinal features ignore amplitude; these are the other half of a `FeatureUnion`.
+    Most follow Albano et al. (2008). Columns run measure, channel, then delay, band
+    or frequency, then summary, as in `band_power__Fp1__8-13Hz__mean`.
+
+    Parameters
+    ----------
+    measures : str or sequence of str, \
+default=("variance", "line_length", "lempel_ziv")
+        Any of "mean", "variance", "skewness", "kurtosis", "line_length", "spectrum",
+        "band_power", "relative_band_power", "peak_frequency", "autocorrelation_time",
+        "lempel_ziv", "redundancy", "prediction_error" and "covariance_complexity".
+        Each is defined by the function of that name in `sklearn_ordinal.signal`.
+    delay : int or sequence of int, default=1
+        The lags of "line_length".
+    log : bool, default=False
+        Take the logarithm of variance, line length and band power. A flat channel
+        gives ln(1e-40).
+    sfreq : float, default=None
+        Sampling rate in Hz, where the input carries none.
+    bands : sequence or dict of (low, high), default=None
+        In Hz, without the upper edge; by default 0.5-4, 4-8, 8-13, 13-30 and 30-45.
+    detrend : bool, default=True
+        Remove a straight line before Lempel-Ziv, redundancy and prediction error.
+    dimension : int, default=3
+        Samples that "prediction_error" matches.
+    blind : int, default=None
+        How many recent matches it ignores; by default the autocorrelation time.
+    window, step, summary, channel_names, n_jobs, verbose
+        As for `WindowedEntropyFeatures`.
+
+    Attributes
+    ----------
+    n_channels_in_, channel_names_, sfreq_, n_features_in_, feature_names_in_
+        As for `WindowedEntropyFeatures`.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal import WindowedSignalFeatures
+    >>> features = WindowedSignalFeatures(["variance", "line_length"])
+    >>> features.fit_transform([[0, 2, 0, 2]])
+    array([[1., 2.]])
+    """
+
+    def __init__(
+        self,
+        measures: Names = ("variance", "line_length", "lempel_ziv"),
+        delay: Delay = 1,
+        *,
+        log: bool = False,
+        sfreq: float | None = None,
+        bands: Any = None,
+        detrend: bool = True,
+        dimension: int = 3,
+        blind: int | None = None,
+        window: int | None = None,
+        step: int | None = None,
+        summary: Names | None = "mean",
+        channel_names: Sequence[str] | None = None,
+        n_jobs: int | None = None,
+        verbose: bool = False,
+    ) -> None:
+        self.measures = measures
+        self.delay = delay
+        self.log = log
+        self.sfreq = sfreq
+        self.bands = bands
+        self.detrend = detrend
+        self.dimension = dimension
+        self.blind = blind
+        self.window = window
+        self.step = step
+        self.summary = summary
+        self.channel_names = channel_names
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def _extractor(
+        self, channels: Sequence[str], sfreq: float | None
+    ) -> SignalExtractor:
+        settings = check_settings(
+            self.delay,
+            sfreq,
+            self.bands,
+            self.detrend,
+            self.dimension,
+            self.blind,
+            self.log,
+        )
+        return SignalExtractor(self.measures, settings)

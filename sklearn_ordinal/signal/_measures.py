@@ -1,0 +1,146 @@
+"""The measures of a window's samples. To add one, write it and list it below."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import entr
+
+from .._base._samples import ratio
+from .._base._typing import Array
+from ._lempel_ziv import random_complexity
+from ._prediction import mean_absolute_error
+from ._series import Series, autocorrelation_times
+from ._settings import Settings
+
+
+class Measure(NamedTuple):
+    """`compute` gives (n_epochs, n_channels or 1, n_windows), and then any variants."""
+
+    compute: Callable[[Series], Array]
+    variants: Callable[[Settings, int], list[str]] = lambda settings, length: [""]
+    min_length: Callable[[Settings], int] = lambda settings: 2
+    per_channel: bool = True
+    amplitude: bool = False  # what `log` applies to
+    follows_length: bool = False
+    nanoseconds: float = 5  # for a sample, roughly
+
+
+def _mean(series: Series) -> Array:
+    return series.samples.mean(axis=-1)
+
+
+def _variance(series: Series) -> Array:
+    return series.variance * series.scale[..., 0] ** 2
+
+
+def _skewness(series: Series) -> Array:
+    return series.standard_moment(3)
+
+
+def _kurtosis(series: Series) -> Array:
+    return series.standard_moment(4) - 3 * (series.variance > 0)
+
+
+def _line_length(series: Series) -> Array:
+    x, delays = series.samples, series.settings.delays
+    return np.stack(
+        [np.abs(x[..., d:] - x[..., :-d]).mean(axis=-1) for d in delays], -1
+    )
+
+
+def _spectrum(series: Series) -> Array:
+    return ratio(series.power, series.power.sum(axis=-1, keepdims=True))
+
+
+def _band_power(series: Series) -> Array:
+    return series.band_power * series.scale**2
+
+
+def _relative_band_power(series: Series) -> Array:
+    return ratio(series.band_power, series.one_sided_power.sum(axis=-1, keepdims=True))
+
+
+def _peak_frequency(series: Series) -> Array:
+    peaks = series.settings.frequencies(series.length)[series.power.argmax(axis=-1)]
+    return peaks * series.power.any(axis=-1)
+
+
+def _autocorrelation_time(series: Series) -> Array:
+    return autocorrelation_times(series.centred)
+
+
+def _lempel_ziv(series: Series) -> Array:
+    return series.n_phrases
+
+
+def _redundancy(series: Series) -> Array:
+    return 1 - series.n_phrases / random_complexity(series.length)
+
+
+def _prediction_error(series: Series) -> Array:
+    settings = series.settings
+    x = series.detrended if settings.detrend else series.samples / series.scale
+    if settings.blind is None:
+        longest = series.length - settings.dimension - 2  # leaves one prediction
+        blinds = autocorrelation_times(x if settings.detrend else series.centred)
+        blinds = np.minimum(blinds, longest)
+    else:
+        blinds = np.full(x.shape[:-1], settings.blind)
+    errors = np.empty(blinds.shape)
+    for row in np.ndindex(blinds.shape):
+        errors[row] = mean_absolute_error(x[row], settings.dimension, int(blinds[row]))
+    return ratio(errors, x.std(axis=-1))
+
+
+def _covariance_complexity(series: Series) -> Array:
+    common = series.scale / series.scale.max(axis=1, keepdims=True)
+    x = (series.centred * common).swapaxes(1, 2)
+    variances = np.linalg.eigvalsh(x @ x.swapaxes(2, 3))
+    variances[variances < 1e-14 * variances[..., -1:]] = 0  # rounding
+    shares = ratio(variances, variances.sum(axis=-1, keepdims=True))
+    return 0.0 + ratio(entr(shares).sum(axis=-1), np.log(x.shape[2]))[:, None]
+
+
+def _delays(settings: Settings, length: int) -> list[str]:
+    return [f"__delay{delay}" for delay in settings.delays]
+
+
+def _frequencies(settings: Settings, length: int) -> list[str]:
+    if settings.sfreq is None:
+        return [f"__bin{index}" for index in range(1, length // 2 + 1)]
+    return [f"__{frequency:.8g}Hz" for frequency in settings.frequencies(length)]
+
+
+def _bands(settings: Settings, length: int) -> list[str]:
+    settings.band_bins(length)
+    return [f"__{name}" for name in settings.bands]
+
+
+def _one_with_rate(settings: Settings, length: int) -> list[str]:
+    settings.frequencies(length)
+    return [""]
+
+
+MEASURES = {
+    "mean": Measure(_mean),
+    "variance": Measure(_variance, amplitude=True),
+    "skewness": Measure(_skewness),
+    "kurtosis": Measure(_kurtosis),
+    "line_length": Measure(
+        _line_length, _delays, lambda s: max(s.delays) + 1, amplitude=True
+    ),
+    "spectrum": Measure(_spectrum, _frequencies, follows_length=True),
+    "band_power": Measure(_band_power, _bands, amplitude=True),
+    "relative_band_power": Measure(_relative_band_power, _bands),
+    "peak_frequency": Measure(_peak_frequency, _one_with_rate),
+    "autocorrelation_time": Measure(_autocorrelation_time, nanoseconds=20),
+    "lempel_ziv": Measure(_lempel_ziv, nanoseconds=30),
+    "redundancy": Measure(_redundancy, nanoseconds=30),
+    "prediction_error": Measure(
+        _prediction_error,
+        min_length=lambda s: s.dimension + (s.blind or 0) + 2,
+        nanoseconds=300,
+    ),
+    "covariance_complexity": Measure(_covariance_complexity, per_channel=False),
+}

@@ -1,0 +1,85 @@
+"""Nearest earlier neighbours, for predicting a series from its own past.
+
+Vector i is `x[i : i + dimension]`. Its neighbour is the nearest vector more than
+`blind` samples earlier, the earliest of equally near ones, or -1 if there is none.
+"""
+
+import numpy as np
+from numba import uint64
+from numpy.lib.stride_tricks import sliding_window_view
+
+from .._base._jit import frozen, jit
+from .._base._kd_tree import kd_tree
+from .._base._typing import Array
+
+
+@jit
+def _scan(x: Array, dimension: int, blind: int) -> Array:
+    nearest = np.full(x.size - dimension + 1, -1)
+    best, squares = np.full(nearest.size, np.inf), np.zeros(nearest.size)
+    for j in range(nearest.size - blind - 1):
+        first = uint64(j + blind + 1)
+        for d in range(dimension):
+            later, centre = x[d:], x[j + d]
+            for i in range(first, uint64(nearest.size)):
+                squares[i] += (later[i] - centre) * (later[i] - centre)
+        for i in range(first, uint64(nearest.size)):
+            closer = squares[i] < best[i]
+            best[i] = squares[i] if closer else best[i]
+            nearest[i] = j if closer else nearest[i]
+            squares[i] = 0
+    return nearest
+
+
+@jit
+def _search(
+    times: Array, points: Array, spans: Array, boxes: Array, blind: int
+) -> Array:
+    earliest = np.empty(len(spans), np.int64)
+    for node in range(len(spans)):
+        earliest[node] = times[spans[node, 0] : spans[node, 1]].min()
+    nearest, stack = np.empty(len(points), np.int64), np.empty(128, np.int64)
+    for i, point in enumerate(points):
+        best, found, depth = np.inf, -1, 1
+        stack[0] = 0
+        while depth:
+            depth -= 1
+            node = stack[depth]
+            reach = 0.0
+            for d in range(point.size):
+                reach += (
+                    max(boxes[node, 0, d] - point[d], point[d] - boxes[node, 1, d], 0.0)
+                    ** 2
+                )
+            if earliest[node] >= times[i] - blind or (reach, earliest[node]) >= (
+                best,
+                found,
+            ):
+                continue
+            left = 2 * node + 1
+            if left < len(spans):
+                near = left + (i >= spans[left, 1])  # the points are in tree order
+                stack[depth], stack[depth + 1] = 2 * left + 1 - near, near
+                depth += 2
+                continue
+            for j in range(spans[node, 0], spans[node, 1]):
+                square = 0.0
+                for d in range(point.size):
+                    square += (points[j, d] - point[d]) ** 2
+                if times[j] < times[i] - blind and (square, times[j]) < (best, found):
+                    best, found = square, times[j]
+        nearest[times[i]] = found
+    return nearest
+
+
+def earlier_neighbours(x: Array, dimension: int, blind: int, use_tree: bool) -> Array:
+    if use_tree:
+        return _search(*kd_tree(sliding_window_view(x, dimension)), blind)
+    return _scan(frozen(x), dimension, blind)
+
+
+def mean_absolute_error(x: Array, dimension: int, blind: int) -> float:
+    """Predict each sample from the successor of its vector's neighbour."""
+    nearest = earlier_neighbours(x[:-1], dimension, blind, use_tree=x.size > 4000)
+    successors = x[dimension:]
+    return np.abs(successors - successors[nearest])[blind + 1 :].mean()

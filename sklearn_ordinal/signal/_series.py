@@ -1,0 +1,95 @@
+"""The windows of one block, and what the measures derive from them."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import fft
+from scipy.signal import get_window
+
+from .._base._jit import frozen, jit
+from .._base._samples import centred, ratio, unit_scale
+from .._base._typing import Array
+from ._lempel_ziv import count_phrases
+from ._settings import Settings
+
+
+@jit
+def _detrend(rows: Array) -> Array:
+    """Remove the slope from centred rows of about unit scale."""
+    n = rows.shape[1]
+    out, middle = np.empty(rows.shape), (n - 1) / 2
+    for index, row in enumerate(rows):
+        slope = largest = 0.0
+        for t in range(n):
+            slope += (t - middle) * row[t]
+        slope /= max(n * (n * n - 1.0) / 12, 0.5)
+        for t in range(n):
+            out[index, t] = row[t] - slope * (t - middle)
+            largest = max(largest, abs(out[index, t]))
+        if largest < 1e-14:  # a ramp leaves only rounding, which would pass for noise
+            out[index] = 0
+    return out
+
+
+def autocorrelation_times(x: Array) -> Array:
+    """Return the first lag at which centred series fall below 1/e; 0 if flat."""
+    n = x.shape[-1]
+    size = fft.next_fast_len(2 * n, real=True)
+    covariances = fft.irfft(np.abs(fft.rfft(x, size)) ** 2, size)[..., :n]
+    return np.argmax(covariances < covariances[..., :1] / np.e, axis=-1)
+
+
+class Series:
+    """`samples` is (n_epochs, n_channels, n_windows, length).
+
+    What derives from them is divided by `scale`, so that powers cannot overflow.
+    """
+
+    def __init__(self, samples: Array, settings: Settings) -> None:
+        self.samples, self.settings = samples, settings
+        self.length = samples.shape[-1]
+
+    @cached_property
+    def scale(self) -> Array:
+        return unit_scale(self.samples, axis=-1)
+
+    @cached_property
+    def centred(self) -> Array:
+        return centred(self.samples / self.scale)
+
+    @cached_property
+    def variance(self) -> Array:
+        return np.einsum("...t,...t", self.centred, self.centred) / self.length
+
+    @cached_property
+    def detrended(self) -> Array:
+        rows = frozen(self.centred.reshape(-1, self.length))
+        return _detrend(rows).reshape(self.samples.shape)
+
+    @cached_property
+    def power(self) -> Array:
+        """|FFT|² of the detrended, tapered series at each positive frequency."""
+        taper = get_window("hann", self.length)
+        transform = fft.rfft(self.detrended * taper)[..., 1:]
+        return (transform.real**2 + transform.imag**2) / (self.length * (taper @ taper))
+
+    @cached_property
+    def one_sided_power(self) -> Array:
+        """`power` plus that of the negative frequencies; it sums to a variance."""
+        is_nyquist = 2 * np.arange(1, self.length // 2 + 1) == self.length
+        return self.power * np.where(is_nyquist, 1, 2)
+
+    @cached_property
+    def band_power(self) -> Array:
+        bins = self.settings.band_bins(self.length)
+        return np.stack([self.one_sided_power[..., b].sum(axis=-1) for b in bins], -1)
+
+    @cached_property
+    def n_phrases(self) -> Array:
+        x = self.detrended if self.settings.detrend else self.samples
+        return count_phrases(x > np.median(x, axis=-1, keepdims=True))
+
+    def standard_moment(self, power: int) -> Array:
+        squares = self.centred * self.centred
+        moment = np.mean(squares * (squares if power == 4 else self.centred), axis=-1)
+        return ratio(moment, self.variance ** (power / 2))

@@ -1,0 +1,17 @@
+"""Surrogate series, and tests of statistics against them."""
+
+from ._doubts import CalibrationWarning
+from ._fourier import match_ends
+from ._methods import make_surrogates
+from ._score import surrogate_test_score
+from ._significance import SurrogateResult
+from ._test import SurrogateTest
+
+__all__ = [
+    "CalibrationWarning",
+    "SurrogateResult",
+    "SurrogateTest",
+    "make_surrogates",
+    "match_ends",
+    "surrogate_test_score",
+]

@@ -1,0 +1,43 @@
+"""How epochs reach a wrapped estimator, and where their randomness comes from."""
+
+import hashlib
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._base._epochs import Described, Epochs
+from .._base._typing import Array
+
+
+def epoch_rng(seed: int, x: Array) -> np.random.Generator:
+    """Seed by the samples, so that neither position nor batch matters."""
+    digest = hashlib.blake2b(
+        np.ascontiguousarray(x + 0.0).data, digest_size=16
+    ).digest()
+    return np.random.default_rng([seed, len(x), int.from_bytes(digest)])
+
+
+class Form(NamedTuple):
+    """The form of the user's input, in which changed epochs are handed on."""
+
+    is_table: bool
+    channel_names: tuple[str, ...] | None
+    sfreq: float | None
+
+    @classmethod
+    def of(cls, epochs: Epochs) -> "Form":
+        return cls(epochs.is_table, epochs.channel_names, epochs.sfreq)
+
+    def present(self, epochs: Sequence[Array] | Array) -> Any:
+        if len({epoch.shape for epoch in epochs}) > 1:
+            return [self._describe(epoch) for epoch in epochs]
+        stack = np.array(epochs)  # a copy, since some transformers work in place
+        return stack[:, 0] if self.is_table else self._describe(stack)
+
+    def _describe(self, array: Array) -> Array:
+        if self.channel_names is None:
+            return array
+        described = array.view(Described)
+        described.channel_names, described.sfreq = self.channel_names, self.sfreq
+        return described

@@ -1,0 +1,119 @@
+"""The linear Gaussian series behind an observed one, and the way back.
+
+Equal samples say only that the hidden values lay in a common interval, as after
+rounding or clipping. Those values are drawn afresh from the fitted linear model, so
+that surrogates are rounded once, like the data, and not twice.
+"""
+
+import zlib
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base._jit import jit
+from .._base._samples import centred, ratio, unit_scale
+from .._base._typing import Array
+from ._warp import ar_order, gaussianise, whitening_filter
+
+_MAX_ROUNDS, _PATIENCE, _N_SWEEPS = 200, 15, 5
+
+
+@jit
+def _resample(
+    series: Array,
+    low: Array,
+    high: Array,
+    weights: Array,
+    normal: Array,
+    uniform: Array,
+) -> None:
+    """Sweep once, redrawing each value within its interval given all the others.
+
+    `weights` turn the series into white noise of unit variance. A Gibbs draw that
+    misses the interval gives way to a Metropolis step; each keeps the distribution.
+    """
+    n, order = series.size, weights.size - 1
+    errors = np.zeros(n)
+    for t in range(order, n):
+        for lag in range(order + 1):
+            errors[t] += weights[lag] * series[t - lag]
+    for t in range(n):
+        if low[t] == high[t]:
+            continue
+        first, stop = max(0, order - t), min(order + 1, n - t)
+        precision, pull = 1e-12, 0.0
+        for lag in range(first, stop):
+            precision += weights[lag] ** 2
+            pull += weights[lag] * errors[t + lag]
+        move = normal[t] / np.sqrt(precision) - pull / precision
+        if not low[t] < series[t] + move < high[t]:
+            move = (uniform[0, t] - 0.5) * min(high[t] - low[t], 2 / np.sqrt(precision))
+            accepted = uniform[1, t] < np.exp(-move * (precision * move / 2 + pull))
+            if not (accepted and low[t] < series[t] + move < high[t]):
+                continue
+        series[t] += move
+        for lag in range(first, stop):
+            errors[t + lag] += weights[lag] * move
+
+
+def _impute(series: Array, low: Array, high: Array, rng: np.random.Generator) -> None:
+    """Alternate fitting the linear model and redrawing the tied values, in place.
+
+    The rounding noise leaves slowly from a smooth series, so this goes on until the
+    prediction error stops falling.
+    """
+    n, order, errors = series.size, ar_order(series.size), []
+    for _ in range(_MAX_ROUNDS):
+        lagged = np.array([series[order - lag : n - lag] for lag in range(order + 1)])
+        weights = whitening_filter(lagged @ lagged.T)
+        errors.append(max(np.sqrt(np.mean((weights @ lagged) ** 2)), 1e-9))
+        if len(errors) > _PATIENCE and errors[-1] > 0.98 * errors[-1 - _PATIENCE]:
+            return
+        noise = rng.standard_normal((_N_SWEEPS, n)), rng.random((_N_SWEEPS, 2, n))
+        for normal, uniform in zip(*noise, strict=True):
+            _resample(series, low, high, weights / errors[-1], normal, uniform)
+
+
+class Observation(NamedTuple):
+    """An increasing map from hidden to observed values, flat where samples tie."""
+
+    hidden: Array
+    observed: Array
+
+    def __call__(self, series: Array) -> Array:
+        return np.interp(series, self.hidden, self.observed)
+
+
+def _extend(hidden: Array, observed: Array, clipped: Array) -> Observation:
+    """Carry the map on beyond the data: straight, or flat where they were clipped."""
+    span = max(1, hidden.size // 100) * 2
+    ends, inner = [0, -1], [span, -1 - span]
+    slopes = ratio(observed[ends] - observed[inner], hidden[ends] - hidden[inner])
+    reach = np.array([-100.0, 100.0])  # standard deviations
+    far, values = hidden[ends] + reach, observed[ends] + reach * slopes * ~clipped
+    return Observation(
+        np.r_[far[0], hidden, far[1]], np.r_[values[0], observed, values[1]]
+    )
+
+
+def recover(x: Array, seed: int) -> tuple[Array, Observation]:
+    """Return the hidden series of one channel, and the map that gives `x` from it."""
+    levels, firsts, index, counts = np.unique(x, True, True, True)
+    if levels.size == 1:
+        return np.zeros(x.size), Observation(np.zeros(1), levels)
+    centres = gaussianise(centred(x / unit_scale(x)))[firsts]
+    # Rounding must not merge or swap neighbouring levels.
+    centres = np.maximum.accumulate(centres) + 1e-13 * np.arange(centres.size)
+    # More than two equal extremes are taken for clipping, with any value beyond.
+    clipped = counts[[0, -1]] > 2
+    outer = (
+        np.where(clipped, 3, np.diff(centres)[[0, -1]] / 2) * [-1, 1] + centres[[0, -1]]
+    )
+    bounds = np.r_[outer[0], (centres[1:] + centres[:-1]) / 2, outer[1]]
+    low, high = (np.where(counts > 1, b, centres) for b in (bounds[:-1], bounds[1:]))
+    series = centres[index]
+    if counts.max() > 1:
+        # Seeded by the ranks: equal channels stay equal, and others unrelated.
+        rng = np.random.default_rng([seed, zlib.crc32(index.tobytes())])
+        _impute(series, low[index], high[index], rng)
+    return series, _extend(np.c_[low, high].ravel(), levels.repeat(2), clipped)

@@ -1,0 +1,97 @@
+"""A surrogate test of a cross-validated score."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from sklearn.base import is_classifier
+from sklearn.model_selection import check_cv, cross_val_score
+
+from .._base._epochs import read_epochs
+from .._base._parallel import progress, run_tasks
+from .._base._params import check_int, check_n_jobs, check_rng, check_verbose
+from .._base._typing import Array, Seed
+from ._inputs import Form, epoch_rng
+from ._methods import Null, check_recipe
+from ._significance import rank_pvalues
+
+
+def surrogate_test_score(
+    estimator: Any,
+    X: Any,
+    y: Any,
+    *,
+    groups: Any = None,
+    cv: Any = None,
+    scoring: Any = None,
+    params: dict[str, Any] | None = None,
+    method: str | Callable[..., Any] = "latent",
+    n_surrogates: int = 99,
+    joint: bool = True,
+    max_iter: int = 100,
+    match_ends: bool = True,
+    random_state: Seed = None,
+    n_jobs: int | None = None,
+    verbose: bool = False,
+) -> tuple[float, Array, float]:
+    """Test whether a model uses anything that surrogates lack.
+
+    This is scikit-learn's `permutation_test_score` with the series replaced and the
+    labels kept. With the default method, a small p says that the model uses more than
+    the epochs' spectra and amplitude distributions. Each job holds one copy of `X`.
+
+    Parameters
+    ----------
+    estimator : estimator
+        A classifier or regressor of epochs, such as a Pipeline.
+    X : array-like, list of arrays or mne.Epochs
+        The epochs.
+    y, groups, cv, scoring, params
+        As for `sklearn.model_selection.cross_val_score`. All runs use the same folds.
+    method, n_surrogates, joint, max_iter, match_ends, random_state, n_jobs, verbose
+        As for `SurrogateTest`.
+
+    Returns
+    -------
+    score : float
+        The mean score on the data.
+    surrogate_scores : ndarray of shape (n_surrogates,)
+        The same on each set of surrogates.
+    pvalue : float
+        (1 + the number of those that are at least as high) / (1 + n_surrogates).
+    """
+    recipe = check_recipe(method, joint, max_iter, match_ends)
+    count = check_int(n_surrogates, "n_surrogates")
+    n_jobs, verbose = check_n_jobs(n_jobs), check_verbose(verbose)
+    recipe.check(epochs := read_epochs(X))
+    splitter = check_cv(cv, y, classifier=is_classifier(estimator))
+    folds = list(splitter.split(np.zeros(len(epochs)), y, groups))
+    options = {
+        "cv": folds,
+        "scoring": scoring,
+        "params": params,
+        "error_score": "raise",
+    }
+    evaluate = partial(cross_val_score, estimator, y=y, **options)
+    seed, *seeds = check_rng(random_state).integers(2**63, size=1 + count).tolist()
+    nulls = [recipe.prepare(x, epoch_rng(seed, x)) for x in epochs.floats()]
+    run = partial(_score, evaluate, nulls, Form.of(epochs))
+    score = run(None)
+    results = run_tasks(run, seeds, n_jobs=n_jobs)
+    scores = np.array(
+        [*progress(results, total=count, unit="surrogate", verbose=verbose)]
+    )
+    if np.isnan(score) or np.isnan(scores).any():
+        raise ValueError(
+            "A score is NaN, so there is no p-value. Check scoring and cv."
+        )
+    return score, scores, float(rank_pvalues(np.array(score), scores, (1,)))
+
+
+def _score(
+    evaluate: Callable, nulls: Sequence[Null], form: Form, seed: int | None
+) -> float:
+    rng = np.random.default_rng(seed)
+    epochs = [null.observed if seed is None else null.draw(1, rng)[0] for null in nulls]
+    return float(evaluate(form.present(epochs)).mean())

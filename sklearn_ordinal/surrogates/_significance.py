@@ -1,0 +1,84 @@
+"""From statistics and their null distribution to z-scores and p-values."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr
+from scipy.stats import false_discovery_control
+
+from .._base._samples import ratio
+from .._base._typing import Array
+
+Z_CAP = 1000.0
+_TIE = 1e-12  # relative; a statistic that the method keeps still differs by rounding
+
+# The directions in which a statistic counts as extreme.
+ALTERNATIVES = {"two-sided": (1, -1), "greater": (1,), "less": (-1,)}
+
+
+class SurrogateResult(NamedTuple):
+    """What a surrogate test finds, for each epoch and feature."""
+
+    statistic: Array
+    """`(n_epochs, n_features)`: the value on the data."""
+    null_distribution: Array
+    """`(n_epochs, n_surrogates, n_features)`: the values on the surrogates."""
+    zscores: Array
+    """The statistic in standard deviations of the null distribution."""
+    pvalues: Array
+    """From ranks, with the correction that was asked for."""
+    gaussian_pvalues: Array
+    """From the z-scores, uncorrected; right only if the null is Gaussian."""
+
+
+def _gaps(statistic: Array, null: Array) -> Array:
+    """Return the surrogates' excess over the statistic, 0 where it is only rounding."""
+    gaps = null - statistic
+    return np.where(abs(gaps) <= _TIE * np.maximum(abs(null), abs(statistic)), 0, gaps)
+
+
+def zscores(statistic: Array, null: Array) -> Array:
+    gaps = _gaps(statistic, null)
+    excess, varies = 0.0 - gaps.mean(axis=0), _gaps(null[0], null).any(axis=0)
+    return np.where(
+        varies, ratio(excess, gaps.std(axis=0, ddof=1)), Z_CAP * np.sign(excess)
+    )
+
+
+def rank_pvalues(statistic: Array, null: Array, signs: tuple[int, ...]) -> Array:
+    gaps = _gaps(statistic, null)
+    counts = np.min([np.sum(sign * gaps >= 0, axis=0) for sign in signs], axis=0)
+    return np.minimum(len(signs) * (1 + counts) / (1 + len(null)), 1)
+
+
+def _fdr_pvalues(statistic: Array, null: Array, signs: tuple[int, ...]) -> Array:
+    pvalues = rank_pvalues(statistic, null, signs)
+    return false_discovery_control(pvalues) if pvalues.size > 1 else pvalues
+
+
+def _max_pvalues(statistic: Array, null: Array, signs: tuple[int, ...]) -> Array:
+    # The data join the surrogates in the mean and the sd, so that all are alike.
+    values = np.vstack([np.zeros_like(statistic), _gaps(statistic, null)])
+    scores = ratio(values - values.mean(axis=0), values.std(axis=0))
+    extremes = np.max([sign * scores for sign in signs], axis=0)
+    largest = extremes.max(axis=1, initial=-np.inf)
+    return np.mean(largest[:, None] >= extremes[0] - _TIE, axis=0)
+
+
+CORRECTIONS: dict[str | None, Callable[[Array, Array, tuple[int, ...]], Array]] = {
+    None: rank_pvalues,
+    "fdr": _fdr_pvalues,
+    "max": _max_pvalues,
+}
+
+
+def judge(
+    statistic: Array, null: Array, signs: tuple[int, ...], correction: str | None
+) -> tuple[Array, Array, Array]:
+    """Return z, p and Gaussian p for one epoch; NaN where a feature is not finite."""
+    z, p = np.full((2, statistic.size), np.nan)
+    known = np.isfinite(statistic) & np.isfinite(null).all(axis=0)
+    z[known] = zscores(statistic[known], null[:, known])
+    p[known] = CORRECTIONS[correction](statistic[known], null[:, known], signs)
+    return z, p, len(signs) * np.min([ndtr(-sign * z) for sign in signs], axis=0)

@@ -1,0 +1,55 @@
+"""The simulated signals on which the surrogate tests are calibrated."""
+
+import numpy as np
+from scipy.signal import butter, lfilter, sosfilt
+
+N_TIMES, BURN_IN = 512, 2000
+LOW_PASS = butter(4, 30, fs=256, output="sos")
+
+
+def ar(rng, *coefficients, n_channels=1):
+    noise = rng.normal(size=(n_channels, BURN_IN + N_TIMES))
+    return lfilter([1], [1, *np.negative(coefficients)], noise)
+
+
+def smooth(rng, n_channels=1):
+    x = sosfilt(LOW_PASS, ar(rng, 0.95, n_channels=n_channels))
+    return x / x.std()
+
+
+def scaled(x, sd):
+    return sd * x / x.std()
+
+
+def henon(rng):
+    x = list(rng.uniform(0, 0.1, 2))
+    while len(x) < 200 + N_TIMES:
+        x.append(1 - 1.4 * x[-1] ** 2 + 0.3 * x[-2])
+    return np.array([x])
+
+
+def correlated(rng):
+    return (np.eye(8) + 0.4) @ smooth(rng, 8)
+
+
+SIGNALS = {
+    "AR(1), 0.7": lambda rng: ar(rng, 0.7),
+    "exp(0.5 × that)": lambda rng: np.exp(0.5 * ar(rng, 0.7)),
+    "that AR(1), rounded at sd 2": lambda rng: np.round(scaled(ar(rng, 0.7), 2)),
+    "smooth: AR(1), 0.95, low-passed": smooth,
+    "smooth, rounded at sd 40": lambda rng: np.round(40 * smooth(rng)),
+    "very smooth AR(2)": lambda rng: ar(rng, 1.9, -0.92),
+    "AR(1), 0.6, cubed": lambda rng: ar(rng, 0.6) ** 3,
+    "Hénon map": henon,
+    "8 correlated smooth channels": correlated,
+    "smooth, rounded at sd 3": lambda rng: np.round(3 * smooth(rng)),
+    "AR(2), clipped at 1.3 sd": lambda rng: scaled(ar(rng, 1.6, -0.7), 1).clip(
+        -1.3, 1.3
+    ),
+    "smooth, cubed": lambda rng: smooth(rng) ** 3,
+}
+
+
+def simulate(name, n_runs, seed=0):
+    rng = np.random.default_rng([seed, list(SIGNALS).index(name)])
+    return np.array([SIGNALS[name](rng)[:, -N_TIMES:] for _ in range(n_runs)])
