@@ -82,6 +82,123 @@ def channel_divergence(epoch, *embedding):
     return [shannon(mean_distribution(rows)) - np.mean([shannon(r) for r in rows])]
 
 
+def per_channel(measure):
+    """Lift a measure of one series with at least one pattern to an epoch."""
+
+    def lifted(epoch, *embedding):
+        return [
+            measure(x, *embedding) if counts(x, *embedding) else math.nan for x in epoch
+        ]
+
+    return lifted
+
+
+def entropy_of_weights(x, order, delay, ties, weigh):
+    weights = Counter()
+    for c, points in zip(
+        encode(x, order, delay, ties), embed(x, order, delay), strict=True
+    ):
+        if c >= 0:
+            weights[c] += weigh(np.array(points))
+    return shannon(shares(weights)) if any(weights.values()) else 0
+
+
+@per_channel
+def weighted_entropy(x, *embedding):
+    return entropy_of_weights(x, *embedding, np.var)
+
+
+@per_channel
+def amplitude_aware_entropy(x, *embedding):
+    return entropy_of_weights(
+        x, *embedding, lambda p: (abs(p).mean() + abs(np.diff(p)).mean()) / 2
+    )
+
+
+def transitions(x, order, delay, ties):
+    codes = encode(x, order, delay, ties)
+    return Counter(
+        pair for pair in zip(codes, codes[delay:], strict=False) if -1 not in pair
+    )
+
+
+@per_channel
+def conditional_entropy(x, *embedding):
+    pairs, firsts = shares(transitions(x, *embedding)), Counter()
+    for (first, _), p in pairs.items():
+        firsts[first] += p
+    terms = [-p * math.log(p / firsts[first]) for (first, _), p in pairs.items()]
+    return sum(terms) if terms else math.nan
+
+
+@per_channel
+def renyi_entropy(x, *embedding):
+    return -math.log(sum(p**2 for p in shares(counts(x, *embedding)).values()))
+
+
+@per_channel
+def tsallis_entropy(x, *embedding):
+    return 1 - sum(p**2 for p in shares(counts(x, *embedding)).values())
+
+
+def complexity_of(distribution, n):
+    def divergence(r):
+        mixture = -sum((p + 1 / n) / 2 * math.log((p + 1 / n) / 2) for p in r.values())
+        mixture += (n - len(r)) / (2 * n) * math.log(2 * n)
+        return mixture - shannon(r) / 2 - math.log(n) / 2
+
+    return (
+        shannon(distribution)
+        / math.log(n)
+        * divergence(distribution)
+        / divergence({0: 1})
+    )
+
+
+@per_channel
+def complexity(x, order, *options):
+    return complexity_of(shares(counts(x, order, *options)), math.factorial(order))
+
+
+@per_channel
+def fisher_information(x, order, delay, ties):
+    whole = [p for p in embed(x, order, delay) if not np.isnan(p).any()]
+    r = shares(Counter(code(tuple(np.argsort(ranks(p, ties)))) for p in whole))
+    last = math.factorial(order) - 1
+    steps = {i for j in r for i in (j - 1, j) if 0 <= i < last}
+    total = sum((r.get(i + 1, 0) ** 0.5 - r.get(i, 0) ** 0.5) ** 2 for i in steps)
+    return total if r in ({0: 1}, {last: 1}) else total / 2
+
+
+@per_channel
+def missing_patterns(x, order, *options):
+    return 1 - len(counts(x, order, *options)) / math.factorial(order)
+
+
+@per_channel
+def irreversibility(x, *embedding):
+    return channel_divergence([x, x[::-1]], *embedding)[0]
+
+
+def share_of_triples(x, delay, score):
+    whole = [p for p in embed(x, 3, delay) if not np.isnan(p).any()]
+    scores = [score(a, b, c) for a, b, c in whole if a != b != c]
+    return math.nan if not whole else np.mean(scores) if scores else 0
+
+
+def turning_rate(epoch, order, delay, ties):
+    return [
+        share_of_triples(x, delay, lambda a, b, c: (b - a) * (c - b) < 0) for x in epoch
+    ]
+
+
+def up_down_balance(epoch, order, delay, ties):
+    return [
+        share_of_triples(x, delay, lambda a, b, c: int(a < b < c) - int(a > b > c))
+        for x in epoch
+    ]
+
+
 # Windows
 
 

@@ -140,3 +140,8 @@ def centred(x: Array) -> Array:
 def ratio(numerator: Array, denominator: Array) -> Array:
     """Divide, giving 0 where there is nothing to divide by."""
     return numerator / np.where(denominator != 0, denominator, np.inf)
+
+
+def without_noise(difference: Array) -> Array:
+    """Zero what is left of entropies that cancel, which a scaler would blow up."""
+    return np.where(abs(difference) < 1e-13, 0, difference)

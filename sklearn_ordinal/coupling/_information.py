@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import xlogy
 
 from .._base._jit import frozen
+from .._base._samples import without_noise
 from .._base._typing import Array
 from ._kernels import joint_entropy
 
@@ -26,14 +27,9 @@ def _own_entropy(a: Symbols) -> Array:
     return _entropy(a, nothing, np.arange(a.values.shape[1]).repeat(2).reshape(-1, 2))
 
 
-def _clean(information: Array) -> Array:
-    """Zero what is left of entropies that cancel, which a scaler would blow up."""
-    return np.where(information > 1e-13, information, 0)
-
-
 def mutual_information(symbols: Symbols, pairs: Array) -> Array:
     own = _own_entropy(symbols)[:, pairs].sum(axis=-1)
-    return _clean(own - _entropy(symbols, symbols, pairs))
+    return without_noise(own - _entropy(symbols, symbols, pairs))
 
 
 def transfer_entropy(symbols: Symbols, pairs: Array, lag: int) -> Array:
@@ -45,4 +41,4 @@ def transfer_entropy(symbols: Symbols, pairs: Array, lag: int) -> Array:
     # The entropy of both presents is the same in either direction.
     unordered, index = np.unique(np.sort(pairs), axis=0, return_inverse=True)
     both = _entropy(present, present, unordered)[:, index.ravel()]
-    return _clean(alone - _entropy(present, step, pairs) + both)
+    return without_noise(alone - _entropy(present, step, pairs) + both)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base._jit import frozen
-from .._base._samples import Origin, centred, ratio, unit_scale
+from .._base._samples import Origin, centred, ratio, unit_scale, without_noise
 from .._base._typing import Array
 from ..ordinal._codes import encode_block
 from ..ordinal._embedding import Embedding
@@ -93,7 +93,7 @@ def _ordinal_transfer(channels: Channels, pairs: Array, embedding: Embedding) ->
 def _wsmi(channels: Channels, pairs: Array, embedding: Embedding) -> Array:
     _, ignored = matching_patterns(*channels.patterns(embedding), frozen(pairs))
     weighted = _ordinal_information(channels, pairs, embedding) - ignored
-    return np.where(abs(weighted) > 1e-13, weighted, 0) / math.log(embedding.n_codes)
+    return without_noise(weighted) / math.log(embedding.n_codes)
 
 
 def _order_recurrence(channels: Channels, pairs: Array, embedding: Embedding) -> Array:

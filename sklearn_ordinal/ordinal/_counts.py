@@ -81,7 +81,7 @@ class PatternTable:
             rows = origin.epoch * table.shape[1] + np.arange(table.n_seen.size)
             starts = (rows * len(self.embeddings) + index) * embedding.n_codes
             values = np.sqrt(table.values) if self.scaling == "sqrt" else table.values
-            positions = table.spread(starts) + patterns.codes_of(table.symbols)
+            positions = table.spread(starts) + patterns.code_of_symbol[table.symbols]
             entries.append((positions, values.astype(np.float64, copy=False)))
             if self.scaling != "count" and not table.n_seen.all():
                 empty = starts[table.n_seen.ravel() == 0]

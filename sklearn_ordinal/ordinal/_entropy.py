@@ -104,3 +104,36 @@ def running_entropy(
     """
     tables = _fixed_point_table(length)
     return _running_entropy(symbols, n_symbols, n_windows, length, step, *tables)
+
+
+@jit
+def weighted_entropy(
+    symbols: Array,
+    n_symbols: int,
+    n_windows: int,
+    length: int,
+    step: int,
+    weights: Array,
+) -> Array:
+    """Return the entropy of each window's weights by symbol; 0 if all are 0.
+
+    Each window is summed afresh, since a running sum of floats would keep the
+    rounding error of an artefact long after it had passed.
+    """
+    out, sums = np.empty((len(symbols), n_windows)), np.zeros(n_symbols + 1)
+    for index in range(len(symbols)):
+        for window in range(n_windows):
+            members = symbols[index, window * step : window * step + length]
+            own = weights[index, window * step : window * step + length]
+            total, entropy, n_kept = 0.0, 0.0, 0
+            for t in range(length):
+                if members[t] < n_symbols:
+                    sums[members[t]] += own[t]
+                    total += own[t]
+                    n_kept += 1
+            for symbol in members:
+                if sums[symbol] > 0:
+                    entropy -= sums[symbol] / total * np.log(sums[symbol] / total)
+                    sums[symbol] = 0
+            out[index, window] = entropy if n_kept else np.nan
+    return out

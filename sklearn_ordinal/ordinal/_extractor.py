@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .._base._params import check_bool, check_options
+from .._base._params import check_bool, check_options, check_real
 from .._base._typing import Array
 from .._base._windows import Block, Extractor, Windows, column_stems
+from ._codes import MAX_SMALL_ORDER
 from ._embedding import check_embeddings
 from ._measures import MEASURES
 from ._patterns import Patterns
@@ -22,10 +23,13 @@ class OrdinalExtractor(Extractor):
         ties: Any,
         nan_policy: Any,
         normalize: Any = False,
+        alpha: Any = 2.0,
     ) -> None:
         self.embeddings = check_embeddings(order, delay, ties, nan_policy)
         self.names = check_options(measures, "measures", MEASURES)
         self.normalize = check_bool(normalize, "normalize")
+        # Up to 30, the power of the smallest frequency does not vanish.
+        self.alpha = check_real(alpha, "alpha", 0, 30, closed=True)
         self.widest = max(self.embeddings)
         self.allow_nan = self.widest.omit_nan
 
@@ -35,7 +39,7 @@ class OrdinalExtractor(Extractor):
         n_windows = block.windows.count(n_times)
         out = np.empty((n_epochs, sum(widths), len(self.embeddings), n_windows))
         for index, embedding in enumerate(self.embeddings):
-            patterns = Patterns(block, embedding)
+            patterns = Patterns(block, embedding, self.alpha)
             values = [self._measure(name, patterns) for name in self.names]
             np.concatenate(values, axis=1, out=out[:, :, index])
         return out.reshape(n_epochs, -1, n_windows)
@@ -56,16 +60,22 @@ class OrdinalExtractor(Extractor):
         ]
 
     def min_length(self) -> tuple[int, str]:
-        return self.widest.min_length()
+        n_points = max(MEASURES[name].n_points(self.widest) for name in self.names)
+        return (n_points - 1) * self.widest.delay + 1, self.widest.min_length()[1]
 
     def footprint(self, windows: Windows) -> int:
         n_outputs = len(self.names) * len(self.embeddings)
         incremental = all(MEASURES[name].incremental for name in self.names)
         n_entries = 0 if incremental else min(self.widest.n_codes, windows.length)
-        return max(windows.step, 8 * n_outputs, 2 * n_entries)
+        # Costly measures, and sorting the codes of high orders, need 8-byte copies.
+        copies = 4 if self._cost() > 4 or self.widest.order > MAX_SMALL_ORDER else 1
+        return max(copies * windows.step, 8 * n_outputs, 2 * n_entries)
+
+    def _cost(self) -> float:
+        return 1 + sum(MEASURES[name].cost for name in self.names)
 
     def nanoseconds(self) -> float:
-        return self.widest.nanoseconds * len(self.embeddings)
+        return self.widest.nanoseconds * self._cost() * len(self.embeddings)
 
     def warn_if_unreliable(self, length: int, n_channels: int) -> None:
         self.widest.warn_if_undersampled(length)

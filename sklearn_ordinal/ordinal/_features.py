@@ -23,11 +23,16 @@ class WindowedEntropyFeatures(WindowedTransformer):
         Of two equal values, the older ("falling") or the newer ranks higher.
     measures : str or sequence of str, \
 default=("entropy", "pooled_entropy", "contingency")
-        Any of "entropy" (for each channel), "pooled_entropy", "contingency",
-        "channel_divergence" and "unexplained_contingency". Each is also a function in
-        `sklearn_ordinal.ordinal`.
+        For each channel: "entropy", "weighted_entropy", "amplitude_aware_entropy",
+        "conditional_entropy", "renyi_entropy", "tsallis_entropy", "complexity",
+        "fisher_information", "missing_patterns", "irreversibility", "turning_rate"
+        and "up_down_balance". For all together: "pooled_entropy", "contingency",
+        "channel_divergence" and "unexplained_contingency". Each is defined by a
+        function in `sklearn_ordinal.ordinal`, and they share one pass of encoding.
     normalize : bool, default=False
         Divide each entropy by its maximum. Other measures stay as they are.
+    alpha : float, default=2.0
+        The order of the Rényi and Tsallis entropies, from 0 to 30.
     window : int, default=None
         Samples in a window; by default the whole epoch.
     step : int, default=None
@@ -78,6 +83,7 @@ default=("entropy", "pooled_entropy", "contingency")
         ties: str = "falling",
         measures: Names = ("entropy", "pooled_entropy", "contingency"),
         normalize: bool = False,
+        alpha: float = 2.0,
         window: int | None = None,
         step: int | None = None,
         summary: Names | None = "mean",
@@ -91,6 +97,7 @@ default=("entropy", "pooled_entropy", "contingency")
         self.ties = ties
         self.measures = measures
         self.normalize = normalize
+        self.alpha = alpha
         self.window = window
         self.step = step
         self.summary = summary
@@ -109,4 +116,5 @@ default=("entropy", "pooled_entropy", "contingency")
             self.ties,
             self.nan_policy,
             self.normalize,
+            self.alpha,
         )

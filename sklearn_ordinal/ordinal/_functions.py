@@ -124,3 +124,177 @@ def unexplained_contingency(
     `(...)`; the other parameters are those of `permutation_entropy`.
     """
     return _measure("unexplained_contingency", x, order, delay, ties, nan_policy)
+
+
+def weighted_entropy(
+    x: ArrayLike,
+    order: int = 4,
+    delay: Delay = 1,
+    *,
+    ties: str = "falling",
+    normalize: bool = False,
+    nan_policy: str = "raise",
+) -> Any:
+    """Compute the entropy of patterns weighted by the variance of their points.
+
+    A constant gives 0. The parameters are those of `permutation_entropy`.
+    """
+    return _measure("weighted_entropy", x, order, delay, ties, nan_policy, normalize)
+
+
+def amplitude_aware_entropy(
+    x: ArrayLike,
+    order: int = 4,
+    delay: Delay = 1,
+    *,
+    ties: str = "falling",
+    normalize: bool = False,
+    nan_policy: str = "raise",
+) -> Any:
+    """Compute the entropy of patterns weighted by their amplitudes and steps.
+
+    The weight is half the mean absolute value of the points plus half their mean
+    absolute step, so an offset matters.
+    The parameters are those of `permutation_entropy`.
+    """
+    return _measure(
+        "amplitude_aware_entropy", x, order, delay, ties, nan_policy, normalize
+    )
+
+
+def conditional_entropy(
+    x: ArrayLike,
+    order: int = 4,
+    delay: Delay = 1,
+    *,
+    ties: str = "falling",
+    normalize: bool = False,
+    nan_policy: str = "raise",
+) -> Any:
+    """Compute the entropy of the pattern one `delay` later, given this one.
+
+    Its maximum is ln(order), and it needs one more point than a pattern does.
+    The parameters are those of `permutation_entropy`.
+    """
+    return _measure("conditional_entropy", x, order, delay, ties, nan_policy, normalize)
+
+
+def renyi_entropy(
+    x: ArrayLike,
+    order: int = 4,
+    delay: Delay = 1,
+    *,
+    alpha: float = 2.0,
+    ties: str = "falling",
+    normalize: bool = False,
+    nan_policy: str = "raise",
+) -> Any:
+    """Compute ln(Σ p^α) / (1 - α), which is `permutation_entropy` at α = 1.
+
+    `alpha` runs from 0 to 30; the other parameters are those of `permutation_entropy`.
+    """
+    return _measure(
+        "renyi_entropy", x, order, delay, ties, nan_policy, normalize, alpha
+    )
+
+
+def tsallis_entropy(
+    x: ArrayLike,
+    order: int = 4,
+    delay: Delay = 1,
+    *,
+    alpha: float = 2.0,
+    ties: str = "falling",
+    normalize: bool = False,
+    nan_policy: str = "raise",
+) -> Any:
+    """Compute (1 - Σ p^α) / (α - 1), which is `permutation_entropy` at α = 1.
+
+    `alpha` runs from 0 to 30; the other parameters are those of `permutation_entropy`.
+    """
+    return _measure(
+        "tsallis_entropy", x, order, delay, ties, nan_policy, normalize, alpha
+    )
+
+
+def complexity(
+    x: ArrayLike,
+    order: int = 4,
+    delay: Delay = 1,
+    *,
+    ties: str = "falling",
+    nan_policy: str = "raise",
+) -> Any:
+    """Compute the Jensen-Shannon statistical complexity.
+
+    It is the normalised entropy times the normalised Jensen-Shannon divergence from
+    the uniform distribution: 0 for a ramp, near 0 for white noise, high for chaos.
+    The parameters are those of `permutation_entropy`.
+    """
+    return _measure("complexity", x, order, delay, ties, nan_policy)
+
+
+def fisher_information(
+    x: ArrayLike,
+    order: int = 4,
+    delay: Delay = 1,
+    *,
+    ties: str = "falling",
+    nan_policy: str = "raise",
+) -> Any:
+    """Compute ½ Σ (√pᵢ₊₁ - √pᵢ)², and 1 for a single pattern.
+
+    It depends on how patterns are listed: here, as in ordpy, lexicographically in
+    argsort notation. The parameters are those of `permutation_entropy`.
+    """
+    return _measure("fisher_information", x, order, delay, ties, nan_policy)
+
+
+def missing_patterns(
+    x: ArrayLike,
+    order: int = 4,
+    delay: Delay = 1,
+    *,
+    ties: str = "falling",
+    nan_policy: str = "raise",
+) -> Any:
+    """Compute the share of the `order!` patterns that do not occur.
+
+    The parameters are those of `permutation_entropy`.
+    """
+    return _measure("missing_patterns", x, order, delay, ties, nan_policy)
+
+
+def irreversibility(
+    x: ArrayLike,
+    order: int = 4,
+    delay: Delay = 1,
+    *,
+    ties: str = "falling",
+    nan_policy: str = "raise",
+) -> Any:
+    """Compute how much the patterns of `x` differ from those of `x[::-1]`.
+
+    This is their Jensen-Shannon divergence in nats, from 0 to ln 2.
+    The parameters are those of `permutation_entropy`.
+    """
+    return _measure("irreversibility", x, order, delay, ties, nan_policy)
+
+
+def turning_rate(x: ArrayLike, delay: Delay = 1, *, nan_policy: str = "raise") -> Any:
+    """Compute the share of triples whose middle point is a peak or a trough.
+
+    Triples with equal neighbours are skipped, and 0 results if none remains.
+    The parameters are those of `permutation_entropy`.
+    """
+    return _measure("turning_rate", x, 2, delay, "falling", nan_policy)
+
+
+def up_down_balance(
+    x: ArrayLike, delay: Delay = 1, *, nan_policy: str = "raise"
+) -> Any:
+    """Compute the share of triples that rise minus that of those that fall.
+
+    Ties and parameters are as for `turning_rate`.
+    """
+    return _measure("up_down_balance", x, 2, delay, "falling", nan_policy)

@@ -2,26 +2,31 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from .._base._samples import ratio, to_float, unit_scale, without_noise
 from .._base._typing import Array
 from ._channel_axes import channel_axes
+from ._complexity import complexity, mixture_gain
+from ._embedding import Embedding
+from ._entropy import weighted_entropy
+from ._fisher import fisher_information
 from ._patterns import Patterns
+from ._shapes import amplitudes, variances
 
 
 class Measure(NamedTuple):
     """`compute` gives (n_epochs, n_channels or 1, n_windows)."""
 
     compute: Callable[[Patterns], Array]
-    per_channel: bool = True
     maximum: Callable[[Patterns], float] | None = None  # what `normalize` divides by
+    per_channel: bool = True
     incremental: bool = False  # needs no histogram for each window
-
-
-def _log_n_codes(patterns: Patterns) -> float:
-    return math.log(patterns.embedding.n_codes)
+    n_points: Callable[[Embedding], int] = lambda embedding: embedding.order
+    cost: float = 0  # beyond encoding and counting, in multiples of those
 
 
 def _entropy(patterns: Patterns) -> Array:
@@ -37,20 +42,116 @@ def _contingency(patterns: Patterns) -> Array:
 
 
 def _channel_divergence(patterns: Patterns) -> Array:
-    n_filled = np.count_nonzero(patterns.counts.n_seen, axis=1, keepdims=True)
-    total = np.nansum(patterns.entropies, axis=1, keepdims=True)
-    divergence = _pooled_entropy(patterns) - total / np.maximum(n_filled, 1)
-    return np.where(n_filled == 1, 0, np.maximum(divergence, 0))
+    return patterns.divergence
 
 
 def _unexplained_contingency(patterns: Patterns) -> Array:
     return channel_axes(patterns.counts, 1)[1]
 
 
+def _weighted_entropy(weigh: Callable[..., Array], patterns: Patterns) -> Array:
+    x, embedding = to_float(patterns.block.samples), patterns.embedding
+    x = x / unit_scale(np.nan_to_num(x) if embedding.omit_nan else x, axis=-1)
+    weights = weigh(x.ravel(), embedding.order, embedding.delay).reshape(
+        patterns.rows.shape
+    )
+    return weighted_entropy(*patterns.layout, weights).reshape(patterns.shape)
+
+
+def _conditional_entropy(patterns: Patterns) -> Array:
+    pairs, firsts = patterns.transitions()
+    return without_noise(pairs.entropies - firsts.entropies)
+
+
+def _tsallis_entropy(patterns: Patterns) -> Array:
+    excess = patterns.alpha - 1
+    if excess == 0:
+        return patterns.entropies
+    # 1 - Σ p^α, written so that it keeps its digits near α = 1.
+    return 0.0 - patterns.sum_over_seen(
+        lambda p: p * np.expm1(excess * np.log(p)) / excess
+    )
+
+
+def _renyi_entropy(patterns: Patterns) -> Array:
+    excess = patterns.alpha - 1
+    if excess == 0:
+        return patterns.entropies
+    if abs(excess) < 0.01:
+        return 0.0 - np.log1p(-excess * _tsallis_entropy(patterns)) / excess
+    return 0.0 - np.log(patterns.sum_over_seen(lambda p: p**patterns.alpha)) / excess
+
+
+def _complexity(patterns: Patterns) -> Array:
+    n = patterns.embedding.n_codes
+    return complexity(
+        patterns.entropies, patterns.sum_over_seen(partial(mixture_gain, n=n)), n
+    )
+
+
+def _missing_patterns(patterns: Patterns) -> Array:
+    n_seen = patterns.counts.n_seen
+    return np.where(n_seen > 0, 1 - n_seen / patterns.embedding.n_codes, np.nan)
+
+
+def _irreversibility(patterns: Patterns) -> Array:
+    return patterns.both_directions().divergence.reshape(patterns.shape)
+
+
+def _share_of_triples(weights: tuple[int, int, int], patterns: Patterns) -> Array:
+    untied = patterns.triples[:3]
+    share = ratio(np.tensordot(weights, untied, 1), untied.sum(axis=0))
+    return np.where(patterns.triples.any(axis=0), share + 0.0, np.nan)
+
+
+def _log_n_codes(patterns: Patterns) -> float:
+    return math.log(patterns.embedding.n_codes)
+
+
+def _log_order(patterns: Patterns) -> float:
+    return math.log(patterns.embedding.order)  # so many patterns can follow one
+
+
+def _tsallis_maximum(patterns: Patterns) -> float:
+    excess, log_n = patterns.alpha - 1, _log_n_codes(patterns)
+    return -math.expm1(-excess * log_n) / excess if excess else log_n
+
+
+def _with_three(embedding: Embedding) -> int:
+    return max(embedding.order, 3)
+
+
 MEASURES = {
-    "entropy": Measure(_entropy, maximum=_log_n_codes, incremental=True),
-    "pooled_entropy": Measure(_pooled_entropy, False, _log_n_codes),
-    "contingency": Measure(_contingency, False),
-    "channel_divergence": Measure(_channel_divergence, False),
-    "unexplained_contingency": Measure(_unexplained_contingency, False),
+    "entropy": Measure(_entropy, _log_n_codes, incremental=True),
+    "pooled_entropy": Measure(_pooled_entropy, _log_n_codes, per_channel=False),
+    "contingency": Measure(_contingency, per_channel=False),
+    "channel_divergence": Measure(_channel_divergence, per_channel=False),
+    "unexplained_contingency": Measure(
+        _unexplained_contingency, per_channel=False, cost=2
+    ),
+    "weighted_entropy": Measure(
+        partial(_weighted_entropy, variances), _log_n_codes, cost=6
+    ),
+    "amplitude_aware_entropy": Measure(
+        partial(_weighted_entropy, amplitudes), _log_n_codes, cost=6
+    ),
+    "conditional_entropy": Measure(
+        _conditional_entropy,
+        _log_order,
+        incremental=True,
+        n_points=lambda e: e.order + 1,
+        cost=6,
+    ),
+    "renyi_entropy": Measure(_renyi_entropy, _log_n_codes),
+    "tsallis_entropy": Measure(_tsallis_entropy, _tsallis_maximum),
+    "complexity": Measure(_complexity),
+    "fisher_information": Measure(fisher_information),
+    "missing_patterns": Measure(_missing_patterns),
+    "irreversibility": Measure(_irreversibility, cost=4),
+    "turning_rate": Measure(
+        partial(_share_of_triples, (0, 0, 1)), n_points=_with_three, cost=1
+    ),
+    "up_down_balance": Measure(
+        partial(_share_of_triples, (1, -1, 0)), n_points=_with_three, cost=1
+    ),
 }

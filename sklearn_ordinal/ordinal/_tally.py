@@ -80,3 +80,15 @@ def tally_many(
                 histogram[symbol] = 0
             indptr[index * n_windows + window + 1] = size
     return indptr, seen[:size], counts[:size]
+
+
+@jit
+def sum_by_count(indptr: Array, counts: Array, table: Array) -> Array:
+    """Add up `table[count - 1]` over each row."""
+    out = np.empty(indptr.size - 1)
+    for row in range(out.size):
+        total = 0.0
+        for entry in range(uint64(indptr[row]), uint64(indptr[row + 1])):
+            total += table[uint64(counts[entry] - 1)]
+        out[row] = total
+    return out

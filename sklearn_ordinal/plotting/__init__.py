@@ -19,7 +19,7 @@ from ._maps import (
     plot_grid_search,
     plot_spectrogram,
 )
-from ._patterns import plot_biplot, plot_pattern_histogram
+from ._patterns import plot_biplot, plot_complexity_entropy, plot_pattern_histogram
 from ._surrogates import plot_null_distribution, plot_surrogates
 
 __all__ = [
@@ -27,6 +27,7 @@ __all__ = [
     "plot_biplot",
     "plot_channel_coordinates",
     "plot_cluster_map",
+    "plot_complexity_entropy",
     "plot_contingency",
     "plot_coupling_matrix",
     "plot_domains",

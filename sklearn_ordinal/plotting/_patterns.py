@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..ordinal import CorrespondenceProjector, decode
+from ..ordinal import CorrespondenceProjector, complexity_bounds, decode
 from ._style import COLOURS, GREY, add_legend, get_axes, plain
 
 if TYPE_CHECKING:
@@ -68,6 +68,66 @@ def plot_pattern_histogram(counts: Any, *, ax: "Axes | None" = None) -> "Axes":
     return ax
 
 
+def plot_complexity_entropy(
+    entropy: Any,
+    complexity: Any,
+    order: int = 4,
+    *,
+    y: Any = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Draw series in the complexity-entropy plane, between its limits.
+
+    Chaos lies near the upper limit, and noise of the same entropy below it.
+
+    Parameters
+    ----------
+    entropy : array-like of shape (n_series,)
+        From `permutation_entropy` with `normalize=True`.
+    complexity : array-like of shape (n_series,)
+        From `complexity`.
+    order : int, default=4
+        The order of both, which sets the limits.
+    y : array-like of shape (n_series,), default=None
+        Classes to colour the series by.
+    ax : matplotlib.axes.Axes, default=None
+        Where to draw; by default in a new figure.
+
+    Returns
+    -------
+    ax : matplotlib.axes.Axes
+        The axes drawn on.
+    """
+    points = np.column_stack([np.ravel(entropy), np.ravel(complexity)])
+    if (points[:, 0] > 1).any():
+        raise ValueError(
+            "entropy must run from 0 to 1: compute it with normalize=True."
+        )
+    grid, lower, upper = complexity_bounds(order)
+    ax = get_axes(ax, (7.5, 5))
+    ax.fill_between(grid, lower, upper, facecolor="#00000010", edgecolor=GREY)
+    _scatter(ax, points[:, None], y, size=24)
+    ax.set(xlabel=f"normalised entropy, order {order}", ylabel="statistical complexity")
+    return ax
+
+
+def _scatter(ax: "Axes", points: Any, y: Any, size: float) -> None:
+    """Draw (n_samples, n_points, 2), with a colour and a marker for each class."""
+    classes = np.zeros(len(points)) if y is None else np.asarray(y)
+    if classes.shape != (len(points),):
+        raise ValueError(
+            f"y must hold {len(points)} values, got shape {classes.shape}."
+        )
+    clouds = []
+    for k, name in enumerate(np.unique(classes)):
+        across, up = points[classes == name].reshape(-1, 2).T
+        style: dict[str, Any] = {"marker": _MARKERS[k % len(_MARKERS)], "linewidths": 0}
+        colour = COLOURS[k % len(COLOURS)]
+        clouds.append(ax.scatter(across, up, s=size, color=colour, alpha=0.6, **style))
+    if y is not None:
+        add_legend(ax, clouds, np.unique(classes))
+
+
 def plot_biplot(
     projector: CorrespondenceProjector,
     X: Any,
@@ -110,23 +170,17 @@ def plot_biplot(
     if column_names is None:
         known = size in _ORDER_OF
         column_names = _labels(_ORDER_OF[size]) if known else [*map(str, range(size))]
-    classes = np.zeros(len(coordinates)) if y is None else np.asarray(y)
-    if len(column_names) != size or classes.shape != (len(coordinates),):
-        raise ValueError(f"Expected {size} column_names and one y for each row of X.")
-
-    ax, clouds = get_axes(ax, (7.5, 5.5)), []
-    for k, name in enumerate(np.unique(classes)):
-        across, up = coordinates[classes == name].reshape(-1, n_axes).T[:2]
-        style: dict[str, Any] = {"marker": _MARKERS[k % len(_MARKERS)], "linewidths": 0}
-        colour = COLOURS[k % len(COLOURS)]
-        clouds.append(ax.scatter(across, up, s=14, color=colour, alpha=0.45, **style))
+    if len(column_names) != size:
+        raise ValueError(
+            f"column_names must hold {size} names, got {len(column_names)}."
+        )
+    ax = get_axes(ax, (7.5, 5.5))
+    _scatter(ax, coordinates.reshape(len(coordinates), -1, n_axes)[..., :2], y, size=12)
     _draw_columns(ax, projector, column_names, n_columns)
     first, second = projector.explained_inertia_ratio_[:2]
     ax.set_xlabel(f"axis 1 ({first:.0%} of the inertia)")
     ax.set_ylabel(f"axis 2 ({second:.0%})")
     ax.set_aspect("equal", adjustable="datalim")
-    if y is not None:
-        add_legend(ax, clouds, np.unique(classes))
     return ax
 
 

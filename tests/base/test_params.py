@@ -38,6 +38,7 @@ BAD = [
     ("theta", np.nan, "finite number"),
     ("dimension", 0, "at least 1"),
     ("n_components", 3, "from 1 to 2"),
+    ("alpha", -1, r"\[0, 30\]"),
     ("log", "yes", "True or False"),
     ("sfreq", -1, "finite number"),
     ("blind", -1, "at least 0"),

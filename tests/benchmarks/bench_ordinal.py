@@ -58,6 +58,16 @@ def counts(X):
     )
 
 
+def measures_together(X):
+    names = ["entropy", "renyi_entropy", "tsallis_entropy", "complexity"]
+    names += ["fisher_information", "missing_patterns"]
+    sets = names[:1], names, [*names, "turning_rate", "up_down_balance"]
+    fitted = [WindowedEntropyFeatures(measures=measures).fit(X) for measures in sets]
+    one, six, eight = best_times(*(partial(each.transform, X) for each in fitted))
+    print(f"six measures of one distribution cost {six / one:.2f}x entropy alone")
+    print(f"with turning rate and balance, {eight / one:.2f}x")
+
+
 def threads_and_memory():
     X = ar2(20_000, 19, 512)
     for estimator in (WindowedEntropyFeatures(), OrdinalPatternCounter()):
@@ -99,5 +109,6 @@ if __name__ == "__main__":
     for order in (4, 5, 6):
         entropy(batch, order)
     counts(batch)
+    measures_together(batch)
     threads_and_memory()
     start_up()

@@ -1,5 +1,6 @@
 import math
 import warnings
+from functools import partial
 
 import antropy
 import numpy as np
@@ -41,10 +42,23 @@ def test_function_equals_estimator(measure, rng):
         ordinal, {"entropy": "permutation_entropy"}.get(measure, measure)
     )
     features = WindowedEntropyFeatures(3, [1, 4], ties="rising", measures=measure)
-    values = function(X.reshape(2, 3, 3, 200), 3, [1, 4], ties="rising")
+    if measure not in ("turning_rate", "up_down_balance"):
+        function = partial(function, order=3, ties="rising")
+    values = function(X.reshape(2, 3, 3, 200), delay=[1, 4])
     assert values.shape[:2] == (2, 3)
     assert_equal(values.reshape(6, -1), features.fit_transform(X))
-    assert_equal(function(X[0], 3, 4, ties="rising"), values[0, 0, ..., 1])
+    assert_equal(function(X[0], delay=4), values[0, 0, ..., 1])
+
+
+@pytest.mark.parametrize("step", [1, 50])
+def test_all_measures_together_and_over_time(step, rng, tiny_blocks):
+    x = rng.normal(size=(2, 200))
+    x[0, 150:] *= 1e-9  # a quiet stretch after a loud one keeps its digits
+    features = WindowedEntropyFeatures(3, measures=list(MEASURES), window=50, step=step)
+    course = features.time_course(x)
+    for measure in MEASURES:
+        alone = WindowedEntropyFeatures(3, measures=measure)
+        assert_equal(course[measure], alone.fit_transform(naive.windows(x, 50, step)))
 
 
 @pytest.mark.parametrize("order", [2, 3, 4, 5, 6, 7])
@@ -112,8 +126,10 @@ def test_corollary_2_of_keller_and_lauffer(seed):
 def test_an_increasing_map_changes_nothing(rng):
     X = np.round(rng.normal(size=(3, 2, 300)), 1)
     warped = np.stack([np.exp(X[:, 0]), X[:, 1] ** 3 - 7], axis=1)
-    features = WindowedEntropyFeatures(measures=list(MEASURES)).fit(X)
-    np.testing.assert_array_equal(features.transform(warped), features.transform(X))
+    for measure in MEASURES:
+        features = WindowedEntropyFeatures(measures=measure).fit(X)
+        same = np.array_equal(features.transform(warped), features.transform(X))
+        assert same != (measure in ("weighted_entropy", "amplitude_aware_entropy"))
 
 
 @pytest.mark.parametrize("x", [np.arange(600.0), np.zeros(600)], ids=["ramp", "flat"])
@@ -123,7 +139,7 @@ def test_a_single_pattern_gives_plus_zero(x, order, windowing):
     features = WindowedEntropyFeatures(order, measures=list(MEASURES), **windowing)
     frame = features.set_output(transform="pandas").fit_transform([np.stack([x] * 3)])
     assert np.isfinite(frame).all(axis=None)
-    zeros = frame.filter(regex="entropy|contingency|divergence")
+    zeros = frame.filter(regex="entropy|contingency|divergence|complexity|turning")
     assert (zeros == 0).all(axis=None)
     assert not np.signbit(zeros).any(axis=None)
 

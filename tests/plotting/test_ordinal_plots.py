@@ -114,3 +114,11 @@ def test_a_missing_matplotlib_names_the_extra(course, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
     with pytest.raises(ImportError, match="'plot' extra"):
         plotting.plot_entropy(course)
+
+
+def test_complexity_entropy_plane(ax):
+    plotting.plot_complexity_entropy([0.5, 0.9], [0.3, 0.1], y=NAMES[:2], ax=ax)
+    assert ax.collections[2].get_offsets().tolist() == [[0.9, 0.1]]
+    assert legend(ax) == SHOWN[:2]
+    with pytest.raises(ValueError, match="normalize=True"):
+        plotting.plot_complexity_entropy([2.2], [0.3], ax=ax)

@@ -1,0 +1,73 @@
+"""The ordinal network: which pattern follows which."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base._limits import check_output_size
+from .._base._params import check_bool
+from .._base._samples import ratio
+from .._base._typing import Array
+from ._codes import encode
+from ._embedding import check_embedding
+
+_MAX_ORDER = 7  # one matrix then takes 200 MB
+
+
+def transition_matrix(
+    x: ArrayLike,
+    order: int = 4,
+    delay: int = 1,
+    *,
+    ties: str = "falling",
+    normalize: bool = True,
+    nan_policy: str = "raise",
+) -> Array:
+    """Give how often each pattern is followed, one `delay` later, by each other one.
+
+    Parameters
+    ----------
+    x : array-like of shape (..., n_times)
+        The series.
+    order : int, default=4
+        Points in a pattern, from 2 to 7.
+    delay, ties, nan_policy
+        As for `encode`.
+    normalize : bool, default=True
+        Scale each row that is not empty to sum 1; otherwise give counts.
+
+    Returns
+    -------
+    matrix : ndarray of shape (..., order!, order!)
+        Entry `[a, b]` is from code a to code b.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.ordinal import transition_matrix
+    >>> transition_matrix([1, 2, 3, 0, 5], order=2)
+    array([[0.5, 0.5],
+           [1. , 0. ]])
+    """
+    embedding = check_embedding(order, delay, ties, nan_policy, _MAX_ORDER)
+    normalize, n, lag = (
+        check_bool(normalize, "normalize"),
+        embedding.n_codes,
+        embedding.delay,
+    )
+    codes = encode(x, order, lag, ties=ties, nan_policy=nan_policy)
+    if codes.shape[-1] <= lag:
+        raise ValueError(
+            f"A transition at order={order} with delay={lag} needs at least "
+            f"{embedding.reach + lag + 1} samples."
+        )
+    check_output_size(math.prod(codes.shape[:-1]), n * n, "Use a lower order")
+    out = np.empty((*codes.shape[:-1], n, n))
+    for row in np.ndindex(codes.shape[:-1]):
+        now, later = codes[row][:-lag], codes[row][lag:]
+        cells = (now * n + later)[(now >= 0) & (later >= 0)]
+        counts = np.bincount(cells, minlength=n * n).reshape(n, n)
+        out[row] = (
+            ratio(counts, counts.sum(axis=1, keepdims=True)) if normalize else counts
+        )
+    return out

@@ -1,0 +1,95 @@
+"""Windows of symbols, and what is counted in them."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from .._base._samples import without_noise
+from .._base._typing import Array
+from ._entropy import entropy_of_counts, running_entropy
+from ._histograms import Histograms
+from ._pooling import pooled_statistics
+from ._tally import sum_by_count, tally_few, tally_many
+
+_MAX_BINS = 2**16 - 1
+
+
+class Symbols:
+    """Codes below `n_codes`, or equal to it where omitted, in windows of `length`.
+
+    `codes` is (n_epochs, n_channels, n_times), and results are (n_epochs, n_channels,
+    n_windows). Histograms are over *symbols*: the codes themselves if they are few,
+    and otherwise their ranks among the codes seen. All else comes on demand.
+    """
+
+    def __init__(
+        self, codes: Array, n_codes: int, n_windows: int, length: int, step: int
+    ) -> None:
+        self.shape = len(codes), codes.shape[1], n_windows
+        self.length, self.step = length, step
+        rows = codes.reshape(-1, codes.shape[2])
+        if n_codes <= _MAX_BINS:
+            self.code_of_symbol = np.arange(n_codes)
+            self.rows: Array = np.ascontiguousarray(rows, dtype=np.uint16)
+        else:
+            seen, inverse = np.unique(rows, return_inverse=True)
+            self.code_of_symbol, self.rows = (
+                seen[seen < n_codes],
+                inverse.reshape(rows.shape),
+            )
+        self.n_symbols = self.code_of_symbol.size
+
+    @property
+    def layout(self) -> tuple[Array, int, int, int, int]:
+        """The arguments of the tally kernels."""
+        return self.rows, self.n_symbols, self.shape[2], self.length, self.step
+
+    @cached_property
+    def counts(self) -> Histograms:
+        tally = tally_few if self.n_symbols <= self.length else tally_many
+        indptr, symbols, counts = tally(*self.layout)
+        return Histograms(indptr, symbols, counts, self.shape, self.n_symbols)
+
+    @cached_property
+    def _complete(self) -> bool:
+        return self.counts.values.sum() == self.length * np.prod(self.shape)
+
+    @cached_property
+    def frequencies(self) -> Histograms:
+        if self._complete:
+            return replace(self.counts, values=self.counts.values / self.length)
+        return self.counts.normalised()
+
+    def sum_over_seen(self, term: Callable[[Array], Array]) -> Array:
+        """Sum `term(p)` over the frequencies that are not 0; NaN if there is none."""
+        counts = self.counts
+        if self._complete and self.length < counts.values.size:
+            # Few counts are possible, so evaluate each only once.
+            table = term(np.arange(1, self.length + 1) / self.length)
+            return sum_by_count(counts.indptr, counts.values, table).reshape(self.shape)
+        return counts.sum(term(self.frequencies.values))
+
+    @cached_property
+    def entropies(self) -> Array:
+        slides = self.shape[2] > 1 and 3 * self.step < self.length
+        if slides or 4 * self.n_symbols > self.length:
+            return running_entropy(*self.layout).reshape(self.shape)
+        counts = self.counts
+        return entropy_of_counts(counts.indptr, counts.values).reshape(self.shape)
+
+    @cached_property
+    def pooled_statistics(self) -> Array:
+        """The pooled entropy and the contingency of each window."""
+        n_epochs, _, n_windows = self.shape
+        return pooled_statistics(*self.counts.arrays).reshape(2, n_epochs, 1, n_windows)
+
+    @property
+    def divergence(self) -> Array:
+        """The Jensen-Shannon divergence of the channels that hold a symbol."""
+        n_filled = np.count_nonzero(self.counts.n_seen, axis=1, keepdims=True)
+        total = np.nansum(self.entropies, axis=1, keepdims=True)
+        return without_noise(
+            self.pooled_statistics[0] - total / np.maximum(n_filled, 1)
+        )
