@@ -2,6 +2,8 @@ import os
 
 # SciPy reads this on import; without it scikit-learn skips its array API check.
 os.environ.setdefault("SCIPY_ARRAY_API", "1")
+# Test processes run side by side, and BLAS threads would fight over the cores.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("MPLBACKEND", "Agg")
 
 import threading

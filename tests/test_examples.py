@@ -1,9 +1,12 @@
 import re
 import subprocess
 import sys
-from pathlib import Path
 
-ROOT = Path(__file__).parents[1]
+import edfio
+import numpy as np
+
+from sklearn_ordinal.datasets import make_seizure_recording
+from tests.snippets import ROOT
 
 
 def run_example(name, folder, *arguments):
@@ -24,3 +27,14 @@ def test_seizure_classification_on_bonn(bonn, tmp_path):
 def test_recording_analysis_of_an_edf_file(real_data, tmp_path):
     run_example("recording_analysis.py", tmp_path, real_data("edf/MB0400FU.EDF"))
     assert (tmp_path / "recording_analysis.png").exists()
+
+
+def test_seizure_detection_in_edf_files(tmp_path):
+    # Two stretches of one simulated recording, so that a seizure is easy to find.
+    eeg = make_seizure_recording(600, [(100, 160), (400, 460)], random_state=0)
+    arguments = []
+    for patient, half in zip("ab", np.split(np.asarray(eeg), 2, axis=1), strict=True):
+        signals = [edfio.EdfSignal(x, 256, label=str(k)) for k, x in enumerate(half)]
+        edfio.Edf(signals).write(tmp_path / f"{patient}.edf")
+        arguments += ["--edf", patient, f"{patient}.edf", "100-160"]
+    assert "(2 of 2)" in run_example("seizure_detection.py", tmp_path, *arguments)

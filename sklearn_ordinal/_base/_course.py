@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ._recording import Annotation, Stretch, to_seconds
+from ._timeline import Annotation, Stretch, to_seconds
 from ._typing import Array
 
 

@@ -1,8 +1,6 @@
 """Continuous recordings of every accepted form, read span by span."""
 
-import os
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,27 +11,12 @@ from ._channels import (
     check_same_rate,
     name_channels,
 )
-from ._epochs import is_mne
 from ._params import check_real
 from ._samples import as_numeric
+from ._sources import as_source
+from ._timeline import Stretch, check_events
 from ._typing import Array
 from ._windows import Windows
-
-
-class Annotation(NamedTuple):
-    """An event, in seconds from the first sample."""
-
-    start: float
-    stop: float
-    text: str = ""
-
-
-class Stretch(NamedTuple):
-    """Samples recorded without a gap, and the second at which they begin."""
-
-    start: int
-    stop: int
-    onset: float
 
 
 class Recording:
@@ -79,7 +62,7 @@ class Recording:
         annotations: Iterable[Sequence] | None = None,
     ) -> None:
         self._source: Any = (
-            data._source if isinstance(data, Recording) else _adapt(data)
+            data._source if isinstance(data, Recording) else as_source(data)
         )
         described = data if isinstance(data, Recording) else self._source
         *channels, n_times = shape = tuple(self._source.shape) or (np.nan,)
@@ -96,7 +79,7 @@ class Recording:
             self.sfreq = sfreq
         self.channel_names = getattr(described, "channel_names", None)
         if channel_names is not None:
-            self.channel_names = self.name_channels(channel_names)
+            self.channel_names = self._name_channels(channel_names)
         if annotations is None:
             annotations = getattr(described, "annotations", ())
         self.annotations = check_events(annotations, "annotations")
@@ -123,7 +106,7 @@ class Recording:
             samples = np.ma.filled(samples.astype(float), np.nan)
         return np.array(samples, dtype) if copy else np.asarray(samples, dtype)
 
-    def name_channels(self, given: Any) -> tuple[str, ...]:
+    def _name_channels(self, given: Any) -> tuple[str, ...]:
         """Return the names `given`, if they fit, or else the own or default ones."""
         return name_channels(given, self.channel_names, self.shape[0])
 
@@ -145,23 +128,6 @@ class Span(NamedTuple):
     def read(self) -> Array:
         samples = as_numeric(self.source[..., self.start : self.stop])
         return samples[None] if samples.ndim == 1 else samples
-
-
-def check_events(events: Iterable[Sequence], name: str) -> tuple[Annotation, ...]:
-    checked = []
-    for event in events:
-        try:
-            start, stop, *text = event
-            annotation = Annotation(float(start), float(stop), *map(str, text))
-        except (TypeError, ValueError):
-            annotation = Annotation(np.nan, np.nan)
-        if isinstance(event, str) or not annotation.start <= annotation.stop:
-            raise ValueError(
-                f"{name} must hold (start, stop) or (start, stop, text) in seconds, "
-                f"with start <= stop; got {event!r}."
-            )
-        checked.append(annotation)
-    return tuple(checked)
 
 
 def check_alike(
@@ -210,63 +176,3 @@ def spans(
     for first, last, _ in recording.stretches:
         for start, stop in windows.spans(last - first, n_windows):
             yield first + start, recording._span(first + start, first + stop)
-
-
-def to_seconds(samples: Array, sfreq: float, stretches: Sequence[Stretch]) -> Array:
-    if len(stretches) <= 1:
-        return samples / sfreq
-    starts, _, onsets = np.array(stretches).T
-    index = np.searchsorted(starts, samples, side="right") - 1
-    return onsets[index] + (samples - starts[index]) / sfreq
-
-
-def _adapt(data: Any) -> Any:
-    if isinstance(data, str | os.PathLike):
-        raise TypeError(f"Open {data!r} with sklearn_ordinal.io.read_edf first.")
-    if is_mne(data):
-        if not hasattr(data, "n_times"):
-            raise TypeError(f"Expected a continuous mne.io.Raw, got {type(data)}.")
-        return _Raw(data)
-    if hasattr(data, "columns"):
-        return _Frame(data)
-    is_series = hasattr(data, "to_numpy") and np.ndim(data) == 1
-    if is_series or not (hasattr(data, "shape") and hasattr(data, "__getitem__")):
-        return as_numeric(data)
-    return as_numeric(data) if hasattr(data, "toarray") else data
-
-
-class _Frame:
-    in_memory = True
-
-    def __init__(self, frame: Any) -> None:
-        self.rows = getattr(frame, "iloc", frame)
-        self.shape = frame.shape[::-1]
-        names = [str(column) for column in frame.columns]
-        self.channel_names = name_channels(names, None, len(names))
-
-    def __getitem__(self, key: tuple) -> Array:
-        return as_numeric(self.rows[key[-1]]).T
-
-
-class _Raw:
-    def __init__(self, raw: Any) -> None:
-        self.raw, self.in_memory = raw, raw.preload
-        self.shape = len(raw.ch_names), int(raw.n_times)
-        self.sfreq, self.channel_names = float(raw.info["sfreq"]), tuple(raw.ch_names)
-        marks = raw.annotations
-        onsets = marks.onset - raw.first_time
-        self.annotations = list(
-            zip(onsets, onsets + marks.duration, marks.description, strict=True)
-        )
-        # MNE marks the seams of concatenated recordings.
-        seams = onsets[[text == "EDGE boundary" for text in marks.description]]
-        bounds = sorted({0, self.shape[1], *(round(t * self.sfreq) for t in seams)})
-        self.stretches = tuple(
-            Stretch(a, b, a / self.sfreq) for a, b in pairwise(bounds)
-        )
-
-    def __getitem__(self, key: tuple) -> Array:
-        start, stop = key[-1].start, key[-1].stop
-        if start == stop:
-            return np.empty((self.shape[0], 0))
-        return self.raw.get_data(start=start, stop=stop, verbose=False)

@@ -1,6 +1,5 @@
 """Summaries over the windows of an epoch."""
 
-import warnings
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -53,7 +52,6 @@ def _moments(values: Array, with_squares: bool) -> tuple[Array, Array, Array | f
 
 
 def _median(values: Array) -> Array:
-    if not np.isnan(values).any():
-        return np.median(values, axis=-1)
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-        return np.nanmedian(values, axis=-1)
+    empty = np.isnan(values).all(axis=-1)
+    values[empty] = 0  # NumPy would warn about them
+    return np.where(empty, np.nan, np.nanmedian(values, axis=-1))

@@ -48,7 +48,7 @@ class WindowedTransformer(StatelessTransformer):
         """
         self._check_run_options()
         source = Recording(recording, sfreq=self._rate(sfreq))
-        channels = source.name_channels(self.channel_names)
+        channels = source._name_channels(self.channel_names)
         return _tracking.time_course(
             self._extractor(channels, source.sfreq),
             source,
@@ -80,7 +80,7 @@ class WindowedTransformer(StatelessTransformer):
             raise TypeError("chunks is one recording: pass it to time_course().")
         recordings = _tracking.consistent_chunks(chunks, self._rate(sfreq))
         if first := next(recordings, None):
-            channels = first.name_channels(self.channel_names)
+            channels = first._name_channels(self.channel_names)
             extractor = self._extractor(channels, first.sfreq)
             recordings = chain([first], recordings)
             yield from _tracking.stream(

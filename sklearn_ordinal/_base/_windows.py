@@ -12,6 +12,9 @@ from ._params import check_int
 from ._samples import Origin, check_samples, to_float
 from ._typing import Array
 
+# How many float64 copies of cut windows the measures hold at once, roughly.
+WINDOW_COPIES = 4
+
 
 class Windows(NamedTuple):
     """Windows of `length` samples every `step`; an incomplete last one is dropped."""
@@ -59,6 +62,11 @@ class Block(NamedTuple):
 
     def cut(self) -> Array:
         """Check, and copy to (n_epochs, n_channels, n_windows, length) floats."""
+        n_epochs, n_channels, n_times = self.samples.shape
+        size = n_epochs * n_channels * self.windows.count(n_times) * self.windows.length
+        _limits.check_size(
+            8 * WINDOW_COPIES * size, "Working on one window", "Set a shorter window="
+        )
         check_samples(self.samples, self.origin, allow_nan=False)
         views = sliding_window_view(np.asarray(self.samples), self.windows.length, -1)
         return to_float(views[:, :, :: self.windows.step])
@@ -104,6 +112,13 @@ class Extractor(ABC):
 
     def __call__(self, block: Block) -> tuple[Origin, Array]:
         return block.origin, self.compute(block)
+
+
+def longest_need(needs: dict[str, int]) -> tuple[int, str]:
+    """Return `Extractor.min_length` from the samples that each measure needs."""
+    return max(
+        (length, f"With these settings, {name}") for name, length in needs.items()
+    )
 
 
 def column_stems(measure: str, channels: Sequence[str], per_channel: bool) -> list[str]:

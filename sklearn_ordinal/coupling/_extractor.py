@@ -10,13 +10,12 @@ from .._base._channels import find_channel
 from .._base._limits import check_size
 from .._base._params import check_int, check_options, check_several, is_sequence
 from .._base._typing import Array
-from .._base._windows import Block, Extractor, Windows
+from .._base._windows import WINDOW_COPIES, Block, Extractor, Windows, longest_need
 from ..ordinal._embedding import Embedding, check_embeddings
 from ._measures import MEASURES, Channels
 
 # Transfer entropy fills a table with the cube of the number of symbols.
 _MAX_ORDER, _MAX_BINS = 5, 256
-_COPIES = 4  # of a window that the measures hold at once, roughly
 
 
 def all_pairs(n_channels: int) -> Array:
@@ -104,20 +103,17 @@ class CouplingExtractor(Extractor):
 
     def min_length(self) -> tuple[int, str]:
         widest = max(self.embeddings)
-        return max(
-            (MEASURES[name].min_length(widest), f"With these settings, {name}")
-            for name in self.names
-        )
+        return longest_need({n: MEASURES[n].min_length(widest) for n in self.names})
 
     def _partners(self) -> int:
         """Return about how many columns there are for each channel."""
         return 1 + self.n_columns(0, 0) // (1 + int(self.ordered.max(initial=0)))
 
     def footprint(self, windows: Windows) -> int:
-        return max(windows.step, _COPIES * (windows.length + self._partners()))
+        return max(windows.step, WINDOW_COPIES * (windows.length + self._partners()))
 
     def nanoseconds(self) -> float:
-        return (10 + self._partners()) / _COPIES
+        return (10 + self._partners()) / WINDOW_COPIES
 
     def warn_if_unreliable(self, length: int, n_channels: int) -> None:
         if not self.ordered.size:

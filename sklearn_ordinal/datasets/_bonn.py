@@ -1,20 +1,16 @@
 """The Bonn EEG sets."""
 
-import codecs
 import hashlib
 import os
-import re
-import zipfile
-import zlib
-from collections.abc import Iterable, Iterator
 from functools import partial
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from sklearn.utils import Bunch
 
 from .._base._typing import Array
+from ._bonn_files import read_segments, visible_files
 from ._cache import data_folder, download
 
 _LANDING_PAGE = "https://repositori.upf.edu/handle/10230/42894"
@@ -34,8 +30,7 @@ _SHA256 = {
     "F": "4a71eee1eb3256716d03e8ff8dbfcb5f6cbbe5e87e2e7a3ffa04ad3c511b1cd5",
     "S": "60e026b43f7886f7551669b97382d8c1c7811f52decddc3486b323da87256437",
 }
-_N_FILES, _N_TIMES = 100, 4097
-_MAX_FILE_BYTES = 2**20  # the real ones have 20 kB
+_N_FILES = 100
 
 _DESCRIPTION = """\
 Bonn EEG: five sets of 100 single-channel segments of 23.6 s at 173.61 Hz.
@@ -80,7 +75,7 @@ def fetch_bonn(
         `target_names` (Z, O, N, F, S), so that 4 means seizure; `sfreq`; `DESCR`.
     """
     folder = data_folder(data_home, "bonn")
-    found = _read_segments(_visible_files(folder))
+    found = read_segments(visible_files(folder))
     for letter, uuid in _UUIDS.items():
         if missing := [name for name in _names(letter) if name not in found]:
             advice = (
@@ -94,7 +89,7 @@ def fetch_bonn(
                     f"{missing[0]}.txt. {advice}"
                 )
             download(_URL.format(uuid), target, partial(_check_zip, letter), advice)
-            found = _read_segments([target]) | found
+            found = read_segments([target]) | found
     sets = [_assemble(letter, found, folder) for letter in _UUIDS]
     data = np.concatenate(sets)[:, None].astype(np.float64)
     labels = np.repeat(np.arange(len(sets)), _N_FILES)
@@ -114,7 +109,7 @@ def _names(letter: str) -> list[str]:
 
 
 def _check_zip(letter: str, path: Path) -> None:
-    _assemble(letter, _read_segments([path]), path.name)
+    _assemble(letter, read_segments([path]), path.name)
 
 
 def _assemble(letter: str, found: dict[str, Array], source: Path | str) -> Array:
@@ -126,67 +121,3 @@ def _assemble(letter: str, found: dict[str, Array], source: Path | str) -> Array
             "mismatch). Replace it with a fresh copy."
         )
     return samples
-
-
-def _visible_files(folder: Path) -> Iterator[Path]:
-    for parent, folders, files in os.walk(folder, followlinks=True):
-        folders[:] = sorted(name for name in folders if not name.startswith("."))
-        yield from (Path(parent, n) for n in sorted(files) if not n.startswith("."))
-
-
-def _read_segments(paths: Iterable[Path]) -> dict[str, Array]:
-    """Map names such as Z001 to samples, from text files and zips of them."""
-    found: dict[str, Array] = {}
-    for path in paths:
-        for name, source, content in _contents(path):
-            if name not in found:
-                found[name] = parse_segment(content, source)
-    return found
-
-
-def _segment_name(path: str) -> str | None:
-    # The whole name must match, which leaves out macOS's "._Z001.txt" companions.
-    name = PurePosixPath(path.replace("\\", "/")).name.upper()
-    return name[:4] if re.fullmatch(r"[ZONFS]\d{3}\.TXT", name) else None
-
-
-def _contents(path: Path) -> Iterator[tuple[str, str, bytes]]:
-    if name := _segment_name(path.name):
-        with path.open("rb") as file:
-            yield name, str(path), file.read(_MAX_FILE_BYTES + 1)
-    elif path.suffix.lower() == ".zip":
-        try:
-            with zipfile.ZipFile(path) as archive:
-                for member in archive.namelist():
-                    if name := _segment_name(member):
-                        with archive.open(member) as stream:
-                            content = stream.read(_MAX_FILE_BYTES + 1)
-                        yield name, f"{member} in {path}", content
-        except (zipfile.BadZipFile, zlib.error, EOFError) as error:
-            raise ValueError(
-                f"{path} is not a whole zip file ({error}). Replace or delete it."
-            ) from error
-
-
-def parse_segment(content: bytes, source: str) -> Array:
-    """Read one integer a line, however an editor or a spreadsheet saved them."""
-    if len(content) > _MAX_FILE_BYTES:
-        raise ValueError(f"{source} is over 1 MiB, too large for a Bonn segment.")
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    text = content.decode("utf-16" if wide else "utf-8-sig", errors="replace")
-    samples = []
-    for number, line in enumerate(text.replace("−", "-").splitlines(), start=1):
-        cell = line.strip(" \t\xa0\"',;\x1a")
-        if match := re.fullmatch(r"([-+]?\d{1,4})(?:[.,]0{1,2}|\.0+)?", cell):
-            samples.append(int(match[1]))
-        elif cell and samples and not cell.startswith("#"):  # above them: a heading
-            raise ValueError(
-                f"Line {number} of {source} should hold one integer of up to four "
-                f"digits, got {line[:40]!r}."
-            )
-    if len(samples) != _N_TIMES:
-        raise ValueError(
-            f"{source} should hold {_N_TIMES} integers, one a line; found "
-            f"{len(samples)}. Replace it with a fresh copy."
-        )
-    return np.array(samples)

@@ -8,7 +8,8 @@ from sklearn.utils import Bunch
 
 from .._base._limits import check_size
 from .._base._params import check_int, check_real, check_rng
-from .._base._recording import Recording, check_events
+from .._base._recording import Recording
+from .._base._timeline import check_events
 from .._base._typing import Seed
 from ._patient import Patient
 

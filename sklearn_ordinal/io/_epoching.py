@@ -15,9 +15,9 @@ from .._base._recording import (
     check_long_enough,
     count_windows,
     spans,
-    to_seconds,
 )
 from .._base._samples import Origin, check_samples, may_round, to_float
+from .._base._timeline import to_seconds
 from .._base._typing import Array
 from .._base._windows import require_windows
 from ._labels import make_labellers

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._base._params import check_int, is_sequence
-from .._base._recording import Annotation, Recording, check_events
+from .._base._recording import Recording
+from .._base._timeline import Annotation, check_events
 from .._base._typing import Array
 
 

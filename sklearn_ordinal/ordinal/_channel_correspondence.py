@@ -85,7 +85,7 @@ def channel_correspondence(
         _AxesExtractor(n_axes, order, check_int(delay, "delay"), ties, nan_policy),
         source,
         require_windows(window, step),
-        source.name_channels(channel_names),
+        source._name_channels(channel_names),
         n_jobs=check_n_jobs(n_jobs),
         verbose=check_verbose(verbose),
     )

@@ -13,6 +13,7 @@ from .._base._channels import name_channels
 from .._base._estimator import check_input_features
 from .._base._limits import check_output_size
 from .._base._params import check_int
+from .._base._samples import as_numeric
 from .._base._typing import Array
 from ._correspondence import correspondence_analysis, project_rows, standard_coordinates
 
@@ -168,7 +169,7 @@ class CorrespondenceProjector(TransformerMixin, BaseEstimator):
     def _profiles(self, X: Any) -> Any:
         """Check the table, and give each channel's profile a row of its own."""
         n_channels = check_int(self.n_channels, "n_channels")
-        if np.ma.is_masked(X):
+        if not sparse.issparse(X) and np.ma.is_masked(X := as_numeric(X)):
             raise ValueError("X holds masked values; fill or remove them.")
         table = check_array(
             X,

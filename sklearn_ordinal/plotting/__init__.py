@@ -13,14 +13,10 @@ from ._domains import (
     plot_phase_portrait,
     plot_recurrence,
 )
-from ._maps import (
-    plot_cluster_map,
-    plot_coupling_matrix,
-    plot_grid_search,
-    plot_spectrogram,
-)
+from ._maps import plot_cluster_map, plot_spectrogram
 from ._patterns import plot_biplot, plot_complexity_entropy, plot_pattern_histogram
 from ._surrogates import plot_null_distribution, plot_surrogates
+from ._tables import plot_coupling_matrix, plot_grid_search
 
 __all__ = [
     "plot_alignment",

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._base._extras import import_extra
-from .._base._recording import check_events
+from .._base._timeline import check_events
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,6 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from sklearn.utils.extmath import svd_flip
 
 from .._base._epochs import Epochs
+from .._base._limits import check_size
 from .._base._samples import to_float, unit_scale
 from .._base._typing import Array
 
@@ -20,6 +21,8 @@ class StateSpace(NamedTuple):
     def check(self, epochs: Epochs) -> None:
         settings = f"dimension={self.dimension} with delay={self.delay}"
         epochs.check_length((self.dimension - 1) * self.delay + 2, settings)
+        size = self.dimension * epochs.n_channels * int(epochs.lengths.max())
+        check_size(32 * size, "The states of one epoch", "Use a lower dimension")
         epochs.check_samples(allow_nan=False)
 
     def states(self, epoch: Array) -> Array:

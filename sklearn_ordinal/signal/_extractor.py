@@ -7,13 +7,19 @@ import numpy as np
 
 from .._base._params import check_options
 from .._base._typing import Array
-from .._base._windows import Block, Extractor, Windows, column_stems
+from .._base._windows import (
+    WINDOW_COPIES,
+    Block,
+    Extractor,
+    Windows,
+    column_stems,
+    longest_need,
+)
 from ._measures import MEASURES
 from ._series import Series
 from ._settings import Settings
 
 _LOG_FLOOR = 1e-40  # below any real power, even that of MEG in tesla squared
-_COPIES = 4  # of a window that the measures hold at once, roughly
 
 
 class SignalExtractor(Extractor):
@@ -42,13 +48,12 @@ class SignalExtractor(Extractor):
         ]
 
     def min_length(self) -> tuple[int, str]:
-        return max(
-            (MEASURES[name].min_length(self.settings), f"With these settings, {name}")
-            for name in self.names
+        return longest_need(
+            {n: MEASURES[n].min_length(self.settings) for n in self.names}
         )
 
     def footprint(self, windows: Windows) -> int:
-        return max(windows.step, _COPIES * windows.length)
+        return max(windows.step, WINDOW_COPIES * windows.length)
 
     def nanoseconds(self) -> float:
-        return sum(MEASURES[name].nanoseconds for name in self.names) / _COPIES
+        return sum(MEASURES[name].nanoseconds for name in self.names) / WINDOW_COPIES

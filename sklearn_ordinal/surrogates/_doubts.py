@@ -27,6 +27,7 @@ class Traits(NamedTuple):
     roughness: Array  # variance of the second difference over that of the series
     tied: Array  # neighbours are often equal
     non_gaussian: Array
+    clipped: Array  # many samples sit at an extreme
 
     @classmethod
     def of(cls, samples: Array) -> "Traits":
@@ -36,10 +37,13 @@ class Traits(NamedTuple):
         roughness = np.minimum(*(np.diff(s, 2).var(axis=-1) for s in (x, scores)))
         varies, squares = x.any(axis=-1), x * x
         skewness, kurtosis = np.mean(squares * x, -1), np.mean(squares**2, -1) - 3
+        lowest = samples == samples.min(axis=-1, keepdims=True)
+        highest = samples == samples.max(axis=-1, keepdims=True)
         return cls(
             np.where(varies, roughness, np.inf),
             varies & (np.mean(np.diff(samples) == 0, axis=-1) > 0.05),
             varies & ((abs(skewness) > 1) | (kurtosis > 2) | (kurtosis < -1.2)),
+            varies & (np.mean(lowest | highest, axis=-1) > 0.1),
         )
 
 
@@ -62,6 +66,11 @@ LATENT_DOUBTS = (
         lambda t: (t.roughness < 0.05) & t.non_gaussian,
         "both very smooth and far from Gaussian",
         "Keep only every second or fourth sample, or undo a known distortion",
+    ),
+    Doubt(
+        lambda t: t.clipped & (t.roughness < 1),
+        "smooth and heavily clipped",
+        "Ordinal statistics bear this; for amplitudes, leave out the clipped epochs",
     ),
 )
 

@@ -86,6 +86,12 @@ def test_offset_and_unit_do_not_matter_to_ranks(estimator, X, change):
         assert np.isfinite(fit_apply(estimator, change(X))).all()
 
 
+@pytest.mark.filterwarnings("ignore:Only 1 distinct")
+@pytest.mark.parametrize("series", [np.zeros(80), np.full(80, -0.1), np.arange(80)])
+def test_constants_and_ramps_give_finite_values(estimator, series):
+    assert np.isfinite(fit_apply(estimator, np.tile(series, (4, 2, 1)))).all()
+
+
 def test_a_row_does_not_depend_on_its_batch(estimator, X, tiny_blocks):
     ragged = [X[0], X[1], X[2, :, :55], np.tile(X[3], 9), X[4]]
     rows = apply(estimator.fit(ragged), ragged)

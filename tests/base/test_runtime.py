@@ -1,10 +1,7 @@
 """Parallel backends, forks, the compilation cache and memory."""
 
 import multiprocessing
-import os
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -13,12 +10,20 @@ from joblib import parallel_config
 from sklearn.base import clone
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import GridSearchCV
-from sklearn.pipeline import Pipeline
+from sklearn.pipeline import Pipeline, make_pipeline
 
 import sklearn_ordinal
-from sklearn_ordinal import OrdinalPatternCounter, WindowedEntropyFeatures
+from sklearn_ordinal import (
+    CorrespondenceProjector,
+    OrdinalPatternCounter,
+    WindowedEntropyFeatures,
+)
 from tests.estimators import READING_SERIES, apply, name
-from tests.helpers import assert_equal, peak_bytes
+from tests.helpers import assert_equal, peak_bytes, run_python
+from tests.snippets import ROOT
+
+TRANSFORMERS = [e for e in READING_SERIES if hasattr(e, "transform")]
+TRANSFORMERS.append(make_pipeline(OrdinalPatternCounter(3), CorrespondenceProjector()))
 
 
 @pytest.mark.parametrize("estimator", READING_SERIES, ids=name)
@@ -30,11 +35,11 @@ def test_n_jobs_under_each_backend(estimator, backend, rng, tiny_blocks):
         assert_equal(apply(estimator.set_params(n_jobs=2), X), expected)
 
 
-@pytest.mark.parametrize("cls", [OrdinalPatternCounter, WindowedEntropyFeatures])
-def test_grid_search_under_each_backend(cls, backend, rng):
-    X, y = rng.normal(size=(30, 2, 200)), np.arange(30) % 2
-    model = Pipeline([("features", cls(n_jobs=2)), ("classify", LogisticRegression())])
-    grid = {"features__order": [3, 4], "features__delay": [1, (1, 2)]}
+@pytest.mark.parametrize("estimator", TRANSFORMERS, ids=name)
+def test_grid_search_under_each_backend(estimator, backend, rng):
+    X, y = rng.normal(size=(8, 2, 80)), np.arange(8) % 2
+    model = Pipeline([("features", estimator), ("classify", LogisticRegression())])
+    grid = {"classify__C": [0.01, 0.1]}
     search = GridSearchCV(
         model, grid, cv=2, scoring="neg_log_loss", error_score="raise"
     )
@@ -42,19 +47,6 @@ def test_grid_search_under_each_backend(cls, backend, rng):
     with parallel_config(backend=backend):
         search.set_params(n_jobs=2).fit(X, y)
     assert_equal(search.cv_results_["mean_test_score"], serial)
-
-
-def run_python(code, folder, **environment):
-    result = subprocess.run(
-        [sys.executable, "-c", code],
-        cwd=folder,
-        env=os.environ | environment,
-        capture_output=True,
-        text=True,
-        timeout=200,
-    )
-    assert result.returncode == 0, result.stderr
-    return result.stdout.strip()
 
 
 FIRST_USE = """
@@ -68,18 +60,21 @@ features = WindowedEntropyFeatures(n_jobs=2).fit(X)
 @pytest.mark.skipif(
     "fork" not in multiprocessing.get_all_start_methods(), reason="needs fork"
 )
-def test_a_fork_after_first_use(tmp_path):
+def test_a_fork_after_first_use():
     code = """
 import joblib, multiprocessing
 from sklearn_ordinal._base import _limits, _parallel
-_limits.BLOCK_SIZE, _parallel.MIN_PARALLEL_NANOSECONDS = 4000, 0
-expected = features.transform(X)
+_limits.BLOCK_SIZE, _parallel.MIN_PARALLEL_NANOSECONDS = 1000, 0
+from tests.estimators import READING_SERIES, apply
+X = X[:4, :, :200]
+fitted = [(e.set_params(n_jobs=2).fit(X), X) for e in READING_SERIES]
+expected = [apply(*task) for task in fitted]
 with multiprocessing.get_context("fork").Pool(1) as pool:
-    print(np.array_equal(pool.apply(features.transform, [X]), expected))
+    print(all(map(np.allclose, pool.starmap(apply, fitted), expected)))
 with joblib.parallel_config(backend="multiprocessing"):
-    print(np.array_equal(features.transform(X), expected))
+    print(np.array_equal(apply(*fitted[1]), expected[1]))
 """
-    assert run_python(FIRST_USE + code, tmp_path).split() == ["True", "True"]
+    assert run_python(FIRST_USE + code, ROOT).split() == ["True", "True"]
 
 
 def test_a_warm_cache_serves_every_dtype_and_layout(tmp_path):

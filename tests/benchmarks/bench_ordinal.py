@@ -1,5 +1,6 @@
 """Speed and memory of the ordinal estimators, against antropy and ordpy."""
 
+import multiprocessing
 import os
 import subprocess
 import sys
@@ -10,7 +11,7 @@ import antropy
 import numpy as np
 import ordpy
 from sklearn.base import clone
-from timing import ar2, best_times, compare, peak_megabytes, standard_batch
+from timing import best_times, compare, peak_megabytes, standard_batch
 
 from sklearn_ordinal import OrdinalPatternCounter, WindowedEntropyFeatures
 from sklearn_ordinal.ordinal import decode
@@ -68,20 +69,40 @@ def measures_together(X):
     print(f"with turning rate and balance, {eight / one:.2f}x")
 
 
-def threads_and_memory():
-    X = ar2(20_000, 19, 512)
+def threads(X):
+    """Two processes on half each show what the machine allows at the time."""
+    X = np.tile(X, (100, 1, 1))
     for estimator in (WindowedEntropyFeatures(), OrdinalPatternCounter()):
-        name = type(estimator).__name__
-        estimator.fit(X[:1])
         parallel = clone(estimator).set_params(n_jobs=2).fit(X[:1])
-        one, two = best_times(
-            partial(estimator.transform, X), partial(parallel.transform, X), budget=10
-        )
-        print(f"{name}: two threads {one / two:.2f}x on {X.nbytes / 1e6:.0f} MB")
+        estimator.fit_transform(X[:1])
+        runs = [partial(each.transform, X) for each in (estimator, parallel)]
+        runs.append(partial(in_two_processes, estimator, X))
+        times = np.array([best_times(*runs, budget=0) for _ in range(5)])
+        for name, ratios in zip(
+            ("threads", "processes"), (times[:, :1] / times[:, 1:]).T, strict=True
+        ):
+            low, median, high = np.percentile(ratios, [0, 50, 100])
+            print(f"{type(estimator).__name__}, two {name}: {median:.2f}x", end=" ")
+            print(f"({low:.2f} to {high:.2f})")
+
+
+def in_two_processes(estimator, X):
+    context = multiprocessing.get_context("fork")
+    jobs = [
+        context.Process(target=estimator.transform, args=[h]) for h in np.split(X, 2)
+    ]
+    for method in ("start", "join"):
+        for job in jobs:
+            getattr(job, method)()
+
+
+def memory(X):
+    X = np.tile(X, (40, 1, 1))
+    for estimator in (WindowedEntropyFeatures(), OrdinalPatternCounter()):
         for data in (X, (X * 100).astype(np.int16)):
-            peak = peak_megabytes(partial(estimator.transform, data))
-            output = estimator.transform(data).nbytes / 1e6
-            print(f"{name}: {peak - output:.1f} MB beyond the output, {data.dtype}")
+            peak = peak_megabytes(partial(estimator.fit_transform, data))
+            extra = peak - estimator.transform(data).nbytes / 1e6
+            print(f"{type(estimator).__name__}, {data.dtype}: output + {extra:.0f} MB")
 
 
 FIRST_CALL = """
@@ -110,5 +131,6 @@ if __name__ == "__main__":
         entropy(batch, order)
     counts(batch)
     measures_together(batch)
-    threads_and_memory()
+    threads(batch)
+    memory(batch)
     start_up()

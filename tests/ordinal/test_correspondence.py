@@ -149,3 +149,44 @@ def test_curves_keep_their_sign_across_empty_windows(rng):
     first = channel_correspondence(x, 3, window=200, nan_policy="omit")["coordinate"]
     assert np.argwhere(np.isnan(first)).tolist() == [[0, 2], [4, 0], [4, 1], [4, 2]]
     assert abs(np.nansum(np.sign(first[:, 0]))) == 9
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        lambda table: table.astype("u1"),
+        lambda table: table.astype(">f4"),
+        lambda table: np.broadcast_to(table, table.shape),
+        lambda table: table[::-1].copy()[::-1],
+        lambda table: sparse.csr_matrix(table.astype("i2")),
+        np.asfortranarray,
+        np.ndarray.tolist,
+    ],
+)
+def test_projector_takes_any_dtype_and_layout(form, rng):
+    table = rng.integers(0, 256, (9, 12)).astype(float)
+    before = table.copy()
+    expected = CorrespondenceProjector(2, 2).fit_transform(before)
+    assert_equal(CorrespondenceProjector(2, 2).fit_transform(form(table)), expected)
+    assert_equal(table, before)
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ([[1, np.nan]], "NaN"),
+        ([[1, np.inf]], "infinity"),
+        ([[1, -1]], "Negative"),
+        (np.array([[1j, 1]]), "Complex"),
+        (np.array([["1", "2"]]), "real numbers"),
+        (np.ma.masked_equal([[1, 2]], 1), "masked"),
+        ([1, 2], "Reshape"),
+        (np.ones((0, 2)), "0 sample"),
+        (np.ones((2, 2, 2)), "dim 3"),
+    ],
+)
+def test_projector_refuses_bad_tables(table, message):
+    projector = CorrespondenceProjector().fit([[1, 2], [2, 1]])
+    for method in (projector.fit, projector.transform):
+        with pytest.raises(ValueError, match=message):
+            method(table)

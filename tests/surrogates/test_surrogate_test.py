@@ -42,7 +42,8 @@ def quick(estimator=ENTROPY, *arguments, **options):
 @pytest.mark.parametrize("name", [name for name in SIGNALS if name != "smooth, cubed"])
 def test_the_default_holds_its_level_and_finds_chaos(name):
     n_runs = 40 if "channels" in name else 100
-    with warnings.catch_warnings(action="error", category=CalibrationWarning):
+    action = "ignore" if "clipped" in name else "error"  # that one warns for amplitudes
+    with warnings.catch_warnings(action=action, category=CalibrationWarning):
         rejected = np.sum(quick().fit(simulate(name, n_runs, seed=1)).pvalues_ <= 0.05)
     if name == "Hénon map":
         assert rejected >= 0.95 * n_runs
@@ -60,6 +61,7 @@ def test_the_default_holds_its_level_and_finds_chaos(name):
         ("that AR(1), rounded at sd 2", {"method": "phase"}, "latent"),
         ("very smooth AR(2)", {"match_ends": False}, "match_ends=True"),
         ("smooth, cubed", {}, "every second"),
+        ("AR(2), clipped at 1.3 sd", {}, "leave out the clipped"),
     ],
 )
 def test_known_miscalibration_warns(name, options, advice):
