@@ -70,7 +70,7 @@ def extract(recordings, seizures):
 
 
 def held_out_probabilities(Z, y, groups):
-    model = make_pipeline(StandardScaler(), LogisticRegression(C=0.1, max_iter=1000))
+    model = make_pipeline(StandardScaler(), LogisticRegression(max_iter=1000))
     probabilities = np.empty(len(y))
     for train, test in LeaveOneGroupOut().split(Z, y, groups):
         probabilities[test] = model.fit(Z[train], y[train]).predict_proba(Z[test])[:, 1]

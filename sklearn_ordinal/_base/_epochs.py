@@ -1,5 +1,6 @@
 """Every accepted form of `X`, read into one."""
 
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
@@ -121,14 +122,15 @@ def read_epochs(X: Any) -> Epochs:
         bare = [*map(np.asarray, X)] if isinstance(X, list) else np.asarray(X)
         names, sfreq = carrier.channel_names, carrier.sfreq
         return replace(read_epochs(bare), channel_names=names, sfreq=sfreq)
+    if hasattr(X, "stretches") or (
+        is_mne(X) and (hasattr(X, "nave") or hasattr(X, "n_times"))
+    ):
+        raise ValueError(
+            f"X is one continuous {type(X).__name__}, not epochs. Cut it with "
+            "io.make_epochs, use time_course, or pass [X] to take it as one epoch."
+        )
     if is_mne(X):
-        data = _mne_data(X)
-        if data.ndim == 2:
-            raise ValueError(
-                f"X is one continuous {type(X).__name__}, not epochs. Cut it into "
-                "epochs, or pass [X] to take it as a single one."
-            )
-        return _from_array(data, tuple(X.ch_names), float(X.info["sfreq"]))
+        return _from_array(_mne_data(X), tuple(X.ch_names), float(X.info["sfreq"]))
     if getattr(X, "dtype", None) == np.dtype(object) and getattr(X, "ndim", 0) == 1:
         X = list(X)
     if isinstance(X, list | tuple) and X:
@@ -230,6 +232,11 @@ def read_series(x: Any, *, multichannel: bool = False) -> tuple[Epochs, tuple]:
 
     The last axis is time; if `multichannel`, the one before it is the channel.
     """
+    if hasattr(x, "columns"):
+        raise ValueError(
+            "x is a data frame, in which time could run either way. Pass an array with "
+            "time last, such as frame.to_numpy().T for a column for each channel."
+        )
     array = as_numeric(x)
     n_core = 1 + multichannel
     if array.ndim < n_core or not array.size:
@@ -258,4 +265,10 @@ def read_one_epoch(x: Any, min_length: int = 1, needed_by: str = "x") -> Array:
     epochs, _ = read_series(array, multichannel=array.ndim == 2)
     epochs.check_length(min_length, needed_by)
     epochs.check_samples(allow_nan=False)
+    if epochs.n_channels > max(256, 4 * array.shape[-1]):
+        warnings.warn(
+            f"x has {len(array)} channels of {array.shape[-1]} samples. Time runs "
+            "along the last axis: should you transpose it?",
+            stacklevel=3,
+        )
     return next(epochs.floats())

@@ -74,7 +74,12 @@ def _from_objects(array: Array) -> Array:
             raise ValueError(f"The input holds {value}, {_INEXACT}")
         if type(value).__name__ == "NAType":  # pandas' missing value
             values[position] = np.nan
-    return np.array(values, dtype=np.float64).reshape(array.shape)
+    try:
+        return np.array(values, dtype=np.float64).reshape(array.shape)
+    except TypeError as error:
+        raise TypeError(
+            f"Samples must be real numbers; drop the rest. {error}"
+        ) from None
 
 
 def check_samples(block: Array, origin: Origin, *, allow_nan: bool) -> None:

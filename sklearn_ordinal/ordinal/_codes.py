@@ -192,7 +192,7 @@ def decode(codes: ArrayLike, order: int = 4, *, notation: str = "ranks") -> Arra
 
     Returns
     -------
-    patterns : ndarray of shape (*codes.shape, order)
+    patterns : ndarray of shape (..., order)
         One permutation for each code.
 
     Examples

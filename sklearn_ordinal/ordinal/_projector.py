@@ -38,17 +38,18 @@ class CorrespondenceProjector(TransformerMixin, BaseEstimator):
 
     Attributes
     ----------
-    components_ : ndarray of shape (n_components, n_features_in_ / n_channels)
-        The right singular vectors, each with its largest entry positive.
+    components_ : ndarray of shape (n_components, n_columns)
+        The right singular vectors, each with its largest entry positive; `n_columns`
+        is the length of a profile.
     singular_values_ : ndarray of shape (n_components,)
         Their squares are the axes' inertias.
     total_inertia_ : float
         φ² of the training table.
     explained_inertia_ratio_ : ndarray of shape (n_components,)
         Each axis's share of it.
-    column_masses_ : ndarray of shape (n_features_in_ / n_channels,)
+    column_masses_ : ndarray of shape (n_columns,)
         The mean profile.
-    column_coordinates_ : ndarray of shape (n_features_in_ / n_channels, n_components)
+    column_coordinates_ : ndarray of shape (n_columns, n_components)
         Principal coordinates of the columns.
     n_features_in_ : int
         Number of columns seen in `fit`.

@@ -83,7 +83,7 @@ default=("occupancy", "dwell", "visits", "transitions")
         Number of shared domains. It can differ between folds, and be 0.
     labels_ : ndarray of shape (n_epochs, n_times), or a list if lengths differ
         `segment` of the training epochs.
-    domain_centers_ : ndarray of shape (n_domains_, n_dimensions)
+    domain_centers_ : ndarray of shape (n_domains, n_dimensions)
         The mean state of each shared domain.
     exemplars_ : list of ndarray of shape (n_points, n_dimensions)
         The training domains, scaled to unit length. These are training samples.

@@ -207,8 +207,8 @@ def make_surrogates(
 
     Returns
     -------
-    surrogates : ndarray of shape (n_surrogates, *x.shape)
-        As float64.
+    surrogates : ndarray of shape (n_surrogates, ...)
+        Each is shaped like `x`, as float64.
     """
     epoch, flat = read_one_epoch(x, 2, "A surrogate"), np.ndim(x) == 1
     if callable(method) and flat:

@@ -188,7 +188,12 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
                 f"{self.estimator!r}."
             )
         observed = self._map(partial(_observed, recipe, seed), epochs, 1)
-        estimator = clone(self.estimator).fit(form.present(list(observed)))
+        try:
+            estimator = clone(self.estimator).fit(form.present(list(observed)))
+        except ValueError as error:
+            if recipe.match_ends and recipe.kind.periodic:
+                error.add_note("match_ends=True makes each epoch a sixteenth shorter.")
+            raise
         parts = [estimator, *estimator.get_params().values()]
         if any(hasattr(part, "components_") for part in parts):
             warnings.warn(

@@ -9,6 +9,8 @@ from sklearn.linear_model import RidgeClassifier
 from sklearn.model_selection import cross_val_predict
 from sklearn.pipeline import make_pipeline
 
+from sklearn_ordinal import coupling, ordinal, recurrence, signal
+from sklearn_ordinal.io import Recording
 from tests.estimators import READING_SERIES, apply, fit_apply, name
 from tests.helpers import assert_equal
 
@@ -135,6 +137,7 @@ BAD = {
     "1-D": (lambda X: X[0, 0], r"X\.reshape\(1, -1\)"),
     "uneven channels": (lambda X: [X[0], X[1, :2]], "Epoch 1 has 2 channels"),
     "frames": (lambda X: [pd.DataFrame(x.T) for x in X], "data frame"),
+    "recording": (lambda X: Recording(X[0]), "continuous.*make_epochs"),
     "raw": (
         lambda X: mne.io.RawArray(X[0], as_mne(X).info, verbose=False),
         "continuous",
@@ -220,3 +223,16 @@ def test_cross_validation_over_mne_epochs(estimator, X):
         cross_val_predict(model, as_mne(X), y, **options),
         cross_val_predict(model, X, y, **options),
     )
+
+
+@pytest.mark.parametrize(
+    "function", [ordinal.encode, signal.variance, coupling.correlation]
+)
+def test_functions_do_not_guess_which_way_a_frame_runs(function, X):
+    with pytest.raises(ValueError, match=r"data frame.*to_numpy\(\).T"):
+        function(pd.DataFrame(X[0].T))
+
+
+def test_a_signal_that_looks_transposed_warns(rng):
+    with pytest.warns(UserWarning, match="5000 channels of 3 samples.*transpose"):
+        recurrence.spanning_tree(rng.normal(size=(5000, 3)))

@@ -39,7 +39,7 @@ def test_n_jobs_under_each_backend(estimator, backend, rng, tiny_blocks):
 def test_grid_search_under_each_backend(estimator, backend, rng):
     X, y = rng.normal(size=(8, 2, 80)), np.arange(8) % 2
     model = Pipeline([("features", estimator), ("classify", LogisticRegression())])
-    grid = {"classify__C": [0.01, 0.1]}
+    grid = {"classify__fit_intercept": [True, False]}
     search = GridSearchCV(
         model, grid, cv=2, scoring="neg_log_loss", error_score="raise"
     )
