@@ -77,7 +77,7 @@ def threads(X):
         estimator.fit_transform(X[:1])
         runs = [partial(each.transform, X) for each in (estimator, parallel)]
         runs.append(partial(in_two_processes, estimator, X))
-        times = np.array([best_times(*runs, budget=0) for _ in range(5)])
+        times = np.array([best_times(*runs, budget=0) for _ in range(15)])
         for name, ratios in zip(
             ("threads", "processes"), (times[:, :1] / times[:, 1:]).T, strict=True
         ):
