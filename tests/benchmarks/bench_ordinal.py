@@ -1,11 +1,12 @@
 """Speed and memory of the ordinal estimators, against antropy and ordpy."""
 
-import multiprocessing
 import os
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from timeit import timeit
 
 import antropy
 import numpy as np
@@ -70,30 +71,25 @@ def measures_together(X):
 
 
 def threads(X):
-    """Two processes on half each show what the machine allows at the time."""
+    """Bare threads on half of `X` each show what the machine allows at the time."""
     X = np.tile(X, (100, 1, 1))
     for estimator in (WindowedEntropyFeatures(), OrdinalPatternCounter()):
         parallel = clone(estimator).set_params(n_jobs=2).fit(X[:1])
         estimator.fit_transform(X[:1])
         runs = [partial(each.transform, X) for each in (estimator, parallel)]
-        runs.append(partial(in_two_processes, estimator, X))
-        times = np.array([best_times(*runs, budget=0) for _ in range(15)])
+        runs.append(partial(in_two_threads, estimator, X))
+        times = np.array([[timeit(run, number=1) for run in runs] for _ in range(60)])
         for name, ratios in zip(
-            ("threads", "processes"), (times[:, :1] / times[:, 1:]).T, strict=True
+            ("n_jobs=2", "bare threads"), (times[:, :1] / times[:, 1:]).T, strict=True
         ):
-            low, median, high = np.percentile(ratios, [0, 50, 100])
-            print(f"{type(estimator).__name__}, two {name}: {median:.2f}x", end=" ")
+            low, median, high = np.percentile(ratios, [10, 50, 90])
+            print(f"{type(estimator).__name__}, {name}: {median:.2f}x", end=" ")
             print(f"({low:.2f} to {high:.2f})")
 
 
-def in_two_processes(estimator, X):
-    context = multiprocessing.get_context("fork")
-    jobs = [
-        context.Process(target=estimator.transform, args=[h]) for h in np.split(X, 2)
-    ]
-    for method in ("start", "join"):
-        for job in jobs:
-            getattr(job, method)()
+def in_two_threads(estimator, X):
+    with ThreadPoolExecutor(2) as pool:
+        return list(pool.map(estimator.transform, np.split(X, 2)))
 
 
 def memory(X):

@@ -8,13 +8,11 @@ MiniRocket needs aeon, which pins numba: give it an environment of its own. Sien
 import argparse
 import os
 import sys
-import time
 import warnings
 from pathlib import Path
 
 import numpy as np
 from joblib import parallel_config
-from sklearn.base import clone
 from sklearn.ensemble import ExtraTreesClassifier
 from sklearn.linear_model import RidgeClassifierCV
 from sklearn.model_selection import (
@@ -26,6 +24,7 @@ from sklearn.model_selection import (
 from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
+from timing import best_times
 
 from sklearn_ordinal import WindowedEntropyFeatures, signal
 from sklearn_ordinal.datasets import fetch_bonn, fetch_eyes
@@ -110,20 +109,16 @@ def with_random_gains(X, groups):
     return X * 2 ** exponents[patients]
 
 
-def evaluate(row, times_only, task, X, y, groups, sfreq, outer):
+def evaluate(row, timed, task, X, y, groups, sfreq, outer):
     shuffled = StratifiedKFold(5, shuffle=True, random_state=0)
     extract, model = row(
         X.shape[1], sfreq, shuffled if groups is None else GroupKFold(5)
     )
-    timed = extract or clone(model["features"]).fit_transform
-    timed(X[:20])
-    start = time.perf_counter()
-    features = timed(X)
-    seconds = time.perf_counter() - start
-    if times_only:
-        return f"{seconds:.2g} s"
+    if timed:
+        extract = extract or model["features"].fit_transform
+        return f"{best_times(lambda: extract(X), budget=0)[0]:.2g} s"
 
-    versions = [features if extract else X]
+    versions = [extract(X) if extract else X]
     if task == "Siena":
         changed = with_random_gains(X, groups)
         versions.append(extract(changed) if extract else changed)
@@ -134,17 +129,18 @@ def evaluate(row, times_only, task, X, y, groups, sfreq, outer):
         with parallel_config(backend="threading", n_jobs=-1):
             model.fit(versions[0][train], y[train], **options)
         correct += [np.sum(model.predict(Z[test]) == y[test]) for Z in versions]
-    scores = " -> with gains ".join(f"{count / len(y):.3f}" for count in correct)
-    return f"{scores} ({seconds:.2g} s)"
+    return " -> with gains ".join(f"{count / len(y):.3f}" for count in correct)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description="Measure the accuracy table.")
     parser.add_argument("rows", nargs="*", default=list(ROWS), help="by default all")
-    parser.add_argument("--times-only", action="store_true", help="skip the folds")
+    parser.add_argument(
+        "--times", action="store_true", help="time the features instead"
+    )
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", UserWarning)
     for task in tasks():
         for name in arguments.rows:
-            result = evaluate(ROWS[name], arguments.times_only, *task)
+            result = evaluate(ROWS[name], arguments.times, *task)
             print(f"{task[0]}, {name}: {result}", flush=True)
