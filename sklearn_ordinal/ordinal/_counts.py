@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
+from numba import uint64
 from numpy.typing import ArrayLike
 from scipy import sparse
 
 from .._base._epochs import Epochs, read_series
+from .._base._jit import jit
 from .._base._limits import check_output_size, check_size
 from .._base._parallel import run_tasks
 from .._base._params import is_sequence
@@ -20,6 +23,30 @@ from ._histograms import Histograms
 from ._patterns import Patterns
 
 SCALINGS = ("frequency", "count", "sqrt")
+
+
+class Cells(NamedTuple):
+    """Cells of a table, as CSR rows whose code 0 lies at the flat index `starts`."""
+
+    starts: Array
+    indptr: Array
+    codes: Array
+    values: Array
+
+    @property
+    def positions(self) -> Array:
+        return np.repeat(self.starts, np.diff(self.indptr)) + self.codes
+
+
+@jit
+def _fill(
+    out: Array, starts: Array, indptr: Array, codes: Array, values: Array
+) -> None:
+    """Do `out[cells.positions] = cells.values`, with no index array and no GIL."""
+    for row in range(starts.size):
+        histogram = out[starts[row] :]
+        for entry in range(uint64(indptr[row]), uint64(indptr[row + 1])):
+            histogram[codes[entry]] = values[entry]
 
 
 @dataclass(frozen=True)
@@ -40,27 +67,26 @@ class PatternTable:
         shape = len(epochs), self.n_columns(epochs.n_channels)
         check_output_size(*shape, remedy)
         out: Array = np.zeros(shape, dtype)
-        for positions, values in self._entries(epochs, n_jobs):
-            out.ravel()[positions] = values
+        for cells in self._cells(epochs, n_jobs):
+            _fill(out.ravel(), *cells)
+            del cells  # lets the next block reuse this memory, without page faults
         return out
 
     def sparse(self, epochs: Epochs, n_jobs: int | None) -> Any:
         n_columns = self.n_columns(epochs.n_channels)
         entries, size = [], 0
-        for positions, values in self._entries(epochs, n_jobs):
-            size += values.size
+        for cells in self._cells(epochs, n_jobs):
+            size += cells.values.size
             check_size(16 * size, "The sparse output", "Pass fewer epochs at a time")
-            entries.append((positions, values))
+            entries.append((cells.positions, cells.values))
         positions, values = map(np.concatenate, zip(*entries, strict=True))
         # csr_matrix, unlike csr_array, picks the 32-bit indices that SVMs insist on.
         return sparse.csr_matrix(
             (values, np.divmod(positions, n_columns)), shape=(len(epochs), n_columns)
         )
 
-    def _entries(
-        self, epochs: Epochs, n_jobs: int | None
-    ) -> Iterator[tuple[Array, Array]]:
-        """Yield the flat positions and the values of the cells that are not 0."""
+    def _cells(self, epochs: Epochs, n_jobs: int | None) -> Iterator[Cells]:
+        """Return, block by block, the cells that are not 0."""
         widest = max(self.embeddings)
         epochs.check_length(*widest.min_length())
         n_delays = len(self.embeddings)
@@ -68,39 +94,46 @@ class PatternTable:
             lambda n_times: max(n_times, n_delays * min(n_times, widest.n_codes))
         )
         nanoseconds = epochs.size * n_delays * widest.nanoseconds
-        for entries in run_tasks(self, batches, n_jobs=n_jobs, nanoseconds=nanoseconds):
-            yield from entries
+        results = run_tasks(self, batches, n_jobs=n_jobs, nanoseconds=nanoseconds)
+        return chain.from_iterable(results)
 
-    def __call__(self, batch: tuple[Origin, Array]) -> list[tuple[Array, Array]]:
+    def __call__(self, batch: tuple[Origin, Array]) -> list[Cells]:
         origin, samples = batch
         block = Block(samples, Windows(samples.shape[2], samples.shape[2]), origin)
-        entries = []
+        cells = []
         for index, embedding in enumerate(self.embeddings):
-            patterns = Patterns(block, embedding)
-            table = self._histograms(patterns)
+            table = self._histograms(block, embedding)
             rows = origin.epoch * table.shape[1] + np.arange(table.n_seen.size)
             starts = (rows * len(self.embeddings) + index) * embedding.n_codes
-            values = np.sqrt(table.values) if self.scaling == "sqrt" else table.values
-            positions = table.spread(starts) + patterns.code_of_symbol[table.symbols]
-            entries.append((positions, values.astype(np.float64, copy=False)))
+            cells.append(Cells(starts, table.indptr, table.symbols, table.values))
             if self.scaling != "count" and not table.n_seen.all():
                 empty = starts[table.n_seen.ravel() == 0]
-                entries.append(_undefined(empty, embedding.n_codes))
-        return entries
+                cells.append(_undefined(empty, embedding.n_codes))
+        return cells
 
-    def _histograms(self, patterns: Patterns) -> Histograms:
-        normalise = self.scaling != "count"
+    def _histograms(self, block: Block, embedding: Embedding) -> Histograms:
+        """Return the scaled histograms, over codes."""
+        patterns, normalise = Patterns(block, embedding), self.scaling != "count"
         if self.pool_channels:
-            return patterns.counts.pooled(normalise=normalise)
-        return patterns.frequencies if normalise else patterns.counts
+            table = patterns.counts.pooled(normalise=normalise)
+        else:
+            table = patterns.frequencies if normalise else patterns.counts
+        values = table.values.astype(np.float64, copy=False)
+        if self.scaling == "sqrt":
+            np.sqrt(values, out=values)
+        codes = table.symbols
+        if patterns.n_symbols < embedding.n_codes:
+            codes = patterns.code_of_symbol[codes].astype(np.uint32)
+        return Histograms(table.indptr, codes, values, table.shape, embedding.n_codes)
 
 
-def _undefined(starts: Array, n_codes: int) -> tuple[Array, Array]:
+def _undefined(starts: Array, n_codes: int) -> Cells:
     """Return NaN for every frequency of the channels that hold no pattern."""
     what = "The NaN frequencies of channels without any pattern"
     check_size(16 * starts.size * n_codes, what, 'Use scaling="count"')
-    positions = (starts[:, None] + np.arange(n_codes)).ravel()
-    return positions, np.full(positions.size, np.nan)
+    codes = np.tile(np.arange(n_codes, dtype=np.uint32), starts.size)
+    indptr = np.arange(starts.size + 1) * n_codes
+    return Cells(starts, indptr, codes, np.full(codes.size, np.nan))
 
 
 def pattern_counts(

@@ -56,6 +56,8 @@ def test_sparse_counts_at_high_orders(order, rng):
             for channel, x in enumerate(epoch)
             for code, count in naive.counts(x, order, 1, "falling").items()
         }
+    dense = pattern_counts(X[0], order, nan_policy="omit")
+    assert np.array_equal(dense.ravel(), counts[0].toarray().ravel())
 
 
 def test_sparse_output_suits_an_svm(rng):
