@@ -18,6 +18,8 @@ templates_path = ["_templates"]
 myst_heading_anchors = 2
 
 default_role = "literal"
+smartquotes = False  # quoted option values should paste as code
+toc_object_entries_show_parents = "hide"
 autodoc_typehints = "none"
 autosummary_ignore_module_all = False
 numpydoc_show_class_members = False

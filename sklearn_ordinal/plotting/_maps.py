@@ -10,6 +10,7 @@ from .._base._course import TimeCourse
 from .._base._params import check_real
 from .._base._timeline import check_events
 from ._style import (
+    LABEL_BOX,
     add_patch_legend,
     distinct_colours,
     get_axes,
@@ -92,7 +93,6 @@ def _outline_events(
             box = rectangle((start, top), stop - start, height, fill=False)
             ax.add_patch(box).set(edgecolor=colour, linewidth=width)
         if text:
-            backing = {"facecolor": "white", "edgecolor": "none", "pad": 1}
             place: dict[str, Any] = {
                 "xytext": (4, -4),
                 "textcoords": "offset points",
@@ -102,7 +102,7 @@ def _outline_events(
                 plain(text),
                 (start, top if ax.yaxis_inverted() else top + height),
                 size="small",
-                bbox=backing,
+                bbox=LABEL_BOX,
                 **place,
             )
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..ordinal import CorrespondenceProjector, complexity_bounds, decode
-from ._style import COLOURS, GREY, add_legend, get_axes, plain
+from ._style import COLOURS, GREY, LABEL_BOX, add_legend, get_axes, plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -197,4 +197,5 @@ def _draw_columns(
             drawn.append(index)
             x, y = columns[index]
             ax.plot([0, x], [0, y], color=GREY, linewidth=0.6)
-            ax.text(x, y, plain(names[index]), size="small", ha="center", va="center")
+            label = ax.text(x, y, plain(names[index]), ha="center", va="center")
+            label.set(size="small", bbox=LABEL_BOX)

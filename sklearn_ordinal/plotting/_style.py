@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 # Okabe & Ito's palette, which stays distinct under the common colour blindnesses.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442")
 GREY = "#999999"
+# Behind a label that lies on data.
+LABEL_BOX = {"facecolor": "white", "edgecolor": "none", "pad": 1}
 _DASHES = ("-", "--", ":", "-.")
 _MAX_EVENT_LABELS = 12
 
