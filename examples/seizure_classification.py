@@ -29,6 +29,7 @@ from tqdm import tqdm
 
 from sklearn_ordinal import OrdinalPatternCounter
 from sklearn_ordinal.datasets import fetch_bonn, make_seizure_eeg
+from sklearn_ordinal.plotting import plot_grid_search
 
 ORDERS = [3, 4, 5]
 DELAYS = [1, 4, (1, 2, 4), (1, 2, 4, 8, 16, 32), (1, 2, 3, 4, 6, 8, 12, 16, 24, 32)]
@@ -85,22 +86,22 @@ def report(title, y, names, predicted, scores, searches):
         print(f"  chosen in {count} of {len(searches)} folds: {order=}, {delay=}")
 
 
+def brief(delays):
+    if np.size(delays) <= 3:
+        return str(delays)
+    return f"{len(delays)} from {delays[0]} to {delays[-1]}"
+
+
 def draw(figure, y, names, predicted, scores, searches):
     heat, roc, confusion = figure.subplots(1, 3, width_ratios=[1.1, 1, 1])
 
     inner = np.mean([search.cv_results_["mean_test_score"] for search in searches], 0)
-    inner = inner.reshape(len(DELAYS), len(ORDERS))  # the grid runs in name order
-    image = heat.imshow(inner, aspect="auto")
-    for (row, column), value in np.ndenumerate(inner):
-        colour = "black" if image.norm(value) > 0.5 else "white"
-        heat.text(column, row, f"{value:.3f}", ha="center", va="center", color=colour)
-    labels = [
-        str(d) if np.size(d) <= 3 else f"{len(d)} from {d[0]} to {d[-1]}"
-        for d in DELAYS
+    settings = [
+        {"order": p["patterns__order"], "delays (samples)": brief(p["patterns__delay"])}
+        for p in searches[0].cv_results_["params"]
     ]
-    heat.set_xticks(range(len(ORDERS)), ORDERS)
-    heat.set_yticks(range(len(DELAYS)), labels)
-    heat.set(xlabel="order", ylabel="delays (samples)", title="Inner accuracy")
+    plot_grid_search({"params": settings, "mean_test_score": inner}, "order", ax=heat)
+    heat.set_title("Inner accuracy")
 
     for k in scored_classes(names):
         label = f"{names[k]}, AUC {roc_auc_score(y == k, scores[:, k]):.3f}"
