@@ -155,7 +155,8 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
 
     def _transform(self, epochs: Epochs) -> Array:
         check_output_size(len(epochs), self._n_statistics, "Pass fewer epochs")
-        return np.array([self._judge()(*sample)[0] for sample in self._samples(epochs)])
+        samples, judge_epoch = self._samples(epochs), self._judge()
+        return np.array([judge_epoch(*sample)[0] for sample in samples])
 
     def _column_names(self) -> list[str]:
         names = [f"statistic{index}" for index in range(self._n_statistics)]
