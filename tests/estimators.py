@@ -1,41 +1,66 @@
-"""The estimators that the common tests run on."""
+"""The estimators that the common tests run on.
 
-from sklearn.base import clone
+They are discovered in the package, so a new one joins with its defaults, and fails
+those tests until it passes them or is given settings here.
+"""
 
+import pkgutil
+from importlib import import_module
+
+from sklearn.base import BaseEstimator, clone
+
+import sklearn_ordinal
 from sklearn_ordinal import (
     CorrespondenceProjector,
     CouplingFeatures,
     OrdinalPatternCounter,
     PatternClustering,
-    RecurrenceDomainSegmenter,
     SurrogateTest,
     WindowedEntropyFeatures,
     WindowedSignalFeatures,
 )
 
+PUBLIC_MODULES = [
+    module.name
+    for module in pkgutil.iter_modules(sklearn_ordinal.__path__)
+    if not module.name.startswith("_")
+]
+
+
+def discover():
+    modules = [import_module(f"sklearn_ordinal.{name}") for name in PUBLIC_MODULES]
+    members = [getattr(module, name) for module in modules for name in module.__all__]
+    classes = {
+        m for m in members if isinstance(m, type) and issubclass(m, BaseEstimator)
+    }
+    return sorted(classes, key=lambda cls: cls.__name__)
+
+
+def completed(*chosen, without=()):
+    """Add a default instance of each estimator that is not named."""
+    named = {*map(type, chosen), *without}
+    return [*chosen, *(cls() for cls in discover() if cls not in named)]
+
+
 # scikit-learn's checks feed series of two samples, hence order=2.
-FOR_SKLEARN_CHECKS = [
+FOR_SKLEARN_CHECKS = completed(
     OrdinalPatternCounter(order=2),
     OrdinalPatternCounter(order=2, nan_policy="omit", scaling="count"),
     WindowedEntropyFeatures(order=2),
     WindowedEntropyFeatures(order=2, window=2, summary=("mean", "std")),
-    CorrespondenceProjector(),
     PatternClustering(order=2),
-    WindowedSignalFeatures(),
-    CouplingFeatures(),
     SurrogateTest(WindowedEntropyFeatures(order=2), n_surrogates=2, random_state=0),
-    RecurrenceDomainSegmenter(),
-]
+)
 
-READING_SERIES = [
+READING_SERIES = completed(
     OrdinalPatternCounter(order=3, delay=(1, 2)),
     WindowedEntropyFeatures(order=3, window=40, step=10),
     PatternClustering(order=3),
     WindowedSignalFeatures(window=40, step=10),
     CouplingFeatures(("mutual_information", "wsmi"), window=40, step=10),
     SurrogateTest(WindowedEntropyFeatures(order=3), n_surrogates=3, random_state=0),
-    RecurrenceDomainSegmenter(),
-]
+    without=[CorrespondenceProjector],  # it reads tables
+)
 
 
 def name(estimator):

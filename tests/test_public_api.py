@@ -1,12 +1,14 @@
 """The promises to users: names and signatures stay, and stored estimators open.
 
-`public_api.txt` may gain names, and parameters with defaults. Nothing may leave it.
-After such an addition, rewrite it with `python -m tests.test_public_api`.
+`public_api.txt` only ever gains lines, and every line in it must still hold. After
+adding a name or a parameter, append to it with `python -m tests.test_public_api`.
 """
 
 import ast
 import inspect
 import pickle
+import pkgutil
+import re
 from importlib import import_module
 from pathlib import Path
 
@@ -17,12 +19,10 @@ from sklearn.base import clone
 
 import sklearn_ordinal
 from sklearn_ordinal import CorrespondenceProjector
-from tests.estimators import READING_SERIES, apply, name
+from tests.estimators import PUBLIC_MODULES, READING_SERIES, apply, discover, name
 from tests.helpers import run_python
 
 PINNED = Path(__file__).with_name("public_api.txt")
-TOPICS = ["ordinal", "signal", "coupling", "recurrence", "surrogates"]
-MODULES = [*TOPICS, "io", "datasets", "plotting"]
 ESTIMATORS = [*READING_SERIES, CorrespondenceProjector()]
 
 
@@ -53,7 +53,7 @@ def describe_class(path, cls):
 
 def public_api():
     yield f"sklearn_ordinal: {', '.join(sklearn_ordinal.__all__)}"
-    for short in MODULES:
+    for short in PUBLIC_MODULES:
         module = import_module(f"sklearn_ordinal.{short}")
         for member in module.__all__:
             value, path = getattr(module, member), f"{short}.{member}"
@@ -69,7 +69,46 @@ def public_api():
 
 
 def test_names_signatures_and_stored_state_are_pinned():
-    assert list(public_api()) == PINNED.read_text().splitlines()
+    assert not set(public_api()) - set(PINNED.read_text().splitlines())
+
+
+def subject(line):
+    """Split a line into what it is about, and what it promises."""
+    path = re.match(r"(stored )?[\w.]+", line)[0]
+    if path.startswith("stored "):  # an old module must still lead to the class
+        cls = pkgutil.resolve_name(path.removeprefix("stored "))
+        return cls, line[len(path) :]
+    return path, line[len(path) :]
+
+
+def parameters(text):
+    """Return the positional parameters, and the others, with their defaults."""
+    found = ast.unparse(ast.parse(f"def f{text}: ...").body[0].args)
+    positional, _, keywords = found.partition("*")
+    split = re.compile(r", (?=[a-z_]\w*(?:=|,|$))").split
+    return [
+        [p for p in split(part.strip(", ")) if p] for part in (positional, keywords)
+    ]
+
+
+def test_every_pinned_line_still_holds():
+    current = dict(map(subject, public_api()))
+    for about, promise in map(subject, PINNED.read_text().splitlines()):
+        now = current[about]
+        if promise.startswith("("):
+            (positional, keywords), (first, rest) = map(parameters, (promise, now))
+            assert first[: len(positional)] == positional, about
+            assert set(keywords) <= {*first, *rest}, about
+            added = {*first, *rest} - {*positional, *keywords}
+            assert all("=" in parameter for parameter in added), about
+        elif about == "sklearn_ordinal" or isinstance(about, type):
+            assert set(promise[2:].split(", ")) <= set(now[2:].split(", ")), about
+        else:
+            assert now == promise, about
+
+
+def test_every_estimator_is_offered_at_the_top():
+    assert [cls.__name__ for cls in discover()] == sorted(sklearn_ordinal.__all__)
 
 
 @pytest.mark.parametrize("estimator", ESTIMATORS, ids=name)
@@ -83,19 +122,11 @@ def test_a_fitted_estimator_survives_storage(estimator, tmp_path):
 
 
 def test_importing_loads_no_extra(tmp_path):
-    code = f"import sys; from sklearn_ordinal import {', '.join(MODULES)}"
+    code = f"import sys; from sklearn_ordinal import {', '.join(PUBLIC_MODULES)}"
     loaded = run_python(code + "; print(*sys.modules)", tmp_path).split()
     assert not {"matplotlib", "tqdm", "edfio", "pooch", "mne", "dask"} & set(loaded)
 
 
-def test_imports_run_one_way():
-    allowed = {"coupling": {"ordinal"}, "datasets": {"io"}, "plotting": set(TOPICS)}
-    for path in Path(sklearn_ordinal.__file__).parent.glob("*/*.py"):
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level == 2:
-                target = node.module.partition(".")[0]
-                assert target in {"_base", *allowed.get(path.parent.name, ())}, path
-
-
 if __name__ == "__main__":
-    PINNED.write_text("\n".join(public_api()) + "\n")
+    lines = dict.fromkeys([*PINNED.read_text().splitlines(), *public_api()])
+    PINNED.write_text("\n".join(lines) + "\n")

@@ -1,0 +1,76 @@
+"""Imports run from the top of the package down, and never between topics."""
+
+import ast
+from importlib.util import resolve_name
+from pathlib import Path
+
+import pytest
+
+import sklearn_ordinal
+
+PACKAGE = Path(sklearn_ordinal.__file__).parent
+# Each may import from the rows above its own.
+LAYERS = [
+    {"_base"},
+    {"ordinal"},
+    {"signal", "coupling", "recurrence", "surrogates"},
+    {"io"},
+    {"datasets"},
+    {"plotting"},
+    {"__init__"},
+]
+
+
+def imported_names(source, package):
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{module}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Call) and node.args:
+            name = getattr(node.args[0], "value", None)
+            if "import" in ast.unparse(node.func) and isinstance(name, str):
+                yield resolve_name(name, package)
+
+
+def forbidden_imports(source, parts):
+    """Return what the module at `parts` within the package should not import."""
+    layer = next(index for index, names in enumerate(LAYERS) if parts[0] in names)
+    allowed = {parts[0]}.union(*LAYERS[:layer])
+    package = ".".join(["sklearn_ordinal", *parts[:-1]])
+    paths = [name.split(".") for name in imported_names(source, package)]
+    return [
+        ".".join(path)
+        for path in paths
+        if path[0] == "sklearn_ordinal" and not allowed & set(path[1:2])
+    ]
+
+
+def test_imports_run_one_way():
+    for path in PACKAGE.rglob("*.py"):
+        parts = path.relative_to(PACKAGE).with_suffix("").parts
+        assert not forbidden_imports(path.read_text("utf-8"), parts), path
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "from ..io import read_edf",
+        "from .. import io",
+        "from .. import SurrogateTest",
+        "from ..coupling._measures import MEASURES",
+        "import sklearn_ordinal",
+        "import sklearn_ordinal.io as files",
+        "from sklearn_ordinal import io",
+        "from sklearn_ordinal.io._edf import read_edf",
+        "def nested():\n    if True:\n        from sklearn_ordinal import plotting",
+        "import_module('sklearn_ordinal.io')",
+    ],
+)
+def test_every_kind_of_import_is_caught(source):
+    assert forbidden_imports(source, ("signal", "_measures"))
+
+
+def test_imports_from_deeper_packages_are_caught():
+    assert forbidden_imports("from ...io import read_edf", ("signal", "deeper", "x"))
