@@ -1,5 +1,6 @@
 """scikit-learn estimators for the symbolic analysis of multichannel time series."""
 
+from ._legacy import register_old_paths as _register_old_paths
 from .coupling import CouplingFeatures
 from .ordinal import (
     CorrespondenceProjector,
@@ -10,6 +11,8 @@ from .ordinal import (
 from .recurrence import RecurrenceDomainSegmenter
 from .signal import WindowedSignalFeatures
 from .surrogates import SurrogateTest
+
+_register_old_paths()
 
 __version__ = "0.1.0"
 

@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from sklearn_ordinal._base import _limits, _parallel
+from sklearn_ordinal._utils import _limits, _parallel
 from sklearn_ordinal.datasets import fetch_bonn
 
 

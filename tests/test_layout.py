@@ -11,12 +11,16 @@ import sklearn_ordinal
 PACKAGE = Path(sklearn_ordinal.__file__).parent
 # Each may import from the rows above its own.
 LAYERS = [
-    {"_base"},
-    {"ordinal"},
-    {"signal", "coupling", "recurrence", "surrogates"},
+    {"exceptions"},
+    {"_utils"},
+    {"_data"},
+    {"_kernels"},
+    {"_engine"},
+    {"ordinal", "signal", "coupling", "recurrence", "surrogates"},
     {"io"},
     {"datasets"},
     {"plotting"},
+    {"_legacy"},
     {"__init__"},
 ]
 

@@ -118,7 +118,7 @@ def test_a_fitted_estimator_survives_storage(estimator, tmp_path):
     pickled = pickle.dumps(estimator)
     for copy in (pickle.loads(pickled), joblib.load(path), joblib.load(path, "r")):
         np.testing.assert_array_equal(apply(copy, X), apply(estimator, X))
-    assert b"_base" not in pickled  # private classes must stay free to change
+    assert not re.search(rb"sklearn_ordinal\._", pickled)  # so these are free to change
 
 
 def test_importing_loads_no_extra(tmp_path):

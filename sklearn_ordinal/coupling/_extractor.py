@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from .._base._channels import find_channel
-from .._base._limits import check_size
-from .._base._params import check_int, check_options, check_several, is_sequence
-from .._base._typing import Array
-from .._base._windows import WINDOW_COPIES, Block, Extractor, Windows, longest_need
-from ..ordinal._embedding import Embedding, check_embeddings
+from .._data._channels import find_channel
+from .._engine._embedding import Embedding, check_embeddings
+from .._engine._extractor import Extractor, longest_need
+from .._engine._windows import WINDOW_COPIES, Block, Windows
+from .._utils._limits import check_size
+from .._utils._params import check_int, check_options, check_several, is_sequence
+from .._utils._typing import Array
 from ._measures import MEASURES, Channels
 
 # Transfer entropy fills a table with the cube of the number of symbols.

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from .._base._typing import Delay, Names
-from .._base._windowed import WindowedTransformer
+from .._engine._windowed import WindowedTransformer
+from .._utils._typing import Delay, Names
 from ._extractor import CouplingExtractor, check_pairs
 
 

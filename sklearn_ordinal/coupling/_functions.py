@@ -8,10 +8,10 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .._base._epochs import read_series
-from .._base._extraction import apply_to_series
-from .._base._params import is_sequence
-from .._base._typing import Array, Delay
+from .._data._epochs import read_series
+from .._engine._extraction import apply_to_series
+from .._utils._params import is_sequence
+from .._utils._typing import Array, Delay
 from ._extractor import CouplingExtractor, all_pairs
 
 

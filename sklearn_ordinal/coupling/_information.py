@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import xlogy
 
-from .._base._jit import frozen
-from .._base._samples import without_noise
-from .._base._typing import Array
+from .._utils._jit import frozen
+from .._utils._numbers import without_noise
+from .._utils._typing import Array
 from ._kernels import joint_entropy
 
 

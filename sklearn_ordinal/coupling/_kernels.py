@@ -6,8 +6,8 @@
 import numpy as np
 from numba import uint64
 
-from .._base._jit import jit
-from .._base._typing import Array
+from .._utils._jit import jit
+from .._utils._typing import Array
 
 
 @jit

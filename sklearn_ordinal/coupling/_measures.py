@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base._jit import frozen
-from .._base._samples import Origin, centred, ratio, unit_scale, without_noise
-from .._base._typing import Array
-from ..ordinal._codes import encode_block
-from ..ordinal._embedding import Embedding
+from .._data._samples import Origin
+from .._engine._embedding import Embedding
+from .._engine._encoding import encode_block
+from .._utils._jit import frozen
+from .._utils._numbers import centred, ratio, unit_scale, without_noise
+from .._utils._typing import Array
 from ._information import Symbols, mutual_information, transfer_entropy
 from ._kernels import equiprobable_bins, matching_patterns
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from sklearn.utils import Bunch
 
-from .._base._typing import Array
+from .._utils._typing import Array
 from ._bonn_files import read_segments, visible_files
 from ._cache import data_folder, download
 

@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 
 import numpy as np
 
-from .._base._typing import Array
+from .._utils._typing import Array
 
 _N_TIMES = 4097
 _MAX_FILE_BYTES = 2**20  # the real ones have 20 kB

@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from .._base._extras import import_extra
+from .._utils._extras import import_extra
 
 
 def data_folder(data_home: str | os.PathLike[str] | None, name: str) -> Path:

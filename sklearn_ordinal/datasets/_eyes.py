@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from sklearn.utils import Bunch
 
-from .._base._params import check_int, check_several
+from .._utils._params import check_int, check_several
 from ..io import Recording, make_epochs, read_edf
 from ._cache import data_folder, download
 

@@ -4,9 +4,9 @@ import numpy as np
 from scipy.integrate import solve_ivp
 from sklearn.utils import Bunch
 
-from .._base._limits import check_output_size
-from .._base._params import check_int, check_real, check_rng
-from .._base._typing import Array, Seed
+from .._utils._limits import check_output_size
+from .._utils._params import check_int, check_real, check_rng
+from .._utils._typing import Array, Seed
 
 _GROWTH = np.array([1, 1.2, 1.6])
 _COMPETITION = np.array([[1, 4 / 3, 0.125], [0.7, 1, 1.25], [2.1, 5 / 6, 1]])

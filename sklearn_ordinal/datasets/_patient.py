@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy import fft
 
-from .._base._params import check_int, check_real
-from .._base._typing import Array
+from .._utils._params import check_int, check_real
+from .._utils._typing import Array
 
 # The 10-20 electrodes on a unit disc, nose up, so ordered that any first few of them
 # cover the head.

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from sklearn.utils import Bunch
 
-from .._base._limits import check_size
-from .._base._params import check_int, check_real, check_rng
-from .._base._recording import Recording
-from .._base._timeline import check_events
-from .._base._typing import Seed
+from .._data._recording import Recording
+from .._data._timeline import check_events
+from .._utils._limits import check_size
+from .._utils._params import check_int, check_real, check_rng
+from .._utils._typing import Seed
 from ._patient import Patient
 
 

@@ -1,7 +1,7 @@
 """Reading recordings, and cutting them into labelled epochs."""
 
-from .._base._course import TimeCourse
-from .._base._recording import Recording
+from .._data._recording import Recording
+from .._engine._course import TimeCourse
 from ._edf import read_edf
 from ._epoching import LabelledEpochs, iter_epochs, make_epochs
 

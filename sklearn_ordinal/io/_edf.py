@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from .._base._channels import find_channel
-from .._base._extras import import_extra
-from .._base._params import check_real, check_several
-from .._base._recording import Recording
-from .._base._typing import Array
+from .._data._channels import find_channel
+from .._data._recording import Recording
+from .._utils._extras import import_extra
+from .._utils._params import check_real, check_several
+from .._utils._typing import Array
 from ._edf_annotations import find_stretches, read_annotations
 from ._edf_header import Header, holds_annotations, parse_number, read_header
 

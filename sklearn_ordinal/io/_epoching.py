@@ -7,19 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .._base import _limits
-from .._base._params import check_int, check_real, is_sequence
-from .._base._recording import (
-    Recording,
-    check_alike,
-    check_long_enough,
-    count_windows,
-    spans,
-)
-from .._base._samples import Origin, check_samples, may_round, to_float
-from .._base._timeline import to_seconds
-from .._base._typing import Array
-from .._base._windows import require_windows
+from .._data._recording import Recording, check_alike
+from .._data._samples import Origin, check_samples, may_round, to_float
+from .._data._timeline import to_seconds
+from .._engine._spans import check_long_enough, count_windows, spans
+from .._engine._windows import require_windows
+from .._utils import _limits
+from .._utils._params import check_int, check_real, is_sequence
+from .._utils._typing import Array
 from ._labels import make_labellers
 
 

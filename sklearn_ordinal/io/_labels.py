@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._base._params import check_int, is_sequence
-from .._base._recording import Recording
-from .._base._timeline import Annotation, check_events
-from .._base._typing import Array
+from .._data._recording import Recording
+from .._data._timeline import Annotation, check_events
+from .._utils._params import check_int, is_sequence
+from .._utils._typing import Array
 
 
 class Labeller(NamedTuple):

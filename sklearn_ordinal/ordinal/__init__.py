@@ -1,12 +1,12 @@
 """Ordinal patterns: from series to codes, counts and measures."""
 
+from ..exceptions import UndersamplingWarning
 from ._channel_correspondence import channel_correspondence
 from ._clustering import PatternClustering
 from ._codes import decode, encode
 from ._complexity import complexity_bounds
 from ._counter import OrdinalPatternCounter
 from ._counts import pattern_counts
-from ._embedding import UndersamplingWarning
 from ._features import WindowedEntropyFeatures
 from ._functions import (
     amplitude_aware_entropy,

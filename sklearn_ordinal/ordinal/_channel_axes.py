@@ -3,9 +3,9 @@
 import numpy as np
 from numba import uint64
 
-from .._base._jit import jit
-from .._base._typing import Array
-from ._histograms import Histograms
+from .._kernels._histograms import Histograms
+from .._utils._jit import jit
+from .._utils._typing import Array
 
 # Plain loops throughout: array expressions would triple the time to compile.
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from .._base._course import TimeCourse
-from .._base._params import check_int, check_n_jobs, check_verbose
-from .._base._recording import Recording
-from .._base._tracking import time_course
-from .._base._typing import Array
-from .._base._windows import Block, require_windows
+from .._data._recording import Recording
+from .._engine._course import TimeCourse
+from .._engine._tracking import time_course
+from .._engine._windows import Block, require_windows
+from .._utils._params import check_int, check_n_jobs, check_verbose
+from .._utils._typing import Array
 from ._channel_axes import align_signs, channel_axes
 from ._extractor import OrdinalExtractor
 from ._patterns import Patterns

@@ -10,13 +10,13 @@ from sklearn.base import ClusterMixin
 from sklearn.cluster import AgglomerativeClustering
 from sklearn.exceptions import ConvergenceWarning
 
-from .._base._epochs import Epochs
-from .._base._estimator import SeriesEstimator
-from .._base._limits import check_size
-from .._base._params import check_int, check_option
-from .._base._typing import Array, Delay
+from .._data._epochs import Epochs
+from .._engine._embedding import MAX_TABLE_ORDER, check_embeddings
+from .._engine._estimator import SeriesEstimator
+from .._utils._limits import check_size
+from .._utils._params import check_int, check_option
+from .._utils._typing import Array, Delay
 from ._counts import PatternTable
-from ._embedding import MAX_TABLE_ORDER, check_embeddings
 
 
 def cluster_distributions(rows: Array, n_clusters: int, linkage: str) -> Array:

@@ -6,9 +6,9 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import entr
 
-from .._base._params import check_int
-from .._base._typing import Array
-from ._embedding import MAX_ORDER
+from .._engine._embedding import MAX_ORDER
+from .._utils._params import check_int
+from .._utils._typing import Array
 
 
 def mixture_gain(p: Array, n: int) -> Array:

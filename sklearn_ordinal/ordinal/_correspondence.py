@@ -7,8 +7,8 @@ from scipy import linalg, sparse
 from scipy.sparse.linalg import aslinearoperator, svds
 from sklearn.utils.extmath import svd_flip
 
-from .._base._limits import check_size
-from .._base._typing import Array
+from .._utils._limits import check_size
+from .._utils._typing import Array
 
 
 class Correspondence(NamedTuple):

@@ -6,14 +6,14 @@ from typing import Any
 from scipy import sparse
 from sklearn import get_config
 
-from .._base._epochs import Epochs
-from .._base._estimator import StatelessTransformer
-from .._base._limits import check_size
-from .._base._params import check_bool, check_option
-from .._base._typing import Delay
+from .._data._epochs import Epochs
+from .._engine._embedding import MAX_TABLE_ORDER, check_embeddings
+from .._engine._estimator import StatelessTransformer
+from .._utils._limits import check_size
+from .._utils._params import check_bool, check_option
+from .._utils._typing import Delay
 from ._codes import pattern_labels
 from ._counts import SCALINGS, PatternTable
-from ._embedding import MAX_TABLE_ORDER, check_embeddings
 
 
 class OrdinalPatternCounter(StatelessTransformer):

@@ -10,16 +10,16 @@ from numba import uint64
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from .._base._epochs import Epochs, read_series
-from .._base._jit import jit
-from .._base._limits import check_output_size, check_size
-from .._base._parallel import run_tasks
-from .._base._params import is_sequence
-from .._base._samples import Origin
-from .._base._typing import Array, Delay
-from .._base._windows import Block, Windows
-from ._embedding import MAX_TABLE_ORDER, Embedding, check_embeddings
-from ._histograms import Histograms
+from .._data._epochs import Epochs, read_series
+from .._data._samples import Origin
+from .._engine._embedding import MAX_TABLE_ORDER, Embedding, check_embeddings
+from .._engine._windows import Block, Windows
+from .._kernels._histograms import Histograms
+from .._utils._jit import jit
+from .._utils._limits import check_output_size, check_size
+from .._utils._parallel import run_tasks
+from .._utils._params import is_sequence
+from .._utils._typing import Array, Delay
 from ._patterns import Patterns
 
 SCALINGS = ("frequency", "count", "sqrt")

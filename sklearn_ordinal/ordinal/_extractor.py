@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from .._base._params import check_bool, check_options, check_real
-from .._base._typing import Array
-from .._base._windows import Block, Extractor, Windows, column_stems
-from ._codes import MAX_SMALL_ORDER
-from ._embedding import check_embeddings
+from .._engine._embedding import check_embeddings
+from .._engine._extractor import Extractor, column_stems
+from .._engine._windows import Block, Windows
+from .._kernels._patterns import MAX_SMALL_ORDER
+from .._utils._params import check_bool, check_options, check_real
+from .._utils._typing import Array
 from ._measures import MEASURES
 from ._patterns import Patterns
 

@@ -9,9 +9,10 @@ from functools import cache
 import numpy as np
 from numba import uint64
 
-from .._base._jit import frozen, jit
-from .._base._typing import Array
-from ._codes import MAX_SMALL_ORDER, decode, encode
+from .._kernels._patterns import MAX_SMALL_ORDER
+from .._utils._jit import frozen, jit
+from .._utils._typing import Array
+from ._codes import decode, encode
 from ._patterns import Patterns
 
 

@@ -4,9 +4,9 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .._base._extraction import apply_to_series
-from .._base._params import is_sequence
-from .._base._typing import Delay
+from .._engine._extraction import apply_to_series
+from .._utils._params import is_sequence
+from .._utils._typing import Delay
 from ._extractor import OrdinalExtractor
 from ._measures import MEASURES
 

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base._samples import ratio, to_float, unit_scale, without_noise
-from .._base._typing import Array
+from .._data._samples import to_float
+from .._engine._embedding import Embedding
+from .._kernels._entropy import weighted_entropy
+from .._utils._numbers import ratio, unit_scale, without_noise
+from .._utils._typing import Array
 from ._channel_axes import channel_axes
 from ._complexity import complexity, mixture_gain
-from ._embedding import Embedding
-from ._entropy import weighted_entropy
 from ._fisher import fisher_information
 from ._patterns import Patterns
 from ._shapes import amplitudes, variances

@@ -5,12 +5,12 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base._limits import check_output_size
-from .._base._params import check_bool
-from .._base._samples import ratio
-from .._base._typing import Array
+from .._engine._embedding import check_embedding
+from .._utils._limits import check_output_size
+from .._utils._numbers import ratio
+from .._utils._params import check_bool
+from .._utils._typing import Array
 from ._codes import encode
-from ._embedding import check_embedding
 
 _MAX_ORDER = 7  # one matrix then takes 200 MB
 

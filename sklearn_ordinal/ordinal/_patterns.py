@@ -4,13 +4,13 @@ from functools import cached_property
 
 import numpy as np
 
-from .._base._samples import to_float
-from .._base._typing import Array
-from .._base._windows import Block
-from ._codes import encode_block
-from ._embedding import Embedding
+from .._data._samples import to_float
+from .._engine._embedding import Embedding
+from .._engine._encoding import encode_block
+from .._engine._windows import Block
+from .._kernels._symbols import Symbols
+from .._utils._typing import Array
 from ._shapes import N_TRIPLES, classify_triples
-from ._symbols import Symbols
 
 
 class Patterns(Symbols):

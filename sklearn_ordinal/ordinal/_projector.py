@@ -9,12 +9,12 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags, check_array
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from .._base._channels import name_channels
-from .._base._estimator import check_input_features
-from .._base._limits import check_output_size
-from .._base._params import check_int
-from .._base._samples import as_numeric
-from .._base._typing import Array
+from .._data._channels import name_channels
+from .._data._samples import as_numeric
+from .._engine._estimator import check_input_features
+from .._utils._limits import check_output_size
+from .._utils._params import check_int
+from .._utils._typing import Array
 from ._correspondence import correspondence_analysis, project_rows, standard_coordinates
 
 

@@ -6,8 +6,8 @@ They run straight across the rows of a block, as the encoding does.
 import numpy as np
 from numba import uint64
 
-from .._base._jit import jit
-from .._base._typing import Array
+from .._utils._jit import jit
+from .._utils._typing import Array
 
 N_TRIPLES = 4
 

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._base._course import TimeCourse
-from .._base._typing import Array
+from .._engine._course import TimeCourse
+from .._utils._typing import Array
 from ._style import (
     COLOURS,
     add_legend,

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import sparse
 
-from .._base._channels import name_channels
-from .._base._epochs import read_one_epoch
-from .._base._typing import Array
+from .._data._channels import name_channels
+from .._data._epochs import read_one_epoch
+from .._utils._typing import Array
 from ..recurrence import choose_epsilon, recurrence_domains, spanning_tree
 from ._style import (
     GREY,

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._base._channels import find_channel, name_channels
-from .._base._course import TimeCourse
-from .._base._params import check_real
-from .._base._timeline import check_events
+from .._data._channels import find_channel, name_channels
+from .._data._timeline import check_events
+from .._engine._course import TimeCourse
+from .._utils._params import check_real
 from ._style import (
     LABEL_BOX,
     add_patch_legend,

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._base._extras import import_extra
-from .._base._timeline import check_events
+from .._data._timeline import check_events
+from .._utils._extras import import_extra
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

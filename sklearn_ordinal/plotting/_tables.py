@@ -5,13 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._base._channels import name_channels
-from .._base._params import check_option
-from .._base._typing import Array
-from ._style import (
-    get_axes,
-    plain,
-)
+from .._data._channels import name_channels
+from .._utils._params import check_option
+from .._utils._typing import Array
+from ._style import get_axes, plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._base._epochs import read_epochs, read_one_epoch
-from .._base._jit import frozen
-from .._base._params import check_int, check_option, check_real
-from .._base._samples import unit_scale
-from .._base._typing import Array
+from .._data._epochs import read_epochs, read_one_epoch
+from .._utils._jit import frozen
+from .._utils._numbers import unit_scale
+from .._utils._params import check_int, check_option, check_real
+from .._utils._typing import Array
 from ._domains import check_labels
 from ._hausdorff import hausdorff, link_sets, nearest_set
 

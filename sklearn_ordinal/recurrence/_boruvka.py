@@ -6,9 +6,9 @@ In each round every component joins its nearest neighbour.
 import numpy as np
 from numba import int64, uint64
 
-from .._base._jit import jit
-from .._base._kd_tree import kd_tree
-from .._base._typing import Array
+from .._kernels._neighbours import kd_tree
+from .._utils._jit import jit
+from .._utils._typing import Array
 
 
 def boruvka(x: Array) -> tuple[Array, Array]:

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import uint32
 
-from .._base._jit import frozen, jit
-from .._base._params import check_int, check_real
-from .._base._typing import Array
+from .._utils._jit import frozen, jit
+from .._utils._params import check_int, check_real
+from .._utils._typing import Array
 from ._tree import SpanningTree, spanning_tree
 
 

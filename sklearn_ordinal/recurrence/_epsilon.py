@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._base._epochs import read_epochs
-from .._base._parallel import run_tasks
-from .._base._params import check_int, check_option, check_real, is_sequence
-from .._base._typing import Array
+from .._data._epochs import read_epochs
+from .._utils._parallel import run_tasks
+from .._utils._params import check_int, check_option, check_real, is_sequence
+from .._utils._typing import Array
 from ._domains import DomainRule, as_tree, check_rule
 from ._tree import SpanningTree, build_tree
 

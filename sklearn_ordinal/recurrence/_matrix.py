@@ -6,11 +6,11 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from .._base._epochs import read_one_epoch
-from .._base._limits import check_size
-from .._base._params import check_real
-from .._base._samples import unit_scale
-from .._base._typing import Array
+from .._data._epochs import read_one_epoch
+from .._utils._limits import check_size
+from .._utils._numbers import unit_scale
+from .._utils._params import check_real
+from .._utils._typing import Array
 
 
 def recurrence_matrix(x: Any, epsilon: float) -> sparse.csr_array:

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from .._base._epochs import Epochs
-from .._base._estimator import SeriesTransformer
-from .._base._limits import check_output_size
-from .._base._parallel import progress, run_tasks
-from .._base._params import check_int, check_option, check_options, check_real
-from .._base._typing import Array, Names
+from .._data._epochs import Epochs
+from .._engine._estimator import SeriesTransformer
+from .._utils._limits import check_output_size
+from .._utils._parallel import progress, run_tasks
+from .._utils._params import check_int, check_option, check_options, check_real
+from .._utils._typing import Array, Names
 from ._alignment import (
     UNMATCHED,
     Aligner,

@@ -6,10 +6,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from sklearn.utils.extmath import svd_flip
 
-from .._base._epochs import Epochs
-from .._base._limits import check_size
-from .._base._samples import to_float, unit_scale
-from .._base._typing import Array
+from .._data._epochs import Epochs
+from .._data._samples import to_float
+from .._utils._limits import check_size
+from .._utils._numbers import unit_scale
+from .._utils._typing import Array
 
 
 class StateSpace(NamedTuple):

@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._base._epochs import read_one_epoch
-from .._base._jit import frozen
-from .._base._params import check_option
-from .._base._samples import unit_scale
-from .._base._typing import Array
+from .._data._epochs import read_one_epoch
+from .._utils._jit import frozen
+from .._utils._numbers import unit_scale
+from .._utils._params import check_option
+from .._utils._typing import Array
 from ._boruvka import boruvka
 from ._prim import prim
 

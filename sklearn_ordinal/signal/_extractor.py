@@ -5,16 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .._base._params import check_options
-from .._base._typing import Array
-from .._base._windows import (
-    WINDOW_COPIES,
-    Block,
-    Extractor,
-    Windows,
-    column_stems,
-    longest_need,
-)
+from .._engine._extractor import Extractor, column_stems, longest_need
+from .._engine._windows import WINDOW_COPIES, Block, Windows
+from .._utils._params import check_options
+from .._utils._typing import Array
 from ._measures import MEASURES
 from ._series import Series
 from ._settings import Settings

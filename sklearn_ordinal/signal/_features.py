@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from .._base._typing import Delay, Names
-from .._base._windowed import WindowedTransformer
+from .._engine._windowed import WindowedTransformer
+from .._utils._typing import Delay, Names
 from ._extractor import SignalExtractor
 from ._settings import check_settings
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numba import uint32
 
-from .._base._jit import frozen, jit
-from .._base._limits import check_size
-from .._base._typing import Array
+from .._utils._jit import frozen, jit
+from .._utils._limits import check_size
+from .._utils._typing import Array
 
 _LENGTH, _LINK, _MOVES = 0, 1, 2  # the columns of the automaton's table
 _NONE, _ROOT = 0, 1  # its first two states

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import entr
 
-from .._base._samples import ratio
-from .._base._typing import Array
+from .._utils._numbers import ratio
+from .._utils._typing import Array
 from ._lempel_ziv import random_complexity
 from ._prediction import mean_absolute_error
 from ._series import Series, autocorrelation_times

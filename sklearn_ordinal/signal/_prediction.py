@@ -8,9 +8,9 @@ import numpy as np
 from numba import uint64
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .._base._jit import frozen, jit
-from .._base._kd_tree import kd_tree
-from .._base._typing import Array
+from .._kernels._neighbours import kd_tree
+from .._utils._jit import frozen, jit
+from .._utils._typing import Array
 
 
 @jit

@@ -6,9 +6,9 @@ import numpy as np
 from scipy import fft
 from scipy.signal import get_window
 
-from .._base._jit import frozen, jit
-from .._base._samples import centred, ratio, unit_scale
-from .._base._typing import Array
+from .._utils._jit import frozen, jit
+from .._utils._numbers import centred, ratio, unit_scale
+from .._utils._typing import Array
 from ._lempel_ziv import count_phrases
 from ._settings import Settings
 

@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._base._params import (
+from .._utils._params import (
     check_bool,
     check_int,
     check_real,
     check_several,
     is_sequence,
 )
-from .._base._typing import Array
+from .._utils._typing import Array
 
 DEFAULT_BANDS = ((0.5, 4), (4, 8), (8, 13), (13, 30), (30, 45))
 

@@ -8,17 +8,15 @@ import numpy as np
 from scipy.special import ndtri
 from scipy.stats import rankdata
 
-from .._base._epochs import Epochs
-from .._base._samples import centred, ratio, to_float, unit_scale
-from .._base._typing import Array
+from .._data._epochs import Epochs
+from .._data._samples import to_float
+from .._utils._numbers import centred, ratio, unit_scale
+from .._utils._typing import Array
+from ..exceptions import CalibrationWarning
 
 # Of all series; a few of a Gaussian batch look skewed or smooth by chance.
 _TOLERATED_SHARE = 0.1
 _MIN_LENGTH = 32
-
-
-class CalibrationWarning(UserWarning):
-    """The p-values of a surrogate test may be too small."""
 
 
 class Traits(NamedTuple):

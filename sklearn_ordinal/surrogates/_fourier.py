@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from scipy import fft
 
-from .._base._epochs import read_one_epoch
-from .._base._jit import jit
-from .._base._samples import centred, ratio, unit_scale
-from .._base._typing import Array
+from .._data._epochs import read_one_epoch
+from .._utils._jit import jit
+from .._utils._numbers import centred, ratio, unit_scale
+from .._utils._typing import Array
 from ._ranks import Ranker
 
 _CACHE_SAMPLES = 2**15

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._base._epochs import Described, Epochs
-from .._base._typing import Array
+from .._data._epochs import Described, Epochs
+from .._utils._typing import Array
 
 
 def epoch_rng(seed: int, x: Array) -> np.random.Generator:

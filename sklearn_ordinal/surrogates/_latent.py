@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base._jit import jit
-from .._base._samples import centred, ratio, unit_scale
-from .._base._typing import Array
+from .._utils._jit import jit
+from .._utils._numbers import centred, ratio, unit_scale
+from .._utils._typing import Array
 from ._warp import ar_order, gaussianise, whitening_filter
 
 _MAX_ROUNDS, _PATIENCE, _N_SWEEPS = 200, 15, 5

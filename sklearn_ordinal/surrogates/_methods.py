@@ -6,11 +6,11 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from .._base import _limits
-from .._base._epochs import Epochs, read_one_epoch
-from .._base._params import check_bool, check_int, check_option, check_rng
-from .._base._samples import as_numeric
-from .._base._typing import Array, Seed
+from .._data._epochs import Epochs, read_one_epoch
+from .._data._samples import as_numeric
+from .._utils import _limits
+from .._utils._params import check_bool, check_int, check_option, check_rng
+from .._utils._typing import Array, Seed
 from . import _doubts
 from ._fourier import aaft, cross_fade, iaaft, randomise_phases
 from ._latent import recover

@@ -8,10 +8,10 @@ import numpy as np
 from sklearn.base import is_classifier
 from sklearn.model_selection import check_cv, cross_val_score
 
-from .._base._epochs import read_epochs
-from .._base._parallel import progress, run_tasks
-from .._base._params import check_int, check_n_jobs, check_rng, check_verbose
-from .._base._typing import Array, Seed
+from .._data._epochs import read_epochs
+from .._utils._parallel import progress, run_tasks
+from .._utils._params import check_int, check_n_jobs, check_rng, check_verbose
+from .._utils._typing import Array, Seed
 from ._inputs import Form, epoch_rng
 from ._methods import Null, check_recipe
 from ._significance import rank_pvalues

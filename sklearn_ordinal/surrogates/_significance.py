@@ -7,8 +7,8 @@ import numpy as np
 from scipy.special import ndtr
 from scipy.stats import false_discovery_control
 
-from .._base._samples import ratio
-from .._base._typing import Array
+from .._utils._numbers import ratio
+from .._utils._typing import Array
 
 Z_CAP = 1000.0
 _TIE = 1e-12  # relative; a statistic that the method keeps still differs by rounding

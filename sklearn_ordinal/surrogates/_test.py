@@ -10,14 +10,14 @@ import numpy as np
 from scipy import sparse
 from sklearn.base import MetaEstimatorMixin, clone
 
-from .._base._epochs import Epochs
-from .._base._estimator import SeriesTransformer
-from .._base._limits import check_output_size
-from .._base._parallel import progress, run_tasks
-from .._base._params import check_int, check_option, check_rng
-from .._base._samples import as_numeric
-from .._base._typing import Array, Seed
-from ._doubts import CalibrationWarning
+from .._data._epochs import Epochs
+from .._data._samples import as_numeric
+from .._engine._estimator import SeriesTransformer
+from .._utils._limits import check_output_size
+from .._utils._parallel import progress, run_tasks
+from .._utils._params import check_int, check_option, check_rng
+from .._utils._typing import Array, Seed
+from ..exceptions import CalibrationWarning
 from ._inputs import Form, epoch_rng
 from ._methods import Recipe, check_recipe
 from ._significance import ALTERNATIVES, SurrogateResult, judge

@@ -8,7 +8,7 @@ by maximum likelihood together with an autoregressive model of the mapped series
 import numpy as np
 from scipy.special import ndtr
 
-from .._base._typing import Array
+from .._utils._typing import Array
 
 _KNOTS = np.r_[0, ndtr(np.linspace(-2, 2, 7)), 1]
 _N_ROUNDS = _N_NEWTON_STEPS = 6

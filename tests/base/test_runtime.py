@@ -63,7 +63,7 @@ features = WindowedEntropyFeatures(n_jobs=2).fit(X)
 def test_a_fork_after_first_use():
     code = """
 import joblib, multiprocessing
-from sklearn_ordinal._base import _limits, _parallel
+from sklearn_ordinal._utils import _limits, _parallel
 _limits.BLOCK_SIZE, _parallel.MIN_PARALLEL_NANOSECONDS = 1000, 0
 from tests.estimators import READING_SERIES, apply
 X = X[:4, :, :200]

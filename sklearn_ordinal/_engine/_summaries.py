@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ._typing import Array
+from .._utils._typing import Array
 
 SUMMARIES = ("mean", "std", "min", "max", "median")
 

@@ -1,22 +1,21 @@
 """Continuous recordings of every accepted form, read span by span."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._utils._params import check_real
+from .._utils._typing import Array
 from ._channels import (
     check_same_channels,
     check_same_count,
     check_same_rate,
     name_channels,
 )
-from ._params import check_real
 from ._samples import as_numeric
 from ._sources import as_source
 from ._timeline import Stretch, check_events
-from ._typing import Array
-from ._windows import Windows
 
 
 class Recording:
@@ -140,39 +139,3 @@ def check_alike(
         )
     if recording.sfreq and other.sfreq:
         check_same_rate(recording.sfreq, other.sfreq, what, reference)
-
-
-def check_long_enough(recording: Recording, length: int, what: str) -> None:
-    longest = max(stretch.stop - stretch.start for stretch in recording.stretches)
-    if longest >= length:
-        return
-    gaps = " without a gap" if len(recording.stretches) > 1 else ""
-    message = f"window={length} needs as many samples, but {what} has {longest}{gaps}."
-    if recording.shape[0] > recording.shape[1]:
-        message += (
-            f" It has {recording.shape[0]} channels: should you transpose it to "
-            "(n_channels, n_times)?"
-        )
-    raise ValueError(message)
-
-
-def window_starts(recording: Recording, windows: Windows) -> Array:
-    """Return the first sample of each window; no window spans a gap."""
-    starts = [
-        np.arange(start, stop - windows.length + 1, windows.step)
-        for start, stop, _ in recording.stretches
-    ]
-    return starts[0] if len(starts) == 1 else np.concatenate(starts)
-
-
-def count_windows(recording: Recording, windows: Windows) -> int:
-    return sum(windows.count(stop - start) for start, stop, _ in recording.stretches)
-
-
-def spans(
-    recording: Recording, windows: Windows, n_windows: int
-) -> Iterator[tuple[int, Span]]:
-    """Yield spans of up to `n_windows` windows, each with its first sample."""
-    for first, last, _ in recording.stretches:
-        for start, stop in windows.spans(last - first, n_windows):
-            yield first + start, recording._span(first + start, first + stop)

@@ -5,17 +5,18 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import Any
 
+from .._data._channels import check_same_rate
+from .._data._epochs import Epochs
+from .._data._recording import Recording
+from .._utils._params import check_options, check_real
+from .._utils._typing import Array, Names
 from . import _tracking
-from ._channels import check_same_rate
 from ._course import TimeCourse
-from ._epochs import Epochs
 from ._estimator import StatelessTransformer
 from ._extraction import check_lengths, extract
-from ._params import check_options, check_real
-from ._recording import Recording
+from ._extractor import Extractor
 from ._summaries import SUMMARIES
-from ._typing import Array, Names
-from ._windows import Extractor, Windows, check_windows, require_windows
+from ._windows import Windows, check_windows, require_windows
 
 
 class WindowedTransformer(StatelessTransformer):

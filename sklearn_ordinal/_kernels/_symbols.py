@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from .._base._samples import without_noise
-from .._base._typing import Array
+from .._utils._numbers import without_noise
+from .._utils._typing import Array
 from ._entropy import entropy_of_counts, running_entropy
 from ._histograms import Histograms
 from ._pooling import pooled_statistics

@@ -6,22 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from .._data._recording import Recording, Span, check_alike
+from .._data._samples import Origin, check_samples, to_float
+from .._utils._limits import check_output_size
+from .._utils._parallel import progress, run_tasks
+from .._utils._typing import Array
 from ._course import TimeCourse
 from ._extraction import check_window_length
-from ._limits import check_output_size
-from ._parallel import progress, run_tasks
-from ._recording import (
-    Recording,
-    Span,
-    check_alike,
-    check_long_enough,
-    count_windows,
-    spans,
-    window_starts,
-)
-from ._samples import Origin, check_samples, to_float
-from ._typing import Array
-from ._windows import Block, Extractor, Windows
+from ._extractor import Extractor
+from ._spans import check_long_enough, count_windows, spans, window_starts
+from ._windows import Block, Windows
 
 
 def _origin(sample: int) -> Origin:

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ._epochs import Epochs, read_series
-from ._limits import check_output_size
-from ._parallel import progress, run_tasks
+from .._data._epochs import Epochs, read_series
+from .._utils._limits import check_output_size
+from .._utils._parallel import progress, run_tasks
+from .._utils._typing import Array
+from ._extractor import Extractor
 from ._summaries import summarise
-from ._typing import Array
-from ._windows import Block, Extractor, Windows
+from ._windows import Block, Windows
 
 
 def check_window_length(extractor: Extractor, windows: Windows) -> None:

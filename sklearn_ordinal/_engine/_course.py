@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ._timeline import Annotation, Stretch, to_seconds
-from ._typing import Array
+from .._data._timeline import Annotation, Stretch, to_seconds
+from .._utils._typing import Array
 
 
 @dataclass(eq=False, repr=False)

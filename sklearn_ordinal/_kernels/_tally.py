@@ -9,8 +9,8 @@ of each series, so that high orders cost only as much as the patterns seen.
 import numpy as np
 from numba import uint64
 
-from .._base._jit import jit
-from .._base._typing import Array
+from .._utils._jit import jit
+from .._utils._typing import Array
 
 
 @jit

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from ._params import check_int, check_several
+from .._utils._params import check_int, check_several
 
 
 def name_channels(

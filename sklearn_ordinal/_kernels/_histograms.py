@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from .._base._typing import Array
+from .._utils._typing import Array
 from ._pooling import pool
 
 

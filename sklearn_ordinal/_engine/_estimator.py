@@ -9,15 +9,15 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ._channels import (
+from .._data._channels import (
     check_same_channels,
     check_same_count,
     check_same_rate,
     name_channels,
 )
-from ._epochs import Epochs, read_epochs
-from ._params import check_n_jobs, check_verbose
-from ._typing import Array
+from .._data._epochs import Epochs, read_epochs
+from .._utils._params import check_n_jobs, check_verbose
+from .._utils._typing import Array
 
 _TRAINING = "the training data"
 

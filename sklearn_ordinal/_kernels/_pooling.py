@@ -7,8 +7,8 @@ They take the CSR arrays of counts, with rows laid out as `shape`, which is
 import numpy as np
 from numba import uint64
 
-from .._base._jit import jit
-from .._base._typing import Array
+from .._utils._jit import jit
+from .._utils._typing import Array
 
 
 @jit

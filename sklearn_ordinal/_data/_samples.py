@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ._jit import frozen
-from ._typing import Array
+from .._utils._jit import frozen
+from .._utils._typing import Array
 
 _LARGEST_EXACT_INTEGER = 2**53
 _INEXACT = (
@@ -124,29 +124,3 @@ def to_float(block: Array) -> Array:
     if isinstance(block, np.ma.MaskedArray):
         block = np.ma.filled(block.astype(np.float64), np.nan)
     return frozen(block, np.float64)
-
-
-def unit_scale(x: Array, axis: int | None = None) -> Array:
-    """Return the power of two near the largest magnitude in `x`, keeping dimensions.
-
-    Dividing by it is exact, and keeps squares from overflowing or vanishing.
-    """
-    largest = np.maximum(x.max(axis, keepdims=True), -x.min(axis, keepdims=True))
-    return np.ldexp(1.0, np.frexp(largest)[1] - 1)
-
-
-def centred(x: Array) -> Array:
-    """Subtract the mean along the last axis; a constant gives exact zeros."""
-    shifted = x - x[..., :1]
-    shifted -= shifted.mean(axis=-1, keepdims=True)
-    return shifted
-
-
-def ratio(numerator: Array, denominator: Array) -> Array:
-    """Divide, giving 0 where there is nothing to divide by."""
-    return numerator / np.where(denominator != 0, denominator, np.inf)
-
-
-def without_noise(difference: Array) -> Array:
-    """Zero what is left of entropies that cancel, which a scaler would blow up."""
-    return np.where(abs(difference) < 1e-13, 0, difference)

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from . import _limits
+from .._utils import _limits
+from .._utils._typing import Array
 from ._channels import check_same_channels, check_same_rate
 from ._samples import Origin, as_numeric, check_samples, to_float
-from ._typing import Array
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from .._utils._typing import Array
 from ._channels import name_channels
 from ._epochs import is_mne
 from ._samples import as_numeric
 from ._timeline import Stretch
-from ._typing import Array
 
 
 def as_source(data: Any) -> Any:

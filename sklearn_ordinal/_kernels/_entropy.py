@@ -6,8 +6,8 @@ import numpy as np
 from numba import uint32, uint64
 from scipy.special import xlogy
 
-from .._base._jit import frozen, jit
-from .._base._typing import Array
+from .._utils._jit import frozen, jit
+from .._utils._typing import Array
 
 _K_LOG_K = xlogy(np.arange(4096), np.arange(4096))
 

@@ -3,8 +3,8 @@
 import numpy as np
 from sklearn.neighbors import KDTree
 
-from ._jit import frozen
-from ._typing import Array
+from .._utils._jit import frozen
+from .._utils._typing import Array
 
 
 def kd_tree(points: Array) -> tuple[Array, Array, Array, Array]:

@@ -4,14 +4,11 @@ import math
 import warnings
 from typing import Any, NamedTuple
 
-from .._base._params import check_int, check_nan_policy, check_option, check_several
+from .._utils._params import check_int, check_nan_policy, check_option, check_several
+from ..exceptions import UndersamplingWarning
 
 MAX_ORDER = 20  # 21! exceeds int64
 MAX_TABLE_ORDER = 10  # where every possible pattern gets a column
-
-
-class UndersamplingWarning(UserWarning):
-    """A window holds fewer patterns than there are possible ones."""
 
 
 class Embedding(NamedTuple):

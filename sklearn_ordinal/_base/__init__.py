@@ -1,1 +1,0 @@
-"""What every topic shares: validation, windows, compilation and parallelism."""

@@ -1,0 +1,1 @@
+"""Samples and what describes them: epochs, recordings and events."""

@@ -1,0 +1,64 @@
+"""The contract of what is computed on windows."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+from .._data._samples import Origin
+from .._utils import _limits
+from .._utils._typing import Array
+from ._windows import Block, Windows
+
+
+class Extractor(ABC):
+    """The checked settings of a windowed estimator, and its computation."""
+
+    allow_nan = False
+    columns_follow_length = False
+
+    @abstractmethod
+    def compute(self, block: Block) -> Array:
+        """Check the samples, and return (n_epochs, n_columns, n_windows)."""
+
+    @abstractmethod
+    def column_names(self, channels: Sequence[str], length: int) -> list[str]:
+        """Name the columns for windows of `length`, or refuse such windows."""
+
+    @abstractmethod
+    def min_length(self) -> tuple[int, str]:
+        """Return the shortest usable window, and the settings that ask for it."""
+
+    @abstractmethod
+    def nanoseconds(self) -> float:
+        """Guess the time for one unit of `footprint`, to decide on parallel work."""
+
+    def footprint(self, windows: Windows) -> int:
+        """Return the room that one window of one channel adds to a block."""
+        return max(windows)
+
+    def warn_if_unreliable(self, length: int, n_channels: int) -> None:  # noqa: B027
+        """Warn about settings that work on such windows, but poorly."""
+
+    def n_columns(self, n_channels: int, length: int) -> int:
+        return len(self.column_names([*map(str, range(n_channels))], length))
+
+    def windows_per_block(self, windows: Windows, n_channels: int) -> int:
+        fitting = _limits.BLOCK_SIZE // (n_channels * self.footprint(windows))
+        # A block starts from scratch, so it should move on by at least one window.
+        worthwhile = windows.length // self.footprint(windows)
+        return max(1, fitting, worthwhile)
+
+    def __call__(self, block: Block) -> tuple[Origin, Array]:
+        return block.origin, self.compute(block)
+
+
+def longest_need(needs: dict[str, int]) -> tuple[int, str]:
+    """Return `Extractor.min_length` from the samples that each measure needs."""
+    return max(
+        (length, f"With these settings, {name}") for name, length in needs.items()
+    )
+
+
+def column_stems(measure: str, channels: Sequence[str], per_channel: bool) -> list[str]:
+    return (
+        [f"{measure}__{channel}" for channel in channels] if per_channel else [measure]
+    )

@@ -1,0 +1,45 @@
+"""Windows along a recording. None spans a gap."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._data._recording import Recording, Span
+from .._utils._typing import Array
+from ._windows import Windows
+
+
+def check_long_enough(recording: Recording, length: int, what: str) -> None:
+    longest = max(stretch.stop - stretch.start for stretch in recording.stretches)
+    if longest >= length:
+        return
+    gaps = " without a gap" if len(recording.stretches) > 1 else ""
+    message = f"window={length} needs as many samples, but {what} has {longest}{gaps}."
+    if recording.shape[0] > recording.shape[1]:
+        message += (
+            f" It has {recording.shape[0]} channels: should you transpose it to "
+            "(n_channels, n_times)?"
+        )
+    raise ValueError(message)
+
+
+def window_starts(recording: Recording, windows: Windows) -> Array:
+    """Return the first sample of each window; no window spans a gap."""
+    starts = [
+        np.arange(start, stop - windows.length + 1, windows.step)
+        for start, stop, _ in recording.stretches
+    ]
+    return starts[0] if len(starts) == 1 else np.concatenate(starts)
+
+
+def count_windows(recording: Recording, windows: Windows) -> int:
+    return sum(windows.count(stop - start) for start, stop, _ in recording.stretches)
+
+
+def spans(
+    recording: Recording, windows: Windows, n_windows: int
+) -> Iterator[tuple[int, Span]]:
+    """Yield spans of up to `n_windows` windows, each with its first sample."""
+    for first, last, _ in recording.stretches:
+        for start, stop in windows.spans(last - first, n_windows):
+            yield first + start, recording._span(first + start, first + stop)

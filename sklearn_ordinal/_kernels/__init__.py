@@ -1,0 +1,1 @@
+"""Algorithms that several topics share: arrays in, arrays out."""

@@ -1,0 +1,1 @@
+"""Parameter checks, limits, compilation, parallel runs and docstrings."""
