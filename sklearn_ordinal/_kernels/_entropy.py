@@ -137,3 +137,41 @@ def weighted_entropy(
                     sums[symbol] = 0
             out[index, window] = entropy if n_kept else np.nan
     return out
+
+
+@jit
+def joint_entropy(a: Array, b: Array, n_a: int, n_b: int, pairs: Array) -> Array:
+    """Return the entropy of (a[i], b[j]) for each pair, over the times of `a`.
+
+    Both are (n_windows, n_channels, n_times), and the result (n_windows, n_pairs).
+    """
+    n = a.shape[2]
+    out = np.empty((len(a), len(pairs)))
+    counts, cells = np.zeros(n_a * n_b, np.uint32), np.empty(n, np.uint32)
+    for window in range(len(a)):
+        for index in range(len(pairs)):
+            first, second = a[window, pairs[index, 0]], b[window, pairs[index, 1]]
+            for t in range(n):
+                cells[t] = first[t] * n_b + second[t]
+            for t in range(n):
+                counts[cells[t]] += 1
+            total = 0.0
+            if counts.size <= n:
+                for cell in range(counts.size):
+                    total += _k_log_k(counts[cell])
+                    counts[cell] = 0
+            else:
+                for t in range(n):
+                    total += _k_log_k(counts[cells[t]])
+                    counts[cells[t]] = 0
+            out[window, index] = (_k_log_k(n) - total) / n
+    return out
+
+
+@jit
+def entropy_of_weights(weights: Array) -> float:
+    total, entropy = weights.sum(), 0.0
+    for weight in weights:
+        if weight > 0:
+            entropy -= weight / total * np.log(weight / total)
+    return entropy

@@ -3,40 +3,40 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import xlogy
 
+from .._kernels._entropy import joint_entropy
 from .._utils._jit import frozen
 from .._utils._numbers import without_noise
 from .._utils._typing import Array
-from ._kernels import joint_entropy
 
 
-class Symbols(NamedTuple):
+class Sequences(NamedTuple):
     values: Array  # (n_windows, n_channels, n_times), below `size`
     size: int
 
 
-def _entropy(a: Symbols, b: Symbols, pairs: Array) -> Array:
-    k = np.arange(a.values.shape[2] + 1)
+def _entropy(a: Sequences, b: Sequences, pairs: Array) -> Array:
     first, second = frozen(a.values, np.uint32), frozen(b.values, np.uint32)
-    return joint_entropy(first, second, a.size, b.size, frozen(pairs), xlogy(k, k))
+    return joint_entropy(first, second, a.size, b.size, frozen(pairs))
 
 
-def _own_entropy(a: Symbols) -> Array:
-    nothing = Symbols(np.zeros_like(a.values), 1)
+def _own_entropy(a: Sequences) -> Array:
+    nothing = Sequences(np.zeros_like(a.values), 1)
     return _entropy(a, nothing, np.arange(a.values.shape[1]).repeat(2).reshape(-1, 2))
 
 
-def mutual_information(symbols: Symbols, pairs: Array) -> Array:
+def mutual_information(symbols: Sequences, pairs: Array) -> Array:
     own = _own_entropy(symbols)[:, pairs].sum(axis=-1)
     return without_noise(own - _entropy(symbols, symbols, pairs))
 
 
-def transfer_entropy(symbols: Symbols, pairs: Array, lag: int) -> Array:
+def transfer_entropy(symbols: Sequences, pairs: Array, lag: int) -> Array:
     """Return what each source tells of its target's future beyond its present."""
     values, size = symbols
-    present = Symbols(values[..., :-lag], size)
-    step = Symbols(present.values.astype(np.uint32) * size + values[..., lag:], size**2)
+    present = Sequences(values[..., :-lag], size)
+    step = Sequences(
+        present.values.astype(np.uint32) * size + values[..., lag:], size**2
+    )
     alone = (_own_entropy(step) - _own_entropy(present))[:, pairs[:, 1]]
     # The entropy of both presents is the same in either direction.
     unordered, index = np.unique(np.sort(pairs), axis=0, return_inverse=True)

@@ -28,34 +28,6 @@ def equiprobable_bins(rows: Array, orders: Array, n_bins: int) -> Array:
 
 
 @jit
-def joint_entropy(
-    a: Array, b: Array, n_a: int, n_b: int, pairs: Array, k_log_k: Array
-) -> Array:
-    """Return the entropy of (a[i], b[j]) for each pair, over the times of `a`."""
-    n = a.shape[2]
-    out = np.empty((len(a), len(pairs)))
-    counts, cells = np.zeros(n_a * n_b, np.uint32), np.empty(n, np.uint32)
-    for window in range(len(a)):
-        for index in range(len(pairs)):
-            first, second = a[window, pairs[index, 0]], b[window, pairs[index, 1]]
-            for t in range(n):
-                cells[t] = first[t] * n_b + second[t]
-            for t in range(n):
-                counts[cells[t]] += 1
-            total = 0.0
-            if counts.size <= n:
-                for cell in range(counts.size):
-                    total += k_log_k[counts[cell]]
-                    counts[cell] = 0
-            else:
-                for t in range(n):
-                    total += k_log_k[counts[cells[t]]]
-                    counts[cells[t]] = 0
-            out[window, index] = (k_log_k[n] - total) / n
-    return out
-
-
-@jit
 def matching_patterns(codes: Array, n_codes: int, pairs: Array) -> tuple[Array, Array]:
     """Return the share of equal patterns, and the information in equal or flipped ones.
 

@@ -13,7 +13,7 @@ from .._engine._encoding import encode_block
 from .._utils._jit import frozen
 from .._utils._numbers import centred, ratio, unit_scale, without_noise
 from .._utils._typing import Array
-from ._information import Symbols, mutual_information, transfer_entropy
+from ._information import Sequences, mutual_information, transfer_entropy
 from ._kernels import equiprobable_bins, matching_patterns
 
 _SAMPLES_PER_CELL = 5
@@ -24,27 +24,29 @@ class Channels:
 
     def __init__(self, samples: Array, bins: int | None) -> None:
         self.samples, self.bins = samples, bins
-        self._symbols: dict[int | Embedding, Symbols] = {}
+        self._symbols: dict[int | Embedding, Sequences] = {}
 
     @cached_property
     def _orders(self) -> Array:
         return self.samples.argsort(axis=-1).reshape(-1, self.samples.shape[-1])
 
-    def binned(self, n_axes: int) -> Symbols:
+    def binned(self, n_axes: int) -> Sequences:
         """Bin for a table with `n_axes` axes: by default as finely as fills it."""
         n_cells = self.samples.shape[-1] / _SAMPLES_PER_CELL
         n_bins = self.bins or max(2, math.floor(n_cells ** (1 / n_axes) + 1e-9))
         if n_bins not in self._symbols:
             rows = frozen(self.samples.reshape(self._orders.shape))
             values = equiprobable_bins(rows, self._orders, n_bins)
-            self._symbols[n_bins] = Symbols(values.reshape(self.samples.shape), n_bins)
+            self._symbols[n_bins] = Sequences(
+                values.reshape(self.samples.shape), n_bins
+            )
         return self._symbols[n_bins]
 
-    def patterns(self, embedding: Embedding) -> Symbols:
+    def patterns(self, embedding: Embedding) -> Sequences:
         if embedding not in self._symbols:
             codes = encode_block(self.samples, Origin(), embedding)
             values = frozen(codes[..., : -embedding.reach], np.uint32)
-            self._symbols[embedding] = Symbols(values, embedding.n_codes)
+            self._symbols[embedding] = Sequences(values, embedding.n_codes)
         return self._symbols[embedding]
 
 

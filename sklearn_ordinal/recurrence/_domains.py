@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import uint32
 
+from .._kernels._entropy import entropy_of_weights
 from .._utils._jit import frozen, jit
 from .._utils._params import check_int, check_real
 from .._utils._typing import Array
@@ -49,15 +50,6 @@ def _label(parent: Array, min_dwell: int, min_size: int, labels: Array) -> int:
 
 
 @jit
-def _entropy(weights: Array) -> float:
-    total, entropy = weights.sum(), 0.0
-    for weight in weights:
-        if weight > 0:
-            entropy -= weight / total * np.log(weight / total)
-    return entropy
-
-
-@jit
 def _score(labels: Array, n_domains: int) -> tuple[float, float]:
     """Return the entropy of the labels, and their Markov utility."""
     counts, stays = np.zeros(n_domains + 1), np.zeros(n_domains + 1)
@@ -77,8 +69,10 @@ def _score(labels: Array, n_domains: int) -> tuple[float, float]:
             utility += stays[label] / counts[label]
             exits[label] /= counts[label]
     if n_domains > 1:
-        utility += (_entropy(entries) + _entropy(exits)) / np.log(n_domains)
-    return _entropy(counts), utility / (n_domains + 3)
+        utility += (entropy_of_weights(entries) + entropy_of_weights(exits)) / np.log(
+            n_domains
+        )
+    return entropy_of_weights(counts), utility / (n_domains + 3)
 
 
 @jit

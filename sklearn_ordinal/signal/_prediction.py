@@ -8,7 +8,7 @@ import numpy as np
 from numba import uint64
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .._kernels._neighbours import kd_tree
+from .._kernels._neighbours import kd_tree, key_ranges, nearest_outside
 from .._utils._jit import frozen, jit
 from .._utils._typing import Array
 
@@ -35,40 +35,12 @@ def _scan(x: Array, dimension: int, blind: int) -> Array:
 def _search(
     times: Array, points: Array, spans: Array, boxes: Array, blind: int
 ) -> Array:
-    earliest = np.empty(len(spans), np.int64)
-    for node in range(len(spans)):
-        earliest[node] = times[spans[node, 0] : spans[node, 1]].min()
+    tree = points, spans, boxes, times, key_ranges(spans, times)
     nearest, stack = np.empty(len(points), np.int64), np.empty(128, np.int64)
-    for i, point in enumerate(points):
-        best, found, depth = np.inf, -1, 1
-        stack[0] = 0
-        while depth:
-            depth -= 1
-            node = stack[depth]
-            reach = 0.0
-            for d in range(point.size):
-                reach += (
-                    max(boxes[node, 0, d] - point[d], point[d] - boxes[node, 1, d], 0.0)
-                    ** 2
-                )
-            if earliest[node] >= times[i] - blind or (reach, earliest[node]) >= (
-                best,
-                found,
-            ):
-                continue
-            left = 2 * node + 1
-            if left < len(spans):
-                near = left + (i >= spans[left, 1])  # the points are in tree order
-                stack[depth], stack[depth + 1] = 2 * left + 1 - near, near
-                depth += 2
-                continue
-            for j in range(spans[node, 0], spans[node, 1]):
-                square = 0.0
-                for d in range(point.size):
-                    square += (points[j, d] - point[d]) ** 2
-                if times[j] < times[i] - blind and (square, times[j]) < (best, found):
-                    best, found = square, times[j]
-        nearest[times[i]] = found
+    for i, time in enumerate(times):
+        too_late = time - blind, len(points)
+        found, _ = nearest_outside(i, too_late, np.inf, True, tree, stack)
+        nearest[time] = times[found] if found >= 0 else -1
     return nearest
 
 
