@@ -8,6 +8,7 @@ import ast
 import inspect
 import pickle
 import pkgutil
+import pydoc
 import re
 from importlib import import_module
 from pathlib import Path
@@ -107,6 +108,13 @@ def test_every_pinned_line_still_holds():
             assert now == promise, about
 
 
+def test_shared_descriptions_are_filled_in():
+    for short in PUBLIC_MODULES:
+        module = import_module(f"sklearn_ordinal.{short}")
+        assert "%(" not in pydoc.render_doc(module)
+    assert '"turning_rate"' in sklearn_ordinal.WindowedEntropyFeatures.__doc__
+
+
 def test_every_estimator_is_offered_at_the_top():
     assert [cls.__name__ for cls in discover()] == sorted(sklearn_ordinal.__all__)
 
@@ -118,7 +126,7 @@ def test_a_fitted_estimator_survives_storage(estimator, tmp_path):
     pickled = pickle.dumps(estimator)
     for copy in (pickle.loads(pickled), joblib.load(path), joblib.load(path, "r")):
         np.testing.assert_array_equal(apply(copy, X), apply(estimator, X))
-    assert not re.search(rb"sklearn_ordinal\._", pickled)  # so these are free to change
+    assert not re.search(rb"sklearn_ordinal[.\w]*\._", pickled)  # only public paths
 
 
 def test_importing_loads_no_extra(tmp_path):

@@ -54,12 +54,11 @@ def extract(
     )
     out = np.empty((len(epochs), n_columns, depth))
 
-    work = epochs.size / sample.step * extractor.footprint(sample)
     results = run_tasks(
         extractor,
         _blocks(extractor, epochs, windows),
         n_jobs=n_jobs,
-        nanoseconds=work * extractor.nanoseconds(),
+        nanoseconds=epochs.size / sample.step * extractor.nanoseconds(sample),
     )
     counts = (epochs.lengths - windows.length) // windows.step + 1 if windows else None
     results = progress(

@@ -28,8 +28,8 @@ class Extractor(ABC):
         """Return the shortest usable window, and the settings that ask for it."""
 
     @abstractmethod
-    def nanoseconds(self) -> float:
-        """Guess the time for one unit of `footprint`, to decide on parallel work."""
+    def nanoseconds(self, windows: Windows) -> float:
+        """Guess the time for one window of one channel, to decide on parallel work."""
 
     def footprint(self, windows: Windows) -> int:
         """Return the room that one window of one channel adds to a block."""

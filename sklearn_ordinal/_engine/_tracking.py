@@ -46,12 +46,11 @@ def time_course(
     check_output_size(n_windows, len(names) + 1, "Use a larger step, or stream()")
     extractor.warn_if_unreliable(windows.length, n_channels)
 
-    work = n_windows * n_channels * extractor.footprint(windows)
     pieces = run_tasks(
         partial(_compute_span, extractor, windows),
         spans(recording, windows, extractor.windows_per_block(windows, n_channels)),
         n_jobs=n_jobs,
-        nanoseconds=work * extractor.nanoseconds(),
+        nanoseconds=n_windows * n_channels * extractor.nanoseconds(windows),
     )
     values, filled = np.empty((len(names), n_windows)), 0
     for piece in progress(

@@ -21,7 +21,8 @@ def run_tasks(
 ) -> Iterator[T]:
     """Yield `function(task)` for each task, in order.
 
-    `nanoseconds` is a rough guess at the serial time. Tasks must return their
+    `nanoseconds` is a rough guess at the serial time: the samples to be worked on,
+    times the nanoseconds that a measure states for one. Tasks must return their
     results: under a process backend, writes to a shared array are lost.
     """
     if nanoseconds < MIN_PARALLEL_NANOSECONDS or effective_n_jobs(n_jobs) == 1:

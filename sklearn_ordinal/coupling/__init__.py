@@ -1,25 +1,13 @@
 """Measures between two channels."""
 
+from .._utils._docs import publish as _publish
+from . import _functions
 from ._features import CouplingFeatures
-from ._functions import (
-    correlation,
-    mutual_information,
-    net_transfer_entropy,
-    order_recurrence,
-    ordinal_mutual_information,
-    ordinal_transfer_entropy,
-    transfer_entropy,
-    wsmi,
-)
+from ._functions import *  # noqa: F403
 
 __all__ = [
     "CouplingFeatures",
-    "correlation",
-    "mutual_information",
-    "net_transfer_entropy",
-    "order_recurrence",
-    "ordinal_mutual_information",
-    "ordinal_transfer_entropy",
-    "transfer_entropy",
-    "wsmi",
 ]
+__all__ += _functions.__all__
+
+_publish(__name__)

@@ -113,8 +113,9 @@ class CouplingExtractor(Extractor):
     def footprint(self, windows: Windows) -> int:
         return max(windows.step, WINDOW_COPIES * (windows.length + self._partners()))
 
-    def nanoseconds(self) -> float:
-        return (10 + self._partners()) / WINDOW_COPIES
+    def nanoseconds(self, windows: Windows) -> float:
+        slowest = max(MEASURES[name].nanoseconds for name in self.names)
+        return windows.length * (10 + slowest * self._partners())
 
     def warn_if_unreliable(self, length: int, n_channels: int) -> None:
         if not self.ordered.size:

@@ -17,10 +17,9 @@ class CouplingFeatures(WindowedTransformer):
     Parameters
     ----------
     measures : str or sequence of str, default=("mutual_information",)
-        Any of "correlation", "mutual_information", "transfer_entropy",
-        "net_transfer_entropy", "ordinal_mutual_information",
-        "ordinal_transfer_entropy", "wsmi" and "order_recurrence". Each is defined by
-        the function of that name in `sklearn_ordinal.coupling`.
+        Each is defined by the function of that name in `sklearn_ordinal.coupling`.
+        Any of
+        %(coupling_measures)s
     pairs : sequence of (source, target), default=None
         Channels, by name or index; by default all pairs. Only the two transfer
         entropies get a column for each direction; the net one just changes sign.
@@ -29,13 +28,18 @@ class CouplingFeatures(WindowedTransformer):
         leave five samples to a cell.
     order : int, default=3
         Points in a pattern, from 2 to 5.
-    delay, ties, window, step, summary, channel_names, n_jobs, verbose
-        As for `WindowedEntropyFeatures`.
+    %(delay)s
+    %(ties)s
+    %(window)s
+    %(step)s
+    %(summary)s
+    %(channel_names)s
+    %(n_jobs)s
+    %(verbose)s
 
     Attributes
     ----------
-    n_channels_in_, channel_names_, sfreq_, n_features_in_, feature_names_in_
-        As for `WindowedEntropyFeatures`.
+    %(input_attributes)s
 
     Examples
     --------

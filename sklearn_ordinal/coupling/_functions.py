@@ -14,6 +14,17 @@ from .._utils._params import is_sequence
 from .._utils._typing import Array, Delay
 from ._extractor import CouplingExtractor, all_pairs
 
+__all__ = [
+    "correlation",
+    "mutual_information",
+    "net_transfer_entropy",
+    "order_recurrence",
+    "ordinal_mutual_information",
+    "ordinal_transfer_entropy",
+    "transfer_entropy",
+    "wsmi",
+]
+
 
 def _matrix(name: str, x: ArrayLike, delay: Delay = 1, **settings: Any) -> Array:
     n = read_series(x, multichannel=True)[0].n_channels

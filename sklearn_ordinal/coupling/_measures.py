@@ -10,6 +10,7 @@ import numpy as np
 from .._data._samples import Origin
 from .._engine._embedding import Embedding
 from .._engine._encoding import encode_block
+from .._utils._docs import describe_options
 from .._utils._jit import frozen
 from .._utils._numbers import centred, ratio, unit_scale, without_noise
 from .._utils._typing import Array
@@ -58,6 +59,7 @@ class Measure(NamedTuple):
     directed: bool = False  # (a, b) says nothing about (b, a)
     ordinal: bool = False
     min_length: Callable[[Embedding], int] = lambda embedding: 2
+    nanoseconds: float = 1  # for a sample of a pair, roughly
 
 
 def _correlation(channels: Channels, pairs: Array, embedding: Embedding) -> Array:
@@ -108,7 +110,7 @@ def _one_pattern(embedding: Embedding) -> int:
 
 
 MEASURES = {
-    "correlation": Measure(_correlation),
+    "correlation": Measure(_correlation, nanoseconds=0.1),
     "mutual_information": Measure(_mutual_information),
     "transfer_entropy": Measure(_transfer_entropy, "->", directed=True),
     "net_transfer_entropy": Measure(_net_transfer_entropy, "->"),
@@ -127,3 +129,4 @@ MEASURES = {
         _order_recurrence, ordinal=True, min_length=_one_pattern
     ),
 }
+describe_options("coupling_measures", MEASURES)

@@ -1,5 +1,6 @@
 """Real EEG to fetch, and simulated data to make."""
 
+from .._utils._docs import publish as _publish
 from ._bonn import fetch_bonn
 from ._eyes import fetch_eyes
 from ._heteroclinic import make_heteroclinic
@@ -12,3 +13,5 @@ __all__ = [
     "make_seizure_eeg",
     "make_seizure_recording",
 ]
+
+_publish(__name__)

@@ -19,16 +19,24 @@ from ._labels import make_labellers
 
 
 class LabelledEpochs(NamedTuple):
-    """Epochs with their labels, groups and start times."""
+    """Epochs with their labels, groups and start times.
+
+    Attributes
+    ----------
+    X : EpochArray of shape (n_epochs, n_channels, window)
+        The samples, with their rate, channel names and units.
+    y : ndarray of shape (n_epochs,)
+        The label of each epoch.
+    groups : ndarray of shape (n_epochs,)
+        The group of each epoch, for a cross-validation splitter.
+    times : ndarray of shape (n_epochs,)
+        Each epoch's start in its recording: in seconds, or without a rate in samples.
+    """
 
     X: Array
-    """`(n_epochs, n_channels, window)`."""
     y: Array
-    """The label of each epoch."""
     groups: Array
-    """The group of each epoch, for a cross-validation splitter."""
     times: Array
-    """Each epoch's start in its recording: in seconds, or without a rate in samples."""
 
 
 def make_epochs(

@@ -64,14 +64,16 @@ def channel_correspondence(
         Points in a pattern, and samples between them.
     window : int
         Samples in a window.
-    step : int, default=None
-        Samples from one window to the next; by default `window`.
+    %(step)s
     n_components : int, default=1
         Number of axes. Those beyond the rank of a window's table give zeros.
-    ties, nan_policy, channel_names, n_jobs, verbose
-        As for `WindowedEntropyFeatures`.
-    sfreq : float, default=None
-        Sampling rate in Hz, where the recording carries none.
+    %(ties)s
+    nan_policy : {"raise", "omit"}, default="raise"
+        "omit" leaves out patterns that touch a NaN.
+    %(channel_names)s
+    %(n_jobs)s
+    %(verbose)s
+    %(sfreq)s
 
     Returns
     -------

@@ -57,8 +57,7 @@ class PatternClustering(ClusterMixin, SeriesEstimator):
         Points in a pattern, from 2 to 10.
     delay : int or sequence of int, default=1
         Samples between the points. Several delays weigh equally.
-    ties : {"falling", "rising"}, default="falling"
-        Of two equal values, the older ("falling") or the newer ranks higher.
+    %(ties)s
     linkage : {"complete", "average", "single"}, default="complete"
         How far apart two clusters are.
     nan_policy : {"raise", "omit"}, default="raise"
@@ -72,8 +71,7 @@ class PatternClustering(ClusterMixin, SeriesEstimator):
         Clusters, numbered by rising mean entropy; flat for 2-D input.
     cluster_centers_ : ndarray of shape (n_clusters, n_delays * order!)
         Each cluster's mean distribution.
-    n_channels_in_, channel_names_, sfreq_, n_features_in_, feature_names_in_
-        As for `OrdinalPatternCounter`.
+    %(input_attributes)s
 
     Examples
     --------

@@ -33,12 +33,10 @@ def encode(
     ----------
     x : array-like of shape (..., n_times)
         The series.
-    order : int, default=4
-        Points in a pattern, from 2 to 20.
+    %(order)s
     delay : int, default=1
         Samples between the points.
-    ties : {"falling", "rising"}, default="falling"
-        Of two equal values, the older ("falling") or the newer ranks higher.
+    %(ties)s
     nan_policy : {"raise", "omit"}, default="raise"
         With "omit", a pattern that touches a NaN gets the code -1.
 
@@ -81,8 +79,7 @@ def decode(codes: ArrayLike, order: int = 4, *, notation: str = "ranks") -> Arra
     ----------
     codes : array-like of int
         Codes from `encode`.
-    order : int, default=4
-        Points in a pattern, from 2 to 20.
+    %(order)s
     notation : {"ranks", "lags", "argsort"}, default="ranks"
         "ranks" gives the rank of each point, oldest first. "lags" lists how many
         delays each point lies back, from the largest value down (Keller & Lauffer,

@@ -47,8 +47,7 @@ def complexity_bounds(
 
     Parameters
     ----------
-    order : int, default=4
-        Points in a pattern, from 2 to 20.
+    %(order)s
     n_points : int, default=501
         Number of entropies, evenly spread from 0 to 1.
 

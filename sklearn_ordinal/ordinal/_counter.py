@@ -26,10 +26,8 @@ class OrdinalPatternCounter(StatelessTransformer):
     ----------
     order : int, default=4
         Points in a pattern, from 2 to 10. There are `order!` patterns.
-    delay : int or sequence of int, default=1
-        Samples between the points; each delay gives a block of columns.
-    ties : {"falling", "rising"}, default="falling"
-        Of two equal values, the older ("falling") or the newer ranks higher.
+    %(delay)s
+    %(ties)s
     scaling : {"frequency", "count", "sqrt"}, default="frequency"
         "sqrt" is the root of the frequency. It turns Euclidean distance into
         Hellinger distance, which suits most classifiers.
@@ -40,23 +38,12 @@ class OrdinalPatternCounter(StatelessTransformer):
     nan_policy : {"raise", "omit"}, default="raise"
         "omit" leaves out patterns that touch a NaN. A channel with none left has
         counts of 0 and frequencies of NaN, and drops out of the pool.
-    channel_names : sequence of str, default=None
-        Names for the columns; by default the input's own, or `ch0`, `ch1`, ...
-    n_jobs : int, default=None
-        Number of jobs, as in joblib. Small inputs run in one.
+    %(channel_names)s
+    %(n_jobs)s
 
     Attributes
     ----------
-    n_channels_in_ : int
-        Number of channels seen in `fit`.
-    channel_names_ : list of str
-        Their names.
-    sfreq_ : float or None
-        The sampling rate, if the input carried one.
-    n_features_in_ : int
-        The width of 2-D input, otherwise the number of channels.
-    feature_names_in_ : ndarray of str
-        The columns, if the input was a data frame with named columns.
+    %(input_attributes)s
 
     Examples
     --------

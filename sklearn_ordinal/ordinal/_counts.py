@@ -154,8 +154,7 @@ def pattern_counts(
         Points in a pattern, from 2 to 10.
     delay : int or sequence of int, default=1
         Samples between the points. A sequence adds an axis before the last.
-    ties : {"falling", "rising"}, default="falling"
-        Of two equal values, the older ("falling") or the newer ranks higher.
+    %(ties)s
     nan_policy : {"raise", "omit"}, default="raise"
         "omit" leaves out patterns that touch a NaN.
 

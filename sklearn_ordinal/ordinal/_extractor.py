@@ -69,14 +69,15 @@ class OrdinalExtractor(Extractor):
         incremental = all(MEASURES[name].incremental for name in self.names)
         n_entries = 0 if incremental else min(self.widest.n_codes, windows.length)
         # Costly measures, and sorting the codes of high orders, need 8-byte copies.
-        copies = 4 if self._cost() > 4 or self.widest.order > MAX_SMALL_ORDER else 1
-        return max(copies * windows.step, 8 * n_outputs, 2 * n_entries)
+        heavy = self._measure_nanoseconds() > 4 or self.widest.order > MAX_SMALL_ORDER
+        return max((4 if heavy else 1) * windows.step, 8 * n_outputs, 2 * n_entries)
 
-    def _cost(self) -> float:
-        return 1 + sum(MEASURES[name].cost for name in self.names)
+    def _measure_nanoseconds(self) -> float:
+        return sum(MEASURES[name].nanoseconds for name in self.names)
 
-    def nanoseconds(self) -> float:
-        return self.widest.nanoseconds * self._cost() * len(self.embeddings)
+    def nanoseconds(self, windows: Windows) -> float:
+        each = self.widest.nanoseconds + self._measure_nanoseconds()
+        return each * len(self.embeddings) * self.footprint(windows)
 
     def warn_if_unreliable(self, length: int, n_channels: int) -> None:
         self.widest.warn_if_undersampled(length)

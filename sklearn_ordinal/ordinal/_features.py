@@ -15,53 +15,31 @@ class WindowedEntropyFeatures(WindowedTransformer):
 
     Parameters
     ----------
-    order : int, default=4
-        Points in a pattern, from 2 to 20.
-    delay : int or sequence of int, default=1
-        Samples between the points; each delay gives a block of columns.
-    ties : {"falling", "rising"}, default="falling"
-        Of two equal values, the older ("falling") or the newer ranks higher.
+    %(order)s
+    %(delay)s
+    %(ties)s
     measures : str or sequence of str, \
 default=("entropy", "pooled_entropy", "contingency")
-        For each channel: "entropy", "weighted_entropy", "amplitude_aware_entropy",
-        "conditional_entropy", "renyi_entropy", "tsallis_entropy", "complexity",
-        "fisher_information", "missing_patterns", "irreversibility", "turning_rate"
-        and "up_down_balance". For all together: "pooled_entropy", "contingency",
-        "channel_divergence" and "unexplained_contingency". Each is defined by a
-        function in `sklearn_ordinal.ordinal`, and they share one pass of encoding.
+        Each is defined by a function in `sklearn_ordinal.ordinal`, and they share one
+        pass of encoding. Any of
+        %(ordinal_measures)s
     normalize : bool, default=False
         Divide each entropy by its maximum. Other measures stay as they are.
     alpha : float, default=2.0
         The order of the Rényi and Tsallis entropies, from 0 to 30.
-    window : int, default=None
-        Samples in a window; by default the whole epoch.
-    step : int, default=None
-        Samples from one window to the next; by default `window`.
-    summary : str, sequence of str or None, default="mean"
-        Any of "mean", "std", "min", "max" and "median" over an epoch's windows, or
-        None for a column for each window.
+    %(window)s
+    %(step)s
+    %(summary)s
     nan_policy : {"raise", "omit"}, default="raise"
         "omit" leaves out patterns that touch a NaN. A window with none left gives
         NaN, which summaries skip.
-    channel_names : sequence of str, default=None
-        Names for the columns; by default the input's own, or `ch0`, `ch1`, ...
-    n_jobs : int, default=None
-        Number of jobs, as in joblib. Small inputs run in one.
-    verbose : bool, default=False
-        Show a progress bar.
+    %(channel_names)s
+    %(n_jobs)s
+    %(verbose)s
 
     Attributes
     ----------
-    n_channels_in_ : int
-        Number of channels seen in `fit`.
-    channel_names_ : list of str
-        Their names.
-    sfreq_ : float or None
-        The sampling rate, if the input carried one.
-    n_features_in_ : int
-        The width of 2-D input, otherwise the number of channels.
-    feature_names_in_ : ndarray of str
-        The columns, if the input was a data frame with named columns.
+    %(input_attributes)s
 
     Examples
     --------

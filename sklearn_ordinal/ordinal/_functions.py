@@ -10,6 +10,25 @@ from .._utils._typing import Delay
 from ._extractor import OrdinalExtractor
 from ._measures import MEASURES
 
+__all__ = [
+    "amplitude_aware_entropy",
+    "channel_divergence",
+    "complexity",
+    "conditional_entropy",
+    "contingency",
+    "fisher_information",
+    "irreversibility",
+    "missing_patterns",
+    "permutation_entropy",
+    "pooled_entropy",
+    "renyi_entropy",
+    "tsallis_entropy",
+    "turning_rate",
+    "unexplained_contingency",
+    "up_down_balance",
+    "weighted_entropy",
+]
+
 
 def _measure(name: str, x: ArrayLike, order: int, delay: Delay, *options: Any) -> Any:
     extractor = OrdinalExtractor(name, order, delay, *options)
@@ -35,12 +54,10 @@ def permutation_entropy(
     ----------
     x : array-like of shape (..., n_times)
         The series.
-    order : int, default=4
-        Points in a pattern, from 2 to 20.
+    %(order)s
     delay : int or sequence of int, default=1
         Samples between the points. A sequence adds a last axis to the result.
-    ties : {"falling", "rising"}, default="falling"
-        Of two equal values, the older ("falling") or the newer ranks higher.
+    %(ties)s
     normalize : bool, default=False
         Divide by the maximum, ln(order!).
     nan_policy : {"raise", "omit"}, default="raise"

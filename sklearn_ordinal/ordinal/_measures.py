@@ -10,6 +10,7 @@ import numpy as np
 from .._data._samples import to_float
 from .._engine._embedding import Embedding
 from .._kernels._entropy import weighted_entropy
+from .._utils._docs import describe_options
 from .._utils._numbers import ratio, unit_scale, without_noise
 from .._utils._typing import Array
 from ._channel_axes import channel_axes
@@ -27,7 +28,7 @@ class Measure(NamedTuple):
     per_channel: bool = True
     incremental: bool = False  # needs no histogram for each window
     n_points: Callable[[Embedding], int] = lambda embedding: embedding.order
-    cost: float = 0  # beyond encoding and counting, in multiples of those
+    nanoseconds: float = 0  # for a sample, roughly, beyond encoding and counting
 
 
 def _entropy(patterns: Patterns) -> Array:
@@ -128,31 +129,32 @@ MEASURES = {
     "contingency": Measure(_contingency, per_channel=False),
     "channel_divergence": Measure(_channel_divergence, per_channel=False),
     "unexplained_contingency": Measure(
-        _unexplained_contingency, per_channel=False, cost=2
+        _unexplained_contingency, per_channel=False, nanoseconds=2
     ),
     "weighted_entropy": Measure(
-        partial(_weighted_entropy, variances), _log_n_codes, cost=6
+        partial(_weighted_entropy, variances), _log_n_codes, nanoseconds=8
     ),
     "amplitude_aware_entropy": Measure(
-        partial(_weighted_entropy, amplitudes), _log_n_codes, cost=6
+        partial(_weighted_entropy, amplitudes), _log_n_codes, nanoseconds=8
     ),
     "conditional_entropy": Measure(
         _conditional_entropy,
         _log_order,
         incremental=True,
         n_points=lambda e: e.order + 1,
-        cost=6,
+        nanoseconds=8,
     ),
     "renyi_entropy": Measure(_renyi_entropy, _log_n_codes),
     "tsallis_entropy": Measure(_tsallis_entropy, _tsallis_maximum),
     "complexity": Measure(_complexity),
     "fisher_information": Measure(fisher_information),
     "missing_patterns": Measure(_missing_patterns),
-    "irreversibility": Measure(_irreversibility, cost=4),
+    "irreversibility": Measure(_irreversibility, nanoseconds=5),
     "turning_rate": Measure(
-        partial(_share_of_triples, (0, 0, 1)), n_points=_with_three, cost=1
+        partial(_share_of_triples, (0, 0, 1)), n_points=_with_three, nanoseconds=1
     ),
     "up_down_balance": Measure(
-        partial(_share_of_triples, (1, -1, 0)), n_points=_with_three, cost=1
+        partial(_share_of_triples, (1, -1, 0)), n_points=_with_three, nanoseconds=1
     ),
 }
+describe_options("ordinal_measures", MEASURES)

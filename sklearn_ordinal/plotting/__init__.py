@@ -1,5 +1,6 @@
 """Pictures of results. Each function takes an optional `ax` and returns it."""
 
+from .._utils._docs import publish as _publish
 from ._courses import (
     plot_channel_coordinates,
     plot_contingency,
@@ -38,3 +39,5 @@ __all__ = [
     "plot_spectrogram",
     "plot_surrogates",
 ]
+
+_publish(__name__)

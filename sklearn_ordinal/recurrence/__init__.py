@@ -1,5 +1,6 @@
 """Recurrence domains: regions of state space in which a signal lingers."""
 
+from .._utils._docs import publish as _publish
 from ._alignment import align_domains, hausdorff_distance
 from ._domains import markov_utility, recurrence_domains
 from ._epsilon import EpsilonSweep, choose_epsilon
@@ -20,3 +21,5 @@ __all__ = [
     "recurrence_matrix",
     "spanning_tree",
 ]
+
+_publish(__name__)

@@ -19,14 +19,21 @@ _MAX_GRID = 100_000
 
 
 class EpsilonSweep(NamedTuple):
-    """A criterion along a grid of ε, and the ε that it picks."""
+    """A criterion along a grid of ε, and the ε that it picks.
+
+    Attributes
+    ----------
+    epsilon : float
+        The choice.
+    grid : ndarray
+        The candidates.
+    criterion : ndarray
+        The entropy or the Markov utility of each, averaged over epochs.
+    """
 
     epsilon: float
-    """The choice."""
     grid: Array
-    """The candidates."""
     criterion: Array
-    """The entropy or the Markov utility of each, averaged over epochs."""
 
 
 def check_grid(grid: Any) -> int | Array:

@@ -70,8 +70,7 @@ default=("occupancy", "dwell", "visits", "transitions")
         Stored as `channel_names_`.
     n_jobs : int, default=None
         Number of jobs over epochs, as in joblib.
-    verbose : bool, default=False
-        Show a progress bar.
+    %(verbose)s
 
     Attributes
     ----------
@@ -91,8 +90,7 @@ default=("occupancy", "dwell", "visits", "transitions")
         The shared domain of each.
     mean_, components_ : ndarray or None
         The PCA, if there is one.
-    n_channels_in_, channel_names_, sfreq_, n_features_in_, feature_names_in_
-        As for `OrdinalPatternCounter`.
+    %(input_attributes)s
 
     Examples
     --------

@@ -16,12 +16,18 @@ _METHODS = {"prim": prim, "kd_tree": boruvka}
 
 
 class SpanningTree(NamedTuple):
-    """A minimum spanning tree of samples, shortest edge first."""
+    """A minimum spanning tree of samples, shortest edge first.
+
+    Attributes
+    ----------
+    edges : ndarray of shape (n_times - 1, 2)
+        The samples that each edge joins.
+    lengths : ndarray of shape (n_times - 1,)
+        Their Euclidean distances.
+    """
 
     edges: Array
-    """`(n_times - 1, 2)`: the samples that each edge joins."""
     lengths: Array
-    """`(n_times - 1,)`: their Euclidean distances."""
 
 
 def build_tree(x: Array, method: str = "auto") -> SpanningTree:

@@ -1,39 +1,15 @@
 """Amplitude, spectrum, complexity and predictability of single channels."""
 
+from .._utils._docs import publish as _publish
+from . import _functions
 from ._features import WindowedSignalFeatures
-from ._functions import (
-    autocorrelation_time,
-    band_power,
-    covariance_complexity,
-    kurtosis,
-    lempel_ziv,
-    line_length,
-    mean,
-    peak_frequency,
-    prediction_error,
-    redundancy,
-    relative_band_power,
-    skewness,
-    spectrum,
-    variance,
-)
+from ._functions import *  # noqa: F403
 from ._lempel_ziv import lempel_ziv_complexity
 
 __all__ = [
     "WindowedSignalFeatures",
-    "autocorrelation_time",
-    "band_power",
-    "covariance_complexity",
-    "kurtosis",
-    "lempel_ziv",
     "lempel_ziv_complexity",
-    "line_length",
-    "mean",
-    "peak_frequency",
-    "prediction_error",
-    "redundancy",
-    "relative_band_power",
-    "skewness",
-    "spectrum",
-    "variance",
 ]
+__all__ += _functions.__all__
+
+_publish(__name__)

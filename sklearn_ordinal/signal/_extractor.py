@@ -49,5 +49,5 @@ class SignalExtractor(Extractor):
     def footprint(self, windows: Windows) -> int:
         return max(windows.step, WINDOW_COPIES * windows.length)
 
-    def nanoseconds(self) -> float:
-        return sum(MEASURES[name].nanoseconds for name in self.names) / WINDOW_COPIES
+    def nanoseconds(self, windows: Windows) -> float:
+        return windows.length * sum(MEASURES[name].nanoseconds for name in self.names)

@@ -20,17 +20,14 @@ class WindowedSignalFeatures(WindowedTransformer):
     ----------
     measures : str or sequence of str, \
 default=("variance", "line_length", "lempel_ziv")
-        Any of "mean", "variance", "skewness", "kurtosis", "line_length", "spectrum",
-        "band_power", "relative_band_power", "peak_frequency", "autocorrelation_time",
-        "lempel_ziv", "redundancy", "prediction_error" and "covariance_complexity".
-        Each is defined by the function of that name in `sklearn_ordinal.signal`.
+        Each is defined by the function of that name in `sklearn_ordinal.signal`. Any of
+        %(signal_measures)s
     delay : int or sequence of int, default=1
         The lags of "line_length".
     log : bool, default=False
         Take the logarithm of variance, line length and band power. A flat channel
         gives ln(1e-40).
-    sfreq : float, default=None
-        Sampling rate in Hz, where the input carries none.
+    %(sfreq)s
     bands : sequence or dict of (low, high), default=None
         In Hz, without the upper edge; by default 0.5-4, 4-8, 8-13, 13-30 and 30-45.
     detrend : bool, default=True
@@ -39,13 +36,16 @@ default=("variance", "line_length", "lempel_ziv")
         Samples that "prediction_error" matches.
     blind : int, default=None
         How many recent matches it ignores; by default the autocorrelation time.
-    window, step, summary, channel_names, n_jobs, verbose
-        As for `WindowedEntropyFeatures`.
+    %(window)s
+    %(step)s
+    %(summary)s
+    %(channel_names)s
+    %(n_jobs)s
+    %(verbose)s
 
     Attributes
     ----------
-    n_channels_in_, channel_names_, sfreq_, n_features_in_, feature_names_in_
-        As for `WindowedEntropyFeatures`.
+    %(input_attributes)s
 
     Examples
     --------

@@ -14,6 +14,23 @@ from ._extractor import SignalExtractor
 from ._measures import MEASURES
 from ._settings import check_settings
 
+__all__ = [
+    "autocorrelation_time",
+    "band_power",
+    "covariance_complexity",
+    "kurtosis",
+    "lempel_ziv",
+    "line_length",
+    "mean",
+    "peak_frequency",
+    "prediction_error",
+    "redundancy",
+    "relative_band_power",
+    "skewness",
+    "spectrum",
+    "variance",
+]
+
 _LAST_AXIS = (-1,)
 
 

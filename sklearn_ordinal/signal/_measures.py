@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import entr
 
+from .._utils._docs import describe_options
 from .._utils._numbers import ratio
 from .._utils._typing import Array
 from ._lempel_ziv import random_complexity
@@ -144,3 +145,4 @@ MEASURES = {
     ),
     "covariance_complexity": Measure(_covariance_complexity, per_channel=False),
 }
+describe_options("signal_measures", MEASURES)

@@ -1,5 +1,6 @@
 """Surrogate series, and tests of statistics against them."""
 
+from .._utils._docs import publish as _publish
 from ..exceptions import CalibrationWarning
 from ._fourier import match_ends
 from ._methods import make_surrogates
@@ -15,3 +16,5 @@ __all__ = [
     "match_ends",
     "surrogate_test_score",
 ]
+
+_publish(__name__)

@@ -18,18 +18,27 @@ ALTERNATIVES = {"two-sided": (1, -1), "greater": (1,), "less": (-1,)}
 
 
 class SurrogateResult(NamedTuple):
-    """What a surrogate test finds, for each epoch and feature."""
+    """What a surrogate test finds, for each epoch and feature.
+
+    Attributes
+    ----------
+    statistic : ndarray of shape (n_epochs, n_features)
+        The value on the data.
+    null_distribution : ndarray of shape (n_epochs, n_surrogates, n_features)
+        The values on the surrogates.
+    zscores : ndarray of shape (n_epochs, n_features)
+        The statistic in standard deviations of the null distribution.
+    pvalues : ndarray of shape (n_epochs, n_features)
+        From ranks, with the correction that was asked for.
+    gaussian_pvalues : ndarray of shape (n_epochs, n_features)
+        From the z-scores, uncorrected; right only if the null is Gaussian.
+    """
 
     statistic: Array
-    """`(n_epochs, n_features)`: the value on the data."""
     null_distribution: Array
-    """`(n_epochs, n_surrogates, n_features)`: the values on the surrogates."""
     zscores: Array
-    """The statistic in standard deviations of the null distribution."""
     pvalues: Array
-    """From ranks, with the correction that was asked for."""
     gaussian_pvalues: Array
-    """From the z-scores, uncorrected; right only if the null is Gaussian."""
 
 
 def _gaps(statistic: Array, null: Array) -> Array:

@@ -58,8 +58,7 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
         Pass an int for results that repeat on one platform.
     n_jobs : int, default=None
         Number of jobs over epochs, as in joblib. Results do not depend on it.
-    verbose : bool, default=False
-        Show a progress bar.
+    %(verbose)s
 
     Attributes
     ----------
@@ -77,8 +76,7 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
         With a hash of its samples, it seeds each epoch's surrogates.
     n_iter_ : int
         The `max_iter` in force, which scikit-learn asks for.
-    n_channels_in_, channel_names_, sfreq_, n_features_in_, feature_names_in_
-        As for `OrdinalPatternCounter`.
+    %(input_attributes)s
 
     Examples
     --------

@@ -1,6 +1,7 @@
 """What users stored with a release opens, whole, and gives what it gave."""
 
 import pickle
+from importlib import import_module
 from pathlib import Path
 
 import joblib
@@ -8,6 +9,7 @@ import numpy as np
 import pytest
 from sklearn.base import BaseEstimator, clone
 
+from sklearn_ordinal import _legacy
 from tests.helpers import assert_equal, run_python
 from tests.stored.make_stored import as_array, outputs
 
@@ -42,3 +44,8 @@ def test_a_stored_object_gives_its_outputs(path, loader, monkeypatch):
 def test_they_open_before_anything_is_imported():
     code = "import pickle; print(pickle.load(open('course.pkl', 'rb')).window)"
     assert run_python(code, Path(__file__).with_name("v1")) == "50"
+
+
+def test_every_old_path_resolves():
+    for path in [*_legacy.KEPT, *_legacy.MOVED]:
+        assert import_module(f"sklearn_ordinal.{path}").__name__.endswith(path)

@@ -1,0 +1,81 @@
+"""Descriptions that several docstrings share, and the public paths of objects."""
+
+import inspect
+import re
+import sys
+import textwrap
+from collections.abc import Iterable
+from typing import Any
+
+_ENTRIES = """\
+order : int, default=4
+    Points in a pattern, from 2 to 20.
+delay : int or sequence of int, default=1
+    Samples between the points; each delay gives a block of columns.
+ties : {"falling", "rising"}, default="falling"
+    Of two equal values, the older ("falling") or the newer ranks higher.
+window : int, default=None
+    Samples in a window; by default the whole epoch.
+step : int, default=None
+    Samples from one window to the next; by default `window`.
+summary : str, sequence of str or None, default="mean"
+    Any of "mean", "std", "min", "max" and "median" over an epoch's windows, or
+    None for a column for each window.
+sfreq : float, default=None
+    Sampling rate in Hz, where the input carries none.
+channel_names : sequence of str or True, default=None
+    Names for the columns. True takes those that the input carries. So does the
+    default, but it numbers the channels of `make_epochs` and of a list of
+    recordings as `ch0`, `ch1`, ...
+n_jobs : int, default=None
+    Number of jobs, as in joblib. Small inputs run in one.
+verbose : bool, default=False
+    Show a progress bar.
+n_channels_in_ : int
+    Number of channels seen in `fit`.
+channel_names_ : list of str
+    Their names, as the columns have them.
+sfreq_ : float or None
+    The sampling rate, if the input carried one.
+units_ : tuple of str or None
+    The unit of each channel, if the input carried them.
+n_features_in_ : int
+    The width of 2-D input, otherwise the number of channels.
+feature_names_in_ : ndarray of str
+    The columns, if the input was a data frame with named columns.
+"""
+FRAGMENTS = {
+    name: entry
+    for entry, name in re.findall(r"^((\w+) : .*\n(?: .*\n)+)", _ENTRIES, re.M)
+}
+FRAGMENTS["input_attributes"] = _ENTRIES[_ENTRIES.index("n_channels_in_ :") :]
+
+
+def describe_options(key: str, options: Iterable[str]) -> None:
+    """Let `%(key)s` stand for a list of quoted options, so that none is left out."""
+    FRAGMENTS[key] = textwrap.fill(", ".join(f'"{name}"' for name in options) + ".", 76)
+
+
+def publish(package: str) -> None:
+    """Finish the objects in a package's `__all__`.
+
+    They take its path, which pickles then name, and each docstring line of the form
+    `%(name)s` gives way to that fragment.
+    """
+    module = sys.modules[package]
+    for name in module.__all__:
+        member = getattr(module, name)
+        if member.__module__ == "sklearn_ordinal.exceptions":
+            continue
+        member.__module__ = package
+        methods = inspect.getmembers(member, inspect.isfunction)
+        for documented in [member, *(method for _, method in methods)]:
+            _fill(documented)
+
+
+def _fill(documented: Any) -> None:
+    def fragment(match: re.Match[str]) -> str:
+        return textwrap.indent(FRAGMENTS[match[2]].rstrip(), match[1])
+
+    if "%(" in (text := documented.__doc__ or ""):
+        documented.__doc__ = re.sub(r"^( *)%\((\w+)\)s$", fragment, text, flags=re.M)
