@@ -8,9 +8,10 @@ import sys
 from types import ModuleType
 
 from ._data import _sources
-from ._data._epochs import Described
+from ._data._epoch_array import EpochArray
+from ._data._events import Annotation
 from ._data._recording import Recording
-from ._data._timeline import Annotation, Stretch
+from ._data._stretches import Stretch
 from ._engine._course import TimeCourse
 from .exceptions import UndersamplingWarning
 
@@ -36,7 +37,7 @@ KEPT = (
 MOVED: dict[str, dict[str, type]] = {
     "_base": {},
     "_base._course": {"TimeCourse": TimeCourse},
-    "_base._epochs": {"Described": Described},
+    "_base._epochs": {"Described": EpochArray},
     "_base._recording": {"Recording": Recording},
     "_base._sources": {"_Frame": _sources._Frame, "_Raw": _sources._Raw},
     "_base._timeline": {"Annotation": Annotation, "Stretch": Stretch},

@@ -7,6 +7,7 @@ those tests until it passes them or is given settings here.
 import pkgutil
 from importlib import import_module
 
+import pytest
 from sklearn.base import BaseEstimator, clone
 
 import sklearn_ordinal
@@ -19,7 +20,18 @@ from sklearn_ordinal import (
     WindowedEntropyFeatures,
     WindowedSignalFeatures,
 )
+from sklearn_ordinal.exceptions import DataWarning
 
+FIRST_RELEASE = {
+    "CorrespondenceProjector",
+    "CouplingFeatures",
+    "OrdinalPatternCounter",
+    "PatternClustering",
+    "RecurrenceDomainSegmenter",
+    "SurrogateTest",
+    "WindowedEntropyFeatures",
+    "WindowedSignalFeatures",
+}
 PUBLIC_MODULES = [
     module.name
     for module in pkgutil.iter_modules(sklearn_ordinal.__path__)
@@ -76,3 +88,10 @@ def apply(estimator, X):
 
 def fit_apply(estimator, X):
     return apply(clone(estimator).fit(X), X)
+
+
+def objects_to(estimator, message):
+    """Expect an error, or a warning from an estimator of the first release."""
+    if name(estimator) in FIRST_RELEASE:
+        return pytest.warns(DataWarning, match=message)
+    return pytest.raises(ValueError, match=message)

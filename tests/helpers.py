@@ -3,6 +3,7 @@ import subprocess
 import sys
 import tracemalloc
 
+import mne
 import numpy as np
 
 
@@ -47,3 +48,9 @@ def run_python(code, folder, **environment):
     )
     assert result.returncode == 0, result.stderr
     return result.stdout.strip()
+
+
+def as_raw(recording, **options):
+    names = recording.channel_names or recording.shape[0]
+    info = mne.create_info(names, recording.sfreq, "eeg")
+    return mne.io.RawArray(np.asarray(recording), info, verbose=False, **options)

@@ -13,6 +13,7 @@ def run_example(name, folder, *arguments):
     command = [sys.executable, ROOT / "examples" / name, *arguments]
     result = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
+    assert "DataWarning" not in result.stderr
     return result.stdout
 
 

@@ -1,17 +1,19 @@
-"""Channel names and sampling rates, and their agreement between inputs."""
+"""Naming channels, and finding them by name."""
 
-import math
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
 from .._utils._params import check_int, check_several
+from .._utils._warnings import warn
+from ._electrodes import spelling
 
 
 def name_channels(
-    given: Any, carried: tuple[str, ...] | None, n_channels: int
+    given: Any, carried: tuple[str, ...] | None, n_channels: int, *, strict: bool = True
 ) -> tuple[str, ...]:
     """Choose among the `channel_names` parameter, the input's names and defaults."""
-    if given is None:
+    if given is None or given is True:
         return carried or tuple(f"ch{index}" for index in range(n_channels))
     names = check_several(given, "channel_names", _check_name)
     if len(names) != n_channels:
@@ -19,56 +21,48 @@ def name_channels(
             f"channel_names holds {len(names)} names for {n_channels} channel(s)."
         )
     # Renaming is fine; giving one channel's name to another is a mix-up.
-    for name, own in zip(names, carried or names, strict=True):
-        if carried and name != own and name in carried:
-            raise ValueError(
-                f"channel_names has {name!r} where the input has {own!r}. Put the "
-                "channels in the same order."
+    for index in differing(names, carried or names):
+        if carried and spelling(names[index]) in map(spelling, carried):
+            message = (
+                f"channel_names has {names[index]!r} where the input has "
+                f"{carried[index]!r}. Put the channels in the same order."
             )
+            if strict and names[index] in carried:
+                raise ValueError(message)
+            warn(message)
+            break
     return names
 
 
+def differing(names: Sequence[str], others: Sequence[str]) -> list[int]:
+    """Return where two lists name different channels, spelling aside."""
+    if names == others:
+        return []
+    counts = Counter(map(spelling, names))
+    return [
+        index
+        for index, (name, other) in enumerate(zip(names, others, strict=True))
+        if spelling(name) != spelling(other)
+        # Where one spelling serves two channels, they may have changed places.
+        or (name != other and counts[spelling(name)] > 1 and name in others)
+    ]
+
+
 def find_channel(channel: Any, names: Sequence[str], parameter: str) -> int:
-    """Return the position of a channel given by name or by index."""
+    """Return the position of a channel given by index, or by name in any spelling."""
     if not isinstance(channel, str):
         return check_int(channel, f"An index in {parameter}", 0, len(names) - 1)
-    if channel not in names:
+    if channel in names:
+        return names.index(channel)
+    alike = [i for i, name in enumerate(names) if spelling(name) == spelling(channel)]
+    if len(alike) != 1:
         raise ValueError(
             f"{parameter} names {channel!r}, but the channels are {list(names)}."
         )
-    return names.index(channel)
+    return alike[0]
 
 
 def _check_name(value: Any, name: str) -> str:
     if isinstance(value, set | frozenset | dict):
         raise TypeError(f"{name} must be a sequence of names, got {value!r}.")
     return str(value)
-
-
-def check_same_channels(
-    names: tuple[str, ...], expected: tuple[str, ...], what: str, reference: str
-) -> None:
-    check_same_count(len(names), len(expected), what, reference)
-    for index, (name, wanted) in enumerate(zip(names, expected, strict=True)):
-        if name != wanted:
-            raise ValueError(
-                f"Channel {index} is {name!r} in {what}, but {wanted!r} in "
-                f"{reference}. Pick the same channels in the same order."
-            )
-
-
-def check_same_count(count: int, expected: int, what: str, reference: str) -> None:
-    if count != expected:
-        raise ValueError(
-            f"{what} has {count} channel(s), but {reference} has {expected}. Pick the "
-            "same channels in the same order."
-        )
-
-
-def check_same_rate(sfreq: float, expected: float, what: str, reference: str) -> None:
-    # Files store the rate with about seven digits.
-    if not math.isclose(sfreq, expected, rel_tol=1e-6):
-        raise ValueError(
-            f"{what} is sampled at {sfreq:g} Hz, but {reference} at {expected:g} Hz. "
-            "Features depend on the rate: bring all data to the same one first."
-        )

@@ -22,6 +22,7 @@ class Origin(NamedTuple):
     epoch: int = 0
     sample: int = 0
     template: str = "epoch {epoch}, channel {channel}, sample {sample}"
+    can_omit: bool = False  # whether the caller takes nan_policy
 
     def describe_first(self, faulty: Array) -> str:
         epoch, channel, sample = np.unravel_index(np.argmax(faulty), faulty.shape)
@@ -114,8 +115,8 @@ def _inexact(block: Array) -> Array:
 
 def _refuse_missing(what: str, missing: Array, origin: Origin) -> None:
     raise ValueError(
-        f"The input holds {what} at {origin.describe_first(missing)}. Fill or remove "
-        'it; ordinal measures can skip it with nan_policy="omit".'
+        f"The input holds {what} at {origin.describe_first(missing)}. Fill or remove it"
+        + (', or skip it with nan_policy="omit".' if origin.can_omit else ".")
     )
 
 

@@ -1,25 +1,44 @@
-"""Each form of continuous data as something with a shape and `[..., start:stop]`."""
+"""Each form of continuous data as a `Source`."""
 
 import os
-from itertools import pairwise
-from typing import Any
+from datetime import timedelta
+from typing import Any, Protocol
 
 import numpy as np
 
 from .._utils._typing import Array
 from ._channels import name_channels
-from ._epochs import is_mne
+from ._doubts import column_doubts
+from ._mne import is_epochs, is_mne, mne_description, mne_doubts
 from ._samples import as_numeric
-from ._timeline import Stretch
 
 
-def as_source(data: Any) -> Any:
+class Source(Protocol):
+    """Where a `Recording` gets its samples, as from an array or a file.
+
+    It may also have any of a recording's attributes, such as `sfreq`; `doubts`, which
+    says what is wrong with some channels; and `in_memory`, which is true if pickling
+    it would copy all samples. Otherwise workers are sent the source itself.
+    """
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """`(n_channels, n_times)` or `(n_times,)`."""
+
+    def __getitem__(self, key: Any, /) -> Any:
+        """Return the samples of `[..., start:stop]`."""
+
+
+def as_source(data: Any) -> Source:
     if isinstance(data, str | os.PathLike):
         raise TypeError(f"Open {data!r} with sklearn_ordinal.io.read_edf first.")
     if is_mne(data):
-        if not hasattr(data, "n_times"):
-            raise TypeError(f"Expected a continuous mne.io.Raw, got {type(data)}.")
-        return _Raw(data)
+        if is_epochs(data):
+            raise TypeError(
+                f"Expected a continuous mne.io.Raw or an Evoked, got {type(data)}. "
+                "Epochs go to fit and transform as they are."
+            )
+        return _Raw(data) if hasattr(data, "n_times") else _Evoked(data)
     if hasattr(data, "columns"):
         return _Frame(data)
     is_series = hasattr(data, "to_numpy") and np.ndim(data) == 1
@@ -32,34 +51,44 @@ class _Frame:
     in_memory = True
 
     def __init__(self, frame: Any) -> None:
-        self.rows = getattr(frame, "iloc", frame)
+        self.wrapped, self.rows = frame, getattr(frame, "iloc", frame)
         self.shape = frame.shape[::-1]
         names = [str(column) for column in frame.columns]
         self.channel_names = name_channels(names, None, len(names))
+        self.doubts = column_doubts(frame)
 
     def __getitem__(self, key: tuple) -> Array:
         return as_numeric(self.rows[key[-1]]).T
 
 
+class _Evoked:
+    in_memory = True
+
+    def __init__(self, evoked: Any) -> None:
+        self.wrapped, self.shape = evoked, evoked.data.shape
+        _, self.sfreq, self.channel_names, self.units = mne_description(evoked)
+        self.doubts = mne_doubts(evoked)
+
+    def __getitem__(self, key: tuple) -> Array:
+        return self.wrapped.data[key]
+
+
 class _Raw:
     def __init__(self, raw: Any) -> None:
-        self.raw, self.in_memory = raw, raw.preload
+        self.wrapped = self.raw = raw
+        self.in_memory, self.doubts = raw.preload, mne_doubts(raw)
         self.shape = len(raw.ch_names), int(raw.n_times)
-        self.sfreq, self.channel_names = float(raw.info["sfreq"]), tuple(raw.ch_names)
+        _, self.sfreq, self.channel_names, self.units = mne_description(raw)
         marks = raw.annotations
         onsets = marks.onset - raw.first_time
         self.annotations = list(
             zip(onsets, onsets + marks.duration, marks.description, strict=True)
         )
-        # MNE marks the seams of concatenated recordings.
-        seams = onsets[[text == "EDGE boundary" for text in marks.description]]
-        bounds = sorted({0, self.shape[1], *(round(t * self.sfreq) for t in seams)})
-        self.stretches = tuple(
-            Stretch(a, b, a / self.sfreq) for a, b in pairwise(bounds)
-        )
+        date = raw.info["meas_date"]
+        self.start_time = date and date + timedelta(seconds=raw.first_time)
 
     def __getitem__(self, key: tuple) -> Array:
         start, stop = key[-1].start, key[-1].stop
         if start == stop:
             return np.empty((self.shape[0], 0))
-        return self.raw.get_data(start=start, stop=stop, verbose=False)
+        return self.raw.get_data(start=start, stop=stop)

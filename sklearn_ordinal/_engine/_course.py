@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._data._timeline import Annotation, Stretch, to_seconds
+from .._data._events import Annotation
+from .._data._stretches import Stretch, to_seconds
 from .._utils._typing import Array
 
 

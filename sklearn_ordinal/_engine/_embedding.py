@@ -1,10 +1,11 @@
 """The settings that turn a series into patterns."""
 
 import math
-import warnings
 from typing import Any, NamedTuple
 
+from .._data._epochs import Epochs
 from .._utils._params import check_int, check_nan_policy, check_option, check_several
+from .._utils._warnings import warn
 from ..exceptions import UndersamplingWarning
 
 MAX_ORDER = 20  # 21! exceeds int64
@@ -36,14 +37,24 @@ class Embedding(NamedTuple):
 
     def warn_if_undersampled(self, length: int) -> None:
         if length - self.reach < self.n_codes:
-            warnings.warn(
+            warn(
                 f"A window of {length} samples holds {length - self.reach} patterns at "
                 f"delay={self.delay}, fewer than the {self.n_codes:,} possible "
                 f"patterns of order={self.order}, so frequencies are noisy and "
                 "entropies too low. Use a lower order or longer windows.",
                 UndersamplingWarning,
-                stacklevel=4,
             )
+
+
+def bridge_gaps(
+    epochs: Epochs, embeddings: tuple[Embedding, ...]
+) -> tuple[Epochs, tuple[Embedding, ...]]:
+    """Fill gaps with NaN that no pattern can step over, and omit what they touch."""
+    widest = max(embeddings)
+    return (
+        epochs.bridged(widest.delay, allow_nan=widest.omit_nan),
+        tuple(embedding._replace(omit_nan=True) for embedding in embeddings),
+    )
 
 
 def check_embeddings(

@@ -1,37 +1,58 @@
 """What all estimators that read series have in common."""
 
-from abc import ABCMeta, abstractmethod
+import copy
+import inspect
+from collections.abc import Collection
 from dataclasses import replace
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.base import BaseEstimator
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from .._data._channels import (
-    check_same_channels,
-    check_same_count,
-    check_same_rate,
-    name_channels,
-)
-from .._data._epochs import Epochs, read_epochs
+from .._data._channels import name_channels
+from .._data._description import EVERYTHING, Description, compare, same_rate
+from .._data._epochs import Epochs
+from .._data._reading import read_epochs
 from .._utils._params import check_n_jobs, check_verbose
-from .._utils._typing import Array
+from .._utils._warnings import warn
 
-_TRAINING = "the training data"
+TRAINING = "the training data"
 
 
 class SeriesEstimator(BaseEstimator):
-    """Remembers the form of the training input, and holds later input to it."""
+    """Remembers the description of the training input, and holds later input to it."""
 
     n_jobs: int | None
 
+    # Other channels, rates and units are errors, and columns get the real names. The
+    # estimators of the first release turn this off: they warn of what they accepted.
+    _strict: ClassVar[bool] = True
+    # The parameters that shape what is learnt, and so cannot change without a `fit`.
+    _learnt_with: ClassVar[tuple[str, ...]] = ()
+
+    @property
+    def _reads_amplitude(self) -> bool:
+        """Whether the output depends on the unit."""
+        return True
+
     def _read(self, X: Any) -> Epochs:
-        """Read training input. Nothing is stored until `_remember`."""
+        """Read the input. Nothing is stored until `_remember`."""
         self._check_run_options()
-        epochs = read_epochs(X)
-        self._name_channels(epochs)
+        epochs = read_epochs(
+            X,
+            EVERYTHING if self._strict else (),
+            ", use time_course" if hasattr(self, "time_course") else "",
+        )
+        origin = epochs.origin._replace(can_omit=hasattr(self, "nan_policy"))
+        given = getattr(self, "channel_names", None)
+        numbered = epochs.numbered and not self._strict and given is not True
+        return replace(epochs, origin=origin, numbered=numbered)
+
+    def _read_for_fit(self, X: Any) -> Epochs:
+        epochs = self._read(X)
+        self._check_given_names(epochs)
         return epochs
 
     def _remember(self, X: Any, epochs: Epochs) -> None:
@@ -41,31 +62,69 @@ class SeriesEstimator(BaseEstimator):
         else:
             self.__dict__.pop("feature_names_in_", None)
             self.n_features_in_ = epochs.n_channels
-        self.n_channels_in_ = epochs.n_channels
-        self.channel_names_ = list(self._name_channels(epochs))
-        self.sfreq_ = epochs.sfreq
-        self._carried_names = epochs.channel_names
-        self._fitted_on_table = epochs.is_table
-        self._n_times = int(epochs.lengths.max())
+        description = epochs.description
+        self.n_channels_in_, self.sfreq_, self._carried_names, self.units_ = description
+        self.channel_names_ = list(self._name_channels(description, epochs.numbered))
+        self._fitted_on_table, self._fitted_on_mne = epochs.is_table, epochs.from_mne
+        self._numbered, self._n_times = epochs.numbered, int(epochs.lengths.max())
+        self._fitted_params = self._learning_params()
+
+    def _learning_params(self) -> dict[str, Any]:
+        return {name: copy.deepcopy(getattr(self, name)) for name in self._learnt_with}
+
+    def _as_fitted(self) -> Self:
+        """Return this estimator with the parameters that it learnt with."""
+        changed = [
+            name
+            for name, value in self._fitted_params.items()
+            if not np.array_equal(getattr(self, name), value)
+        ]
+        if not changed:
+            return self
+        warn_of_changes(changed)
+        return copy.copy(self).set_params(**self._fitted_params)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Complete what an earlier release stored."""
+        parameters = inspect.signature(type(self)).parameters.values()
+        defaults = {p.name: p.default for p in parameters if p.default is not p.empty}
+        super().__setstate__(defaults | state)
+        if "_carried_names" in state and "_numbered" not in state:
+            self.units_, self._numbered = None, False
+            self._fitted_on_mne = self._carried_names is not None
+            self._fitted_params = self._learning_params()
+
+    @property
+    def _description(self) -> Description:
+        """That of the training input."""
+        return Description(
+            self.n_channels_in_, self.sfreq_, self._carried_names, self.units_
+        )
+
+    def _compare(self, found: Description, what: str, refuse: Collection[str]) -> None:
+        refuse = EVERYTHING if self._strict else refuse
+        ignore = () if self._reads_amplitude else ("units",)
+        compare(found, self._description, what, TRAINING, refuse=refuse, ignore=ignore)
 
     def _read_like_fit(self, X: Any) -> Epochs:
         check_is_fitted(self)
-        epochs = read_epochs(X)
-        self._check_run_options()
+        epochs = self._read(X)
         if epochs.is_table and self._fitted_on_table:
             self._check_table(X, epochs)
         what = "X, being 2-D (n_epochs, n_times)," if epochs.is_table else "X"
-        check_same_count(epochs.n_channels, self.n_channels_in_, what, _TRAINING)
-        if epochs.channel_names and self._carried_names:
-            check_same_channels(
-                epochs.channel_names, self._carried_names, "X", _TRAINING
-            )
-        self._name_channels(epochs)
-        if epochs.sfreq and self.sfreq_:
-            check_same_rate(epochs.sfreq, self.sfreq_, "X", _TRAINING)
-        # What the input does not say about itself is taken to be as in training.
-        names, sfreq = self._carried_names, self.sfreq_ or epochs.sfreq
-        return replace(epochs, channel_names=names, sfreq=sfreq)
+        if epochs.n_channels != self.n_channels_in_ == epochs.lengths[0]:
+            what += " (should you transpose it?)"
+        both_mne = epochs.from_mne and self._fitted_on_mne
+        self._compare(
+            epochs.description, what, {"count", *(("names", "rate") * both_mne)}
+        )
+        self._check_given_names(epochs)
+        # Columns are named as in training, which also says what the input does not.
+        sfreq = epochs.description.sfreq or self.sfreq_
+        if self.sfreq_ and sfreq and same_rate(sfreq, self.sfreq_):
+            sfreq = self.sfreq_
+        description = self._description._replace(sfreq=sfreq)
+        return replace(epochs, description=description, numbered=self._numbered)
 
     def _check_table(self, X: Any, epochs: Epochs) -> None:
         try:
@@ -81,9 +140,16 @@ class SeriesEstimator(BaseEstimator):
         check_n_jobs(self.n_jobs)
         check_verbose(getattr(self, "verbose", False))
 
-    def _name_channels(self, epochs: Epochs) -> tuple[str, ...]:
+    def _check_given_names(self, epochs: Epochs) -> None:
+        given, own = getattr(self, "channel_names", None), epochs.description
+        strict = self._strict or epochs.from_mne
+        name_channels(given, own.channel_names, own.n_channels, strict=strict)
+
+    def _name_channels(self, own: Description, numbered: bool) -> tuple[str, ...]:
+        """Return the channels' names in the columns."""
         given = getattr(self, "channel_names", None)
-        return name_channels(given, epochs.channel_names, epochs.n_channels)
+        real = given is True or (given is None and not numbered)
+        return name_channels(given, own.channel_names if real else None, own.n_channels)
 
     @property
     def _allows_nan(self) -> bool:
@@ -96,111 +162,12 @@ class SeriesEstimator(BaseEstimator):
         return tags
 
 
-class SeriesTransformer(TransformerMixin, SeriesEstimator, metaclass=ABCMeta):
-    """Turns each epoch into one row."""
-
-    @abstractmethod
-    def _transform(self, epochs: Epochs) -> Any:
-        """Return the rows, checking the samples on the way."""
-
-    @abstractmethod
-    def _column_names(self) -> list[str]: ...
-
-    @abstractmethod
-    def _fit(self, epochs: Epochs) -> None:
-        """Check and learn, storing nothing until all has gone well."""
-
-    def _fit_transform(self, epochs: Epochs) -> Any:
-        self._fit(epochs)
-        return self._transform(epochs)
-
-    def fit(self, X: Any, y: Any = None) -> Self:
-        """Check the input, remember its channels, and learn what there is to learn.
-
-        Parameters
-        ----------
-        X : array-like, list of arrays or mne.Epochs
-            `(n_epochs, n_channels, n_times)`, `(n_epochs, n_times)` for one channel,
-            or a list of epochs of any lengths.
-        y : None
-            Ignored.
-
-        Returns
-        -------
-        self : object
-            The fitted transformer.
-        """
-        epochs = self._read(X)
-        self._fit(epochs)
-        self._remember(X, epochs)
-        return self
-
-    def transform(self, X: Any) -> Any:
-        """Compute one row of features for each epoch.
-
-        Parameters
-        ----------
-        X : array-like, list of arrays or mne.Epochs
-            Epochs with the channels seen in `fit`.
-
-        Returns
-        -------
-        Xt : array of shape (n_epochs, n_features_out)
-            The features, as float64.
-        """
-        return self._transform(self._read_like_fit(X))
-
-    def fit_transform(self, X: Any, y: Any = None) -> Any:
-        """Fit and transform, reading `X` once.
-
-        Parameters
-        ----------
-        X : array-like, list of arrays or mne.Epochs
-            As for `fit`.
-        y : None
-            Ignored.
-
-        Returns
-        -------
-        Xt : array of shape (n_epochs, n_features_out)
-            The features, as float64.
-        """
-        epochs = self._read(X)
-        Xt = self._fit_transform(epochs)
-        self._remember(X, epochs)
-        return Xt
-
-    def get_feature_names_out(self, input_features: Any = None) -> Array:
-        """Name the output columns.
-
-        Parameters
-        ----------
-        input_features : array-like of str, default=None
-            Only checked against the input of `fit`.
-
-        Returns
-        -------
-        names : ndarray of str objects
-            One name for each column, its parts joined by two underscores.
-        """
-        check_input_features(self, input_features)
-        return np.array(self._column_names(), dtype=object)
-
-
-class StatelessTransformer(SeriesTransformer):
-    """Learns nothing from the samples, so that `fit` only checks."""
-
-    @abstractmethod
-    def _check_fit(self, epochs: Epochs) -> None:
-        """Check the parameters against the form of the epochs."""
-
-    def _fit(self, epochs: Epochs) -> None:
-        self._check_fit(epochs)
-        epochs.check_samples(allow_nan=self._allows_nan)
-
-    def _fit_transform(self, epochs: Epochs) -> Any:
-        self._check_fit(epochs)
-        return self._transform(epochs)
+def warn_of_changes(parameters: list[str]) -> None:
+    warn(
+        f"{', '.join(parameters)} changed after fit, so the fitted values are used. "
+        "Call fit again to use the new ones.",
+        UserWarning,
+    )
 
 
 def check_input_features(estimator: Any, input_features: Any) -> None:

@@ -2,11 +2,25 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from .._data._samples import Origin
+from .._data._epochs import Epochs
 from .._utils import _limits
 from .._utils._typing import Array
 from ._windows import Block, Windows
+
+
+class Computed(NamedTuple):
+    """What a task returns. Its caller warns, since a worker's warnings can be lost."""
+
+    first_epoch: int
+    values: Array
+    flat: list[tuple[int, int]]  # epoch and channel
+
+    def noting(self, flat: list[tuple[int, int]]) -> Array:
+        """Return the values, and add the flat series to a list."""
+        flat += self.flat
+        return self.values
 
 
 class Extractor(ABC):
@@ -14,6 +28,17 @@ class Extractor(ABC):
 
     allow_nan = False
     columns_follow_length = False
+    uses_rate = False  # its values, or the meaning of its columns, depend on it
+    reads_amplitude = False
+
+    def harm_of_flat(self, n_channels: int) -> str:
+        """Say what a flat channel does to the values, if it spoils them."""
+        return ""
+
+    def across_gaps(self, epochs: Epochs) -> tuple["Extractor", Epochs]:
+        """Return what to run on whole epochs with gaps, so that none is spanned."""
+        epochs.refuse_gaps("these measures", ", or set window=")
+        return self, epochs
 
     @abstractmethod
     def compute(self, block: Block) -> Array:
@@ -47,8 +72,10 @@ class Extractor(ABC):
         worthwhile = windows.length // self.footprint(windows)
         return max(1, fitting, worthwhile)
 
-    def __call__(self, block: Block) -> tuple[Origin, Array]:
-        return block.origin, self.compute(block)
+    def __call__(self, block: Block) -> Computed:
+        values = self.compute(block)
+        flat = block.flat_series() if self.harm_of_flat(block.samples.shape[1]) else []
+        return Computed(block.origin.epoch, values, flat)
 
 
 def longest_need(needs: dict[str, int]) -> tuple[int, str]:

@@ -37,9 +37,14 @@ def count_windows(recording: Recording, windows: Windows) -> int:
 
 
 def spans(
-    recording: Recording, windows: Windows, n_windows: int
+    recording: Recording, windows: Windows, n_windows: int, *, tight: bool = False
 ) -> Iterator[tuple[int, Span]]:
-    """Yield spans of up to `n_windows` windows, each with its first sample."""
+    """Yield spans of up to `n_windows` windows, each with its first sample.
+
+    `tight` leaves out the samples after a span's last window.
+    """
     for first, last, _ in recording.stretches:
         for start, stop in windows.spans(last - first, n_windows):
+            if tight:
+                stop -= (stop - start - windows.length) % windows.step
             yield first + start, recording._span(first + start, first + stop)

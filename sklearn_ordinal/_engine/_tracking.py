@@ -2,31 +2,30 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from .._data._recording import Recording, Span, check_alike
+from .._data._recording import Recording, Span
 from .._data._samples import Origin, check_samples, to_float
 from .._utils._limits import check_output_size
 from .._utils._parallel import progress, run_tasks
 from .._utils._typing import Array
 from ._course import TimeCourse
 from ._extraction import check_window_length
-from ._extractor import Extractor
+from ._extractor import Computed, Extractor
 from ._spans import check_long_enough, count_windows, spans, window_starts
-from ._windows import Block, Windows
+from ._windows import Block, Windows, warn_of_flat
 
 
 def _origin(sample: int) -> Origin:
-    return Origin(sample=sample, template="channel {channel}, sample {sample}")
+    return Origin(0, sample, "channel {channel}, sample {sample}", can_omit=True)
 
 
 def _compute_span(
     extractor: Extractor, windows: Windows, task: tuple[int, Span]
-) -> Array:
+) -> Computed:
     start, span = task
-    return extractor.compute(Block(span.read()[None], windows, _origin(start)))[0]
+    return extractor(Block(span.read()[None], windows, _origin(start)))
 
 
 def time_course(
@@ -53,11 +52,13 @@ def time_course(
         nanoseconds=n_windows * n_channels * extractor.nanoseconds(windows),
     )
     values, filled = np.empty((len(names), n_windows)), 0
+    flat: list[tuple[int, int]] = []
     for piece in progress(
         pieces, total=n_windows, unit="window", verbose=verbose, size=_n_windows
     ):
-        values[:, filled : filled + _n_windows(piece)] = piece
+        values[:, filled : filled + _n_windows(piece)] = piece.noting(flat)[0]
         filled += _n_windows(piece)
+    warn_of_flat((channels[c] for _, c in flat), extractor.harm_of_flat(n_channels))
     return TimeCourse(
         values.T,
         names,
@@ -69,22 +70,8 @@ def time_course(
     )
 
 
-def _n_windows(piece: Array) -> int:
-    return piece.shape[1]
-
-
-def consistent_chunks(
-    chunks: Iterable[Any], sfreq: float | None
-) -> Iterator[Recording]:
-    """Wrap each chunk, holding it to the channels and the rate of the first."""
-    first = None
-    for index, data in enumerate(chunks):
-        chunk = Recording(data, sfreq=sfreq)
-        first = first or chunk
-        check_alike(chunk, first, f"Chunk {index}", "chunk 0")
-        if len(chunk.stretches) > 1:
-            raise ValueError(f"Chunk {index} has gaps; time_course() respects them.")
-        yield chunk
+def _n_windows(piece: Computed) -> int:
+    return piece.values.shape[2]
 
 
 def stream(
@@ -102,18 +89,22 @@ def stream(
     piece_size = extractor.windows_per_block(windows, n_channels) * windows.step
     pending: list[Array] = []  # the samples from `start` on
     start = received = 0
+    reported: set[str] = set()
     for chunk in chunks:
         for offset in range(0, chunk.shape[1], piece_size):
-            piece = chunk[:, offset : offset + piece_size]
+            piece = chunk._span(offset, min(offset + piece_size, chunk.shape[1])).read()
             check_samples(piece[None], _origin(received), allow_nan=extractor.allow_nan)
             # A copy, since acquisition loops refill one buffer.
             pending.append(to_float(piece)[:, max(0, start - received) :].copy())
             received += piece.shape[1]
             if count := windows.count(received - start):
                 samples = np.concatenate(pending, axis=1)
-                values = extractor.compute(
+                _, values, flat = extractor(
                     Block(samples[None], windows, _origin(start))
                 )
+                new = [channels[c] for _, c in flat if channels[c] not in reported]
+                warn_of_flat(new, extractor.harm_of_flat(n_channels))
+                reported.update(new)
                 starts = start + windows.step * np.arange(count)
                 yield TimeCourse(values[0].T, names, starts, windows.length, sfreq)
                 pending = [samples[:, count * windows.step :]]

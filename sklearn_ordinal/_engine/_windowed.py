@@ -2,20 +2,23 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
+from dataclasses import replace
 from typing import Any
 
-from .._data._channels import check_same_rate
+from .._data._chunks import full_description, read_stream
+from .._data._description import EVERYTHING, Description, compare
+from .._data._doubts import warn_of_channels
 from .._data._epochs import Epochs
-from .._data._recording import Recording
+from .._data._recording import Recording, read_recording
 from .._utils._params import check_options, check_real
 from .._utils._typing import Array, Names
+from .._utils._warnings import warn
 from . import _tracking
 from ._course import TimeCourse
-from ._estimator import StatelessTransformer
 from ._extraction import check_lengths, extract
 from ._extractor import Extractor
 from ._summaries import SUMMARIES
+from ._transformers import StatelessTransformer
 from ._windows import Windows, check_windows, require_windows
 
 
@@ -29,8 +32,8 @@ class WindowedTransformer(StatelessTransformer):
     verbose: bool
 
     @abstractmethod
-    def _extractor(self, channels: Sequence[str], sfreq: float | None) -> Extractor:
-        """Check the parameters of the measures, for input of this form."""
+    def _extractor(self, channels: Sequence[str], own: Description) -> Extractor:
+        """Check the parameters, for input whose columns will name these `channels`."""
 
     def time_course(self, recording: Any, *, sfreq: float | None = None) -> TimeCourse:
         """Compute the measures on each window of a recording. No `fit` is needed.
@@ -48,10 +51,11 @@ class WindowedTransformer(StatelessTransformer):
             A row for each window; `summary` plays no part.
         """
         self._check_run_options()
-        source = Recording(recording, sfreq=self._rate(sfreq))
+        source = read_recording(recording, self._rate(sfreq))
+        self._check_continuous(source, full_description(recording, source))
         channels = source._name_channels(self.channel_names)
         return _tracking.time_course(
-            self._extractor(channels, source.sfreq),
+            self._extractor(channels, source._description),
             source,
             require_windows(self.window, self.step),
             channels,
@@ -77,23 +81,31 @@ class WindowedTransformer(StatelessTransformer):
             One or more new windows, counted from the start of the stream.
         """
         windows = require_windows(self.window, self.step)
-        if len(getattr(chunks, "shape", range(3))) != 3:
-            raise TypeError("chunks is one recording: pass it to time_course().")
-        recordings = _tracking.consistent_chunks(chunks, self._rate(sfreq))
-        if first := next(recordings, None):
+        refuse = EVERYTHING if self._strict else ()
+        if stream := read_stream(chunks, self._rate(sfreq), refuse):
+            first = stream.first
+            warn_of_channels(first._doubts)
+            self._check_continuous(first, stream.description)
             channels = first._name_channels(self.channel_names)
-            extractor = self._extractor(channels, first.sfreq)
-            recordings = chain([first], recordings)
+            extractor = self._extractor(channels, first._description)
             yield from _tracking.stream(
-                extractor, recordings, windows, channels, first.sfreq
+                extractor, stream.chunks, windows, channels, first.sfreq
             )
 
+    def _check_continuous(self, recording: Recording, known: Description) -> None:
+        """Hold a recording to the training input, if there was any."""
+        if hasattr(self, "n_channels_in_"):
+            what = "The recording"
+            if recording.shape[0] != self.n_channels_in_ == recording.shape[1]:
+                what += " (should you transpose it?)"
+            self._compare(known, what, refuse=())
+
     def _rate(self, sfreq: float | None) -> float | None:
-        """Reconcile the rate of the input with any `sfreq` parameter."""
+        """Reconcile the `sfreq` of a call with any parameter of that name."""
         if (own := getattr(self, "sfreq", None)) is None:
             return sfreq
         own = check_real(own, "sfreq")
-        check_same_rate(sfreq or own, own, "The input", "sfreq=")
+        compare(Description(1, sfreq), Description(1, own), "The input", "sfreq=")
         return own
 
     def _summaries(self) -> tuple[str, ...] | None:
@@ -101,25 +113,48 @@ class WindowedTransformer(StatelessTransformer):
             return None
         return check_options(self.summary, "summary", SUMMARIES)
 
-    def _extractor_for(self, epochs: Epochs) -> Extractor:
-        return self._extractor(self._name_channels(epochs), self._rate(epochs.sfreq))
+    @property
+    def _reads_amplitude(self) -> bool:
+        return self._extractor_for(self._description, self._numbered).reads_amplitude
+
+    def _extractor_for(self, own: Description, numbered: bool) -> Extractor:
+        own = own._replace(sfreq=self._rate(None) or own.sfreq)
+        return self._extractor(self._name_channels(own, numbered), own)
+
+    def _checked_extractor(self, epochs: Epochs) -> Extractor:
+        """Return the extractor, unless it would take the epochs for another rate."""
+        extractor = self._extractor_for(epochs.description, epochs.numbered)
+        declared = self._rate(None)
+        # Unless channels are numbered, a spectrum's columns are named in Hz.
+        in_hertz = extractor.columns_follow_length and bool(
+            declared or not epochs.numbered
+        )
+        wrong = extractor.uses_rate or in_hertz or epochs.from_mne or self._strict
+        if declared or wrong:
+            used = Description(1, declared or epochs.description.sfreq)
+            for rate in epochs.rates:
+                reference = "sfreq=" if declared else "X[0]"
+                refuse = EVERYTHING if wrong else ()
+                compare(
+                    Description(1, rate), used, "The input", reference, refuse=refuse
+                )
+        return extractor
 
     def _check_fit(self, epochs: Epochs) -> None:
-        extractor = self._extractor_for(epochs)
+        extractor = self._checked_extractor(epochs)
         self._summaries()
         length = check_lengths(extractor, epochs, check_windows(self.window, self.step))
-        self._check_columns(epochs, int(epochs.lengths.max()))
+        self._check_columns(extractor, epochs, int(epochs.lengths.max()))
         extractor.n_columns(epochs.n_channels, length)
         extractor.warn_if_unreliable(length, epochs.n_channels)
+        if self.window is None and self.step is not None:
+            warn("step has no effect without window, so each epoch is one window.")
 
-    def _read_like_fit(self, X: object) -> Epochs:
-        epochs = super()._read_like_fit(X)
-        self._check_columns(epochs, self._n_times)
-        return epochs
-
-    def _check_columns(self, epochs: Epochs, n_times: int) -> None:
+    def _check_columns(
+        self, extractor: Extractor, epochs: Epochs, n_times: int
+    ) -> None:
         if self.window is None:
-            follow_length = self._extractor_for(epochs).columns_follow_length
+            follow_length = extractor.columns_follow_length
         else:
             follow_length = self.summary is None
         if follow_length and (others := epochs.lengths[epochs.lengths != n_times]).size:
@@ -129,10 +164,22 @@ class WindowedTransformer(StatelessTransformer):
                 f"{others[0]} samples. Set window= and a summary to accept any length."
             )
 
+    def _read_like_fit(self, X: object) -> Epochs:
+        epochs = super()._read_like_fit(X)
+        extractor = self._checked_extractor(epochs)
+        self._check_columns(extractor, epochs, self._n_times)
+        if extractor.columns_follow_length and not (self._numbered or self._rate(None)):
+            own = Description(1, epochs.description.sfreq)
+            compare(own, Description(1, self.sfreq_), "X", "the spectrum's columns")
+        return epochs
+
     def _transform(self, epochs: Epochs) -> Array:
+        own = epochs.description
+        extractor = self._extractor_for(own, epochs.numbered)
+        labels = self._name_channels(own, numbered=False)  # for messages
         values = extract(
-            self._extractor_for(epochs),
-            epochs,
+            extractor,
+            replace(epochs, description=own._replace(channel_names=labels)),
             check_windows(self.window, self.step),
             self._summaries(),
             n_jobs=self.n_jobs,
@@ -141,11 +188,14 @@ class WindowedTransformer(StatelessTransformer):
         return values.reshape(len(epochs), -1)
 
     def _column_names(self) -> list[str]:
-        n_times = self._n_times
+        n_times, own = self._n_times, self._description
         windows = check_windows(self.window, self.step) or Windows(n_times, n_times)
         suffixes = self._summaries() or [
             f"window{index}" for index in range(windows.count(n_times))
         ]
-        extractor = self._extractor(self.channel_names_, self._rate(self.sfreq_))
-        names = extractor.column_names(self.channel_names_, windows.length)
+        if self._numbered and self.channel_names is not True:
+            own = own._replace(sfreq=None)  # a spectrum's columns are numbered too
+        channels = self._name_channels(own, self._numbered)
+        extractor = self._extractor_for(own, self._numbered)
+        names = extractor.column_names(channels, windows.length)
         return [f"{name}__{suffix}" for name in names for suffix in suffixes]

@@ -1,6 +1,6 @@
 """Windows over a series, and the blocks in which they are worked on."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from .._data._samples import Origin, check_samples, to_float
 from .._utils import _limits
 from .._utils._params import check_int
 from .._utils._typing import Array
+from .._utils._warnings import listing, warn
 
 # How many float64 copies of cut windows the measures hold at once, roughly.
 WINDOW_COPIES = 4
@@ -59,13 +60,56 @@ class Block(NamedTuple):
     windows: Windows
     origin: Origin
 
-    def cut(self) -> Array:
-        """Check, and copy to (n_epochs, n_channels, n_windows, length) floats."""
+    def cut(self, allow_nan: bool) -> tuple[Array, Array]:
+        """Check, and copy to (n_epochs, n_channels, n_windows, length) floats.
+
+        Also say which windows of which channels hold a NaN. Those are all zeros.
+        """
         n_epochs, n_channels, n_times = self.samples.shape
         size = n_epochs * n_channels * self.windows.count(n_times) * self.windows.length
         _limits.check_size(
             8 * WINDOW_COPIES * size, "Working on one window", "Set a shorter window="
         )
-        check_samples(self.samples, self.origin, allow_nan=False)
-        views = sliding_window_view(np.asarray(self.samples), self.windows.length, -1)
-        return to_float(views[:, :, :: self.windows.step])
+        check_samples(self.samples, self.origin, allow_nan=allow_nan)
+        samples = to_float(self.samples) if allow_nan else np.asarray(self.samples)
+        views = sliding_window_view(samples, self.windows.length, -1)
+        windows = to_float(views[:, :, :: self.windows.step])
+        if not allow_nan:
+            return windows, np.zeros(windows.shape[:-1], bool)
+        missing = np.asarray(np.isnan(windows).any(axis=-1))
+        if missing.any():
+            windows = to_float(np.where(missing[..., None], 0, windows))
+        return windows, missing
+
+    def flat_series(self) -> list[tuple[int, int]]:
+        """Return each epoch and channel that is constant through some window."""
+        length, step = self.windows
+        samples, last = (
+            self.samples,
+            (self.windows.count(self.samples.shape[2]) - 1) * step,
+        )
+        first, *others = (
+            np.asarray(samples)[..., probe : probe + last + 1 : step]
+            for probe in {0, length // 3, length // 2, length - 1}
+        )
+        suspect = np.ones(first.shape, bool)
+        for other in others:  # a few samples clear nearly all windows, at no cost
+            if not (suspect := suspect & (first == other)).any():
+                return []
+        found = []
+        for epoch, channel in np.argwhere(suspect.any(axis=-1)).tolist():
+            changes = np.r_[
+                0, np.cumsum(np.diff(to_float(samples[epoch, channel])) != 0)
+            ]
+            if (changes[: last + 1 : step] == changes[length - 1 :: step]).any():
+                found.append((self.origin.epoch + epoch, channel))
+        return found
+
+
+def warn_of_flat(channels: Iterable[str], consequence: str) -> None:
+    if names := list(dict.fromkeys(channels)):
+        warn(
+            f"The input is flat at {listing(names)}, in some windows or all, which "
+            f"{consequence}. Drop such channels, or make flat stretches NaN, as "
+            'Preprocessor(flat_seconds=...) does, and set nan_policy="omit".'
+        )

@@ -2,9 +2,11 @@
 
 import sys
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Any, TypeVar
 
 from joblib import Parallel, delayed, effective_n_jobs
+from sklearn import config_context, get_config
 
 T = TypeVar("T")
 
@@ -27,11 +29,19 @@ def run_tasks(
     """
     if nanoseconds < MIN_PARALLEL_NANOSECONDS or effective_n_jobs(n_jobs) == 1:
         return map(function, tasks)
+    function = partial(_configured, get_config(), function)
     try:
         parallel = Parallel(n_jobs, prefer="threads", return_as="generator")
     except ValueError:  # the multiprocessing backend cannot stream results
         parallel = Parallel(n_jobs, prefer="threads")
     return iter(parallel(delayed(function)(task) for task in tasks))
+
+
+def _configured(config: dict[str, Any], function: Callable[[Any], T], task: Any) -> T:
+    # sklearn.utils.parallel would do this too, but it also resets the process's warning
+    # filters for each task, and threads that do so side by side can lose them for good.
+    with config_context(**config):
+        return function(task)
 
 
 def progress(

@@ -18,12 +18,22 @@ def check_int(value: Any, name: str, low: int = 1, high: int | None = None) -> i
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, Integral):
-        raise TypeError(f"{name} must be an integer, got {value!r}.")
+        raise TypeError(
+            f"{name} must be an integer, got {value!r}.{_hint(value, name)}"
+        )
     number = int(value)
     if number < low or (high is not None and number > high):
         allowed = f"at least {low}" if high is None else f"from {low} to {high}"
         raise ValueError(f"{name} must be {allowed}, got {number}.")
     return number
+
+
+def _hint(value: Any, name: str) -> str:
+    if not isinstance(value, float | np.floating) or not math.isfinite(value):
+        return ""
+    if name in ("window", "step", "delay"):
+        return f" It counts samples: for {value:g} s, write round({value:g} * sfreq)."
+    return f" Write {round(value)}." if value == round(value) else ""
 
 
 def check_real(

@@ -1,18 +1,27 @@
 """Coupling measures on windows, for the estimator and the plain functions alike."""
 
-import warnings
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .._data._channels import find_channel
+from .._data._epochs import Epochs
 from .._engine._embedding import Embedding, check_embeddings
 from .._engine._extractor import Extractor, longest_need
 from .._engine._windows import WINDOW_COPIES, Block, Windows
 from .._utils._limits import check_size
-from .._utils._params import check_int, check_options, check_several, is_sequence
+from .._utils._params import (
+    check_int,
+    check_nan_policy,
+    check_options,
+    check_several,
+    is_sequence,
+)
 from .._utils._typing import Array
+from .._utils._warnings import warn
 from ._measures import MEASURES, Channels
 
 # Transfer entropy fills a table with the cube of the number of symbols.
@@ -29,10 +38,17 @@ def all_pairs(n_channels: int) -> Array:
     return np.indices((n_channels, n_channels)).reshape(2, -1).T
 
 
-def check_pairs(pairs: Any, channels: Sequence[str]) -> Array:
+def check_pairs(pairs: Any, channels: Sequence[str], real: Sequence[str]) -> Array:
+    """Find channels by their names in the columns, or else by their `real` ones."""
+
+    def find(channel: Any, name: str) -> int:
+        with suppress(ValueError):
+            return find_channel(channel, channels, name)
+        return find_channel(channel, real, name)
+
     def check_pair(pair: Any, name: str) -> tuple[int, ...]:
         members = pair if is_sequence(pair) else ()
-        found = tuple(find_channel(channel, channels, name) for channel in members)
+        found = tuple(find(channel, name) for channel in members)
         if len(found) != 2 or found[0] == found[1]:
             raise ValueError(
                 f"{name} must hold pairs of different channels, got {pair!r}."
@@ -56,11 +72,13 @@ class CouplingExtractor(Extractor):
         order: Any = 3,
         delay: Any = 1,
         ties: Any = "falling",
+        nan_policy: Any = "raise",
         mirror: bool = False,
     ) -> None:
         self.names = check_options(measures, "measures", MEASURES)
         self.bins = None if bins is None else check_int(bins, "bins", 2, _MAX_BINS)
         self.embeddings = check_embeddings(order, delay, ties, "raise", _MAX_ORDER)
+        self.allow_nan = check_nan_policy(nan_policy)
         _, firsts = np.unique(np.sort(pairs), axis=0, return_index=True)
         self.ordered, self.unordered = pairs, pairs[np.sort(firsts)]
         if mirror:
@@ -77,15 +95,17 @@ class CouplingExtractor(Extractor):
             )
 
     def compute(self, block: Block) -> Array:
-        windows = block.cut().swapaxes(1, 2)
+        windows, missing = (part.swapaxes(1, 2) for part in block.cut(self.allow_nan))
         n_epochs, n_windows = windows.shape[:2]
         channels = Channels(windows.reshape(-1, *windows.shape[2:]), self.bins)
-        columns = [
-            np.stack(
+        columns = []
+        for name, pairs, embeddings in self._parts():
+            values = np.stack(
                 [MEASURES[name].compute(channels, pairs, e) for e in embeddings], -1
-            ).reshape(n_epochs, n_windows, -1)
-            for name, pairs, embeddings in self._parts()
-        ]
+            ).reshape(n_epochs, n_windows, len(pairs), len(embeddings))
+            if missing.any():
+                values[missing[:, :, pairs].any(axis=-1)] = np.nan
+            columns.append(values.reshape(n_epochs, n_windows, -1))
         return np.concatenate(columns, axis=-1).swapaxes(1, 2)
 
     def column_names(self, channels: Sequence[str], length: int) -> list[str]:
@@ -101,6 +121,11 @@ class CouplingExtractor(Extractor):
         return sum(
             len(pairs) * len(embeddings) for _, pairs, embeddings in self._parts()
         )
+
+    def across_gaps(self, epochs: Epochs) -> tuple[Extractor, Epochs]:
+        if any(MEASURES[name].follows_time for name in self.names):
+            return super().across_gaps(epochs)
+        return self, replace(epochs, seams={})
 
     def min_length(self) -> tuple[int, str]:
         widest = max(self.embeddings)
@@ -119,10 +144,10 @@ class CouplingExtractor(Extractor):
 
     def warn_if_unreliable(self, length: int, n_channels: int) -> None:
         if not self.ordered.size:
-            warnings.warn(
+            warn(
                 "One channel has no pairs, so there are no coupling features. Pass "
                 "(n_epochs, n_channels, n_times) with at least two channels.",
-                stacklevel=4,
+                UserWarning,
             )
         elif any(MEASURES[name].ordinal for name in self.names):
             max(self.embeddings).warn_if_undersampled(length)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from .._data._description import Description
 from .._engine._windowed import WindowedTransformer
 from .._utils._typing import Delay, Names
 from ._extractor import CouplingExtractor, check_pairs
@@ -33,6 +34,9 @@ class CouplingFeatures(WindowedTransformer):
     %(window)s
     %(step)s
     %(summary)s
+    nan_policy : {"raise", "omit"}, default="raise"
+        With "omit", a window in which a channel holds a NaN gives NaN for its pairs,
+        which summaries skip.
     %(channel_names)s
     %(n_jobs)s
     %(verbose)s
@@ -48,6 +52,8 @@ class CouplingFeatures(WindowedTransformer):
     array([[-1.]])
     """
 
+    _strict = False
+
     def __init__(
         self,
         measures: Names = ("mutual_information",),
@@ -60,6 +66,7 @@ class CouplingFeatures(WindowedTransformer):
         window: int | None = None,
         step: int | None = None,
         summary: Names | None = "mean",
+        nan_policy: str = "raise",
         channel_names: Sequence[str] | None = None,
         n_jobs: int | None = None,
         verbose: bool = False,
@@ -73,14 +80,21 @@ class CouplingFeatures(WindowedTransformer):
         self.window = window
         self.step = step
         self.summary = summary
+        self.nan_policy = nan_policy
         self.channel_names = channel_names
         self.n_jobs = n_jobs
         self.verbose = verbose
 
     def _extractor(
-        self, channels: Sequence[str], sfreq: float | None
+        self, channels: Sequence[str], own: Description
     ) -> CouplingExtractor:
-        pairs = check_pairs(self.pairs, channels)
+        pairs = check_pairs(self.pairs, channels, own.channel_names or channels)
         return CouplingExtractor(
-            self.measures, pairs, self.bins, self.order, self.delay, self.ties
+            self.measures,
+            pairs,
+            self.bins,
+            self.order,
+            self.delay,
+            self.ties,
+            self.nan_policy,
         )

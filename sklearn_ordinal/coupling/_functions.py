@@ -8,7 +8,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .._data._epochs import read_series
+from .._data._reading import read_series
 from .._engine._extraction import apply_to_series
 from .._utils._params import is_sequence
 from .._utils._typing import Array, Delay
@@ -27,12 +27,13 @@ __all__ = [
 
 
 def _matrix(name: str, x: ArrayLike, delay: Delay = 1, **settings: Any) -> Array:
-    n = read_series(x, multichannel=True)[0].n_channels
+    series = read_series(x, multichannel=True)
+    n = series[0].n_channels
     extractor = CouplingExtractor(
         name, all_pairs(n), delay=delay, mirror=True, **settings
     )
     trailing = (n, n, -1) if is_sequence(delay) else (n, n)
-    return apply_to_series(extractor, x, trailing, multichannel=True)
+    return apply_to_series(extractor, series, trailing)
 
 
 def correlation(x: ArrayLike) -> Array:

@@ -59,6 +59,7 @@ class Measure(NamedTuple):
     directed: bool = False  # (a, b) says nothing about (b, a)
     ordinal: bool = False
     min_length: Callable[[Embedding], int] = lambda embedding: 2
+    follows_time: bool = True  # the order of the samples matters
     nanoseconds: float = 1  # for a sample of a pair, roughly
 
 
@@ -110,8 +111,8 @@ def _one_pattern(embedding: Embedding) -> int:
 
 
 MEASURES = {
-    "correlation": Measure(_correlation, nanoseconds=0.1),
-    "mutual_information": Measure(_mutual_information),
+    "correlation": Measure(_correlation, follows_time=False, nanoseconds=0.1),
+    "mutual_information": Measure(_mutual_information, follows_time=False),
     "transfer_entropy": Measure(_transfer_entropy, "->", directed=True),
     "net_transfer_entropy": Measure(_net_transfer_entropy, "->"),
     "ordinal_mutual_information": Measure(

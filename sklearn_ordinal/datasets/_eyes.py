@@ -64,7 +64,9 @@ def fetch_eyes(
         sfreq = run.sfreq or 0
         names = [label.strip(".") for label in run.channel_names or ()]
         samples = run[:, : round(_SECONDS * sfreq)]
-        runs.append(Recording(samples, sfreq=sfreq, channel_names=names))
+        runs.append(
+            Recording(samples, sfreq=sfreq, channel_names=names, units=run.units)
+        )
     X, _, index, _ = make_epochs(runs, round(_EPOCH_SECONDS * sfreq))
     if return_X_y:
         return X, index % 2

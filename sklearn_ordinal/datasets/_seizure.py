@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from sklearn.utils import Bunch
 
+from .._data._events import check_events
 from .._data._recording import Recording
-from .._data._timeline import check_events
 from .._utils._limits import check_size
 from .._utils._params import check_int, check_real, check_rng
 from .._utils._typing import Seed
@@ -130,5 +130,6 @@ def make_seizure_recording(
         patient.record(strength),
         sfreq=sfreq,
         channel_names=patient.channel_names,
+        units="uV",
         annotations=[(start, stop, "simulated seizure") for start, stop, _ in events],
     )

@@ -1,14 +1,20 @@
 """Reading recordings, and cutting them into labelled epochs."""
 
+from .._data._epoch_array import EpochArray
+from .._data._events import Annotation
 from .._data._recording import Recording
+from .._data._stretches import Stretch
 from .._engine._course import TimeCourse
 from .._utils._docs import publish as _publish
 from ._edf import read_edf
 from ._epoching import LabelledEpochs, iter_epochs, make_epochs
 
 __all__ = [
+    "Annotation",
+    "EpochArray",
     "LabelledEpochs",
     "Recording",
+    "Stretch",
     "TimeCourse",
     "iter_epochs",
     "make_epochs",

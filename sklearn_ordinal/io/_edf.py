@@ -15,6 +15,7 @@ from .._data._recording import Recording
 from .._utils._extras import import_extra
 from .._utils._params import check_real, check_several
 from .._utils._typing import Array
+from .._utils._warnings import warn
 from ._edf_annotations import find_stretches, read_annotations
 from ._edf_header import Header, holds_annotations, parse_number, read_header
 
@@ -90,10 +91,9 @@ def _checked_header(path: Path) -> Header:
         raise ValueError(f"{path} holds no whole data record.")
     if header.n_promised not in (-1, header.n_records):  # -1: never filled in
         state = "truncated" if header.n_records < header.n_promised else "overlong"
-        warnings.warn(
+        warn(
             f"{path} is {state}: it holds {header.n_records} whole data records where "
             f"its header announces {header.n_promised}. Reading those it holds.",
-            stacklevel=3,
         )
     return header
 
@@ -172,10 +172,9 @@ def _scale(signal: dict[str, str]) -> tuple[float, float]:
         for name in ("physical_min", "physical_max", "digital_min", "digital_max")
     )
     if low == high or digital_low == digital_high:
-        warnings.warn(
+        warn(
             f"Channel {signal['label']!r} has an empty range, so its digital values "
             "are read uncalibrated.",
-            stacklevel=2,
         )
         return 1.0, 0.0
     gain = (high - low) / (digital_high - digital_low)

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from .._data._timeline import Annotation, Stretch
+from .._data._events import Annotation
+from .._data._stretches import Stretch
 from ._edf_header import Header, decode_text, holds_annotations
 
 _STAMP = re.compile(rb"([+-]\d+\.?\d*)(?:\x15(\d*\.?\d*))?\x14")

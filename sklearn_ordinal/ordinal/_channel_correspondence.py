@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._data._recording import Recording
+from .._data._recording import read_recording
 from .._engine._course import TimeCourse
 from .._engine._tracking import time_course
 from .._engine._windows import Block, require_windows
@@ -82,7 +82,7 @@ def channel_correspondence(
         is what remains of φ² after one axis, two axes and so on.
     """
     n_axes = check_int(n_components, "n_components", high=1000)
-    source = Recording(recording, sfreq=sfreq)
+    source = read_recording(recording, sfreq)
     course = time_course(
         _AxesExtractor(n_axes, order, check_int(delay, "delay"), ties, nan_policy),
         source,

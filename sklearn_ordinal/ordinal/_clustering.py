@@ -1,6 +1,5 @@
 """The estimator that clusters pattern distributions."""
 
-import warnings
 from typing import Any, Self
 
 import numpy as np
@@ -16,6 +15,7 @@ from .._engine._estimator import SeriesEstimator
 from .._utils._limits import check_size
 from .._utils._params import check_int, check_option
 from .._utils._typing import Array, Delay
+from .._utils._warnings import warn
 from ._counts import PatternTable
 
 
@@ -30,11 +30,10 @@ def cluster_distributions(rows: Array, n_clusters: int, linkage: str) -> Array:
         return np.zeros(len(rows), dtype=np.int64)
     rows = rows[:, rows.any(axis=0)]
     if (n_distinct := len(np.unique(rows, axis=0))) < n_clusters:
-        warnings.warn(
+        warn(
             f"Only {n_distinct} distinct distribution(s) for n_clusters={n_clusters}: "
             "equal ones end up in different clusters. Use fewer clusters.",
             ConvergenceWarning,
-            stacklevel=3,
         )
     tree = AgglomerativeClustering(n_clusters, metric="manhattan", linkage=linkage)
     labels = tree.fit_predict(rows)
@@ -84,6 +83,10 @@ class PatternClustering(ClusterMixin, SeriesEstimator):
            [0, 1, 1]])
     """
 
+    _strict = False
+    _reads_amplitude = False
+    _learnt_with = ("order", "delay", "ties")
+
     def __init__(
         self,
         n_clusters: int = 2,
@@ -122,7 +125,7 @@ class PatternClustering(ClusterMixin, SeriesEstimator):
         linkage = check_option(
             self.linkage, "linkage", ("complete", "average", "single")
         )
-        epochs = self._read(X)
+        epochs = self._read_for_fit(X)
         n_points = len(epochs) * epochs.n_channels
         remedy = "Fit on a sample of the segments and predict the rest"
         check_size(8 * n_points**2, f"Clustering {n_points:,} distributions", remedy)
@@ -152,7 +155,7 @@ class PatternClustering(ClusterMixin, SeriesEstimator):
             Flat for 2-D input.
         """
         epochs = self._read_like_fit(X)
-        rows, filled = self._distributions(epochs)
+        rows, filled = self._as_fitted()._distributions(epochs)
         labels = cdist(rows, self.cluster_centers_, "cityblock").argmin(axis=1)
         return _arrange(labels, filled, epochs)
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._data._epochs import read_series
+from .._data._reading import read_series
 from .._engine._embedding import MAX_ORDER, check_embedding
 from .._engine._encoding import encode_block
 from .._kernels._patterns import place_values
@@ -43,7 +43,7 @@ def encode(
     Returns
     -------
     codes : ndarray of shape (..., n_times - (order - 1) * delay), dtype int64
-        Codes from 0 to `order! - 1`.
+        Codes from 0 to `order! - 1`, and -1 across a gap of a recording.
 
     Examples
     --------
@@ -52,7 +52,7 @@ def encode(
     array([3, 4])
     """
     embedding = check_embedding(order, delay, ties, nan_policy)
-    epochs, leading = read_series(x)
+    epochs, leading = read_series(x, can_omit=True)
     epochs.check_length(*embedding.min_length())
     n_patterns = int(epochs.lengths[0]) - embedding.reach
     _limits.check_output_size(math.prod(leading), n_patterns, "Encode it in parts")
@@ -62,6 +62,9 @@ def encode(
         part[:] = encode_block(batch, origin, embedding)[..., :n_patterns]
         if embedding.omit_nan:
             part[part == embedding.n_codes] = -1
+    for index, seams in epochs.seams.items():
+        for seam in seams:
+            out[index, :, max(0, seam - embedding.reach) : seam] = -1
     return out.reshape(*leading, n_patterns)
 
 

@@ -1,6 +1,7 @@
 """The estimator that counts patterns."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from scipy import sparse
@@ -8,7 +9,7 @@ from sklearn import get_config
 
 from .._data._epochs import Epochs
 from .._engine._embedding import MAX_TABLE_ORDER, check_embeddings
-from .._engine._estimator import StatelessTransformer
+from .._engine._transformers import StatelessTransformer
 from .._utils._limits import check_size
 from .._utils._params import check_bool, check_option
 from .._utils._typing import Delay
@@ -52,6 +53,9 @@ class OrdinalPatternCounter(StatelessTransformer):
     array([[0.375, 0.   , 0.125, 0.375, 0.125, 0.   ]])
     """
 
+    _strict = False
+    _reads_amplitude = False
+
     def __init__(
         self,
         order: int = 4,
@@ -91,6 +95,10 @@ class OrdinalPatternCounter(StatelessTransformer):
         widest.warn_if_undersampled(int(epochs.lengths.min()))
 
     def _transform(self, epochs: Epochs) -> Any:
+        labels = self._name_channels(epochs.description, numbered=False)  # for messages
+        epochs = replace(
+            epochs, description=epochs.description._replace(channel_names=labels)
+        )
         table = self._table()
         if not self.sparse_output:
             remedy = "Use sparse_output=True, pool_channels=True or a lower order"
@@ -103,10 +111,11 @@ class OrdinalPatternCounter(StatelessTransformer):
         table = self._table()
         n_names = table.n_columns(self.n_channels_in_)
         check_size(100 * n_names, f"{n_names:,} column names", "Use a lower order")
+        channels = self._name_channels(self._description, self._numbered)
         labels = pattern_labels(table.embeddings[0].order)
         return [
             f"{table.scaling}__{channel}__delay{embedding.delay}__{label}"
-            for channel in (["pooled"] if table.pool_channels else self.channel_names_)
+            for channel in (["pooled"] if table.pool_channels else channels)
             for embedding in table.embeddings
             for label in labels
         ]

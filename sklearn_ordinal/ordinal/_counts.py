@@ -1,8 +1,7 @@
 """Tables with a column for every possible pattern."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import chain
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,10 +9,16 @@ from numba import uint64
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from .._data._epochs import Epochs, read_series
+from .._data._epochs import Epochs
+from .._data._reading import read_series
 from .._data._samples import Origin
-from .._engine._embedding import MAX_TABLE_ORDER, Embedding, check_embeddings
-from .._engine._windows import Block, Windows
+from .._engine._embedding import (
+    MAX_TABLE_ORDER,
+    Embedding,
+    bridge_gaps,
+    check_embeddings,
+)
+from .._engine._windows import Block, Windows, warn_of_flat
 from .._kernels._histograms import Histograms
 from .._utils._jit import jit
 from .._utils._limits import check_output_size, check_size
@@ -89,15 +94,26 @@ class PatternTable:
         """Return, block by block, the cells that are not 0."""
         widest = max(self.embeddings)
         epochs.check_length(*widest.min_length())
-        n_delays = len(self.embeddings)
+        table, n_delays = self, len(self.embeddings)
+        if epochs.seams:
+            epochs, embeddings = bridge_gaps(epochs, self.embeddings)
+            table = replace(self, embeddings=embeddings)
         batches = epochs.batches(
             lambda n_times: max(n_times, n_delays * min(n_times, widest.n_codes))
         )
         nanoseconds = epochs.size * n_delays * widest.nanoseconds
-        results = run_tasks(self, batches, n_jobs=n_jobs, nanoseconds=nanoseconds)
-        return chain.from_iterable(results)
+        flat = []
+        for cells, own in run_tasks(
+            table, batches, n_jobs=n_jobs, nanoseconds=nanoseconds
+        ):
+            flat += own
+            while cells:
+                yield cells.pop()
+        warn_of_flat(epochs.labels(flat), "distorts the pooled patterns")
 
-    def __call__(self, batch: tuple[Origin, Array]) -> list[Cells]:
+    def __call__(
+        self, batch: tuple[Origin, Array]
+    ) -> tuple[list[Cells], list[tuple[int, int]]]:
         origin, samples = batch
         block = Block(samples, Windows(samples.shape[2], samples.shape[2]), origin)
         cells = []
@@ -109,7 +125,8 @@ class PatternTable:
             if self.scaling != "count" and not table.n_seen.all():
                 empty = starts[table.n_seen.ravel() == 0]
                 cells.append(_undefined(empty, embedding.n_codes))
-        return cells
+        pools = self.pool_channels and samples.shape[1] > 1
+        return cells, block.flat_series() if pools else []
 
     def _histograms(self, block: Block, embedding: Embedding) -> Histograms:
         """Return the scaled histograms, over codes."""
@@ -170,7 +187,7 @@ def pattern_counts(
     array([2, 0, 1, 2, 0, 0])
     """
     embeddings = check_embeddings(order, delay, ties, nan_policy, MAX_TABLE_ORDER)
-    epochs, leading = read_series(x)
+    epochs, leading = read_series(x, can_omit=True)
     remedy = "Use OrdinalPatternCounter(sparse_output=True) or a lower order"
     counts = PatternTable(embeddings).dense(epochs, None, remedy, np.int64)
     delays = (len(embeddings),) if is_sequence(delay) else ()

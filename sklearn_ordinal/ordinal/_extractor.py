@@ -1,11 +1,13 @@
 """Ordinal measures on windows, for the estimator and the plain functions alike."""
 
 from collections.abc import Sequence
+from copy import copy
 from typing import Any
 
 import numpy as np
 
-from .._engine._embedding import check_embeddings
+from .._data._epochs import Epochs
+from .._engine._embedding import bridge_gaps, check_embeddings
 from .._engine._extractor import Extractor, column_stems
 from .._engine._windows import Block, Windows
 from .._kernels._patterns import MAX_SMALL_ORDER
@@ -59,6 +61,15 @@ class OrdinalExtractor(Extractor):
             for stem in column_stems(name, channels, MEASURES[name].per_channel)
             for embedding in self.embeddings
         ]
+
+    def harm_of_flat(self, n_channels: int) -> str:
+        joint = [name for name in self.names if not MEASURES[name].per_channel]
+        return f"distorts {' and '.join(joint)}" if joint and n_channels > 1 else ""
+
+    def across_gaps(self, epochs: Epochs) -> tuple[Extractor, Epochs]:
+        omitting = copy(self)
+        epochs, omitting.embeddings = bridge_gaps(epochs, self.embeddings)
+        return omitting, epochs
 
     def min_length(self) -> tuple[int, str]:
         n_points = max(MEASURES[name].n_points(self.widest) for name in self.names)

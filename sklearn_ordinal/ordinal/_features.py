@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from .._data._description import Description
 from .._engine._windowed import WindowedTransformer
 from .._utils._typing import Delay, Names
 from ._extractor import OrdinalExtractor
@@ -53,6 +54,8 @@ default=("entropy", "pooled_entropy", "contingency")
     'entropy__C3__delay1__mean'
     """
 
+    _strict = False
+
     def __init__(
         self,
         order: int = 4,
@@ -84,9 +87,7 @@ default=("entropy", "pooled_entropy", "contingency")
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def _extractor(
-        self, channels: Sequence[str], sfreq: float | None
-    ) -> OrdinalExtractor:
+    def _extractor(self, channels: Sequence[str], own: Description) -> OrdinalExtractor:
         return OrdinalExtractor(
             self.measures,
             self.order,

@@ -4,6 +4,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from .._data._reading import read_series
 from .._engine._extraction import apply_to_series
 from .._utils._params import is_sequence
 from .._utils._typing import Delay
@@ -33,8 +34,8 @@ __all__ = [
 def _measure(name: str, x: ArrayLike, order: int, delay: Delay, *options: Any) -> Any:
     extractor = OrdinalExtractor(name, order, delay, *options)
     trailing = (len(extractor.embeddings),) if is_sequence(delay) else ()
-    multichannel = not MEASURES[name].per_channel
-    return apply_to_series(extractor, x, trailing, multichannel=multichannel)
+    series = read_series(x, multichannel=not MEASURES[name].per_channel, can_omit=True)
+    return apply_to_series(extractor, series, trailing)
 
 
 def permutation_entropy(

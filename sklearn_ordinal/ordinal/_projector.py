@@ -11,7 +11,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._data._channels import name_channels
 from .._data._samples import as_numeric
-from .._engine._estimator import check_input_features
+from .._engine._estimator import check_input_features, warn_of_changes
 from .._utils._limits import check_output_size
 from .._utils._params import check_int
 from .._utils._typing import Array
@@ -91,7 +91,7 @@ class CorrespondenceProjector(TransformerMixin, BaseEstimator):
             The fitted projector.
         """
         n_components = check_int(self.n_components, "n_components")
-        profiles = self._profiles(X)
+        profiles = self._profiles(X, check_int(self.n_channels, "n_channels"))
         name_channels(self.channel_names, None, self.n_channels)
         check_output_size(n_components, profiles.shape[1], "Use fewer n_components")
         masses, axes, values, inertia = correspondence_analysis(profiles, n_components)
@@ -118,8 +118,10 @@ class CorrespondenceProjector(TransformerMixin, BaseEstimator):
         check_is_fitted(self)
         if np.ndim(X if hasattr(X, "ndim") else np.asarray(X)) == 2:
             validate_data(self, X, reset=False, skip_check_array=True)
-        rows = project_rows(self._profiles(X), self.components_, self.column_masses_)
-        return rows.reshape(-1, self.n_channels * len(self.components_))
+        n_channels = self._fitted_channels()
+        profiles = self._profiles(X, n_channels)
+        rows = project_rows(profiles, self.components_, self.column_masses_)
+        return rows.reshape(-1, n_channels * len(self.components_))
 
     def inverse_transform(self, X: Any) -> Array:
         """Rebuild profiles from their coordinates.
@@ -136,11 +138,11 @@ class CorrespondenceProjector(TransformerMixin, BaseEstimator):
         """
         check_is_fitted(self)
         X = check_array(X, dtype=np.float64)
-        n_components = len(self.components_)
-        if X.shape[1] != self.n_channels * n_components:
+        n_channels, n_components = self._fitted_channels(), len(self.components_)
+        if X.shape[1] != n_channels * n_components:
             raise ValueError(
                 f"X has {X.shape[1]} columns, but transform gives "
-                f"{self.n_channels * n_components}."
+                f"{n_channels * n_components}."
             )
         shifts = X.reshape(-1, n_components) @ self.components_
         profiles = self.column_masses_ + shifts * np.sqrt(self.column_masses_)
@@ -162,14 +164,21 @@ class CorrespondenceProjector(TransformerMixin, BaseEstimator):
         check_input_features(self, input_features)
         names = [
             f"coordinate__{channel}__axis{axis + 1}"
-            for channel in name_channels(self.channel_names, None, self.n_channels)
+            for channel in name_channels(
+                self.channel_names, None, self._fitted_channels()
+            )
             for axis in range(len(self.components_))
         ]
         return np.array(names, dtype=object)
 
-    def _profiles(self, X: Any) -> Any:
+    def _fitted_channels(self) -> int:
+        n_channels = self.n_features_in_ // self.column_masses_.size
+        if n_channels != self.n_channels:
+            warn_of_changes(["n_channels"])
+        return n_channels
+
+    def _profiles(self, X: Any, n_channels: int) -> Any:
         """Check the table, and give each channel's profile a row of its own."""
-        n_channels = check_int(self.n_channels, "n_channels")
         if not sparse.issparse(X) and np.ma.is_masked(X := as_numeric(X)):
             raise ValueError("X holds masked values; fill or remove them.")
         table = check_array(

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from .._data._channels import name_channels
-from .._data._epochs import read_one_epoch
+from .._data._reading import read_one_epoch
 from .._utils._typing import Array
 from ..recurrence import choose_epsilon, recurrence_domains, spanning_tree
 from ._style import (

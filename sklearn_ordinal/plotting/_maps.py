@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._data._channels import find_channel, name_channels
-from .._data._timeline import check_events
+from .._data._events import check_events
 from .._engine._course import TimeCourse
 from .._utils._params import check_real
 from ._style import (

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._data._timeline import check_events
+from .._data._events import check_events
 from .._utils._extras import import_extra
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._data._epochs import read_epochs, read_one_epoch
+from .._data._reading import read_epochs, read_one_epoch, warn_of_gaps
 from .._utils._jit import frozen
 from .._utils._numbers import unit_scale
 from .._utils._params import check_int, check_option, check_real
@@ -143,6 +143,7 @@ def align_domains(
         Shared domains from 1, 0 for transients, and -1 beyond `max_domains`.
     """
     aligner, epochs = check_aligner(alignment, theta, max_domains), read_epochs(X)
+    warn_of_gaps(epochs)
     epochs.check_samples(allow_nan=False)
     rows = [check_labels(row) for row in labels]
     if [len(row) for row in rows] != epochs.lengths.tolist():

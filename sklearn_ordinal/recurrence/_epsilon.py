@@ -1,16 +1,16 @@
 """The choice of ε."""
 
-import warnings
 from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._data._epochs import read_epochs
+from .._data._reading import read_epochs, warn_of_gaps
 from .._utils._parallel import run_tasks
 from .._utils._params import check_int, check_option, check_real, is_sequence
 from .._utils._typing import Array
+from .._utils._warnings import warn
 from ._domains import DomainRule, as_tree, check_rule
 from ._tree import SpanningTree, build_tree
 
@@ -70,10 +70,10 @@ def sweep_epsilon(
     cumulative = np.cumsum(entropy)
     if degenerate or cumulative[-1] == 0:
         epsilon = np.nextafter(high, np.inf)
-        warnings.warn(
+        warn(
             f"No epsilon on the grid parts the samples, so {epsilon:g} is used, which "
             "joins them all. Lower min_occupancy or min_dwell, or set epsilon.",
-            stacklevel=3,
+            UserWarning,
         )
     elif criterion == "entropy":
         epsilon = grid[np.searchsorted(cumulative, quantile * cumulative[-1])]
@@ -120,5 +120,6 @@ def choose_epsilon(
         return sweep_epsilon([as_tree(tree) for tree in X], *options)
     epochs = read_epochs(X)
     epochs.check_length(2, "A spanning tree")
+    warn_of_gaps(epochs)
     epochs.check_samples(allow_nan=False)
     return sweep_epsilon([build_tree(x) for x in epochs.floats()], *options)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from .._data._epochs import read_one_epoch
+from .._data._reading import read_one_epoch
 from .._utils._limits import check_size
 from .._utils._numbers import unit_scale
 from .._utils._params import check_real

@@ -1,6 +1,5 @@
 """The estimator of recurrence domains."""
 
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
@@ -8,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from .._data._epochs import Epochs
-from .._engine._estimator import SeriesTransformer
+from .._engine._transformers import SeriesTransformer
 from .._utils._limits import check_output_size
 from .._utils._parallel import progress, run_tasks
 from .._utils._params import check_int, check_option, check_options, check_real
 from .._utils._typing import Array, Names
+from .._utils._warnings import warn
 from ._alignment import (
     UNMATCHED,
     Aligner,
@@ -101,6 +101,16 @@ default=("occupancy", "dwell", "visits", "transitions")
     >>> segmenter.n_domains_, round(segmenter.epsilon_, 3)
     (3, 0.017)
     """
+
+    _strict = False
+    _learnt_with = (
+        "min_dwell",
+        "min_occupancy",
+        "theta",
+        "alignment",
+        "dimension",
+        "delay",
+    )
 
     def __init__(
         self,
@@ -216,10 +226,10 @@ default=("occupancy", "dwell", "visits", "transitions")
             width = check_int(self.n_components, "n_components", high=width)
         space.check(epochs)
         if width * space.dimension == 1:
-            warnings.warn(
+            warn(
                 "With one channel and dimension=1, alignment sees only the sign of the "
                 "signal. Set dimension to 2 or more.",
-                stacklevel=4,
+                UserWarning,
             )
         return (
             space
@@ -233,10 +243,20 @@ default=("occupancy", "dwell", "visits", "transitions")
         return progress(results, total=len(epochs), unit="epoch", verbose=self.verbose)
 
     def _segment(self, epochs: Epochs, aligned: bool = True) -> Iterator[Array]:
-        space = self._space(self.mean_, self.components_)
+        fitted = self._as_fitted()
+        space = fitted._space(self.mean_, self.components_)
         space.check(epochs)
+        if len(space.states(epochs.data[0])) != self.domain_centers_.shape[1]:
+            raise ValueError(
+                "dimension changed before this was stored. Call fit again."
+            )
         exemplars = Exemplars(*stack(self.exemplars_), self.exemplar_labels_)
-        settings = space, *self._rules(), self.epsilon_, exemplars if aligned else None
+        settings = (
+            space,
+            *fitted._rules(),
+            self.epsilon_,
+            exemplars if aligned else None,
+        )
         return self._map(partial(_label, *settings), epochs)
 
     def _features(self, labels: Any, n_epochs: int) -> Array:
@@ -281,21 +301,21 @@ def _warn_if_poor(shared: Array, labels: list[Array], epsilon: float) -> None:
     n_domains = shared.max(initial=0)
     unmatched = np.mean(np.concatenate(labels) == UNMATCHED)
     if n_domains == 0:
-        warnings.warn(
+        warn(
             f"No domain was found at epsilon={epsilon:g}, so the features are "
             "constant. Raise epsilon, or lower min_occupancy or min_dwell.",
-            stacklevel=4,
+            UserWarning,
         )
     elif n_domains == 1:
-        warnings.warn(
+        warn(
             f"Only one shared domain was found at epsilon={epsilon:g}. Lower epsilon "
             "or theta, and remove any offset from the signal.",
-            stacklevel=4,
+            UserWarning,
         )
     if unmatched > 0.5:
-        warnings.warn(
+        warn(
             f"{unmatched:.0%} of the training samples are unmatched. For many noisy "
             'channels set n_components or alignment="centroid"; or else raise theta '
             "or max_domains.",
-            stacklevel=4,
+            UserWarning,
         )

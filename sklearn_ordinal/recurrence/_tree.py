@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._data._epochs import read_one_epoch
+from .._data._reading import read_one_epoch
 from .._utils._jit import frozen
 from .._utils._numbers import unit_scale
 from .._utils._params import check_option

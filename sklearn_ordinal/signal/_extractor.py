@@ -1,13 +1,15 @@
 """Signal measures on windows, for the estimator and the plain functions alike."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from .._data._epochs import Epochs
 from .._engine._extractor import Extractor, column_stems, longest_need
 from .._engine._windows import WINDOW_COPIES, Block, Windows
-from .._utils._params import check_options
+from .._utils._params import check_nan_policy, check_options
 from .._utils._typing import Array
 from ._measures import MEASURES
 from ._series import Series
@@ -17,17 +19,34 @@ _LOG_FLOOR = 1e-40  # below any real power, even that of MEG in tesla squared
 
 
 class SignalExtractor(Extractor):
-    def __init__(self, measures: Any, settings: Settings) -> None:
+    def __init__(
+        self, measures: Any, settings: Settings, nan_policy: Any = "raise"
+    ) -> None:
         names = check_options(measures, "measures", MEASURES)
         self.names, self.settings = names, settings
         self.columns_follow_length = any(MEASURES[n].follows_length for n in names)
+        self.uses_rate = any(MEASURES[name].needs_rate for name in names)
+        self.reads_amplitude = any(MEASURES[name].reads_amplitude for name in names)
+        self.allow_nan = check_nan_policy(nan_policy)
+
+    def harm_of_flat(self, n_channels: int) -> str:
+        logs = self.settings.log and any(MEASURES[n].takes_log for n in self.names)
+        return f"gives a logarithm of {np.log(_LOG_FLOOR):.1f}" if logs else ""
+
+    def n_columns(self, n_channels: int, length: int) -> int:
+        if self.uses_rate:
+            self.settings.frequencies(length)  # which asks for the rate
+        return super().n_columns(n_channels, length)
 
     def compute(self, block: Block) -> Array:
-        series, columns = Series(block.cut(), self.settings), []
+        series, columns = Series(*block.cut(self.allow_nan), self.settings), []
         for name in self.names:
             values = MEASURES[name].compute(series)
-            if self.settings.log and MEASURES[name].amplitude:
+            if self.settings.log and MEASURES[name].takes_log:
                 values = np.log(np.maximum(values, _LOG_FLOOR))
+            if MEASURES[name].per_channel and series.missing.any():
+                values = values.astype(np.float64)
+                values[series.missing] = np.nan
             windows_last = np.moveaxis(values, 2, -1)
             columns.append(windows_last.reshape(len(values), -1, values.shape[2]))
         return np.concatenate(columns, axis=1, dtype=np.float64)
@@ -40,6 +59,11 @@ class SignalExtractor(Extractor):
             for stem in column_stems(name, channels, MEASURES[name].per_channel)
             for variant in variants
         ]
+
+    def across_gaps(self, epochs: Epochs) -> tuple[Extractor, Epochs]:
+        if any(MEASURES[name].follows_time for name in self.names):
+            return super().across_gaps(epochs)
+        return self, replace(epochs, seams={})
 
     def min_length(self) -> tuple[int, str]:
         return longest_need(

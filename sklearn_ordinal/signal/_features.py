@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from .._data._description import Description
 from .._engine._windowed import WindowedTransformer
 from .._utils._typing import Delay, Names
 from ._extractor import SignalExtractor
@@ -26,7 +27,7 @@ default=("variance", "line_length", "lempel_ziv")
         The lags of "line_length".
     log : bool, default=False
         Take the logarithm of variance, line length and band power. A flat channel
-        gives ln(1e-40).
+        gives ln(1e-40), and a warning.
     %(sfreq)s
     bands : sequence or dict of (low, high), default=None
         In Hz, without the upper edge; by default 0.5-4, 4-8, 8-13, 13-30 and 30-45.
@@ -39,6 +40,9 @@ default=("variance", "line_length", "lempel_ziv")
     %(window)s
     %(step)s
     %(summary)s
+    nan_policy : {"raise", "omit"}, default="raise"
+        With "omit", a window in which a channel holds a NaN gives NaN for that channel,
+        which summaries skip. "covariance_complexity" takes the other channels.
     %(channel_names)s
     %(n_jobs)s
     %(verbose)s
@@ -55,6 +59,8 @@ default=("variance", "line_length", "lempel_ziv")
     array([[1., 2.]])
     """
 
+    _strict = False
+
     def __init__(
         self,
         measures: Names = ("variance", "line_length", "lempel_ziv"),
@@ -69,6 +75,7 @@ default=("variance", "line_length", "lempel_ziv")
         window: int | None = None,
         step: int | None = None,
         summary: Names | None = "mean",
+        nan_policy: str = "raise",
         channel_names: Sequence[str] | None = None,
         n_jobs: int | None = None,
         verbose: bool = False,
@@ -84,20 +91,19 @@ default=("variance", "line_length", "lempel_ziv")
         self.window = window
         self.step = step
         self.summary = summary
+        self.nan_policy = nan_policy
         self.channel_names = channel_names
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def _extractor(
-        self, channels: Sequence[str], sfreq: float | None
-    ) -> SignalExtractor:
+    def _extractor(self, channels: Sequence[str], own: Description) -> SignalExtractor:
         settings = check_settings(
             self.delay,
-            sfreq,
+            own.sfreq,
             self.bands,
             self.detrend,
             self.dimension,
             self.blind,
             self.log,
         )
-        return SignalExtractor(self.measures, settings)
+        return SignalExtractor(self.measures, settings, self.nan_policy)

@@ -7,6 +7,8 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from .._data._description import Description, compare
+from .._data._reading import read_series
 from .._engine._extraction import apply_to_series
 from .._utils._params import is_sequence
 from .._utils._typing import Delay
@@ -36,8 +38,10 @@ _LAST_AXIS = (-1,)
 
 def _measure(name: str, x: ArrayLike, trailing: tuple = (), **settings: Any) -> Any:
     extractor = SignalExtractor(name, check_settings(**settings))
-    multichannel = not MEASURES[name].per_channel
-    return apply_to_series(extractor, x, trailing, multichannel=multichannel)
+    series = read_series(x, multichannel=not MEASURES[name].per_channel)
+    declared = Description(series[0].n_channels, extractor.settings.sfreq)
+    compare(series[0].description, declared, "x", "sfreq=")
+    return apply_to_series(extractor, series, trailing)
 
 
 def mean(x: ArrayLike) -> Any:

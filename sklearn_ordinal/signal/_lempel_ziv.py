@@ -9,6 +9,7 @@ from numba import uint32
 from .._utils._jit import frozen, jit
 from .._utils._limits import check_size
 from .._utils._typing import Array
+from .._utils._warnings import warn
 
 _LENGTH, _LINK, _MOVES = 0, 1, 2  # the columns of the automaton's table
 _NONE, _ROOT = 0, 1  # its first two states
@@ -83,6 +84,13 @@ def random_complexity(length: int) -> float:
     return float(count_phrases(rows).mean())
 
 
+def _look_like_samples(alphabet: Array, length: int) -> bool:
+    whole = (alphabet == np.round(alphabet)).all()  # codes that were stored as floats
+    return alphabet.size > (
+        max(24, min(120, length / 2)) if whole else min(8, length / 2)
+    )
+
+
 def lempel_ziv_complexity(sequence: Any) -> Any:
     """Count the phrases of a symbol sequence, the unfinished last one included.
 
@@ -118,6 +126,12 @@ def lempel_ziv_complexity(sequence: Any) -> Any:
         n_symbols = alphabet.size
         if (alphabet != alphabet).any():
             raise ValueError("sequence holds NaN, which is no symbol. Remove it.")
+        if array.dtype.kind == "f" and _look_like_samples(alphabet, array.shape[-1]):
+            warn(
+                f"sequence holds {n_symbols} distinct floats, each taken for a symbol "
+                "of its own. For a signal, use lempel_ziv, which splits it at its "
+                "median."
+            )
     if np.ma.is_masked(sequence):
         raise ValueError("sequence holds masked values. Remove them.")
     return count_phrases(symbols.reshape(array.shape), n_symbols)[()]

@@ -22,7 +22,10 @@ class Measure(NamedTuple):
     variants: Callable[[Settings, int], list[str]] = lambda settings, length: [""]
     min_length: Callable[[Settings], int] = lambda settings: 2
     per_channel: bool = True
-    amplitude: bool = False  # what `log` applies to
+    takes_log: bool = False
+    reads_amplitude: bool = False  # depends on the unit
+    needs_rate: bool = False
+    follows_time: bool = True  # the order of the samples matters
     follows_length: bool = False
     nanoseconds: float = 5  # for a sample, roughly
 
@@ -95,12 +98,15 @@ def _prediction_error(series: Series) -> Array:
 
 
 def _covariance_complexity(series: Series) -> Array:
-    common = series.scale / series.scale.max(axis=1, keepdims=True)
+    scale = np.where(series.missing[..., None], 0, series.scale)
+    common = ratio(scale, scale.max(axis=1, keepdims=True))
     x = (series.centred * common).swapaxes(1, 2)
     variances = np.linalg.eigvalsh(x @ x.swapaxes(2, 3))
     variances[variances < 1e-14 * variances[..., -1:]] = 0  # rounding
     shares = ratio(variances, variances.sum(axis=-1, keepdims=True))
-    return 0.0 + ratio(entr(shares).sum(axis=-1), np.log(x.shape[2]))[:, None]
+    n_present = np.sum(~series.missing, axis=1)
+    values = 0.0 + ratio(entr(shares).sum(axis=-1), np.log(np.maximum(n_present, 1)))
+    return np.where(n_present > 0, values, np.nan)[:, None]
 
 
 def _delays(settings: Settings, length: int) -> list[str]:
@@ -114,27 +120,31 @@ def _frequencies(settings: Settings, length: int) -> list[str]:
 
 
 def _bands(settings: Settings, length: int) -> list[str]:
-    settings.band_bins(length)
+    if settings.sfreq:
+        settings.band_bins(length)
     return [f"__{name}" for name in settings.bands]
 
 
-def _one_with_rate(settings: Settings, length: int) -> list[str]:
-    settings.frequencies(length)
-    return [""]
-
-
 MEASURES = {
-    "mean": Measure(_mean),
-    "variance": Measure(_variance, amplitude=True),
-    "skewness": Measure(_skewness),
-    "kurtosis": Measure(_kurtosis),
+    "mean": Measure(_mean, reads_amplitude=True, follows_time=False),
+    "variance": Measure(
+        _variance, takes_log=True, reads_amplitude=True, follows_time=False
+    ),
+    "skewness": Measure(_skewness, follows_time=False),
+    "kurtosis": Measure(_kurtosis, follows_time=False),
     "line_length": Measure(
-        _line_length, _delays, lambda s: max(s.delays) + 1, amplitude=True
+        _line_length,
+        _delays,
+        lambda s: max(s.delays) + 1,
+        takes_log=True,
+        reads_amplitude=True,
     ),
     "spectrum": Measure(_spectrum, _frequencies, follows_length=True),
-    "band_power": Measure(_band_power, _bands, amplitude=True),
-    "relative_band_power": Measure(_relative_band_power, _bands),
-    "peak_frequency": Measure(_peak_frequency, _one_with_rate),
+    "band_power": Measure(
+        _band_power, _bands, takes_log=True, reads_amplitude=True, needs_rate=True
+    ),
+    "relative_band_power": Measure(_relative_band_power, _bands, needs_rate=True),
+    "peak_frequency": Measure(_peak_frequency, needs_rate=True),
     "autocorrelation_time": Measure(_autocorrelation_time, nanoseconds=20),
     "lempel_ziv": Measure(_lempel_ziv, nanoseconds=30),
     "redundancy": Measure(_redundancy, nanoseconds=30),
@@ -143,6 +153,8 @@ MEASURES = {
         min_length=lambda s: s.dimension + (s.blind or 0) + 2,
         nanoseconds=300,
     ),
-    "covariance_complexity": Measure(_covariance_complexity, per_channel=False),
+    "covariance_complexity": Measure(
+        _covariance_complexity, per_channel=False, follows_time=False
+    ),
 }
 describe_options("signal_measures", MEASURES)

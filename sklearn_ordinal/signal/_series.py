@@ -43,10 +43,11 @@ class Series:
     """`samples` is (n_epochs, n_channels, n_windows, length).
 
     What derives from them is divided by `scale`, so that powers cannot overflow.
+    Windows that are `missing` hold zeros.
     """
 
-    def __init__(self, samples: Array, settings: Settings) -> None:
-        self.samples, self.settings = samples, settings
+    def __init__(self, samples: Array, missing: Array, settings: Settings) -> None:
+        self.samples, self.missing, self.settings = samples, missing, settings
         self.length = samples.shape[-1]
 
     @cached_property

@@ -1,6 +1,5 @@
 """Where a method is known to reject a true null hypothesis too often."""
 
-import warnings
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -12,6 +11,7 @@ from .._data._epochs import Epochs
 from .._data._samples import to_float
 from .._utils._numbers import centred, ratio, unit_scale
 from .._utils._typing import Array
+from .._utils._warnings import warn
 from ..exceptions import CalibrationWarning
 
 # Of all series; a few of a Gaussian batch look skewed or smooth by chance.
@@ -83,9 +83,8 @@ def warn_of_doubts(epochs: Epochs, method: str, doubts: tuple[Doubt, ...]) -> No
         doubts, counts / len(epochs) / epochs.n_channels, strict=True
     ):
         if share > _TOLERATED_SHARE:
-            warnings.warn(
+            warn(
                 f"{share:.0%} of the series are {doubt.trait}, where method={method!r} "
                 f"as set here rejects linear signals too often. {doubt.advice}.",
                 CalibrationWarning,
-                stacklevel=5,
             )

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import fft
 
-from .._data._epochs import read_one_epoch
+from .._data._reading import read_one_epoch
 from .._utils._jit import jit
 from .._utils._numbers import centred, ratio, unit_scale
 from .._utils._typing import Array

@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._data._epochs import Described, Epochs
+from .._data._description import Description
+from .._data._epoch_array import describe
+from .._data._epochs import Epochs
 from .._utils._typing import Array
 
 
@@ -22,12 +24,12 @@ class Form(NamedTuple):
     """The form of the user's input, in which changed epochs are handed on."""
 
     is_table: bool
-    channel_names: tuple[str, ...] | None
-    sfreq: float | None
+    description: Description
+    numbered: bool
 
     @classmethod
     def of(cls, epochs: Epochs) -> "Form":
-        return cls(epochs.is_table, epochs.channel_names, epochs.sfreq)
+        return cls(epochs.is_table, epochs.description, epochs.numbered)
 
     def present(self, epochs: Sequence[Array] | Array) -> Any:
         if len({epoch.shape for epoch in epochs}) > 1:
@@ -36,8 +38,6 @@ class Form(NamedTuple):
         return stack[:, 0] if self.is_table else self._describe(stack)
 
     def _describe(self, array: Array) -> Array:
-        if self.channel_names is None:
+        if self.description.is_bare:
             return array
-        described = array.view(Described)
-        described.channel_names, described.sfreq = self.channel_names, self.sfreq
-        return described
+        return describe(array, self.description, self.numbered)

@@ -6,7 +6,8 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from .._data._epochs import Epochs, read_one_epoch
+from .._data._epochs import Epochs
+from .._data._reading import read_one_epoch
 from .._data._samples import as_numeric
 from .._utils import _limits
 from .._utils._params import check_bool, check_int, check_option, check_rng
@@ -32,6 +33,7 @@ class Recipe(NamedTuple):
         return self.kind(x, self, rng)
 
     def check(self, epochs: Epochs) -> None:
+        epochs.refuse_gaps("a surrogate")
         epochs.check_length(2, "A surrogate")
         epochs.check_samples(allow_nan=False)
         open_ends = self.kind.periodic and not self.match_ends

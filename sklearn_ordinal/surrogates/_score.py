@@ -8,7 +8,7 @@ import numpy as np
 from sklearn.base import is_classifier
 from sklearn.model_selection import check_cv, cross_val_score
 
-from .._data._epochs import read_epochs
+from .._data._reading import read_epochs
 from .._utils._parallel import progress, run_tasks
 from .._utils._params import check_int, check_n_jobs, check_rng, check_verbose
 from .._utils._typing import Array, Seed

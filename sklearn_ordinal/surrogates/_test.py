@@ -1,6 +1,5 @@
 """The meta-estimator that tests features against surrogates."""
 
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import partial
@@ -12,15 +11,18 @@ from sklearn.base import MetaEstimatorMixin, clone
 
 from .._data._epochs import Epochs
 from .._data._samples import as_numeric
-from .._engine._estimator import SeriesTransformer
+from .._engine._estimator import warn_of_changes
+from .._engine._transformers import SeriesTransformer
 from .._utils._limits import check_output_size
 from .._utils._parallel import progress, run_tasks
 from .._utils._params import check_int, check_option, check_rng
 from .._utils._typing import Array, Seed
+from .._utils._warnings import warn
 from ..exceptions import CalibrationWarning
 from ._inputs import Form, epoch_rng
 from ._methods import Recipe, check_recipe
 from ._significance import ALTERNATIVES, SurrogateResult, judge
+from ._wrapped import changed_params, reads_amplitude
 
 
 class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
@@ -89,6 +91,8 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
     array([[0.02]])
     """
 
+    _strict = False
+
     def __init__(
         self,
         estimator: Any,
@@ -131,6 +135,10 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
         """
         epochs = self._read_like_fit(X)
         return self._collect(self._samples(epochs), len(epochs), self._n_statistics)
+
+    @property
+    def _reads_amplitude(self) -> bool:
+        return reads_amplitude(self.estimator_)
 
     def _fit(self, epochs: Epochs) -> None:
         recipe, form = self._recipe(), Form.of(epochs)
@@ -195,11 +203,10 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
             raise
         parts = [estimator, *estimator.get_params().values()]
         if any(hasattr(part, "components_") for part in parts):
-            warnings.warn(
+            warn(
                 "The estimator learns from its input, so pvalues_ of the training "
                 "epochs are too small. Use test() on held-out epochs.",
                 CalibrationWarning,
-                stacklevel=4,
             )
         return estimator
 
@@ -225,6 +232,8 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
     def _samples(self, epochs: Epochs) -> Iterator[tuple[Array, Array]]:
         recipe = self._recipe()
         recipe.check(epochs)
+        if changed := changed_params(self.estimator, self.estimator_):
+            warn_of_changes(changed)
         # A transformer fitted on a table insists on its width; a function does not.
         fits = callable(self.estimator_) or (epochs.lengths == self._n_times).all()
         flat = self._fitted_on_table and bool(fits)
@@ -240,10 +249,10 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
         )
         needed = 20 * len(ALTERNATIVES[self.alternative]) * width - 1
         if self.correction == "fdr" and count < needed:
-            warnings.warn(
+            warn(
                 f"With {width} features, a lone effect needs n_surrogates={needed} to "
                 'reach 0.05 under "fdr". Use more, or correction="max".',
-                stacklevel=4,
+                UserWarning,
             )
         rows = [np.empty((n_epochs, width)) for _ in range(4)]
         result = SurrogateResult(rows[0], np.empty((n_epochs, count, width)), *rows[1:])

@@ -154,9 +154,7 @@ def test_constants_and_ramps_are_finite_and_simple(x, log):
 @pytest.mark.parametrize("scale", [1e-200, 1e-6, 1e200])
 def test_shape_measures_ignore_the_unit(scale, rng):
     X = rng.normal(size=(2, 3, 200))
-    free = [
-        n for n, measure in MEASURES.items() if not measure.amplitude and n != "mean"
-    ]
+    free = [n for n, measure in MEASURES.items() if not measure.reads_amplitude]
     features = WindowedSignalFeatures(free, sfreq=100)
     assert_equal(features.fit_transform(X * scale), features.fit_transform(X))
 

@@ -1,0 +1,174 @@
+"""What travels with samples: their rate, and the names and units of their channels."""
+
+import math
+from collections.abc import Collection, Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._utils._params import check_real, is_sequence
+from .._utils._typing import Array
+from .._utils._warnings import warn
+from ._channels import differing, name_channels
+from ._units import factor
+
+EVERYTHING = frozenset({"count", "names", "rate", "units"})
+_SAME_ORDER = "Pick the same channels in the same order."
+
+
+class Description(NamedTuple):
+    """None, or "" for one unit, means unknown, and agrees with anything."""
+
+    n_channels: int
+    sfreq: float | None = None
+    channel_names: tuple[str, ...] | None = None
+    units: tuple[str, ...] | None = None
+
+    @property
+    def is_bare(self) -> bool:
+        return not any(self[1:])
+
+    def completed_by(self, other: "Description") -> "Description":
+        """Take what is unknown here from a description of as many channels."""
+        units = self.units or other.units
+        if self.units and other.units:
+            units = tuple(a or b for a, b in zip(self.units, other.units, strict=True))
+        names = self.channel_names or other.channel_names
+        return Description(self.n_channels, self.sfreq or other.sfreq, names, units)
+
+    def declaring(
+        self, sfreq: Any = None, channel_names: Any = None, units: Any = None
+    ) -> "Description":
+        """Add the user's arguments, which may rename channels but not contradict."""
+        declared = Description(
+            self.n_channels,
+            None if sfreq is None else check_real(sfreq, "sfreq"),
+            units=None if units is None else _check_units(units, self.n_channels),
+        )
+        argument = (
+            "units=" if sfreq is None else "sfreq=" if units is None else "the call"
+        )
+        compare(self, declared, "The input", argument)
+        if channel_names is not None:
+            names = name_channels(channel_names, self.channel_names, self.n_channels)
+            declared = declared._replace(channel_names=names)
+        return declared.completed_by(self)
+
+    def label(self, channel: int) -> str:
+        return self.channel_names[channel] if self.channel_names else f"ch{channel}"
+
+
+def _check_units(units: Any, n_channels: int) -> tuple[str, ...]:
+    each = tuple(units) if is_sequence(units) else (units,) * n_channels
+    if len(each) != n_channels or not all(isinstance(unit, str) for unit in each):
+        raise ValueError(
+            'units must be one text, such as "uV", or one for each of the '
+            f"{n_channels} "
+            f"channel(s); got {units!r}."
+        )
+    return tuple(map(str, each))
+
+
+def same_rate(sfreq: float, other: float) -> bool:
+    return math.isclose(sfreq, other, rel_tol=1e-6)  # files store about seven digits
+
+
+def compare(
+    found: Description,
+    expected: Description,
+    what: str,
+    reference: str,
+    *,
+    refuse: Collection[str] = EVERYTHING,
+    ignore: Collection[str] = (),
+) -> bool:
+    """Hold one description to another, and return whether they agree.
+
+    A difference in "count", "names", "rate" or "units" is an error if `refuse` lists
+    it, nothing if `ignore` does, and otherwise a warning.
+    """
+    agree = True
+    for kind, message in _differences(found, expected, what, reference):
+        if kind in ignore:
+            continue
+        if kind in refuse:
+            raise ValueError(message)
+        warn(message)
+        agree = False
+    return agree
+
+
+def _differences(
+    found: Description, expected: Description, what: str, reference: str
+) -> Iterator[tuple[str, str]]:
+    if found.n_channels != expected.n_channels:
+        yield (
+            "count",
+            f"{what} has {found.n_channels} channel(s), but {reference} has "
+            f"{expected.n_channels}. {_SAME_ORDER}",
+        )
+    else:
+        yield from _channel_differences(found, expected, what, reference)
+    if found.sfreq and expected.sfreq and not same_rate(found.sfreq, expected.sfreq):
+        yield (
+            "rate",
+            f"{what} is sampled at {found.sfreq:g} Hz, but {reference} at "
+            f"{expected.sfreq:g} Hz. Features depend on the rate: bring all data to "
+            "the same one, as Preprocessor(resample=...) does.",
+        )
+
+
+def _channel_differences(
+    found: Description, expected: Description, what: str, reference: str
+) -> Iterator[tuple[str, str]]:
+    if found.channel_names and expected.channel_names:
+        for index in differing(found.channel_names, expected.channel_names)[:1]:
+            yield (
+                "names",
+                f"Channel {index} is {found.label(index)!r} in {what}, but "
+                f"{expected.label(index)!r} in {reference}. {_SAME_ORDER}",
+            )
+    if not found.units or not expected.units or found.units == expected.units:
+        return
+    for index, units in enumerate(zip(found.units, expected.units, strict=True)):
+        if all(units) and factor(*units) != 1:
+            yield (
+                "units",
+                f"Channel {found.label(index)!r} has the unit {units[0]} in {what}, "
+                f"but {units[1]} in {reference}. Amplitudes depend on the unit: bring "
+                "all data to the same one, as Preprocessor(unit=...) does.",
+            )
+            return
+
+
+def unit_gains(found: Description, wanted: Description) -> Array | None:
+    """Return the column that converts to the wanted units, or None if all are 1."""
+    if not found.units or not wanted.units or found.units == wanted.units:
+        return None
+    gains = [
+        factor(*units) or 1.0 for units in zip(found.units, wanted.units, strict=True)
+    ]
+    return None if set(gains) == {1} else np.array(gains)[:, None]
+
+
+def converted(found: Description, wanted: Description) -> Description:
+    """Describe samples after `unit_gains`."""
+    if not found.units or not wanted.units or found.n_channels != wanted.n_channels:
+        return found
+    pairs = zip(found.units, wanted.units, strict=True)
+    return found._replace(units=tuple(b if factor(a, b) else a for a, b in pairs))
+
+
+def agree_on(
+    descriptions: Sequence[Description], template: str, refuse: Collection[str]
+) -> Description:
+    """Describe parts as one, in the first one's units; `template` numbers the parts."""
+    joint, known = descriptions[0], 0
+    for index, description in enumerate(descriptions):
+        if description == joint:
+            continue
+        what, reference = template.format(index), template.format(known)
+        compare(converted(description, joint), joint, what, reference, refuse=refuse)
+        known = index if joint.is_bare else known
+        joint = joint.completed_by(description)
+    return joint

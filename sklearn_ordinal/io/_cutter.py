@@ -1,0 +1,168 @@
+"""The checked arguments of `make_epochs`, and the cutting itself."""
+
+from collections.abc import Iterator
+from numbers import Number
+from typing import Any
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from .._data._chunks import full_description
+from .._data._description import agree_on, unit_gains
+from .._data._epoch_array import describe
+from .._data._mne import is_mne
+from .._data._reading import MNE_REFUSES
+from .._data._recording import Recording, read_recording
+from .._data._samples import Origin, check_samples, to_float
+from .._data._stretches import to_seconds
+from .._engine._spans import check_long_enough, spans
+from .._engine._windows import require_windows
+from .._utils import _limits
+from .._utils._params import check_bool, check_real, check_several, is_sequence
+from .._utils._typing import Array
+from .._utils._warnings import listing, warn
+from ._labels import make_labellers, touches
+
+_LABELS_AT_ONCE = 2**17
+
+
+class Cutter:
+    def __init__(
+        self,
+        recordings: Any,
+        window: Any,
+        step: Any,
+        groups: Any,
+        events: Any,
+        min_overlap: Any,
+        sfreq: Any,
+        reject: Any,
+        drop_unlabelled: Any,
+    ) -> None:
+        self.windows = require_windows(window, step)
+        self.min_overlap = check_real(min_overlap, "min_overlap", 0, 1, closed=True)
+        self.drop_unlabelled = check_bool(drop_unlabelled, "drop_unlabelled")
+        self.reject = () if reject is None else check_several(reject, "reject", _prefix)
+        items = as_recordings(recordings)
+        self.recordings = [read_recording(item, sfreq) for item in items]
+        _check_recordings(self.recordings, self.windows.length)
+        self.descriptions = list(map(full_description, items, self.recordings))
+        self.description = agree_on(self.descriptions, "Recording {}", refuse=())
+        self.groups = _check_groups(groups, len(self.recordings))
+        self.labellers = make_labellers(events, self.recordings)
+        timed = any(any(labeller.events) for labeller in self.labellers)
+        if timed and self.recordings[0].sfreq is None:
+            raise ValueError(
+                "Events are in seconds, so the rate is needed: pass sfreq=."
+            )
+        if timed and events is not None:
+            self._warn_of_idle_events()
+
+    @property
+    def drops(self) -> bool:
+        return bool(self.reject) or self.drop_unlabelled
+
+    def batches(self, size: int | None) -> Iterator[tuple[Array, Array, Array, Array]]:
+        length, step = self.windows
+        for index, recording in enumerate(self.recordings):
+            fitting = _limits.BLOCK_SIZE // (recording.shape[0] * max(length, step))
+            gains = unit_gains(self.descriptions[index], self.description)
+            # Far-apart epochs are read one by one, without what lies between them.
+            n_epochs = size or (1 if step > _limits.BLOCK_SIZE else max(1, fitting))
+            for start, span in spans(recording, self.windows, n_epochs, tight=True):
+                samples = span.read()
+                if isinstance(samples, np.ma.MaskedArray):
+                    check_samples(samples[None], Origin(sample=start), allow_nan=True)
+                    samples = to_float(samples)
+                samples = samples if gains is None else samples * gains
+                X = sliding_window_view(samples, length, 1)[:, ::step].swapaxes(0, 1)
+                times, chosen, kept = self._label(
+                    index, start + step * np.arange(len(X))
+                )
+                if not kept.all():
+                    X, times, chosen = X[kept], times[kept], chosen[kept]
+                if len(X):
+                    y, groups = (
+                        self.labellers[index].labels[chosen],
+                        self.groups[[index] * len(X)],
+                    )
+                    yield describe(X, self.description, numbered=True), y, groups, times
+
+    def _label(self, index: int, starts: Array) -> tuple[Array, Array, Array]:
+        """Return the times of some epochs, their labels' places, and which to keep."""
+        recording = self.recordings[index]
+        rate = recording.sfreq or 1.0
+        times = to_seconds(starts, rate, recording.stretches)
+        duration = self.windows.length / rate
+        chosen = self.labellers[index].choose(times, duration, self.min_overlap)
+        bad = [
+            e for e in recording.annotations if e.text.lower().startswith(self.reject)
+        ]
+        kept = ~touches(bad, times, duration) & (
+            (chosen > 0) | (not self.drop_unlabelled)
+        )
+        return times, chosen, kept
+
+    def _warn_of_idle_events(self) -> None:
+        length, step = self.windows
+        for index, recording in enumerate(self.recordings):
+            labeller = self.labellers[index]
+            idle = {event for events in labeller.events for event in events}
+            for first, last, _ in recording.stretches:
+                for start, stop in self.windows.spans(last - first, _LABELS_AT_ONCE):
+                    if idle:
+                        starts = np.arange(
+                            first + start, first + stop - length + 1, step
+                        )
+                        times, chosen, _ = self._label(index, starts)
+                        idle -= labeller.used(
+                            times, length / (recording.sfreq or 1), chosen
+                        )
+            if idle:
+                warn(
+                    f"{len(idle)} event(s) of recording {index} label no epoch: "
+                    f"{listing([tuple(event) for event in sorted(idle)], 3)}. They lie "
+                    "outside the epochs, or cover too little of any; min_overlap=0 "
+                    "lets any part count, and markers too."
+                )
+
+
+def _prefix(value: Any, name: str) -> str:
+    if not isinstance(value, str) or not value:
+        raise TypeError(f"{name} must hold the beginnings of texts, got {value!r}.")
+    return value.lower()
+
+
+def as_recordings(given: Any) -> list[Any]:
+    """Return one recording, or several, as a list."""
+    given = list(given) if isinstance(given, Iterator) and not is_mne(given) else given
+    # A list of lists of numbers is one recording, as an array of its shape would be.
+    several = isinstance(given, list | tuple) and not any(
+        isinstance(item, list | tuple | Number) for item in given
+    )
+    if several and not given:
+        raise ValueError("recordings is empty.")
+    return list(given) if several else [given]
+
+
+def _check_recordings(recordings: list[Recording], length: int) -> None:
+    for index, recording in enumerate(recordings):
+        check_long_enough(recording, length, f"recording {index}")
+    descriptions = [
+        recording._description._replace(units=None) for recording in recordings
+    ]
+    agree_on(descriptions, "Recording {}", MNE_REFUSES)
+    if len({recording.sfreq is None for recording in recordings}) > 1:
+        raise ValueError("Only some recordings carry a rate: pass sfreq= for the rest.")
+
+
+def _check_groups(groups: Any, n_recordings: int) -> Array:
+    if groups is None:
+        return np.arange(n_recordings)
+    values = np.asarray(groups if is_sequence(groups) else [groups])
+    if values.shape != (n_recordings,):
+        raise ValueError(
+            f"groups must hold one value for each of the {n_recordings} recording(s), "
+            f"got shape {values.shape}."
+        )
+    return values

@@ -1,0 +1,156 @@
+import copy
+import pickle
+
+import joblib
+import numpy as np
+import pytest
+from sklearn.model_selection import train_test_split
+from sklearn.utils import shuffle
+
+from sklearn_ordinal.exceptions import DataWarning
+from sklearn_ordinal.io import EpochArray, Recording
+from tests.helpers import run_python
+
+DESCRIPTION = {"sfreq": 128, "channel_names": ("C3", "C4"), "units": ("uV", "uV")}
+
+
+@pytest.fixture
+def X(rng):
+    return EpochArray(rng.normal(size=(6, 2, 40)), **DESCRIPTION)
+
+
+def description(array):
+    return {name: getattr(array, name, None) for name in DESCRIPTION}
+
+
+KEEPING = [
+    "X[1:4]",
+    "X[::-2]",
+    "X[[0, 5]]",
+    "X[np.arange(6) > 2, ...]",
+    "X[2]",
+    "X[2][None]",
+    "X[2][:, 5:9]",
+    "X[..., 5:30]",
+    "X[[1, 2], :, :10]",
+    "list(X)[0]",
+    "X.copy()",
+    "X.view()",
+    "np.copy(X)",
+    "copy.copy(X)",
+    "copy.deepcopy(X)",
+    "X.astype('f4')",
+    "X.take([1], axis=0)",
+    "np.delete(X, 1, 0)",
+    "np.concatenate([X, X[:2]])",
+    "np.concatenate([X, X], axis=-1)",
+    "np.vstack([X, X])",
+    "np.stack(list(X))",
+    "np.array_split(X, 4)[1]",
+    "pickle.loads(pickle.dumps(X))",
+    "pickle.loads(pickle.dumps(X[:, :, 3:], 5))",
+    "train_test_split(X, random_state=0)[0]",
+    "shuffle(X, random_state=0)",
+]
+DROPPING = [
+    "X[:, :1]",
+    "X[:, 0]",
+    "X[:, ::-1]",
+    "X[:, [1, 0]]",
+    "X[0][::-1]",
+    "X[0, 0]",
+    "X[..., ::2]",
+    "X[..., ::-1]",
+    "X[..., [0, 2]]",
+    "X[..., 0]",
+    "X[None]",
+    "X[:, None]",
+    "X[X > 0]",
+    "X[np.ones((6, 2), bool)]",
+    "X * 1e-6",
+    "-X",
+    "X > 0",
+    "np.log(abs(X))",
+    "X.mean(axis=0)",
+    "X.cumsum(axis=-1)",
+    "X.clip(0, 1)",
+    "X.round()",
+    "X.argsort()",
+    "X.T",
+    "X.swapaxes(1, 2)",
+    "X.reshape(3, 2, 80)",
+    "X.view('i8')",
+    "X.take([1, 0], axis=1)",
+    "X.repeat(2, axis=-1)",
+    "np.flip(X, 1)",
+    "np.roll(X, 1, 1)",
+    "np.diff(X)",
+    "np.zeros_like(X)",
+    "np.where(X > 0, X, 0)",
+    "np.fft.rfft(X)",
+    "np.concatenate([X, X], axis=1)",
+    "np.concatenate([X, np.asarray(X)])",
+    "np.vstack(list(X))",
+]
+
+
+@pytest.mark.parametrize("code", [*KEEPING, *DROPPING])
+def test_the_description_stays_only_where_it_is_true(X, code):
+    modules = {"np": np, "copy": copy, "pickle": pickle}
+    modules |= {"shuffle": shuffle, "train_test_split": train_test_split}
+    result, plain = (eval(code, modules | {"X": x}) for x in (X, np.asarray(X)))
+    np.testing.assert_array_equal(result, plain, strict=False)
+    if code in KEEPING:
+        assert description(result) == DESCRIPTION
+    else:
+        assert type(result) is np.ndarray
+
+
+def test_arithmetic_in_place_drops_it_under_every_name(X):
+    alias = X
+    X *= 1e-6
+    assert type(X) is np.ndarray
+    assert alias.units is None
+
+
+@pytest.mark.parametrize(
+    "change", [{"sfreq": 256}, {"channel_names": ["C4", "C3"]}, {"units": "mV"}]
+)
+def test_joining_unlike_arrays_warns(X, change):
+    other = EpochArray(np.asarray(X), **DESCRIPTION | change)
+    with pytest.warns(DataWarning, match="a joined array"):
+        assert type(np.concatenate([X, other])) is np.ndarray
+
+
+def test_joblib_maps_it_into_memory(X, tmp_path):
+    joblib.dump(X, tmp_path / "X")
+    mapped = joblib.load(tmp_path / "X", "r")
+    assert description(mapped) == DESCRIPTION
+    assert not mapped.flags.writeable
+
+
+def test_dask_keeps_it_when_imported_later(tmp_path):
+    code = """
+import numpy as np
+from sklearn_ordinal.io import EpochArray
+X = EpochArray(np.zeros((9, 2, 99)), sfreq=5)
+from distributed.protocol import deserialize, serialize
+print(deserialize(*serialize(X)).sfreq)
+"""
+    assert run_python(code, tmp_path) == "5.0"
+
+
+@pytest.mark.parametrize("cls", [EpochArray, Recording])
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"sfreq": 256}, "128 Hz, but sfreq= at 256"),
+        ({"channel_names": ["a"]}, "1 names for 2"),
+        ({"channel_names": ["C4", "C3"]}, "same order"),
+        ({"units": "V"}, "unit uV.*but V"),
+        ({"units": ["uV"]}, "one for each of the 2"),
+    ],
+)
+def test_a_description_cannot_be_contradicted(X, cls, arguments, message):
+    with pytest.raises(ValueError, match=message):
+        cls(X[0], **arguments)
