@@ -8,6 +8,7 @@ from .ordinal import (
     PatternClustering,
     WindowedEntropyFeatures,
 )
+from .preprocessing import Preprocessor
 from .recurrence import RecurrenceDomainSegmenter
 from .signal import WindowedSignalFeatures
 from .surrogates import SurrogateTest
@@ -21,6 +22,7 @@ __all__ = [
     "CouplingFeatures",
     "OrdinalPatternCounter",
     "PatternClustering",
+    "Preprocessor",
     "RecurrenceDomainSegmenter",
     "SurrogateTest",
     "WindowedEntropyFeatures",

@@ -16,6 +16,7 @@ from sklearn_ordinal import (
     CouplingFeatures,
     OrdinalPatternCounter,
     PatternClustering,
+    Preprocessor,
     SurrogateTest,
     WindowedEntropyFeatures,
     WindowedSignalFeatures,
@@ -73,6 +74,14 @@ READING_SERIES = completed(
     SurrogateTest(WindowedEntropyFeatures(order=3), n_surrogates=3, random_state=0),
     without=[CorrespondenceProjector],  # it reads tables
 )
+
+
+# Those that turn each epoch into a row of features.
+MAKING_FEATURES = [
+    e
+    for e in READING_SERIES
+    if hasattr(e, "transform") and not isinstance(e, Preprocessor)
+]
 
 
 def name(estimator):

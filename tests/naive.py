@@ -405,3 +405,23 @@ def truncated_ar(weights, low, high, rng, n_draws):
     series = rng.uniform(low, high, (n_draws, len(low)))
     errors = np.array([np.convolve(row, weights, "valid") for row in series])
     return series[rng.random(n_draws) < np.exp(-np.sum(errors**2, axis=1) / 2)]
+
+
+# Preprocessing
+
+
+def fir(x, taps, up, down):
+    """Filter a series between raising and lowering its rate; NaN beyond its ends."""
+    half, out = len(taps) // 2, []
+    for centre in range(0, len(x) * up, down):
+        under = [t for t in range(centre - half, centre + half + 1) if t % up == 0]
+        inside = under[0] >= 0 and under[-1] // up < len(x)
+        terms = (taps[centre + half - t] * x[t // up] for t in under)
+        out.append(sum(terms) if inside else math.nan)
+    return np.array(out)
+
+
+def without_flat_runs(x, length):
+    return [
+        math.nan if n >= length else v for v, n in runs(x.tolist()) for _ in range(n)
+    ]

@@ -17,6 +17,7 @@ LAYERS = [
     {"_kernels"},
     {"_engine"},
     {"ordinal", "signal", "coupling", "recurrence", "surrogates"},
+    {"preprocessing"},
     {"io"},
     {"datasets"},
     {"plotting"},

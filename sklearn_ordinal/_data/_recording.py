@@ -101,6 +101,7 @@ class Recording:
         own = _carried(known, self.shape[0]).declaring(sfreq, channel_names, units)
         _, self.sfreq, self.channel_names, self.units = own
 
+        stretches_kept = annotations is None and stretches is None
         if annotations is None:
             annotations = getattr(known, "annotations", ())
         self.annotations = check_events(annotations, "annotations")
@@ -109,7 +110,9 @@ class Recording:
             self.stretches = tuple(Stretch(*stretch) for stretch in stretches)
         else:
             self.stretches = check_stretches(stretches, self.shape[1])
-        if self.sfreq:
+        # A recording's own marks have been applied, unless it lacked a rate.
+        unchanged = isinstance(data, Recording) and data.sfreq and stretches_kept
+        if self.sfreq and not unchanged:
             marks = (*self.annotations, *getattr(known, "annotations", ()))
             self.stretches = cut_at_marks(self.stretches, marks, self.sfreq)
         if start_time is not None and not isinstance(start_time, datetime):
@@ -167,6 +170,8 @@ class Recording:
 
     def _span(self, start: int, stop: int) -> "Span":
         source = self._source
+        if hasattr(source, "defer"):
+            return Span(source.defer(start, stop), 0, stop - start)
         if isinstance(source, np.ndarray) or getattr(source, "in_memory", False):
             # Sent to another process, the whole source would be pickled for each span.
             return Span(source[..., start:stop], 0, stop - start)

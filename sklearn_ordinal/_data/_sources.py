@@ -18,7 +18,8 @@ class Source(Protocol):
 
     It may also have any of a recording's attributes, such as `sfreq`; `doubts`, which
     says what is wrong with some channels; and `in_memory`, which is true if pickling
-    it would copy all samples. Otherwise workers are sent the source itself.
+    it would copy all samples. Otherwise workers are sent the source itself, or, if it
+    has `defer(start, stop)`, the smaller source of those samples which that returns.
     """
 
     @property

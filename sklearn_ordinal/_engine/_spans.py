@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._data._recording import Recording, Span
+from .._utils import _limits
 from .._utils._typing import Array
 from ._windows import Windows
 
@@ -37,14 +38,29 @@ def count_windows(recording: Recording, windows: Windows) -> int:
 
 
 def spans(
-    recording: Recording, windows: Windows, n_windows: int, *, tight: bool = False
+    recording: Recording, windows: Windows, n_windows: int
 ) -> Iterator[tuple[int, Span]]:
-    """Yield spans of up to `n_windows` windows, each with its first sample.
-
-    `tight` leaves out the samples after a span's last window.
-    """
+    """Yield spans of up to `n_windows` windows, each with its first sample."""
     for first, last, _ in recording.stretches:
         for start, stop in windows.spans(last - first, n_windows):
-            if tight:
+            if _are_sparse(recording, windows):
                 stop -= (stop - start - windows.length) % windows.step
             yield first + start, recording._span(first + start, first + stop)
+
+
+def _are_sparse(recording: Recording, windows: Windows) -> bool:
+    """Return whether more than a block lies between two windows; it stays unread."""
+    return (windows.step - windows.length) * recording.shape[0] > _limits.BLOCK_SIZE
+
+
+def read_windows(
+    recording: Recording, windows: Windows, start: int, span: Span
+) -> tuple[Array, int]:
+    """Return the samples of a span, and the step between the windows in them."""
+    source, first, last = span
+    if isinstance(source, np.ndarray) or not _are_sparse(recording, windows):
+        return span.read(), windows.step
+    starts = range(start, start + last - first, windows.step)
+    parts = [recording._span(one, one + windows.length).read() for one in starts]
+    join = np.ma.concatenate if np.ma.isMaskedArray(parts[0]) else np.concatenate
+    return join(parts, axis=1), windows.length

@@ -56,6 +56,15 @@ def _contents(path: Path) -> Iterator[tuple[str, str, bytes]]:
             ) from error
 
 
+def _integer(cell: str) -> int | None:
+    if match := re.fullmatch(r"([-+]?\d{1,4})(?:[.,]0{1,2}|\.0+)?", cell):
+        return int(match[1])
+    if re.fullmatch(r"[-+]?\d([.,]\d+)?[eE][-+]?\d{1,3}", cell):  # as np.savetxt writes
+        value = float(cell.replace(",", "."))
+        return int(value) if value.is_integer() and abs(value) < 1e4 else None
+    return None
+
+
 def parse_segment(content: bytes, source: str) -> Array:
     """Read one integer a line, however an editor or a spreadsheet saved them."""
     if len(content) > _MAX_FILE_BYTES:
@@ -63,10 +72,13 @@ def parse_segment(content: bytes, source: str) -> Array:
     wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     text = content.decode("utf-16" if wide else "utf-8-sig", errors="replace")
     samples = []
-    for number, line in enumerate(text.replace("−", "-").splitlines(), start=1):
+    lines = text.replace("−", "-").splitlines()
+    if len(row := re.split(r"[,;\s]+", lines[-1].strip()) if lines else []) == _N_TIMES:
+        lines = row  # saved as one row
+    for number, line in enumerate(lines, start=1):
         cell = line.strip(" \t\xa0\"',;\x1a")
-        if match := re.fullmatch(r"([-+]?\d{1,4})(?:[.,]0{1,2}|\.0+)?", cell):
-            samples.append(int(match[1]))
+        if (sample := _integer(cell)) is not None:
+            samples.append(sample)
         elif cell and samples and not cell.startswith("#"):  # above them: a heading
             raise ValueError(
                 f"Line {number} of {source} should hold one integer of up to four "

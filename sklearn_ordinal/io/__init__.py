@@ -6,8 +6,10 @@ from .._data._recording import Recording
 from .._data._stretches import Stretch
 from .._engine._course import TimeCourse
 from .._utils._docs import publish as _publish
-from ._edf import read_edf
+from ._edf import list_channels, read_edf
 from ._epoching import LabelledEpochs, iter_epochs, make_epochs
+from ._event_files import read_events, write_events
+from ._folder import read_folder
 
 __all__ = [
     "Annotation",
@@ -17,8 +19,12 @@ __all__ = [
     "Stretch",
     "TimeCourse",
     "iter_epochs",
+    "list_channels",
     "make_epochs",
     "read_edf",
+    "read_events",
+    "read_folder",
+    "write_events",
 ]
 
 _publish(__name__)

@@ -15,7 +15,7 @@ from .._data._reading import MNE_REFUSES
 from .._data._recording import Recording, read_recording
 from .._data._samples import Origin, check_samples, to_float
 from .._data._stretches import to_seconds
-from .._engine._spans import check_long_enough, spans
+from .._engine._spans import check_long_enough, read_windows, spans
 from .._engine._windows import require_windows
 from .._utils import _limits
 from .._utils._params import check_bool, check_real, check_several, is_sequence
@@ -67,15 +67,13 @@ class Cutter:
         for index, recording in enumerate(self.recordings):
             fitting = _limits.BLOCK_SIZE // (recording.shape[0] * max(length, step))
             gains = unit_gains(self.descriptions[index], self.description)
-            # Far-apart epochs are read one by one, without what lies between them.
-            n_epochs = size or (1 if step > _limits.BLOCK_SIZE else max(1, fitting))
-            for start, span in spans(recording, self.windows, n_epochs, tight=True):
-                samples = span.read()
+            for start, span in spans(recording, self.windows, size or max(1, fitting)):
+                samples, stride = read_windows(recording, self.windows, start, span)
                 if isinstance(samples, np.ma.MaskedArray):
                     check_samples(samples[None], Origin(sample=start), allow_nan=True)
                     samples = to_float(samples)
                 samples = samples if gains is None else samples * gains
-                X = sliding_window_view(samples, length, 1)[:, ::step].swapaxes(0, 1)
+                X = sliding_window_view(samples, length, 1)[:, ::stride].swapaxes(0, 1)
                 times, chosen, kept = self._label(
                     index, start + step * np.arange(len(X))
                 )

@@ -2,22 +2,24 @@
 
 import math
 import os
-import warnings
 from collections import Counter
 from collections.abc import Sequence
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .._data._channels import find_channel
+from .._data._electrodes import is_eeg
 from .._data._recording import Recording
-from .._utils._extras import import_extra
+from .._data._stretches import Stretch
 from .._utils._params import check_real, check_several
 from .._utils._typing import Array
 from .._utils._warnings import warn
 from ._edf_annotations import find_stretches, read_annotations
-from ._edf_header import Header, holds_annotations, parse_number, read_header
+from ._edf_header import Header, parse_number, read_header
+from ._edf_records import changed, fingerprint, read_columns, to_integers
 
 
 def read_edf(
@@ -28,64 +30,103 @@ def read_edf(
 ) -> Recording:
     """Open an EDF, EDF+ or BDF file, whatever its suffix.
 
-    EDF samples stay on disk until they are needed, and the result pickles as the path
-    and the selection, so that workers read their own spans. BDF is loaded whole.
-    Values are in the file's units. Nothing is ever resampled, since that changes
-    ordinal patterns: channels of different rates must be opened separately.
+    Samples stay on disk until they are needed, and the result pickles as the path and
+    the selection, so that workers read their own spans. Values are in the file's
+    units. Nothing is ever resampled, since that changes ordinal patterns: channels of
+    different rates must be opened separately.
 
     Parameters
     ----------
     path : path
         The file.
     channels : sequence of str or int, default=None
-        The channels to keep, in this order. Repeated labels get -0, -1, ... appended.
+        The channels to keep, in this order and in any spelling. Repeated labels get
+        -0, -1, ... appended. "eeg" keeps the known electrodes at their commonest rate.
     sfreq : float, default=None
         Keep the channels that are sampled at this rate.
 
     Returns
     -------
     recording : Recording
-        With `sfreq`, `channel_names`, `units` and `annotations`.
+        With `sfreq`, `channel_names`, `units`, `annotations` and `start_time`.
+
+    See Also
+    --------
+    list_channels : The channels of a file, with their rates.
+    read_folder : All files of a folder, with their events.
     """
     file = Path(path).expanduser().resolve()
     header = _checked_header(file)
-    signals = _data_signals(header)
-    names = _unique([signal["label"] for signal in signals])
-    rates = [int(signal["n_samples"]) / header.record_seconds for signal in signals]
-    picks = _pick(names, rates, channels, sfreq)
+    rates = _rates(header)
+    picks = _pick(list(rates), list(rates.values()), channels, sfreq)
+    signals = [header.signals[header.data_signals[pick]] for pick in picks]
+    rate = list(rates.values())[picks[0]]
     annotations, onsets = read_annotations(file, header)
-    recording = Recording(
-        _Signals(file, picks),
-        sfreq=rates[picks[0]],
-        channel_names=[names[pick] for pick in picks],
-        annotations=annotations,
-    )
-    recording.units = tuple(signals[pick]["unit"] for pick in picks)
+    stretches, start_time = None, header.start_time
     if header.has_gaps:
         if not onsets or np.isnan(onsets).any():
             raise ValueError(
                 f"{file} may have gaps, but does not date all its records."
             )
-        per_record = int(signals[picks[0]]["n_samples"])
-        recording.stretches = find_stretches(onsets, per_record, rates[picks[0]])
-    return recording
+        stretches = find_stretches(onsets, int(signals[0]["n_samples"]), rate)
+    if start_time and onsets and abs(onsets[0]) < 1e9:
+        start_time += timedelta(seconds=onsets[0])
+    source = _Signals(file, picks)
+    if stretches:
+        source.stretches = stretches  # as they are, even if the clock was set back
+    return Recording(
+        source,
+        sfreq=rate,
+        channel_names=[list(rates)[pick] for pick in picks],
+        annotations=annotations,
+        units=[signal["unit"] for signal in signals],
+        start_time=start_time,
+    )
 
 
-def _data_signals(header: Header) -> list[dict[str, str]]:
-    return [signal for signal in header.signals if not holds_annotations(signal)]
+def list_channels(path: str | os.PathLike[str]) -> dict[str, float]:
+    """List the channels of an EDF, EDF+ or BDF file, reading only its header.
+
+    Parameters
+    ----------
+    path : path
+        The file.
+
+    Returns
+    -------
+    rates : dict of str to float
+        The sampling rate in Hz of each channel, named as `read_edf` names it. A file
+        with only annotations gives an empty one.
+
+    See Also
+    --------
+    read_edf : Opens channels that share a rate.
+    """
+    return _rates(read_header(Path(path).expanduser()))
+
+
+def _rates(header: Header) -> dict[str, float]:
+    signals = [header.signals[index] for index in header.data_signals]
+    names = _unique([signal["label"] for signal in signals])
+    return {
+        name: int(signal["n_samples"]) / (header.record_seconds or math.nan)
+        for name, signal in zip(names, signals, strict=True)
+    }
+
+
+def eeg_rate(rates: dict[str, float]) -> float:
+    """Return the commonest rate of the EEG channels, or else of all."""
+    known = [rate for name, rate in rates.items() if is_eeg(name)]
+    typed = [rate for name, rate in rates.items() if name.upper().startswith("EEG")]
+    counts = Counter(known or typed or rates.values())
+    return max(counts, key=lambda rate: (counts[rate], rate))
 
 
 def _checked_header(path: Path) -> Header:
-    try:
-        header = read_header(path)
-    except (ValueError, ZeroDivisionError) as error:
+    header = read_header(path)
+    if not header.data_signals:
         raise ValueError(
-            f"{path} is not an EDF or BDF file, or its header is damaged ({error})."
-        ) from error
-    if not _data_signals(header):
-        raise ValueError(
-            f"{path} holds only annotations and no signals. Open the file with the "
-            "signals, and pass these events to make_epochs as intervals."
+            f"{path} holds only annotations and no signals. Read it with read_events."
         )
     if header.n_records < 1 or not header.record_seconds > 0:
         raise ValueError(f"{path} holds no whole data record.")
@@ -112,6 +153,15 @@ def _unique(labels: list[str]) -> list[str]:
 def _pick(
     names: list[str], rates: list[float], channels: Any, sfreq: float | None
 ) -> tuple[int, ...]:
+    if isinstance(channels, str) and channels == "eeg" and channels not in names:
+        sfreq = sfreq or eeg_rate(dict(zip(names, rates, strict=True)))
+        channels = [
+            index
+            for index, name in enumerate(names)
+            if is_eeg(name) and math.isclose(rates[index], sfreq, rel_tol=1e-5)
+        ]
+        if not channels:
+            raise ValueError(f"None of {names} is a known electrode at {sfreq:g} Hz.")
     wanted = range(len(names)) if channels is None else channels
     asked = picks = check_several(
         wanted, "channels", lambda c, name: find_channel(c, names, name)
@@ -134,34 +184,45 @@ def _pick(
 class _Signals:
     """The chosen signals of a file, as a lazy (n_channels, n_times) array."""
 
-    def __init__(self, path: Path, picks: tuple[int, ...]) -> None:
-        edfio = import_extra("edfio", "eeg")
-        header = read_header(path)
-        self.path, self.picks, self.in_memory = path, picks, header.is_bdf
-        reader = edfio.read_bdf if header.is_bdf else edfio.read_edf
+    stretches: tuple[Stretch, ...]
+
+    def __init__(
+        self, path: Path, picks: tuple[int, ...], mark: int | None = None
+    ) -> None:
+        self.path, self.picks, self.header = path, picks, read_header(path)
+        self.mark = fingerprint(path, self.header)
+        if mark not in (None, self.mark):
+            raise changed(path)
+        self.signals = [self.header.data_signals[pick] for pick in picks]
+        fields = [self.header.signals[index] for index in self.signals]
         try:
-            with warnings.catch_warnings(action="ignore"):  # read_edf has warned
-                signals = reader(path, header_encoding="latin-1").signals
-            fields = _data_signals(header)
-            self.scales = [_scale(fields[pick]) for pick in picks]
+            self.scales = [_scale(signal) for signal in fields]
         except ValueError as error:
             raise ValueError(f"The header of {path} is damaged: {error}") from error
-        self.signals = [signals[pick] for pick in picks]
-        self.shape = len(picks), header.n_records * int(fields[picks[0]]["n_samples"])
+        self.per_record = int(fields[0]["n_samples"])
+        self.shape = len(picks), self.header.n_records * self.per_record
 
     def __reduce__(self) -> tuple:
-        # An edfio object would pickle the whole file.
-        return _Signals, (self.path, self.picks)
+        return _Signals, (self.path, self.picks, self.mark)
 
     def __getitem__(self, key: tuple) -> Array:
         start, stop = key[-1].start, key[-1].stop
-        out = np.empty((len(self.picks), stop - start))
-        for row, signal, (gain, offset) in zip(
-            out, self.signals, self.scales, strict=True
+        if fingerprint(self.path, self.header) != self.mark:
+            raise changed(self.path)
+        out, size = np.empty((len(self.picks), stop - start)), self.per_record
+        records = start // size, -(-stop // size)
+        for record, columns in read_columns(
+            self.path, self.header, self.signals, *records
         ):
-            rate = signal.sampling_frequency
-            np.multiply(signal.get_digital_slice(start / rate, stop / rate), gain, row)
-            row += offset
+            first = record * size
+            for row, column, (gain, offset) in zip(
+                out, columns, self.scales, strict=True
+            ):
+                digital = to_integers(column, self.header.is_bdf).ravel()
+                digital = digital[max(0, start - first) : stop - first]
+                target = row[max(0, first - start) :][: digital.size]
+                np.multiply(digital, gain, target)
+                target += offset
         return out
 
 

@@ -1,9 +1,11 @@
-"""The signal headers of an EDF or BDF file.
+"""The header of an EDF or BDF file.
 
-edfio hides those of the annotation signals, which locate the gaps, and leaves a
-signal uncalibrated, silently, if its range is written with a decimal comma.
+This parser alone decides what a file holds. edfio hides the annotation signals, which
+locate the gaps, and leaves a signal uncalibrated if its range has a decimal comma.
 """
 
+import re
+from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
@@ -28,15 +30,18 @@ class Header(NamedTuple):
     signals: list[dict[str, str]]
     n_records: int  # the whole ones that the file holds
     n_promised: int
-
-    @property
-    def size(self) -> int:
-        return 256 * (1 + len(self.signals))
+    size: int  # in bytes
+    start_time: datetime | None
 
     @property
     def widths(self) -> list[int]:
         """The bytes that each signal takes in a data record."""
         return [int(s["n_samples"]) * (2 + self.is_bdf) for s in self.signals]
+
+    @property
+    def data_signals(self) -> list[int]:
+        """The places of the signals that hold samples."""
+        return [i for i, s in enumerate(self.signals) if not holds_annotations(s)]
 
 
 def decode_text(raw: bytes) -> str:
@@ -55,22 +60,55 @@ def holds_annotations(signal: dict[str, str]) -> bool:
     return signal["label"] in ("EDF Annotations", "BDF Annotations")
 
 
+def _field(raw: bytes) -> str:
+    return decode_text(raw.lstrip(b"\0").partition(b"\0")[0])  # NUL ends a C string
+
+
+def _start_time(text: str) -> datetime | None:
+    try:
+        day, month, year, *clock = map(int, re.findall(r"\d\d| \d", text))
+        hour, minute, second = clock
+        return datetime(
+            year + (1900 if year >= 85 else 2000), month, day, hour, minute, second
+        )
+    except ValueError:
+        return None
+
+
 def read_header(path: Path) -> Header:
+    try:
+        return _parse(path)
+    except (ValueError, ZeroDivisionError) as error:
+        raise ValueError(
+            f"{path} is not an EDF or BDF file, or its header is damaged ({error})."
+        ) from error
+
+
+def _parse(path: Path) -> Header:
     with path.open("rb") as file:
         fixed = file.read(256)
-        n_signals = int(decode_text(fixed[252:256]))
+        n_signals = int(_field(fixed[252:256]))
         signals: list[dict[str, str]] = [{} for _ in range(n_signals)]
         for name, width in _WIDTHS.items():
             for signal in signals:
-                signal[name] = decode_text(file.read(width))
+                signal[name] = _field(file.read(width))
     header = Header(
         is_bdf=fixed[0] == 255,
         has_gaps=fixed[195:197] == b"+D",
-        record_seconds=parse_number(decode_text(fixed[244:252])),
+        record_seconds=parse_number(_field(fixed[244:252])),
         signals=signals,
         n_records=0,
-        n_promised=int(decode_text(fixed[236:244])),
+        n_promised=int(_field(fixed[236:244])),
+        size=int(_field(fixed[184:192])),
+        start_time=_start_time(fixed[168:184].decode("latin-1")),
     )
-    return header._replace(
-        n_records=(path.stat().st_size - header.size) // sum(header.widths)
-    )
+    if min(header.widths, default=0) < 0:
+        raise ValueError("a signal has a negative number of samples")
+    n_bytes, needed = path.stat().st_size - header.size, 256 * (1 + n_signals)
+    padded = header.size > needed and n_bytes == header.n_promised * sum(header.widths)
+    if header.size != needed and not padded:
+        raise ValueError(
+            f"it gives its own size as {header.size} bytes, but {n_signals} signals "
+            f"take {needed}"
+        )
+    return header._replace(n_records=n_bytes // sum(header.widths))

@@ -111,7 +111,12 @@ def make_epochs(
     )
     first, windows = cutter.recordings[0], cutter.windows
     remedy = "Use a larger step, or iter_epochs"
-    if len(cutter.recordings) == len(first.stretches) == 1 and not cutter.drops:
+    as_views = isinstance(first._source, np.ndarray) or windows.step <= windows.length
+    if (
+        len(cutter.recordings) == len(first.stretches) == 1
+        and as_views
+        and not cutter.drops
+    ):
         if not isinstance(first._source, np.ndarray):
             _limits.check_size(
                 8 * first.shape[0] * first.shape[1], "The recording", remedy

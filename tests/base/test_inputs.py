@@ -8,10 +8,11 @@ from sklearn.base import clone
 from sklearn.linear_model import RidgeClassifier
 from sklearn.model_selection import cross_val_predict
 from sklearn.pipeline import make_pipeline
+from sklearn.utils import get_tags
 
 from sklearn_ordinal import coupling, ordinal, recurrence, signal
 from sklearn_ordinal.io import Recording
-from tests.estimators import READING_SERIES, apply, fit_apply, name
+from tests.estimators import MAKING_FEATURES, READING_SERIES, apply, fit_apply, name
 from tests.helpers import assert_equal
 
 
@@ -97,8 +98,10 @@ def test_constants_and_ramps_give_finite_values(estimator, series):
 def test_a_row_does_not_depend_on_its_batch(estimator, X, tiny_blocks):
     ragged = [X[0], X[1], X[2, :, :55], np.tile(X[3], 9), X[4]]
     rows = apply(estimator.fit(ragged), ragged)
-    assert_equal(rows, [apply(estimator, epoch[None])[0] for epoch in ragged])
-    assert_equal(rows, apply(estimator.set_params(n_jobs=2), ragged))
+    parallel = apply(clone(estimator).set_params(n_jobs=2).fit(ragged), ragged)
+    for row, other, epoch in zip(rows, parallel, ragged, strict=True):
+        assert_equal(row, apply(estimator, epoch[None])[0])
+        assert_equal(row, other)
 
 
 def with_sample(X, value):
@@ -149,6 +152,11 @@ BAD = {
 def test_bad_input_is_named_and_changes_nothing(estimator, X, case, tiny_blocks):
     spoil, message = BAD[case]
     expected = apply(estimator.fit(X), X)
+    if get_tags(estimator).input_tags.allow_nan and case.startswith(("nan", "masked")):
+        assert_equal(
+            apply(estimator, spoil(X)), apply(estimator, with_sample(X, np.nan))
+        )
+        return
     for method in ("fit", "transform", "fit_transform", "predict"):
         if hasattr(estimator, method):
             with pytest.raises(ValueError, match=message):
@@ -213,9 +221,7 @@ def test_channel_names(estimator, X):
             estimator.set_params(channel_names=names).fit(X)
 
 
-@pytest.mark.parametrize(
-    "estimator", [e for e in READING_SERIES if hasattr(e, "transform")], ids=name
-)
+@pytest.mark.parametrize("estimator", MAKING_FEATURES, ids=name)
 def test_cross_validation_over_mne_epochs(estimator, X):
     model, y = make_pipeline(estimator, RidgeClassifier()), np.arange(6) % 2
     options = {"cv": 3, "method": "decision_function"}

@@ -1,7 +1,9 @@
 """Parallel backends, forks, the compilation cache and memory."""
 
+import importlib.util
 import multiprocessing
 import shutil
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -16,14 +18,18 @@ import sklearn_ordinal
 from sklearn_ordinal import (
     CorrespondenceProjector,
     OrdinalPatternCounter,
+    Preprocessor,
     WindowedEntropyFeatures,
 )
-from tests.estimators import READING_SERIES, apply, name
+from tests.estimators import MAKING_FEATURES, READING_SERIES, apply, name
 from tests.helpers import assert_equal, peak_bytes, run_python
 from tests.snippets import ROOT
 
-TRANSFORMERS = [e for e in READING_SERIES if hasattr(e, "transform")]
-TRANSFORMERS.append(make_pipeline(OrdinalPatternCounter(3), CorrespondenceProjector()))
+TRANSFORMERS = [
+    *MAKING_FEATURES,
+    make_pipeline(OrdinalPatternCounter(3), CorrespondenceProjector()),
+    make_pipeline(Preprocessor(resample=50, sfreq=100), OrdinalPatternCounter(3)),
+]
 
 
 @pytest.mark.parametrize("estimator", READING_SERIES, ids=name)
@@ -128,3 +134,28 @@ def test_transform_needs_its_output_and_a_block(estimator, shape, rng):
     X = np.broadcast_to(rng.integers(-99, 99, shape[-1], dtype=np.int16), shape)
     output = clone(estimator).fit_transform(X).nbytes
     assert peak_bytes(lambda: clone(estimator).fit_transform(X)) < output + 40e6
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_an_emptied_cache_file_is_compiled_again(suffix, tmp_path):
+    (tmp_path / "kernel.py").write_text(
+        "from sklearn_ordinal._utils._jit import jit\n@jit\ndef double(x): return 2 * x"
+    )
+
+    def run():
+        module = import_path(tmp_path / "kernel.py")
+        return module.double(2), sum(module.double.stats.cache_hits.values())
+
+    assert run() == (4, 0)
+    for path in Path(import_path(tmp_path / "kernel.py").double.stats.cache_path).glob(
+        f"*.{suffix}"
+    ):
+        path.write_bytes(b"")
+    assert [run(), run()] == [(4, 0), (4, 1)]
+
+
+def import_path(path):
+    spec = importlib.util.spec_from_file_location(path.stem, path)
+    sys.modules[path.stem] = module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module

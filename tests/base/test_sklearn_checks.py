@@ -5,6 +5,8 @@ from sklearn.utils import estimator_checks
 
 from tests.estimators import FOR_SKLEARN_CHECKS, name
 
+FRAME_OUTPUTS = ("transform_pandas", "transform_polars")
+
 
 def run_without_skipping(check, *arguments):
     try:
@@ -46,4 +48,6 @@ def test_sklearn_check(estimator, check):
     ],
 )
 def test_feature_name_and_output_check(estimator, check):
+    if name(estimator) == "Preprocessor" and check.endswith(FRAME_OUTPUTS):
+        pytest.xfail("epochs do not fit a data frame")
     run_without_skipping(getattr(estimator_checks, check), name(estimator), estimator)

@@ -16,7 +16,7 @@ from tests.helpers import assert_equal, awkward_series, peak_bytes
 NAMES = ["C3", "Cz", "C4"]
 
 
-@pytest.fixture(params=[e for e in READING_SERIES if hasattr(e, "stream")], ids=name)
+@pytest.fixture(params=[e for e in READING_SERIES if hasattr(e, "window")], ids=name)
 def features(request):
     return clone(request.param)
 

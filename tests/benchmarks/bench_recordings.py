@@ -6,13 +6,19 @@ from pathlib import Path
 
 import antropy
 import edfio
+import mne
 import numpy as np
+from distributed import Client, LocalCluster
+from joblib import parallel_config
 from numpy.lib.stride_tricks import sliding_window_view
 from timing import ar2, compare, peak_megabytes
 
-from sklearn_ordinal import WindowedEntropyFeatures
+from sklearn_ordinal import Preprocessor, WindowedEntropyFeatures
+from sklearn_ordinal.datasets import make_seizure_recording
 from sklearn_ordinal.io import read_edf
 from sklearn_ordinal.ordinal import channel_correspondence, pattern_counts
+
+NAMES = [*make_seizure_recording(1, []).channel_names, "FT9", "FT10", "A1", "A2"]
 
 
 def sliding_entropy():
@@ -59,7 +65,10 @@ def a_day_on_disk():
     with tempfile.TemporaryDirectory() as folder:
         day = np.tile(minute, 24 * 60)
         np.save(array_path := Path(folder, "day.npy"), day)
-        signals = [edfio.EdfSignal.from_digital(row, 256) for row in day]
+        signals = [
+            edfio.EdfSignal.from_digital(row, 256, label=name)
+            for row, name in zip(day, NAMES, strict=True)
+        ]
         edfio.Edf(signals).write(edf_path := Path(folder, "day.edf"))
         del day, signals
         for kind, run in {
@@ -70,6 +79,45 @@ def a_day_on_disk():
             run()
             seconds = time.perf_counter() - start
             print(f"24 h x 23 channels, {kind}: {peak:.0f} MB, {seconds:.1f} s")
+        a_day_through_filters(edf_path)
+
+
+def a_day_through_filters(path):
+    features = WindowedEntropyFeatures(window=512, step=256, nan_policy="omit")
+    clean = Preprocessor(resample=128, band=(0.5, 45), flat_seconds=1)
+
+    def ours(n_jobs=None):
+        return (
+            features.set_params(n_jobs=n_jobs)
+            .time_course(clean.apply(read_edf(path)))
+            .values
+        )
+
+    peak, start = peak_megabytes(ours), time.perf_counter()
+    serial = ours()
+    print(
+        f"  filtered and resampled first: {peak:.0f} MB, "
+        f"{time.perf_counter() - start:.1f} s"
+    )
+    np.testing.assert_array_equal(ours(2), serial)
+    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with (
+        LocalCluster(n_workers=2, **options) as cluster,
+        Client(cluster),
+        parallel_config("dask"),
+    ):
+        np.testing.assert_array_equal(ours(2), serial)
+    start = time.perf_counter()
+    raw = mne.io.read_raw(path, preload=True, verbose="error")
+    size = raw.get_data(stop=1).nbytes * raw.n_times / 1e6
+    raw.filter(0.5, 45, verbose="error").resample(
+        128, method="polyphase", verbose="error"
+    )
+    seconds = time.perf_counter() - start
+    print(
+        f"  MNE's reading, filter and resample alone: over {size:.0f} MB, "
+        f"{seconds:.1f} s"
+    )
 
 
 def drift():

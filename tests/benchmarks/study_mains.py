@@ -1,18 +1,15 @@
 """How far mains noise moves an entropy, beside the spread between Siena patients."""
 
 import os
-import sys
 from pathlib import Path
 
 import numpy as np
 
+from sklearn_ordinal import Preprocessor
 from sklearn_ordinal.ordinal import permutation_entropy
 
-sys.path.insert(0, str(Path(__file__).parents[2]))
-from tests.snippets import run_snippets
-
 if __name__ == "__main__":
-    clean = run_snippets("docs/preprocessing.md", 1)["clean"]
+    clean = Preprocessor(band=(0.5, 45), notch=50, sfreq=250)
     siena = np.load(Path(os.environ["SKLEARN_ORDINAL_DATA"], "siena", "clips.npz"))
     quiet = siena["ictal"] == 0
     X, patients = (
@@ -27,7 +24,7 @@ if __name__ == "__main__":
 
     for name, prepare in {
         "raw": np.asarray,
-        "cleaned": lambda X: clean(X, 250, 50, average=False),
+        "cleaned": clean.fit_transform,
     }.items():
         base = by_patient(prepare(X))
         print(f"{name}: sd between patients {base.std(ddof=1):.3f} nats")

@@ -127,3 +127,12 @@ def test_the_real_sets(bonn):
     assert bonn.data.shape == (500, 1, 4097)
     assert bonn.data[0, 0, :4].tolist() == [12, 22, 35, 45]
     assert "".join(bonn.target_names[bonn.target[::100]]) == "ZONFS"
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"fmt": "%8.3f", "header": "Z001"}, {"newline": " "}]
+)
+def test_a_segment_saved_by_numpy(options, rng, tmp_path):
+    x = rng.integers(-2000, 2000, 4097)
+    np.savetxt(path := tmp_path / "Z001.txt", x, **options)
+    np.testing.assert_array_equal(_bonn_files.parse_segment(path.read_bytes(), "Z"), x)

@@ -1,0 +1,55 @@
+"""The summary files of CHB-MIT, each of which covers many recordings."""
+
+import re
+from pathlib import Path
+
+from .._data._events import Annotation
+
+_FILE = re.compile(r"^\W*File\s+Name\s*:\s*(.*?)[\s\",;]*$", re.I | re.M)
+_COUNT = re.compile(r"\W*Number\s+of\s+Seizures[^:]*:\s*(\d+)", re.I)
+_TIME = re.compile(r"\W*Seizure\s*\d*\s*(Start|End)\s+Time\s*:(.*)", re.I)
+_SECONDS = re.compile(r"\s*(\d+(?:\.\d+)?)\s*(?:s|secs?|seconds?)?[\s\",;]*", re.I)
+
+
+def is_summary(text: str) -> bool:
+    return bool(_FILE.search(text) and re.search(r"Number\s+of\s+Seizures", text, re.I))
+
+
+def read_summary(text: str, path: Path) -> dict[str, list[Annotation]]:
+    """Return the seizures of each file, by its name in lower case without a suffix."""
+    blocks: list[tuple[str, int, list[tuple[int, str]]]] = []
+    for number, line in enumerate(text.split("\n"), start=1):
+        if name := _FILE.match(line):
+            blocks.append((Path(name[1]).stem.lower(), number, []))
+        elif blocks:
+            blocks[-1][2].append((number, line))
+    return {name: _seizures(first, lines, path) for name, first, lines in blocks}
+
+
+def _seizures(first: int, lines: list[tuple[int, str]], path: Path) -> list[Annotation]:
+    times: list[float] = []
+    announced = None
+    for number, line in lines:
+        if count := _COUNT.match(line):
+            announced = int(count[1])
+        elif time := _TIME.match(line):
+            is_end, seconds = len(times) % 2, _SECONDS.fullmatch(time[2])
+            if (
+                not seconds
+                or time[1].lower() != ("start", "end")[is_end]
+                or (is_end and float(seconds[1]) < times[-1])
+            ):
+                raise ValueError(
+                    f"Line {number} of {path} should give the "
+                    f"{('start', 'end')[is_end]} of a seizure in seconds, but reads "
+                    f"{line.strip()[:60]!r}."
+                )
+            times.append(float(seconds[1]))
+    if announced != len(times) / 2:
+        raise ValueError(
+            f"Line {first} of {path} begins a file that announces {announced} "
+            f"seizure(s), but gives {len(times)} starts and ends."
+        )
+    return [
+        Annotation(a, b, "sz") for a, b in zip(times[::2], times[1::2], strict=True)
+    ]

@@ -1,0 +1,113 @@
+"""Running the stages over any span of a stretch, or along a stream."""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._data._description import Description
+from .._data._samples import Origin, check_samples, to_float
+from .._utils._typing import Array
+from ._stages import Fir, Stage
+
+_ENDLESS = 2**62  # the length of a stream that goes on
+
+
+@dataclass
+class Chain:
+    """All that is done to input of one description."""
+
+    picks: list[int]
+    gains: Array | None
+    stages: list[Stage]
+    output: Description
+
+    def length(self, n_times: int) -> int:
+        for stage in self.stages:
+            n_times = stage.length(n_times)
+        return n_times
+
+    @property
+    def filter_length(self) -> int:
+        """The taps of the band-pass and the notch together."""
+        own = [
+            s.taps.size for s in self.stages if isinstance(s, Fir) and s.up == s.down
+        ]
+        return max(own, default=0)
+
+    def _spans(self, start: int, stop: int, n_times: int) -> list[tuple[int, int]]:
+        """Return the span that goes into each stage, and last the output's."""
+        lengths = [n_times]
+        for stage in self.stages[:-1]:
+            lengths.append(stage.length(lengths[-1]))
+        spans = [(start, stop)]
+        for stage, length in zip(self.stages[::-1], lengths[::-1], strict=False):
+            first, last = stage.needs(*spans[0])
+            spans.insert(0, (max(first, 0), min(last, length)))
+        return spans
+
+    def needs(self, start: int, stop: int, n_times: int) -> tuple[int, int]:
+        """Return the input behind an output span, in a stretch of `n_times` samples."""
+        return self._spans(start, stop, n_times)[0]
+
+    def select(self, samples: Array, origin: Origin) -> Array:
+        """Pick, check and convert the channels of (..., n_channels, n_times) input."""
+        picked = samples
+        if self.picks != list(range(samples.shape[-2])):
+            picked = samples[..., self.picks, :]
+        check_samples(picked[(None,) * (3 - picked.ndim)], origin, allow_nan=True)
+        return to_float(picked) if self.gains is None else to_float(picked) * self.gains
+
+    def run(self, x: Array, start: int, stop: int, n_times: int) -> Array:
+        """Compute an output span from the selected samples that it `needs`."""
+        spans = self._spans(start, stop, n_times)
+        for stage, (first, last), span in zip(
+            self.stages, spans, spans[1:], strict=False
+        ):
+            wanted = stage.needs(*span)
+            if wanted != (first, last):
+                x = stage.extend(x, first - wanted[0], wanted[1] - last)
+            x = stage.run(x, *span)
+        return x
+
+    def whole(self, batch: tuple[Origin, Array]) -> Array:
+        origin, samples = batch
+        n_times = samples.shape[-1]
+        return self.run(self.select(samples, origin), 0, self.length(n_times), n_times)
+
+    def stream(self, chunks: Iterable[Array]) -> Iterator[Array]:
+        """Yield each sample once all that it needs has come, or the stream ends."""
+        kept = np.empty((len(self.picks), 0))
+        received = sent = 0
+
+        def send(stop: int) -> Array:
+            first, last = self.needs(sent, stop, received)
+            offset = received - kept.shape[1]
+            return np.array(
+                self.run(kept[:, first - offset : last - offset], sent, stop, received)
+            )
+
+        for chunk in chunks:
+            origin = Origin(0, received, "channel {channel}, sample {sample}")
+            kept = np.concatenate([kept, self.select(chunk, origin)], axis=1)
+            received += chunk.shape[1]
+            if (ready := self._ready(sent, received)) > sent:
+                yield send(ready)
+                sent = ready
+                kept = kept[
+                    :,
+                    self.needs(sent, sent + 1, _ENDLESS)[0]
+                    - received
+                    + kept.shape[1] :,
+                ]
+        if self.length(received) > sent:
+            yield send(self.length(received))
+
+    def _ready(self, sent: int, received: int) -> int:
+        """Return how many outputs need nothing beyond the samples received."""
+        return sent + bisect_right(
+            range(sent + 1, self.length(received) + 1),
+            received,
+            key=lambda stop: self.needs(stop - 1, stop, _ENDLESS)[1],
+        )

@@ -1,0 +1,98 @@
+"""A recording whose samples are preprocessed when they are read."""
+
+from operator import attrgetter, methodcaller
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._data._recording import Recording, Span
+from .._data._samples import Origin
+from .._data._stretches import Stretch
+from .._utils import _limits
+from .._utils._typing import Array
+from ._chain import Chain
+
+
+class _Job(NamedTuple):
+    span: Span
+    first: int  # where that span lies in the input
+    within: tuple[int, int, int]  # the arguments of `Chain.run`
+
+
+class _Piece:
+    """Some samples, with only the input that they need, for a worker to compute."""
+
+    def __init__(self, chain: Chain, jobs: list[_Job], n_times: int) -> None:
+        self.chain, self.jobs = chain, jobs
+        self.shape = chain.output.n_channels, n_times
+
+    def __getitem__(self, key: tuple) -> Array:
+        out, filled = np.empty(self.shape), 0
+        for span, first, (start, stop, n_times) in self.jobs:
+            origin = Origin(0, first, "channel {channel}, sample {sample}")
+            x = self.chain.select(span.read(), origin)
+            out[:, filled : filled + stop - start] = self.chain.run(
+                x, start, stop, n_times
+            )
+            filled += stop - start
+        return out[key]
+
+
+class _Call(NamedTuple):
+    """Unpickles as the result of a call."""
+
+    function: Any
+    argument: Any
+
+    def __reduce_ex__(self, protocol: Any) -> tuple:
+        return self.function, (self.argument,)
+
+
+class Processed:
+    """A source that runs a chain over each stretch of a recording by itself."""
+
+    def __init__(self, preprocessor: Any, chain: Chain, recording: Recording) -> None:
+        self.preprocessor, self.chain, self.recording = preprocessor, chain, recording
+        _, self.sfreq, self.channel_names, self.units = chain.output
+        self.start_time = recording.start_time
+        self.stretches, n_times = [], 0
+        for start, stop, onset in recording.stretches:
+            self.stretches.append(
+                Stretch(n_times, n_times + chain.length(stop - start), onset)
+            )
+            n_times = self.stretches[-1].stop
+        self.shape = chain.output.n_channels, n_times
+
+    def __reduce__(self) -> tuple:
+        # Only public names are stored, so that all else is free to change.
+        applied = _Call(methodcaller("apply", self.recording), self.preprocessor)
+        return attrgetter("_source"), (applied,)
+
+    def __getitem__(self, key: tuple) -> Array:
+        return self.defer(key[-1].start, key[-1].stop)[..., :]
+
+    def defer(self, start: int, stop: int) -> _Piece:
+        chain, recording, jobs = self.chain, self.recording, []
+        n_inputs = max(
+            _limits.BLOCK_SIZE // recording.shape[0], 2 * chain.filter_length
+        )
+        size = max(1, chain.length(n_inputs))
+        for own, (first, last, _) in zip(
+            self.stretches, recording.stretches, strict=True
+        ):
+            end = min(stop, own.stop) - own.start
+            for begin in range(max(0, start - own.start), end, size):
+                within = begin, min(begin + size, end), last - first
+                a, b = chain.needs(*within)
+                jobs.append(
+                    _Job(recording._span(first + a, first + b), first + a, within)
+                )
+        return _Piece(chain, jobs, stop - start)
+
+
+def processed(preprocessor: Any, chain: Chain, recording: Recording) -> Recording:
+    result = Recording(Processed(preprocessor, chain, recording))
+    result.annotations = (
+        recording.annotations
+    )  # whose gaps are in the stretches already
+    return result

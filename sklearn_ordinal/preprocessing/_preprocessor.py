@@ -1,0 +1,370 @@
+"""The estimator that makes samples comparable."""
+
+import copy
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, Self
+
+import numpy as np
+from sklearn.utils.validation import check_is_fitted
+
+from .._data._chunks import full_description, read_stream
+from .._data._description import EVERYTHING, Description, agree_on, compare, unit_gains
+from .._data._doubts import warn_if_transposed, warn_of_channels
+from .._data._epoch_array import EpochArray, describe
+from .._data._epochs import Epochs
+from .._data._recording import Recording
+from .._engine._estimator import TRAINING, check_input_features
+from .._engine._transformers import EpochsTransformer
+from .._utils._limits import check_size
+from .._utils._parallel import run_tasks
+from .._utils._typing import Array
+from .._utils._warnings import warn
+from ._chain import Chain
+from ._lazy import processed
+from ._parts import Part, read_parts
+from ._settings import Settings, check_settings
+
+_NANOSECONDS = 15  # for a sample in a stage, roughly
+
+
+class Preprocessor(EpochsTransformer):
+    """Bring recordings to the same channels, unit, montage, band and rate.
+
+    Every step is off by default. They run in this order: `channels`, `unit`,
+    `flat_seconds`, `montage`, `band` and `notch`, `resample`. The filters are
+    linear-phase FIR filters that shift nothing in time and cross no gap, and NaN
+    spreads only as far as they reach. `transform` takes epochs in a Pipeline, `apply`
+    a recording, and `stream` its chunks; the last two need no `fit`.
+
+    Parameters
+    ----------
+    channels : sequence of str or "eeg", default=None
+        The channels to keep, in this order and in any spelling: "T3" finds
+        "EEG T7-REF". "eeg" keeps all known electrodes, under their usual names, front
+        to back.
+    montage : {"average", "bipolar"} or sequence of pairs of str, default=None
+        "average" subtracts the mean of the channels that are not NaN. "bipolar" gives
+        the 18 longitudinal pairs. Pairs are made from referential or bipolar channels.
+    resample : float, default=None
+        The new rate in Hz.
+    band : (float or None, float or None), default=None
+        The lowest and the highest frequency that pass in full, in Hz.
+    notch : float or sequence of float, default=None
+        Frequencies of mains hum to remove. Those above half the rate are skipped.
+    unit : {"V", "mV", "uV", "nV"}, default=None
+        The unit to convert to. A channel of unknown unit is then an error.
+    flat_seconds : float, default=None
+        Runs of one value that last this long become NaN, as those of a dead or
+        saturated electrode should.
+    missing : {"raise", "nan", "drop"}, default="raise"
+        What to do about a channel or a pair that the input lacks. After `fit` the
+        output's channels are fixed, so "drop" drops those that any training input
+        lacked, and later input must have the rest.
+    %(sfreq)s
+    channel_names : sequence of str, default=None
+        The names of the input's channels, where it carries none.
+    %(n_jobs)s
+
+    Attributes
+    ----------
+    channel_names_out_ : tuple of str or None
+        The channels of the output.
+    sfreq_out_ : float or None
+        Its rate.
+    %(input_attributes)s
+
+    See Also
+    --------
+    sklearn_ordinal.io.read_folder : Opens a folder of unlike recordings.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal import Preprocessor
+    >>> from sklearn_ordinal.datasets import make_seizure_recording
+    >>> recording = make_seizure_recording(60, [], random_state=0)  # simulated
+    >>> clean = Preprocessor(montage="bipolar", resample=128, band=(0.5, 45))
+    >>> clean.apply(recording)
+    <Recording of 18 channels, 7680 samples at 128 Hz>
+    """
+
+    _learnt_with = (
+        *("channels", "montage", "resample", "band", "notch", "unit", "flat_seconds"),
+        *("missing", "sfreq", "channel_names"),
+    )
+    _allows_nan = True
+
+    def __init__(
+        self,
+        channels: str | Sequence[str] | None = None,
+        montage: str | Sequence[Sequence[str]] | None = None,
+        *,
+        resample: float | None = None,
+        band: tuple[float | None, float | None] | None = None,
+        notch: float | Sequence[float] | None = None,
+        unit: str | None = None,
+        flat_seconds: float | None = None,
+        missing: str = "raise",
+        sfreq: float | None = None,
+        channel_names: Sequence[str] | None = None,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.channels = channels
+        self.montage = montage
+        self.resample = resample
+        self.band = band
+        self.notch = notch
+        self.unit = unit
+        self.flat_seconds = flat_seconds
+        self.missing = missing
+        self.sfreq = sfreq
+        self.channel_names = channel_names
+        self.n_jobs = n_jobs
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Check the input, and fix the channels and the rate of the output.
+
+        Parameters
+        ----------
+        X : array-like, list of arrays, mne.Epochs or list of recordings
+            The members of a list need not be alike. Recordings are not read.
+        y : None
+            Ignored.
+
+        Returns
+        -------
+        self : object
+            The fitted preprocessor.
+        """
+        return self._fit(X, read_parts(X))
+
+    def transform(self, X: Any) -> Any:
+        """Preprocess each epoch, or each recording of a list, by itself.
+
+        Parameters
+        ----------
+        X : array-like, list of arrays, mne.Epochs or list of recordings
+            It may differ from the input of `fit` in whatever the steps even out.
+
+        Returns
+        -------
+        Xt : EpochArray of shape (n_epochs, n_channels_out, n_times_out), or list
+            A list if the lengths differ, or if a recording has gaps; such a one stays
+            a `Recording`, so that later steps know of them.
+        """
+        check_is_fitted(self)
+        return self._as_fitted()._transform(X, read_parts(X))
+
+    def fit_transform(self, X: Any, y: Any = None) -> Any:
+        """Fit and transform.
+
+        Parameters
+        ----------
+        X : array-like, list of arrays, mne.Epochs or list of recordings
+            As for `fit`.
+        y : None
+            Ignored.
+
+        Returns
+        -------
+        Xt : EpochArray of shape (n_epochs, n_channels_out, n_times_out), or list
+            As from `transform`.
+        """
+        parts = read_parts(X)
+        return self._fit(X, parts)._transform(X, parts)
+
+    def apply(self, recording: Any, *, sfreq: float | None = None) -> Recording:
+        """Preprocess a recording lazily: each span is computed when it is read.
+
+        Parameters
+        ----------
+        recording : array-like, data frame, mne.io.Raw or Recording
+            `(n_channels, n_times)`. After a `fit`, it must give the same output.
+        %(sfreq)s
+
+        Returns
+        -------
+        recording : Recording
+            With the gaps, the annotations and the start time of the input.
+        """
+        source = Recording(recording, sfreq=sfreq)
+        known = full_description(recording, source)
+        if not known.channel_names:
+            warn_if_transposed(*source.shape, "The recording")
+        own = self._in_force()
+        chain = own._chain_of(Part(source, known, source._doubts), "The recording")
+        return processed(own, chain, _described(source, known))
+
+    def stream(
+        self, chunks: Iterable[Any], *, sfreq: float | None = None
+    ) -> Iterator[EpochArray]:
+        """Yield the samples of `apply` as soon as the filters allow.
+
+        A sample comes out half a filter's length after it went in, such as 3.3 s for a
+        band from 0.5 Hz, plus `flat_seconds`, plus 12 samples at the lower rate when
+        resampling. The last ones come when the chunks end.
+
+        Parameters
+        ----------
+        chunks : iterable of array-like of shape (n_channels, n_new)
+            Consecutive pieces of one recording, of any sizes.
+        %(sfreq)s
+
+        Yields
+        ------
+        chunk : EpochArray of shape (n_channels_out, n_new)
+            Samples with their description, for the `stream` of another estimator.
+        """
+        if stream := read_stream(chunks, sfreq, EVERYTHING):
+            part = Part(stream.first, stream.description, stream.first._doubts)
+            chain = self._in_force()._chain_of(part, "The stream")
+            samples = (chunk._span(0, chunk.shape[1]).read() for chunk in stream.chunks)
+            yield from (
+                describe(piece, chain.output) for piece in chain.stream(samples)
+            )
+
+    def get_feature_names_out(self, input_features: Any = None) -> Array:
+        """Name the channels of the output.
+
+        Parameters
+        ----------
+        input_features : array-like of str, default=None
+            Only checked against the input of `fit`.
+
+        Returns
+        -------
+        names : ndarray of str objects
+            One for each channel.
+        """
+        check_input_features(self, input_features)
+        return np.array(self.channel_names_out_ or self.channel_names_, dtype=object)
+
+    def _settings(self) -> Settings:
+        self._check_run_options()
+        return check_settings(
+            self.channels,
+            self.montage,
+            self.resample,
+            self.band,
+            self.notch,
+            self.unit,
+            self.flat_seconds,
+            self.missing,
+        )
+
+    def _in_force(self) -> Self:
+        """Return a copy that later changes do not reach."""
+        return copy.deepcopy(self._as_fitted() if hasattr(self, "sfreq_out_") else self)
+
+    def _declared(self, own: Description) -> Description:
+        return own.declaring(self.sfreq, self.channel_names)
+
+    def _fit(self, X: Any, parts: list[Part]) -> Self:
+        settings = self._settings()
+        inputs = [self._declared(part.description) for part in parts]
+        distinct = list(dict.fromkeys(inputs))
+        names = settings.output_names(distinct)
+        outputs = {own: settings.chain(own, names).output for own in distinct}
+        output = agree_on([outputs[own] for own in inputs], "X[{}]", EVERYTHING)
+        for part in parts:
+            if isinstance(part.data, Epochs):
+                part.data.check_samples(allow_nan=True)
+        first = parts[0].data
+        is_table = isinstance(first, Epochs) and first.is_table
+        self._remember(X, Epochs([np.empty((0, 0))], inputs[0], is_table))
+        self.channel_names_out_, self.sfreq_out_ = output.channel_names, output.sfreq
+        self._n_channels_out, self._inputs_alike = output.n_channels, len(distinct) == 1
+        return self
+
+    def _chain_of(self, part: Part, what: str) -> Chain:
+        settings, own = self._settings(), self._declared(part.description)
+        if not hasattr(self, "sfreq_out_"):
+            chain = settings.chain(own, settings.output_names([own]))
+        else:
+            if not (settings.matches_names and own.channel_names):
+                counts = Description(own.n_channels), Description(self.n_channels_in_)
+                compare(*counts, what, TRAINING)
+            # What the input does not say is as in training, if that leaves no doubt.
+            unnamed_or_same = own.channel_names in (None, self._carried_names)
+            if (
+                self._inputs_alike
+                and own.n_channels == self.n_channels_in_
+                and unnamed_or_same
+            ):
+                own = own.completed_by(self._description)
+            names = self.channel_names_out_
+            chain = settings.chain(own, names if settings.matches_names else None)
+            fitted = Description(self._n_channels_out, self.sfreq_out_, names)
+            compare(chain.output, fitted, what, TRAINING)
+        kept = set(map(part.description.label, chain.picks))
+        warn_of_channels(
+            {name: why for name, why in part.doubts.items() if name in kept}
+        )
+        return chain
+
+    def _transform(self, X: Any, parts: list[Part]) -> Any:
+        first = parts[0].data
+        if isinstance(first, Epochs) and first.is_table and self._fitted_on_table:
+            self._check_table(X, first)
+        chains = [
+            self._chain_of(part, f"X[{i}]" if i else "X")
+            for i, part in enumerate(parts)
+        ]
+        output = agree_on([chain.output for chain in chains], "X[{}]", EVERYTHING)
+        n_samples = sum(map(_n_times_out, parts, chains)) * output.n_channels
+        check_size(8 * n_samples, "The output", "Use apply on each recording")
+        results: list[Any] = []
+        for part, chain in zip(parts, chains, strict=True):
+            gains = unit_gains(chain.output, output)
+            if isinstance(part.data, Epochs):
+                samples = self._run(part.data, chain)
+            elif (
+                len((lazy := processed(self._in_force(), chain, part.data)).stretches)
+                > 1
+            ):
+                results.append(lazy)
+                continue
+            else:
+                samples = np.asarray(lazy)[None]
+            if gains is not None:
+                samples = [epoch * gains for epoch in samples]
+            if len(parts) == 1:
+                return self._present(samples, output)
+            results.extend(samples)
+        if any(isinstance(one, Recording) for one in results):
+            return [
+                r if isinstance(r, Recording) else describe(r, output) for r in results
+            ]
+        return self._present(results, output)
+
+    def _run(self, epochs: Epochs, chain: Chain) -> Any:
+        if (shortest := int(epochs.lengths.min())) < chain.filter_length / 3:
+            warn(
+                f"Epochs of {shortest} samples are much shorter than the filter, which "
+                f"has {chain.filter_length}. Filter the recording with apply before "
+                "cutting it, or raise the lower edge of band."
+            )
+        batches = run_tasks(
+            chain.whole,
+            epochs.batches(lambda n_times: 2 * (n_times + chain.filter_length)),
+            n_jobs=self.n_jobs,
+            nanoseconds=epochs.size * len(chain.stages) * _NANOSECONDS,
+        )
+        if shortest < epochs.lengths.max():
+            return [np.array(epoch) for batch in batches for epoch in batch]
+        shape = len(epochs), chain.output.n_channels, chain.length(shortest)
+        out, filled = np.empty(shape), 0
+        for batch in batches:
+            out[filled : filled + len(batch)] = batch
+            filled += len(batch)
+        return out
+
+
+def _described(recording: Recording, known: Description) -> Recording:
+    _, sfreq, names, units = known
+    return Recording(recording, sfreq=sfreq, channel_names=names, units=units)
+
+
+def _n_times_out(part: Part, chain: Chain) -> int:
+    if isinstance(part.data, Epochs):
+        return chain.length(int(part.data.lengths.sum()))
+    return chain.length(part.data.shape[1])

@@ -1,0 +1,112 @@
+"""Which input channels make up each output channel."""
+
+import re
+from collections import deque
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any, TypeAlias
+
+from .._data._electrodes import is_eeg, spelling
+from .._utils._params import check_several, is_sequence
+
+# Input channels with their signs. An empty route is a missing channel.
+Route: TypeAlias = tuple[tuple[int, int], ...]
+
+_CHAINS = (
+    "Fp1 F7 T7 P7 O1",
+    "Fp1 F3 C3 P3 O1",
+    "Fp2 F4 C4 P4 O2",
+    "Fp2 F8 T8 P8 O2",
+    "Fz Cz Pz",
+)
+BIPOLAR = tuple(pair for chain in _CHAINS for pair in pairwise(chain.split()))
+_ROWS = (
+    "N",
+    "Fp",
+    "AF",
+    "F",
+    "FT",
+    "FC",
+    "A",
+    "T",
+    "C",
+    "M",
+    "TP",
+    "CP",
+    "P",
+    "PO",
+    "O",
+    "I",
+)
+_EARS = ("A1", "A2", "M1", "M2")
+
+
+def check_pairs(pairs: Any) -> tuple[tuple[str, str], ...]:
+    def check_pair(pair: Any, name: str) -> tuple[str, str]:
+        members = pair.split("-") if isinstance(pair, str) else pair
+        if (
+            not is_sequence(members)
+            or [isinstance(m, str) for m in members] != [True] * 2
+        ):
+            raise ValueError(
+                f'{name} must be "average", "bipolar" or a list of pairs of names, '
+                f'such as [("C3", "P3")]; got {pair!r}.'
+            )
+        if spelling(members[0]) == spelling(members[1]):
+            raise ValueError(f"{name} must pair different channels, got {pair!r}.")
+        return str(members[0]), str(members[1])
+
+    return check_several(pairs, "montage", check_pair)
+
+
+def known_electrodes(labels: Sequence[str]) -> list[str]:
+    """Return the usual names of the EEG channels, front to back and left to right."""
+
+    def place(name: str) -> tuple:
+        row, column = re.split(r"(?=[z\d])", name.partition("-")[0], maxsplit=1)
+        number = int(column.strip("h").replace("z", "0"))
+        depth = _ROWS.index(row) if row in _ROWS else len(_ROWS)
+        return depth, row, -number if number % 2 else number, name
+
+    return sorted({spelling(label) for label in labels if is_eeg(label)}, key=place)
+
+
+def find(name: str, labels: Sequence[str]) -> Route:
+    """Find a channel as it is written, in another spelling, or against an ear."""
+    keys, key = [*map(spelling, labels)], spelling(name)
+    repeated = [
+        re.sub(r"-0$", "", label) if f"{label[:-1]}1" in labels else ""
+        for label in labels
+    ]
+    for wanted, among in [(name, labels), (key, keys), (name, repeated)]:
+        if wanted in among:
+            return ((among.index(wanted), 1),)
+    return next(
+        (((i, 1),) for i, k in enumerate(keys) for e in _EARS if k == f"{key}-{e}"), ()
+    )
+
+
+def derive(pair: tuple[str, str], labels: Sequence[str]) -> Route:
+    """Find the fewest channels that add up to the first electrode minus the second.
+
+    Each channel is a step from its electrode to its reference, "" being the common one.
+    """
+    steps: dict[str, list[tuple[str, int, int]]] = {}
+    for index, key in enumerate(map(spelling, labels)):
+        ends = [(key, "")]
+        if key.count("-") == 1:
+            first, _, second = key.partition("-")
+            ends.append((first, second))
+        for first, second in ends:
+            steps.setdefault(first, []).append((second, index, 1))
+            steps.setdefault(second, []).append((first, index, -1))
+    start, goal = map(spelling, pair)
+    routes: dict[str, Route] = {start: ()}
+    queue = deque([start])
+    while queue and goal not in routes:
+        node = queue.popleft()
+        for other, index, sign in steps.get(node, ()):
+            if other not in routes:
+                routes[other] = (*routes[node], (index, sign))
+                queue.append(other)
+    return routes.get(goal, ())

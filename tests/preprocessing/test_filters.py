@@ -1,0 +1,194 @@
+import itertools
+import pickle
+from itertools import pairwise
+
+import mne
+import numpy as np
+import pytest
+from joblib import parallel_config
+from scipy import signal
+
+from sklearn_ordinal import OrdinalPatternCounter, Preprocessor, WindowedEntropyFeatures
+from sklearn_ordinal._utils import _limits
+from sklearn_ordinal.exceptions import DataWarning
+from sklearn_ordinal.io import Recording
+from sklearn_ordinal.ordinal import permutation_entropy
+from sklearn_ordinal.preprocessing._design import filter_taps, resampling
+from tests import naive
+from tests.helpers import assert_equal, awkward_series, peak_bytes
+
+SETTINGS = [
+    {},
+    {"band": (4, 20)},
+    {"band": (None, 20), "montage": "average"},
+    {"band": (8, None), "notch": (30, 50, 60), "flat_seconds": 0.05},
+    {"resample": 50},
+    {"resample": 128, "flat_seconds": 0.2},
+    {"resample": 64.3, "band": (3, 20), "montage": [("C3", "C4")], "flat_seconds": 0.1},
+]
+
+
+def close(actual, expected):
+    """Equal but for the rounding of samples that reach some ten thousands."""
+    np.testing.assert_allclose(actual, expected, rtol=0, atol=1e-9)
+
+
+def awkward_recording(rng, n_times, **options):
+    x = awkward_series(rng, 3, n_times) + rng.normal(size=(3, 1))
+    x[0, rng.integers(n_times)] = np.nan
+    x[2, rng.integers(n_times) :][:400] = 7.1
+    return Recording(x, sfreq=100, channel_names=["Cz", "C3", "C4"], **options)
+
+
+@pytest.mark.parametrize("settings", SETTINGS, ids=str)
+@pytest.mark.parametrize("seed", range(6))
+def test_stream_slices_and_transform_equal_apply(settings, seed, monkeypatch):
+    rng = np.random.default_rng(seed)
+    n_times = [2, 37, 250, 700, 1500, 1501][seed]
+    recording, clean = awkward_recording(rng, n_times), Preprocessor(**settings)
+    whole = np.asarray(lazy := clean.apply(recording))
+    if np.isnan(whole).all():
+        assert n_times < 500
+        return
+    close(clean.fit_transform([recording])[0], whole)
+    for n_cuts in (0, 5, 200):
+        cuts = [0, *np.sort(rng.integers(0, n_times + 1, n_cuts)), n_times]
+        chunks = [recording[:, a:b] for a, b in pairwise(cuts)]
+        close(np.hstack(list(clean.stream(chunks))), whole)
+    monkeypatch.setattr(_limits, "BLOCK_SIZE", 100)
+    cuts = [0, *np.sort(rng.integers(0, lazy.shape[1] + 1, 20)), lazy.shape[1]]
+    close(np.hstack([lazy[:, a:b] for a, b in pairwise(cuts)]), whole)
+    close(pickle.loads(pickle.dumps(lazy)), whole)
+
+
+def test_the_stream_keeps_its_stated_delay(rng):
+    clean, sent = Preprocessor(resample=128, band=(0.5, 45), flat_seconds=1), []
+    chunks = (sent.append(x) or x for x in rng.normal(size=(80, 1, 64)))
+    n_out = 0
+    for piece in itertools.islice(clean.stream(chunks, sfreq=256), 50):
+        n_out += piece.shape[1]
+        assert len(sent) / 4 - n_out / piece.sfreq <= 3.3 + 1 + 12 / 128
+
+
+@pytest.mark.parametrize("rate", [25, 40, 250])
+def test_stages_equal_naive(rate, rng):
+    x = awkward_series(rng, 600)
+    x[300] = np.nan
+    for settings, design in [
+        ({"resample": rate}, resampling(100, rate)),
+        ({"band": (9, 20)}, (filter_taps(9, 20, (), 100), 1, 1)),
+    ]:
+        found, expected = (
+            Preprocessor(**settings).apply(x, sfreq=100)[0],
+            naive.fir(x, *design),
+        )
+        inner = slice(len(found) // 7, -len(found) // 7)
+        close(found[inner], expected[inner])
+    for length in (2, 3, 5, 9):
+        flat = Preprocessor(flat_seconds=length / 100).apply(x, sfreq=100)
+        assert_equal(flat[0], naive.without_flat_runs(x, length))
+
+
+@pytest.mark.parametrize("sfreq", [173.61, 250, 256, 512])
+def test_known_sines(sfreq):
+    def sines(frequencies, rate, n_times):
+        return np.sin(2 * np.pi * np.outer(frequencies, np.arange(n_times) / rate) + 1)
+
+    passed, stopped = [1, 10, 40], [0.0001, 49.9, 60.1, 80]
+    clean = Preprocessor(resample=128, band=(0.5, 45), notch=(50, 60))
+    out = np.asarray(
+        clean.apply(sines(passed + stopped, sfreq, round(60 * sfreq)), sfreq=sfreq)
+    )
+    expected = np.vstack(
+        [sines(passed, 128, out.shape[1]), np.zeros((4, out.shape[1]))]
+    )
+    assert out.shape[1] in (7680, 7681)
+    assert abs(out - expected)[:, 512:-512].max() < 0.01
+
+
+def test_like_mne(rng):
+    x = signal.lfilter([1], [1, -0.9], rng.normal(size=(2, 15360)))
+    ours = Preprocessor(band=(0.5, 40)).apply(x, sfreq=256)
+    theirs = mne.filter.filter_data(x, 256, 0.5, 40, verbose=False)
+    assert abs(ours[:] - theirs)[:, 900:-900].max() < 0.01 * theirs.std()
+    ours = Preprocessor(resample=128).apply(theirs, sfreq=256)
+    theirs = mne.filter.resample(theirs, down=2, verbose=False)
+    assert abs(ours[:] - theirs)[:, 450:-450].max() < 0.01 * theirs.std()
+
+
+@pytest.mark.parametrize(
+    "settings", [{"band": (0.5, 45)}, {"resample": 128}, {"notch": 50}], ids=str
+)
+def test_an_offset_does_not_ring(settings, rng):
+    x, clean = rng.normal(size=(2, 3000)), Preprocessor(sfreq=250, **settings)
+    offset = 0 if "band" in settings else 1e5
+    assert abs(clean.apply(x + 1e5)[:] - offset - clean.apply(x)[:]).max() < 1e-7
+
+
+def test_a_drift_does_not_ring():
+    drift = np.linspace(-1000, 5000, 3000)
+    assert abs(Preprocessor(band=(0.5, None)).apply(drift, sfreq=250)[:]).max() < 1e-7
+
+
+@pytest.mark.parametrize("settings", SETTINGS, ids=str)
+def test_no_filter_crosses_a_gap(settings, rng):
+    marks = [(5.01, 9, "BAD_ACQ_SKIP"), (12.03, 12.03, "EDGE boundary")]
+    recording = awkward_recording(rng, 2000, annotations=marks)
+    clean = Preprocessor(**settings)
+    lazy = Recording(clean.apply(recording))
+    assert [stretch.onset for stretch in lazy.stretches] == [0, 9, 12.03]
+    assert lazy.annotations == recording.annotations
+    for (start, stop, _), (a, b, _) in zip(
+        lazy.stretches, recording.stretches, strict=True
+    ):
+        assert_equal(lazy[:, start:stop], clean.apply(recording[:, a:b]))
+    counter = OrdinalPatternCounter(3, scaling="count", nan_policy="omit")
+    assert_equal(
+        counter.fit_transform(clean.fit_transform([recording])),
+        counter.transform([lazy]),
+    )
+
+
+@pytest.mark.parametrize("band", [(1, 30), (None, 30)])
+def test_a_flat_stretch_never_becomes_noise(band, rng):
+    x = rng.normal(size=(2, 10_000))
+    x[0, 2500:7500] = 312.7
+    clean = Preprocessor(resample=128, band=band, notch=50, sfreq=250)
+    assert np.ptp(clean.apply(x)[0, 13 * 128 : 27 * 128]) == 0
+    missing = np.isnan(clean.set_params(flat_seconds=1).apply(x)[:])
+    assert missing[0, 1280:3840].all()
+    assert not missing[0, : 8 * 128].any()
+    assert not missing[0, 32 * 128 :].any()
+    assert not missing[1].any()
+
+
+def test_mains_drift_and_the_reference_leave_the_entropy(rng):
+    X, t = rng.normal(size=(5, 4, 2560)).cumsum(axis=-1), np.arange(2560) / 256
+    hum = rng.uniform(1, 3, (4, 1)) * np.sin(2 * np.pi * 50 * t)
+    spoilt = X + hum + 100 * t * rng.random((4, 1)) + 5 * rng.normal(size=2560)
+    assert abs(permutation_entropy(X + hum) - permutation_entropy(X)).mean() > 0.2
+    clean = Preprocessor(montage="average", band=(0.5, 45), notch=50, sfreq=256).fit(X)
+    before, after = (permutation_entropy(clean.transform(data)) for data in (X, spoilt))
+    assert abs(after - before).mean() < 0.03
+
+
+def test_short_epochs_warn(rng):
+    with pytest.warns(DataWarning, match="shorter than the filter.*apply"):
+        Preprocessor(band=(0.5, 45), sfreq=256).fit_transform(
+            rng.normal(size=(2, 1, 256))
+        )
+
+
+def test_workers_give_the_same(backend, rng, tiny_blocks):
+    lazy = Preprocessor(**SETTINGS[-1]).apply(awkward_recording(rng, 3000))
+    features = WindowedEntropyFeatures(3, window=100, nan_policy="omit")
+    serial = features.time_course(lazy).values
+    with parallel_config(backend=backend):
+        parallel = features.set_params(n_jobs=2).time_course(lazy).values
+    np.testing.assert_array_equal(parallel, serial)
+
+
+def test_apply_is_lazy():
+    night = np.broadcast_to(np.arange(23, dtype=np.int16)[:, None], (23, 10**8))
+    clean = Preprocessor(resample=128, band=(0.5, 45), sfreq=256)
+    assert peak_bytes(lambda: clean.apply(night)[:, 10**7 : 10**7 + 512]) < 5e6
