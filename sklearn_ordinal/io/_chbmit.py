@@ -45,6 +45,10 @@ def _seizures(first: int, lines: list[tuple[int, str]], path: Path) -> list[Anno
                     f"{line.strip()[:60]!r}."
                 )
             times.append(float(seconds[1]))
+    if announced is None:
+        raise ValueError(
+            f"Line {first} of {path} begins a file with no Number of Seizures."
+        )
     if announced != len(times) / 2:
         raise ValueError(
             f"Line {first} of {path} begins a file that announces {announced} "

@@ -35,7 +35,7 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     line = 1
     for cells in reader:
-        if any(cells := [cell.strip() for cell in cells]):
+        if any(cells := [cell.strip().strip("\0") for cell in cells]):
             yield Row(line, cells)
         line = reader.line_num + 1
 
@@ -60,10 +60,12 @@ def read_table(text: str, path: Path, decimal: str | None) -> list[Annotation]:
         rows = [
             row
             for row in _rows(body, separator)
-            if row.cells != header and not _is_comment(row, columns)
+            if row.cells != header and not _is_remark(row, columns)
         ]
     except csv.Error as error:
         raise ValueError(f"{path} is not a table ({error}).") from error
+    if rows and (with_units := _with_units(header, rows[0], columns)):
+        rows, columns = rows[1:], with_units
     times = [column.place for column in columns[:3] if column]
     cells = [row.cell(place) for row in rows for place in times]
     others = [cell for row in rows for cell in row.cells]
@@ -84,10 +86,29 @@ def read_table(text: str, path: Path, decimal: str | None) -> list[Annotation]:
     return _merged(events) if by_channel else events
 
 
-def _is_comment(row: Row, columns: EventColumns) -> bool:
-    return row.cells[0].startswith("#") and not (
-        columns.start.place and re.match(r"[-+.\d]", row.cell(columns.start.place))
+def _is_remark(row: Row, columns: EventColumns) -> bool:
+    """Return whether a row is a comment or a sum; #DIV/0! and the like are neither."""
+    first = row.cells[0]
+    if first.startswith("#") and not re.fullmatch(r"#[A-Z/0]{3,}[!?]?", first):
+        return not (
+            columns.start.place and re.match(r"[-+.\d]", row.cell(columns.start.place))
+        )
+    return bool(
+        re.fullmatch(r"```\w*|((grand )?total|sum|mean|average):?", first.lower())
     )
+
+
+def _with_units(
+    header: list[str], row: Row, columns: EventColumns
+) -> EventColumns | None:
+    """Return the columns anew if the row under the header gives their units."""
+    cells = [row.cell(column.place) for column in columns[:3] if column]
+    if not any(cells) or not all(
+        re.fullmatch(r"[-(\[]?(m?s|secs?|seconds|min|h)?[)\]]?", c) for c in cells
+    ):
+        return None
+    titles = [f"{title} {row.cell(place)}" for place, title in enumerate(header)]
+    return (found := find_columns(titles)) and found._replace(text=columns.text)
 
 
 def _usual_mark(times: list[str], others: list[str], separator: str) -> str | None:

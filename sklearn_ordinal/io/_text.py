@@ -2,11 +2,12 @@
 
 import codecs
 import re
+import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
 MAX_BYTES = 2**26
-_SPACES = "[ \xa0\u202f\u2009'’]"
+_SPACES = "[ '’]"
 
 
 def read_text(path: Path) -> str:
@@ -28,6 +29,7 @@ def read_text(path: Path) -> str:
 
 
 def _tidy(cell: str) -> str:
+    cell = unicodedata.normalize("NFKC", cell)  # as from full-width digits
     cell = re.sub(r'^="(.*)"$|^\'(.*)', r"\1\2", cell).replace("−", "-")
     return re.sub(rf"(?<=\d){_SPACES}(?=\d{{3}}(\D|$))", "", cell)
 

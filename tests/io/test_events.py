@@ -60,6 +60,8 @@ def test_the_samples(real_data):
         "onset_ms|duration_ms|description\n36500|20250|Anfall ä\n1023250|24000|sz",
         'onset  duration  label\n36.5   0:00:20.25 "Anfall ä"\n1023.25  24 sz \n',
         PLAIN + "0,36.5,bckg\n# checked\n",
+        "note,onset,duration,label\n,ms,(ms),\n,36500,20250,Anfall "
+        "ä\n,1023250,24000,sz\0\nTotal,1059750,44250,",
     ],
 )
 def test_tables_however_saved(read, content):
@@ -80,6 +82,7 @@ def test_missing_values(read):
     [
         ("ten,5,sz", "'ten' is not a number"),
         ("nan,5,sz", "onset is empty"),
+        ("#DIV/0!,5,sz", "not a number"),
         ("1_0,5,sz", "not a number"),
         ("10,-5,sz", "before it starts"),
         ("10", "no end"),
