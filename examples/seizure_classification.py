@@ -21,13 +21,13 @@ from sklearn.metrics import (
     roc_auc_score,
     roc_curve,
 )
-from sklearn.model_selection import GridSearchCV, GroupKFold, StratifiedKFold
+from sklearn.model_selection import GroupKFold, StratifiedKFold
 from sklearn.pipeline import Pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 from tqdm import tqdm
 
-from sklearn_ordinal import OrdinalPatternCounter
+from sklearn_ordinal import FeatureSearchCV, OrdinalPatternCounter
 from sklearn_ordinal.datasets import fetch_bonn, make_seizure_eeg
 from sklearn_ordinal.plotting import plot_grid_search
 
@@ -53,7 +53,7 @@ def nested_cross_validation(title, X, y, groups):
     predicted, scores = np.empty_like(y), np.empty((len(y), y.max() + 1))
     searches = []
     for train, test in tqdm(list(outer.split(X, y, groups)), title, unit="fold"):
-        search = GridSearchCV(MODEL, grid, cv=inner, n_jobs=-1)
+        search = FeatureSearchCV(MODEL, grid, cv=inner)
         search.fit(X[train], y[train], groups=None if groups is None else groups[train])
         predicted[test] = search.predict(X[test])
         margins = search.decision_function(X[test])

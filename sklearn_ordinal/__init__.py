@@ -2,6 +2,7 @@
 
 from ._legacy import register_old_paths as _register_old_paths
 from .coupling import CouplingFeatures
+from .model_selection import FeatureSearchCV
 from .ordinal import (
     CorrespondenceProjector,
     OrdinalPatternCounter,
@@ -20,6 +21,7 @@ __version__ = "0.1.0"
 __all__ = [
     "CorrespondenceProjector",
     "CouplingFeatures",
+    "FeatureSearchCV",
     "OrdinalPatternCounter",
     "PatternClustering",
     "Preprocessor",

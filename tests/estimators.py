@@ -9,11 +9,14 @@ from importlib import import_module
 
 import pytest
 from sklearn.base import BaseEstimator, clone
+from sklearn.linear_model import RidgeClassifier
+from sklearn.pipeline import make_pipeline
 
 import sklearn_ordinal
 from sklearn_ordinal import (
     CorrespondenceProjector,
     CouplingFeatures,
+    FeatureSearchCV,
     OrdinalPatternCounter,
     PatternClustering,
     Preprocessor,
@@ -62,6 +65,12 @@ FOR_SKLEARN_CHECKS = completed(
     WindowedEntropyFeatures(order=2),
     WindowedEntropyFeatures(order=2, window=2, summary=("mean", "std")),
     PatternClustering(order=2),
+    FeatureSearchCV(
+        make_pipeline(OrdinalPatternCounter(2), RidgeClassifier()),
+        {"ridgeclassifier__alpha": [0.1, 1]},
+        cv=2,
+        error_score="raise",
+    ),
     SurrogateTest(WindowedEntropyFeatures(order=2), n_surrogates=2, random_state=0),
 )
 
@@ -72,7 +81,7 @@ READING_SERIES = completed(
     WindowedSignalFeatures(window=40, step=10),
     CouplingFeatures(("mutual_information", "wsmi"), window=40, step=10),
     SurrogateTest(WindowedEntropyFeatures(order=3), n_surrogates=3, random_state=0),
-    without=[CorrespondenceProjector],  # it reads tables
+    without=[CorrespondenceProjector, FeatureSearchCV],  # they read what others give
 )
 
 

@@ -17,7 +17,7 @@ LAYERS = [
     {"_kernels"},
     {"_engine"},
     {"ordinal", "signal", "coupling", "recurrence", "surrogates"},
-    {"preprocessing"},
+    {"preprocessing", "model_selection"},
     {"io"},
     {"datasets"},
     {"plotting"},

@@ -33,6 +33,11 @@ class SeriesEstimator(BaseEstimator):
     _learnt_with: ClassVar[tuple[str, ...]] = ()
 
     @property
+    def _learns_nothing(self) -> bool:
+        """Whether an epoch's output is the same whichever others `fit` saw."""
+        return False
+
+    @property
     def _reads_amplitude(self) -> bool:
         """Whether the output depends on the unit."""
         return True

@@ -107,6 +107,8 @@ class SeriesTransformer(TransformerMixin, SeriesEstimator, metaclass=ABCMeta):
 class StatelessTransformer(SeriesTransformer):
     """Learns nothing from the samples, so that `fit` only checks."""
 
+    _learns_nothing = True
+
     @abstractmethod
     def _check_fit(self, epochs: Epochs) -> None:
         """Check the parameters against the form of the epochs."""

@@ -6,7 +6,7 @@ import numpy as np
 from numba import uint32, uint64
 from scipy.special import xlogy
 
-from .._utils._jit import frozen, jit
+from .._utils._jit import frozen, jit, lean_jit, summing_jit
 from .._utils._typing import Array
 
 _K_LOG_K = xlogy(np.arange(4096), np.arange(4096))
@@ -106,41 +106,69 @@ def running_entropy(
     return _running_entropy(symbols, n_symbols, n_windows, length, step, *tables)
 
 
-@jit
-def weighted_entropy(
-    symbols: Array,
-    n_symbols: int,
-    n_windows: int,
-    length: int,
-    step: int,
-    weights: Array,
-) -> Array:
-    """Return the entropy of each window's weights by symbol; 0 if all are 0.
+@lru_cache(maxsize=2)
+def k_log_k_up_to(largest: int) -> Array:
+    return frozen(xlogy(np.arange(largest + 1), np.arange(largest + 1)))
 
-    Each window is summed afresh, since a running sum of floats would keep the
-    rounding error of an artefact long after it had passed.
-    """
-    out, sums = np.empty((len(symbols), n_windows)), np.zeros(n_symbols + 1)
-    for index in range(len(symbols)):
-        for window in range(n_windows):
-            members = symbols[index, window * step : window * step + length]
-            own = weights[index, window * step : window * step + length]
-            total, entropy, n_kept = 0.0, 0.0, 0
-            for t in range(length):
-                if members[t] < n_symbols:
-                    sums[members[t]] += own[t]
-                    total += own[t]
-                    n_kept += 1
-            for symbol in members:
-                if sums[symbol] > 0:
-                    entropy -= sums[symbol] / total * np.log(sums[symbol] / total)
-                    sums[symbol] = 0
-            out[index, window] = entropy if n_kept else np.nan
+
+@summing_jit
+def entropy_of_table(table: Array, k_log_k: Array) -> Array:
+    """Return the entropy of each row of dense counts; NaN for an empty row."""
+    out = np.empty(len(table))
+    for row in range(len(table)):
+        n, total = uint64(0), 0.0
+        for symbol in range(table.shape[1]):
+            n += table[row, symbol]
+            total += k_log_k[table[row, symbol]]
+        out[row] = (k_log_k[n] - total) / n
     return out
 
 
+@lean_jit
+def entropy_by_weight(members: Array, weights: Array, sums: Array) -> float:
+    """Return the entropy of one window's weights by symbol; 0 if all are 0.
+
+    `sums` is (4, n_symbols + 1) zeros, and is left so. Each window is summed afresh,
+    since a running sum would keep the rounding error of an artefact long after it.
+    """
+    n_symbols, n = sums.shape[1] - 1, uint64(members.size)
+    total = entropy = 0.0
+    if 4 * n_symbols <= n:
+        # As in counting, four lanes spare equal neighbours the wait for each other.
+        for quad in range(n >> uint64(2)):
+            for lane in range(4):
+                t = uint64(4) * quad + uint64(lane)
+                sums[lane, members[t]] += weights[t]
+        for t in range(n & ~uint64(3), n):
+            sums[0, members[t]] += weights[t]
+        for symbol in range(n_symbols):
+            sums[0, symbol] += sums[1, symbol] + sums[2, symbol] + sums[3, symbol]
+            total += sums[0, symbol]
+        for symbol in range(n_symbols):
+            share = sums[0, symbol] / total
+            if share > 0:
+                entropy -= share * np.log(share)
+        for symbol in range(uint64(n_symbols + 1)):
+            sums[0, symbol] = sums[1, symbol] = sums[2, symbol] = sums[3, symbol] = 0
+    else:
+        for t in range(n):
+            if members[t] < n_symbols:
+                sums[0, members[t]] += weights[t]
+                total += weights[t]
+        for symbol in members:
+            if sums[0, symbol] > 0:
+                entropy -= sums[0, symbol] / total * np.log(sums[0, symbol] / total)
+                sums[0, symbol] = 0
+    for symbol in members:
+        if symbol < n_symbols:
+            return entropy
+    return np.nan
+
+
 @jit
-def joint_entropy(a: Array, b: Array, n_a: int, n_b: int, pairs: Array) -> Array:
+def joint_entropy(
+    a: Array, b: Array, n_a: int, n_b: int, pairs: Array, k_log_k: Array
+) -> Array:
     """Return the entropy of (a[i], b[j]) for each pair, over the times of `a`.
 
     Both are (n_windows, n_channels, n_times), and the result (n_windows, n_pairs).
@@ -158,13 +186,13 @@ def joint_entropy(a: Array, b: Array, n_a: int, n_b: int, pairs: Array) -> Array
             total = 0.0
             if counts.size <= n:
                 for cell in range(counts.size):
-                    total += _k_log_k(counts[cell])
+                    total += k_log_k[counts[cell]]
                     counts[cell] = 0
             else:
                 for t in range(n):
-                    total += _k_log_k(counts[cells[t]])
+                    total += k_log_k[counts[cells[t]]]
                     counts[cells[t]] = 0
-            out[window, index] = (_k_log_k(n) - total) / n
+            out[window, index] = (k_log_k[n] - total) / n
     return out
 
 

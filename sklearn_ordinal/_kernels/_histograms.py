@@ -1,7 +1,9 @@
 """Sparse histograms of patterns, one for each window of each channel."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -19,6 +21,24 @@ class Histograms:
     values: Array
     shape: tuple[int, int, int]
     n_symbols: int
+
+    @classmethod
+    def filled(
+        cls,
+        kernel: Callable[[Array, Array, Array], None],
+        shape: tuple[int, int, int],
+        n_symbols: int,
+        room: int,
+        dtype: type = np.uint32,
+    ) -> Self:
+        """Let a kernel fill the three arrays, with up to `room` entries a row."""
+        indptr = np.zeros(math.prod(shape) + 1, np.int64)
+        symbols = np.empty((indptr.size - 1) * room + 1, np.uint32)
+        values: Array = np.empty(symbols.size, dtype)
+        kernel(indptr, symbols, values)
+        return cls(
+            indptr, symbols[: indptr[-1]], values[: indptr[-1]], shape, n_symbols
+        )
 
     @property
     def arrays(self) -> tuple[Array, Array, Array, tuple, int]:
@@ -46,6 +66,7 @@ class Histograms:
 
     def pooled(self, *, normalise: bool) -> "Histograms":
         """Average the channels' frequencies, or else add their counts."""
-        indptr, symbols, values = pool(*self.arrays, normalise)
         shape = self.shape[0], 1, self.shape[2]
-        return Histograms(indptr, symbols, values, shape, self.n_symbols)
+        room = min(self.n_symbols, -(-self.symbols.size // math.prod(shape)))
+        kernel = partial(pool, *self.arrays, normalise)
+        return Histograms.filled(kernel, shape, self.n_symbols, room, np.float64)

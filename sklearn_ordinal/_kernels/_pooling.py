@@ -50,11 +50,11 @@ def pool(
     shape: tuple,
     n_symbols: int,
     normalise: bool,
-) -> tuple[Array, Array, Array]:
-    """Return the CSR arrays of each window's mean frequencies, or summed counts."""
-    pooled_indptr = np.zeros(shape[0] * shape[2] + 1, np.int64)
-    seen = np.empty(min(symbols.size, pooled_indptr.size * n_symbols) + 1, np.uint32)
-    values = np.empty(seen.size)
+    pooled_indptr: Array,
+    seen: Array,
+    values: Array,
+) -> None:
+    """Fill the CSR arrays of each window's mean frequencies, or summed counts."""
     sums = np.zeros(n_symbols)
     for index in range(pooled_indptr.size - 1):
         first, rows = pooled_indptr[index], _channel_rows(index, shape)
@@ -65,7 +65,6 @@ def pool(
             values[entry] = sums[seen[entry]] / (n_filled if normalise else 1)
             sums[seen[entry]] = 0
         pooled_indptr[index + 1] = first + n_seen
-    return pooled_indptr, seen[: pooled_indptr[-1]], values[: pooled_indptr[-1]]
 
 
 @jit

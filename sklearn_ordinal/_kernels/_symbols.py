@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -27,19 +27,31 @@ class Symbols:
     def __init__(
         self, codes: Array, n_codes: int, n_windows: int, length: int, step: int
     ) -> None:
+        self.codes, self.n_codes = codes, n_codes
         self.shape = len(codes), codes.shape[1], n_windows
         self.length, self.step = length, step
-        rows = codes.reshape(-1, codes.shape[2])
-        if n_codes <= _MAX_BINS:
-            self.code_of_symbol = np.arange(n_codes)
-            self.rows: Array = np.ascontiguousarray(rows, dtype=np.uint16)
-        else:
-            seen, inverse = np.unique(rows, return_inverse=True)
-            self.code_of_symbol, self.rows = (
-                seen[seen < n_codes],
-                inverse.reshape(rows.shape),
-            )
-        self.n_symbols = self.code_of_symbol.size
+
+    @cached_property
+    def _ranked(self) -> tuple[Array, Array]:
+        seen, inverse = np.unique(self.codes, return_inverse=True)
+        return seen[seen < self.n_codes], inverse
+
+    @cached_property
+    def code_of_symbol(self) -> Array:
+        return np.arange(self.n_codes) if self.n_codes <= _MAX_BINS else self._ranked[0]
+
+    @property
+    def n_symbols(self) -> int:
+        return self.code_of_symbol.size
+
+    @cached_property
+    def rows(self) -> Array:
+        """The symbols, with a row for each channel of each epoch."""
+        few = self.n_codes <= _MAX_BINS
+        symbols = (
+            np.ascontiguousarray(self.codes, np.uint16) if few else self._ranked[1]
+        )
+        return symbols.reshape(-1, self.codes.shape[2])
 
     @property
     def layout(self) -> tuple[Array, int, int, int, int]:
@@ -49,8 +61,10 @@ class Symbols:
     @cached_property
     def counts(self) -> Histograms:
         tally = tally_few if self.n_symbols <= self.length else tally_many
-        indptr, symbols, counts = tally(*self.layout)
-        return Histograms(indptr, symbols, counts, self.shape, self.n_symbols)
+        room = min(self.n_symbols, self.length)
+        return Histograms.filled(
+            partial(tally, *self.layout), self.shape, self.n_symbols, room
+        )
 
     @cached_property
     def _complete(self) -> bool:

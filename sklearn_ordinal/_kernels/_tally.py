@@ -2,7 +2,7 @@
 
 `symbols` has a row for each series, with values below `n_symbols`, or equal to it
 where a pattern is omitted. Window `w` of a row is `row[w * step :][:length]`.
-Histograms come back as the three arrays of a CSR matrix with a row for each window
+Histograms fill the three arrays of a CSR matrix with a row for each window
 of each series, so that high orders cost only as much as the patterns seen.
 """
 
@@ -31,12 +31,16 @@ def _recount(window: Array, lanes: Array, histogram: Array) -> None:
 
 @jit
 def tally_few(
-    symbols: Array, n_symbols: int, n_windows: int, length: int, step: int
-) -> tuple[Array, Array, Array]:
+    symbols: Array,
+    n_symbols: int,
+    n_windows: int,
+    length: int,
+    step: int,
+    indptr: Array,
+    seen: Array,
+    counts: Array,
+) -> None:
     """Count where scanning every bin is cheap, sliding from window to window."""
-    indptr = np.zeros(len(symbols) * n_windows + 1, np.int64)
-    seen = np.empty((indptr.size - 1) * n_symbols, np.uint32)
-    counts = np.empty(seen.size, np.uint32)
     lanes = np.empty((4, n_symbols + 1), np.uint32)
     histogram = np.empty(n_symbols + 1, np.int64)
     size = 0
@@ -54,17 +58,20 @@ def tally_few(
                 seen[uint64(size)], counts[uint64(size)] = symbol, histogram[symbol]
                 size += histogram[symbol] > 0
             indptr[index * n_windows + window + 1] = size
-    return indptr, seen[:size], counts[:size]
 
 
 @jit
 def tally_many(
-    symbols: Array, n_symbols: int, n_windows: int, length: int, step: int
-) -> tuple[Array, Array, Array]:
+    symbols: Array,
+    n_symbols: int,
+    n_windows: int,
+    length: int,
+    step: int,
+    indptr: Array,
+    seen: Array,
+    counts: Array,
+) -> None:
     """Count where bins outnumber a window's symbols, in order of first appearance."""
-    indptr = np.zeros(len(symbols) * n_windows + 1, np.int64)
-    seen = np.empty((indptr.size - 1) * length, np.uint32)
-    counts = np.empty(seen.size, np.uint32)
     histogram = np.zeros(n_symbols + 1, np.int64)
     size = 0
     for index in range(len(symbols)):
@@ -79,7 +86,6 @@ def tally_many(
                 size += histogram[symbol] > 0
                 histogram[symbol] = 0
             indptr[index * n_windows + window + 1] = size
-    return indptr, seen[:size], counts[:size]
 
 
 @jit
@@ -92,3 +98,14 @@ def sum_by_count(indptr: Array, counts: Array, table: Array) -> Array:
             total += table[uint64(counts[entry] - 1)]
         out[row] = total
     return out
+
+
+@jit
+def compress(table: Array, indptr: Array, seen: Array, counts: Array) -> None:
+    """Leave out the zeros of a dense table of counts."""
+    size = uint64(0)
+    for row in range(len(table)):
+        for symbol in range(table.shape[1]):
+            seen[size], counts[size] = symbol, table[row, symbol]
+            size += uint64(table[row, symbol] > 0)
+        indptr[row + 1] = size

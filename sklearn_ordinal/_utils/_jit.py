@@ -37,17 +37,27 @@ class _Cache(FunctionCache):
             super().save_overload(*arguments)
 
 
-def jit(function: Callable[..., Any]) -> Callable[..., Any]:
+def jit(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
     """Compile a serial kernel that releases the GIL, cached on disk where possible.
 
     There is no `parallel`, which aborts under joblib's threads and after a fork, and
     no `fastmath`, which makes `isnan` false. A kernel may call those of its own file
     and of `_kernels`; the cache would miss a change anywhere else.
     """
-    kernel = njit(nogil=True, error_model="numpy")(function)
+    kernel = njit(nogil=True, error_model="numpy", **options)(function)
     with suppress(RuntimeError):  # nowhere to write the cache
         kernel._cache = _Cache(function)
     return kernel
+
+
+def lean_jit(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile a kernel that allocates nothing, and so counts no references."""
+    return jit(function, _nrt=False)
+
+
+def summing_jit(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile a kernel whose sums may run in any order, and therefore vectorise."""
+    return jit(function, fastmath={"reassoc"})
 
 
 def frozen(array: Array, dtype: type | None = None) -> Array:

@@ -6,6 +6,9 @@ import os
 # enough that threads spend their time in kernels, not waiting for the GIL.
 BLOCK_SIZE = 2**21
 
+# A long kernel returns to Python after about this many steps, so that Ctrl-C works.
+STEPS_AT_ONCE = 2**27
+
 _VARIABLE = "SKLEARN_ORDINAL_MAX_GIB"
 _DEFAULT_GIB = "16"
 

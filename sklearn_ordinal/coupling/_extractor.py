@@ -96,12 +96,19 @@ class CouplingExtractor(Extractor):
 
     def compute(self, block: Block) -> Array:
         windows, missing = (part.swapaxes(1, 2) for part in block.cut(self.allow_nan))
+        used, places = np.unique(self.ordered), np.arange(windows.shape[2])
+        if 0 < 2 * used.size <= places.size:  # the other channels need no work
+            windows, places[used] = windows[:, :, used], np.arange(used.size)
         n_epochs, n_windows = windows.shape[:2]
         channels = Channels(windows.reshape(-1, *windows.shape[2:]), self.bins)
         columns = []
         for name, pairs, embeddings in self._parts():
             values = np.stack(
-                [MEASURES[name].compute(channels, pairs, e) for e in embeddings], -1
+                [
+                    MEASURES[name].compute(channels, places[pairs], e)
+                    for e in embeddings
+                ],
+                -1,
             ).reshape(n_epochs, n_windows, len(pairs), len(embeddings))
             if missing.any():
                 values[missing[:, :, pairs].any(axis=-1)] = np.nan

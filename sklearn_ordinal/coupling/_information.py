@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._kernels._entropy import joint_entropy
+from .._kernels._entropy import joint_entropy, k_log_k_up_to
 from .._utils._jit import frozen
 from .._utils._numbers import without_noise
 from .._utils._typing import Array
@@ -17,7 +17,9 @@ class Sequences(NamedTuple):
 
 def _entropy(a: Sequences, b: Sequences, pairs: Array) -> Array:
     first, second = frozen(a.values, np.uint32), frozen(b.values, np.uint32)
-    return joint_entropy(first, second, a.size, b.size, frozen(pairs))
+    return joint_entropy(
+        first, second, a.size, b.size, frozen(pairs), k_log_k_up_to(a.values.shape[2])
+    )
 
 
 def _own_entropy(a: Sequences) -> Array:

@@ -6,6 +6,7 @@
 import numpy as np
 from numba import uint64
 
+from .._kernels._intrinsics import popcount
 from .._utils._jit import jit
 from .._utils._typing import Array
 
@@ -28,37 +29,84 @@ def equiprobable_bins(rows: Array, orders: Array, n_bins: int) -> Array:
 
 
 @jit
-def matching_patterns(codes: Array, n_codes: int, pairs: Array) -> tuple[Array, Array]:
-    """Return the share of equal patterns, and the information in equal or flipped ones.
+def information_of_matches(
+    codes: Array, n_codes: int, pairs: Array, logs: Array
+) -> Array:
+    """Return the part of the mutual information in equal and in flipped patterns.
 
     Flipping the sign of a series turns the code c into `n_codes - 1 - c`.
     """
     n_windows, n_channels, n = codes.shape
-    shares, information = np.empty((2, n_windows, len(pairs)))
+    out = np.zeros((n_windows, len(pairs)))
+    counts = np.zeros((2, n_codes), np.uint32)
     for window in range(n_windows):
-        totals = np.zeros((n_channels, n_codes))
+        totals = np.zeros((n_channels, n_codes), np.uint32)
         for channel in range(n_channels):
             for code in codes[window, channel]:
                 totals[channel, code] += 1
         for index in range(len(pairs)):
             i, j = pairs[index]
             first, second = codes[window, i], codes[window, j]
-            equal, flipped = np.zeros(n_codes, np.int64), np.zeros(n_codes, np.int64)
             for t in range(uint64(n)):
-                equal[first[t]] += first[t] == second[t]
-                flipped[first[t]] += first[t] + second[t] == n_codes - 1
-            total = 0.0
-            for code in range(n_codes):
-                for count, other in (
-                    (equal[code], code),
-                    (flipped[code], n_codes - 1 - code),
-                ):
-                    if count:
-                        total += count * np.log(
-                            count * n / (totals[i, code] * totals[j, other])
-                        )
-            shares[window, index], information[window, index] = (
-                equal.sum() / n,
-                total / n,
-            )
-    return shares, information
+                if first[t] == second[t] or first[t] + second[t] == n_codes - 1:
+                    counts[uint64(first[t] != second[t]), first[t]] += 1
+            for flipped, code in np.ndindex(counts.shape):
+                count, other = (
+                    counts[flipped, code],
+                    n_codes - 1 - code if flipped else code,
+                )
+                expected = logs[totals[i, code]] + logs[totals[j, other]] - logs[n]
+                out[window, index] += count * (logs[count] - expected) / n
+                counts[flipped, code] = 0
+    return out
+
+
+@jit
+def count_differences(planes: Array, pairs: Array) -> Array:
+    """Count the times at which two channels differ in any of their planes of bits.
+
+    `planes` is (n_windows, n_channels, n_words, n_planes).
+    """
+    out = np.empty((len(planes), len(pairs)), np.int64)
+    for window in range(len(planes)):
+        own = planes[window]
+        for index in range(len(pairs)):
+            i, j, total = uint64(pairs[index, 0]), uint64(pairs[index, 1]), 0
+            for word in range(own.shape[1]):
+                different = uint64(0)
+                for plane in range(own.shape[2]):
+                    different |= own[i, word, plane] ^ own[j, word, plane]
+                total += popcount(different)
+            out[window, index] = total
+    return out
+
+
+@jit
+def weighted_information(
+    masks: Array, weights: Array, pairs: Array, logs: Array
+) -> Array:
+    """Return the mutual information, with each cell of the joint table weighted.
+
+    `masks` is (n_windows, n_channels, n_codes, n_words), with a bit for each time.
+    """
+    n_windows, n_channels, n_codes, n_words = masks.shape
+    out, n = np.empty((n_windows, len(pairs))), logs.size - 1
+    own_logs = np.empty((n_channels, n_codes))
+    for window in range(n_windows):
+        own = masks[window]
+        for channel, code in np.ndindex(n_channels, n_codes):
+            count = 0
+            for word in range(n_words):
+                count += popcount(own[channel, code, word])
+            own_logs[channel, code] = logs[count]
+        for index in range(len(pairs)):
+            i, j, total = uint64(pairs[index, 0]), uint64(pairs[index, 1]), 0.0
+            for a in range(n_codes):
+                for b in range(n_codes):
+                    count = 0
+                    for word in range(n_words if weights[a, b] else 0):
+                        count += popcount(own[i, a, word] & own[j, b, word])
+                    expected = own_logs[i, a] + own_logs[j, b] - logs[n]
+                    total += count * (logs[uint64(count)] - expected)
+            out[window, index] = total / n
+    return out

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._data._samples import Origin
+from .._engine._counting import comparisons
 from .._engine._embedding import Embedding
 from .._engine._encoding import encode_block
 from .._utils._docs import describe_options
@@ -15,9 +16,15 @@ from .._utils._jit import frozen
 from .._utils._numbers import centred, ratio, unit_scale, without_noise
 from .._utils._typing import Array
 from ._information import Sequences, mutual_information, transfer_entropy
-from ._kernels import equiprobable_bins, matching_patterns
+from ._kernels import (
+    count_differences,
+    equiprobable_bins,
+    information_of_matches,
+    weighted_information,
+)
 
 _SAMPLES_PER_CELL = 5
+_MAX_MASK_ORDER = 3  # above it, the joint table has too many cells to count each
 
 
 class Channels:
@@ -50,6 +57,27 @@ class Channels:
             self._symbols[embedding] = Sequences(values, embedding.n_codes)
         return self._symbols[embedding]
 
+    def logs(self, embedding: Embedding) -> Array:
+        """Return ln k for each count that can occur, and 0 for none."""
+        return np.log(
+            np.maximum(np.arange(self.samples.shape[-1] - embedding.reach + 1), 1)
+        )
+
+    def masks(self, embedding: Embedding) -> Array:
+        """Return where each pattern of order 2 or 3 is, as bits."""
+        bits = np.moveaxis(comparisons(self.samples, embedding), -2, 0)
+        n_patterns = self.samples.shape[-1] - embedding.reach
+        valid = np.full(bits.shape[-1], 2**64 - 1, np.uint64)
+        valid[-1] >>= np.uint64(-n_patterns % 64)
+        digits = (
+            [valid]
+            if len(bits) == 1
+            else [valid & ~(bits[0] | bits[1]), bits[0] ^ bits[1], bits[0] & bits[1]]
+        )
+        return np.stack(
+            [d & last for d in digits for last in (~bits[-1], bits[-1])], -2
+        )
+
 
 class Measure(NamedTuple):
     """`compute` gives (n_windows, n_pairs); only ordinal ones use the embedding."""
@@ -66,6 +94,9 @@ class Measure(NamedTuple):
 def _correlation(channels: Channels, pairs: Array, embedding: Embedding) -> Array:
     x = centred(channels.samples / unit_scale(channels.samples, axis=-1))
     x = ratio(x, np.linalg.norm(x, axis=-1, keepdims=True))
+    if x.shape[1] ** 2 > 100 * len(pairs) > 0:  # the full matrix would be mostly unused
+        values = [np.einsum("wt,wt->w", x[:, a], x[:, b]) for a, b in pairs]
+        return np.stack(values, axis=-1).clip(-1, 1)
     return (x @ x.swapaxes(1, 2))[:, pairs[:, 0], pairs[:, 1]].clip(-1, 1)
 
 
@@ -89,7 +120,20 @@ def _net_transfer_entropy(
 def _ordinal_information(
     channels: Channels, pairs: Array, embedding: Embedding
 ) -> Array:
-    return mutual_information(channels.patterns(embedding), pairs)
+    if embedding.order > _MAX_MASK_ORDER:
+        return mutual_information(channels.patterns(embedding), pairs)
+    return _from_masks(
+        channels, pairs, embedding, np.ones((embedding.n_codes,) * 2, bool)
+    )
+
+
+def _from_masks(
+    channels: Channels, pairs: Array, embedding: Embedding, weights: Array
+) -> Array:
+    masks, logs = channels.masks(embedding), channels.logs(embedding)
+    return without_noise(
+        weighted_information(frozen(masks), weights, frozen(pairs), logs)
+    )
 
 
 def _ordinal_transfer(channels: Channels, pairs: Array, embedding: Embedding) -> Array:
@@ -97,13 +141,23 @@ def _ordinal_transfer(channels: Channels, pairs: Array, embedding: Embedding) ->
 
 
 def _wsmi(channels: Channels, pairs: Array, embedding: Embedding) -> Array:
-    _, ignored = matching_patterns(*channels.patterns(embedding), frozen(pairs))
-    weighted = _ordinal_information(channels, pairs, embedding) - ignored
-    return without_noise(weighted) / math.log(embedding.n_codes)
+    if embedding.order > _MAX_MASK_ORDER:
+        ignored = information_of_matches(
+            *channels.patterns(embedding), frozen(pairs), channels.logs(embedding)
+        )
+        weighted = without_noise(
+            _ordinal_information(channels, pairs, embedding) - ignored
+        )
+    else:
+        equal = np.eye(embedding.n_codes, dtype=bool)
+        weighted = _from_masks(channels, pairs, embedding, ~(equal | equal[::-1]))
+    return weighted / math.log(embedding.n_codes)
 
 
 def _order_recurrence(channels: Channels, pairs: Array, embedding: Embedding) -> Array:
-    return matching_patterns(*channels.patterns(embedding), frozen(pairs))[0]
+    planes = frozen(comparisons(channels.samples, embedding).swapaxes(-1, -2))
+    n_patterns = channels.samples.shape[-1] - embedding.reach
+    return (n_patterns - count_differences(planes, frozen(pairs))) / n_patterns
 
 
 def _one_pattern(embedding: Embedding) -> int:

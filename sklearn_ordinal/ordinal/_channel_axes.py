@@ -72,11 +72,11 @@ def _analyse(residuals: Array, coordinates: Array, unexplained: Array) -> None:
 
 
 @jit
-def _channel_axes(counts: tuple, pooled: tuple, n_axes: int) -> tuple[Array, Array]:
+def _channel_axes(
+    counts: tuple, pooled: tuple, coordinates: Array, unexplained: Array
+) -> None:
     indptr, symbols, values, (n_epochs, n_channels, n_windows), n_symbols = counts
     pooled_indptr, pooled_symbols, masses, _, _ = pooled
-    coordinates = np.zeros((n_epochs * n_windows, n_channels, n_axes))
-    unexplained = np.zeros((n_epochs * n_windows, n_axes))
     column_of = np.empty(n_symbols, np.uint64)
     for index in range(n_epochs * n_windows):
         first, size = (
@@ -101,7 +101,6 @@ def _channel_axes(counts: tuple, pooled: tuple, n_axes: int) -> tuple[Array, Arr
                 )
         if size:
             _analyse(residuals, coordinates[index], unexplained[index])
-    return coordinates, unexplained
 
 
 def channel_axes(counts: Histograms, n_axes: int) -> tuple[Array, Array]:
@@ -111,8 +110,10 @@ def channel_axes(counts: Histograms, n_axes: int) -> tuple[Array, Array]:
     n_windows). Signs are arbitrary, and a channel without patterns gets NaN.
     """
     pooled = counts.pooled(normalise=True)
-    coordinates, unexplained = _channel_axes(counts.arrays, pooled.arrays, n_axes)
     n_epochs, n_channels, n_windows = counts.shape
+    coordinates: Array = np.zeros((n_epochs * n_windows, n_channels, n_axes))
+    unexplained: Array = np.zeros((n_epochs * n_windows, n_axes))
+    _channel_axes(counts.arrays, pooled.arrays, coordinates, unexplained)
     coordinates = np.moveaxis(
         coordinates.reshape(n_epochs, n_windows, n_channels, -1), 1, -1
     )

@@ -13,7 +13,7 @@ from .._utils._params import check_int, check_n_jobs, check_verbose
 from .._utils._typing import Array
 from ._channel_axes import align_signs, channel_axes
 from ._extractor import OrdinalExtractor
-from ._patterns import Patterns
+from ._patterns import Shared
 
 
 class _AxesExtractor(OrdinalExtractor):
@@ -22,7 +22,7 @@ class _AxesExtractor(OrdinalExtractor):
         self.n_axes = n_axes
 
     def compute(self, block: Block) -> Array:
-        counts = Patterns(block, self.widest).counts
+        counts = next(Shared(block, self.embeddings).patterns()).counts
         coordinates, unexplained = channel_axes(counts, self.n_axes)
         flat = coordinates.reshape(len(coordinates), -1, coordinates.shape[-1])
         return np.concatenate([flat, unexplained], axis=1)

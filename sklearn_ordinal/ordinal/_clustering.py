@@ -3,42 +3,15 @@
 from typing import Any, Self
 
 import numpy as np
-from scipy.spatial.distance import cdist
-from scipy.special import entr
 from sklearn.base import ClusterMixin
-from sklearn.cluster import AgglomerativeClustering
-from sklearn.exceptions import ConvergenceWarning
 
 from .._data._epochs import Epochs
-from .._engine._embedding import MAX_TABLE_ORDER, check_embeddings
+from .._engine._embedding import MAX_TABLE_ORDER, Embedding, check_embeddings
 from .._engine._estimator import SeriesEstimator
-from .._utils._limits import check_size
+from .._utils._limits import check_output_size, check_size
 from .._utils._params import check_int, check_option
 from .._utils._typing import Array, Delay
-from .._utils._warnings import warn
-from ._counts import PatternTable
-
-
-def cluster_distributions(rows: Array, n_clusters: int, linkage: str) -> Array:
-    """Label rows by variation distance, numbering clusters by rising mean entropy."""
-    if len(rows) < n_clusters:
-        raise ValueError(
-            f"n_clusters={n_clusters} needs as many distributions, got {len(rows)} "
-            f"(n_samples={len(rows)})."
-        )
-    if n_clusters == 1:
-        return np.zeros(len(rows), dtype=np.int64)
-    rows = rows[:, rows.any(axis=0)]
-    if (n_distinct := len(np.unique(rows, axis=0))) < n_clusters:
-        warn(
-            f"Only {n_distinct} distinct distribution(s) for n_clusters={n_clusters}: "
-            "equal ones end up in different clusters. Use fewer clusters.",
-            ConvergenceWarning,
-        )
-    tree = AgglomerativeClustering(n_clusters, metric="manhattan", linkage=linkage)
-    labels = tree.fit_predict(rows)
-    entropies = np.bincount(labels, entr(rows).sum(axis=1)) / np.bincount(labels)
-    return np.argsort(np.argsort(entropies, kind="stable"))[labels]
+from ._distributions import distributions, link, nearest_centres, spread_sample, stack
 
 
 class PatternClustering(ClusterMixin, SeriesEstimator):
@@ -46,7 +19,7 @@ class PatternClustering(ClusterMixin, SeriesEstimator):
 
     Each channel of each segment is one point, and their distance is the variation
     distance ½ Σ|p - q| (Keller & Sinn, 2006). `fit` is quadratic in their number, in
-    time and memory: fit long recordings on a sample, and `predict` the rest.
+    time and memory, unless `max_samples` is set.
 
     Parameters
     ----------
@@ -59,6 +32,9 @@ class PatternClustering(ClusterMixin, SeriesEstimator):
     %(ties)s
     linkage : {"complete", "average", "single"}, default="complete"
         How far apart two clusters are.
+    max_samples : int, default=None
+        Link only this many points, spread evenly over the input, and assign the others
+        to the nearest centre, so that `fit` is linear. Some thousands do.
     nan_policy : {"raise", "omit"}, default="raise"
         "omit" leaves out patterns that touch a NaN; with none left, the label is -1.
     n_jobs : int, default=None
@@ -69,7 +45,7 @@ class PatternClustering(ClusterMixin, SeriesEstimator):
     labels_ : ndarray of shape (n_segments, n_channels)
         Clusters, numbered by rising mean entropy; flat for 2-D input.
     cluster_centers_ : ndarray of shape (n_clusters, n_delays * order!)
-        Each cluster's mean distribution.
+        The mean of the distributions that were linked into each cluster.
     %(input_attributes)s
 
     Examples
@@ -95,6 +71,7 @@ class PatternClustering(ClusterMixin, SeriesEstimator):
         delay: Delay = 1,
         ties: str = "falling",
         linkage: str = "complete",
+        max_samples: int | None = None,
         nan_policy: str = "raise",
         n_jobs: int | None = None,
     ) -> None:
@@ -103,6 +80,7 @@ class PatternClustering(ClusterMixin, SeriesEstimator):
         self.delay = delay
         self.ties = ties
         self.linkage = linkage
+        self.max_samples = max_samples
         self.nan_policy = nan_policy
         self.n_jobs = n_jobs
 
@@ -126,17 +104,37 @@ class PatternClustering(ClusterMixin, SeriesEstimator):
             self.linkage, "linkage", ("complete", "average", "single")
         )
         epochs = self._read_for_fit(X)
-        n_points = len(epochs) * epochs.n_channels
-        remedy = "Fit on a sample of the segments and predict the rest"
-        check_size(8 * n_points**2, f"Clustering {n_points:,} distributions", remedy)
-        rows, filled = self._distributions(epochs)
-        max(self._table().embeddings).warn_if_undersampled(int(epochs.lengths.min()))
-        labels = cluster_distributions(rows, n_clusters, linkage)
-        self._remember(X, epochs)
-        self.labels_ = _arrange(labels, filled, epochs)
-        self.cluster_centers_ = np.array(
-            [rows[labels == label].mean(axis=0) for label in range(n_clusters)]
+        n_linked = n_points = len(epochs) * epochs.n_channels
+        if self.max_samples is not None:
+            n_linked = min(
+                n_points, check_int(self.max_samples, "max_samples", n_clusters)
+            )
+        remedy = "Set max_samples, to link a sample and predict the rest"
+        check_size(8 * n_linked**2, f"Clustering {n_linked:,} distributions", remedy)
+        embeddings, linked = self._embeddings(), spread_sample(n_points, n_linked)
+        check_output_size(
+            n_clusters, len(embeddings) * embeddings[0].n_codes, "Use a lower order"
         )
+        parts, first = [], 0
+        for rows, filled in distributions(epochs, embeddings, self.n_jobs):
+            own = linked[first : first + filled.size]
+            parts.append(rows[own[filled]])
+            own &= filled
+            first += filled.size
+        max(embeddings).warn_if_undersampled(int(epochs.lengths.min()))
+        rows = stack(parts)
+        found = link(rows, n_clusters, linkage)
+        centres = np.array(
+            [np.ravel(rows[found == k].mean(axis=0)) for k in range(n_clusters)]
+        )
+        labels = (
+            self._assign(epochs, centres)
+            if n_linked < n_points
+            else np.full(n_points, -1)
+        )
+        labels[linked] = found
+        self._remember(X, epochs)
+        self.labels_, self.cluster_centers_ = _arrange(labels, epochs), centres
         return self
 
     def predict(self, X: Any) -> Array:
@@ -155,24 +153,22 @@ class PatternClustering(ClusterMixin, SeriesEstimator):
             Flat for 2-D input.
         """
         epochs = self._read_like_fit(X)
-        rows, filled = self._as_fitted()._distributions(epochs)
-        labels = cdist(rows, self.cluster_centers_, "cityblock").argmin(axis=1)
-        return _arrange(labels, filled, epochs)
+        return _arrange(
+            self._as_fitted()._assign(epochs, self.cluster_centers_), epochs
+        )
 
-    def _table(self) -> PatternTable:
-        embeddings = check_embeddings(
+    def _embeddings(self) -> tuple[Embedding, ...]:
+        return check_embeddings(
             self.order, self.delay, self.ties, self.nan_policy, MAX_TABLE_ORDER
         )
-        return PatternTable(embeddings, "frequency")
 
-    def _distributions(self, epochs: Epochs) -> tuple[Array, Array]:
-        table = self._table().dense(epochs, self.n_jobs, "Use a lower order")
-        rows = table.reshape(len(epochs) * epochs.n_channels, -1)
-        filled = ~np.isnan(rows.sum(axis=1))
-        return rows if filled.all() else rows[filled], filled
+    def _assign(self, epochs: Epochs, centres: Array) -> Array:
+        parts = []
+        for rows, filled in distributions(epochs, self._embeddings(), self.n_jobs):
+            parts.append(np.full(filled.size, -1))
+            parts[-1][filled] = nearest_centres(rows, centres)
+        return np.concatenate(parts)
 
 
-def _arrange(labels: Array, filled: Array, epochs: Epochs) -> Array:
-    out = np.full(filled.size, -1)
-    out[filled] = labels
-    return out if epochs.is_table else out.reshape(len(epochs), -1)
+def _arrange(labels: Array, epochs: Epochs) -> Array:
+    return labels if epochs.is_table else labels.reshape(len(epochs), -1)

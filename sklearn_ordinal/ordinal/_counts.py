@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,7 +26,7 @@ from .._utils._limits import check_output_size, check_size
 from .._utils._parallel import run_tasks
 from .._utils._params import is_sequence
 from .._utils._typing import Array, Delay
-from ._patterns import Patterns
+from ._patterns import Patterns, Shared
 
 SCALINGS = ("frequency", "count", "sqrt")
 
@@ -41,6 +42,33 @@ class Cells(NamedTuple):
     @property
     def positions(self) -> Array:
         return np.repeat(self.starts, np.diff(self.indptr)) + self.codes
+
+
+class Rows(NamedTuple):
+    """Whole rows of a table."""
+
+    first: int
+    values: Array
+
+
+@jit
+def _add_rows(counts: Array, normalise: bool, out: Array) -> None:
+    """Turn (delay, epoch, channel, code) into (epoch, channel or pool, delay, code)."""
+    n_delays, n_epochs, n_channels, n_codes = counts.shape
+    size = n_channels // out.shape[1]  # the channels in one output
+    for delay, epoch, group in np.ndindex(n_delays, n_epochs, out.shape[1]):
+        target, n_filled, last = out[epoch, group, delay], 0, 0
+        for channel in range(group * size, (group + 1) * size):
+            row, total = counts[delay, epoch, channel], 0
+            for code in range(n_codes):
+                total += row[code]
+            scale = 1 / total if normalise and size > 1 and total else 1.0
+            for code in range(n_codes):
+                target[code] += row[code] * scale
+            n_filled, last = n_filled + (total > 0), total
+        if normalise:
+            for code in range(n_codes):
+                target[code] /= n_filled if size > 1 else last
 
 
 @jit
@@ -72,15 +100,18 @@ class PatternTable:
         shape = len(epochs), self.n_columns(epochs.n_channels)
         check_output_size(*shape, remedy)
         out: Array = np.zeros(shape, dtype)
-        for cells in self._cells(epochs, n_jobs):
-            _fill(out.ravel(), *cells)
+        for cells in self._cells(epochs, n_jobs, dense=True):
+            if isinstance(cells, Rows):
+                out[cells.first : cells.first + len(cells.values)] = cells.values
+            else:
+                _fill(out.ravel(), *cells)
             del cells  # lets the next block reuse this memory, without page faults
         return out
 
     def sparse(self, epochs: Epochs, n_jobs: int | None) -> Any:
         n_columns = self.n_columns(epochs.n_channels)
         entries, size = [], 0
-        for cells in self._cells(epochs, n_jobs):
+        for cells in self._cells(epochs, n_jobs, dense=False):
             size += cells.values.size
             check_size(16 * size, "The sparse output", "Pass fewer epochs at a time")
             entries.append((cells.positions, cells.values))
@@ -90,8 +121,8 @@ class PatternTable:
             (values, np.divmod(positions, n_columns)), shape=(len(epochs), n_columns)
         )
 
-    def _cells(self, epochs: Epochs, n_jobs: int | None) -> Iterator[Cells]:
-        """Return, block by block, the cells that are not 0."""
+    def _cells(self, epochs: Epochs, n_jobs: int | None, dense: bool) -> Iterator[Any]:
+        """Yield, block by block, the `Cells` that are not 0, or maybe dense `Rows`."""
         widest = max(self.embeddings)
         epochs.check_length(*widest.min_length())
         table, n_delays = self, len(self.embeddings)
@@ -104,33 +135,55 @@ class PatternTable:
         nanoseconds = epochs.size * n_delays * widest.nanoseconds
         flat = []
         for cells, own in run_tasks(
-            table, batches, n_jobs=n_jobs, nanoseconds=nanoseconds
+            partial(table._count, dense),
+            batches,
+            n_jobs=n_jobs,
+            nanoseconds=nanoseconds,
         ):
             flat += own
             while cells:
                 yield cells.pop()
         warn_of_flat(epochs.labels(flat), "distorts the pooled patterns")
 
-    def __call__(
-        self, batch: tuple[Origin, Array]
-    ) -> tuple[list[Cells], list[tuple[int, int]]]:
+    def _count(self, dense: bool, batch: tuple[Origin, Array]) -> tuple[list, list]:
+        """Return the parts of the table for a batch, and its flat series."""
         origin, samples = batch
         block = Block(samples, Windows(samples.shape[2], samples.shape[2]), origin)
-        cells = []
-        for index, embedding in enumerate(self.embeddings):
-            table = self._histograms(block, embedding)
+        shared = Shared(block, self.embeddings)
+        parts: list = (
+            [self._rows(shared)]
+            if dense and shared.on_planes
+            else self._nonzero(shared)
+        )
+        pools = self.pool_channels and samples.shape[1] > 1
+        return parts, block.flat_series() if pools else []
+
+    def _rows(self, shared: Shared) -> Rows:
+        counts = shared.tables[:, :, :, 0]
+        n_delays, n_epochs, n_channels, n_codes = counts.shape
+        values = np.zeros(
+            (n_epochs, 1 if self.pool_channels else n_channels, n_delays, n_codes)
+        )
+        _add_rows(counts, self.scaling != "count", values)
+        if self.scaling == "sqrt":
+            np.sqrt(values, out=values)
+        return Rows(shared.block.origin.epoch, values.reshape(n_epochs, -1))
+
+    def _nonzero(self, shared: Shared) -> list[Cells]:
+        origin, cells = shared.block.origin, []
+        for index, patterns in enumerate(shared.patterns()):
+            table, embedding = self._histograms(patterns), patterns.embedding
             rows = origin.epoch * table.shape[1] + np.arange(table.n_seen.size)
             starts = (rows * len(self.embeddings) + index) * embedding.n_codes
             cells.append(Cells(starts, table.indptr, table.symbols, table.values))
             if self.scaling != "count" and not table.n_seen.all():
                 empty = starts[table.n_seen.ravel() == 0]
                 cells.append(_undefined(empty, embedding.n_codes))
-        pools = self.pool_channels and samples.shape[1] > 1
-        return cells, block.flat_series() if pools else []
+        return cells
 
-    def _histograms(self, block: Block, embedding: Embedding) -> Histograms:
+    def _histograms(self, patterns: Patterns) -> Histograms:
         """Return the scaled histograms, over codes."""
-        patterns, normalise = Patterns(block, embedding), self.scaling != "count"
+        embedding, normalise = patterns.embedding, self.scaling != "count"
         if self.pool_channels:
             table = patterns.counts.pooled(normalise=normalise)
         else:

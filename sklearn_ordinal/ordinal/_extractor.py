@@ -14,7 +14,7 @@ from .._kernels._patterns import MAX_SMALL_ORDER
 from .._utils._params import check_bool, check_options, check_real
 from .._utils._typing import Array
 from ._measures import MEASURES
-from ._patterns import Patterns
+from ._patterns import Patterns, Shared
 
 
 class OrdinalExtractor(Extractor):
@@ -41,8 +41,9 @@ class OrdinalExtractor(Extractor):
         widths = [n_channels if MEASURES[n].per_channel else 1 for n in self.names]
         n_windows = block.windows.count(n_times)
         out = np.empty((n_epochs, sum(widths), len(self.embeddings), n_windows))
-        for index, embedding in enumerate(self.embeddings):
-            patterns = Patterns(block, embedding, self.alpha)
+        for index, patterns in enumerate(
+            Shared(block, self.embeddings).patterns(self.alpha)
+        ):
             values = [self._measure(name, patterns) for name in self.names]
             np.concatenate(values, axis=1, out=out[:, :, index])
         return out.reshape(n_epochs, -1, n_windows)

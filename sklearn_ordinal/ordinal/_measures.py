@@ -7,17 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._data._samples import to_float
 from .._engine._embedding import Embedding
-from .._kernels._entropy import weighted_entropy
 from .._utils._docs import describe_options
-from .._utils._numbers import ratio, unit_scale, without_noise
+from .._utils._numbers import ratio, without_noise
 from .._utils._typing import Array
 from ._channel_axes import channel_axes
 from ._complexity import complexity, mixture_gain
 from ._fisher import fisher_information
 from ._patterns import Patterns
-from ._shapes import amplitudes, variances
+from ._shapes import weighted_entropies
 
 
 class Measure(NamedTuple):
@@ -51,13 +49,12 @@ def _unexplained_contingency(patterns: Patterns) -> Array:
     return channel_axes(patterns.counts, 1)[1]
 
 
-def _weighted_entropy(weigh: Callable[..., Array], patterns: Patterns) -> Array:
-    x, embedding = to_float(patterns.block.samples), patterns.embedding
-    x = x / unit_scale(np.nan_to_num(x) if embedding.omit_nan else x, axis=-1)
-    weights = weigh(x.ravel(), embedding.order, embedding.delay).reshape(
-        patterns.rows.shape
+def _weighted_entropy(by_variance: bool, patterns: Patterns) -> Array:
+    order, delay, _, _ = patterns.embedding
+    x, layout = patterns.shared.unit_rows, patterns.layout
+    return weighted_entropies(x, (0,) * order, delay, by_variance, layout).reshape(
+        patterns.shape
     )
-    return weighted_entropy(*patterns.layout, weights).reshape(patterns.shape)
 
 
 def _conditional_entropy(patterns: Patterns) -> Array:
@@ -132,10 +129,10 @@ MEASURES = {
         _unexplained_contingency, per_channel=False, nanoseconds=2
     ),
     "weighted_entropy": Measure(
-        partial(_weighted_entropy, variances), _log_n_codes, nanoseconds=8
+        partial(_weighted_entropy, True), _log_n_codes, nanoseconds=8
     ),
     "amplitude_aware_entropy": Measure(
-        partial(_weighted_entropy, amplitudes), _log_n_codes, nanoseconds=8
+        partial(_weighted_entropy, False), _log_n_codes, nanoseconds=8
     ),
     "conditional_entropy": Measure(
         _conditional_entropy,

@@ -1,12 +1,10 @@
-"""Kernels that look at the values of a pattern's points, and not only at its code.
-
-They run straight across the rows of a block, as the encoding does.
-"""
+"""Kernels that look at the values of a pattern's points, and not only at its code."""
 
 import numpy as np
 from numba import uint64
 
-from .._utils._jit import jit
+from .._kernels._entropy import entropy_by_weight
+from .._utils._jit import jit, lean_jit
 from .._utils._typing import Array
 
 N_TRIPLES = 4
@@ -24,27 +22,48 @@ def classify_triples(x: Array, delay: int) -> Array:
     return kinds
 
 
-@jit
-def variances(x: Array, order: int, delay: int) -> Array:
-    """Return the variance of each pattern's points."""
-    sums, squares = np.zeros(x.size), np.zeros(x.size)
-    for point in range(1, order):
-        later = x[point * delay :]
-        for t in range(x.size - (order - 1) * delay):
-            rise = later[t] - x[t]  # from the first point, so that offsets cancel
-            sums[t] += rise
-            squares[t] += rise * rise
-    for t in range(x.size):
-        squares[t] = squares[t] / order - (sums[t] / order) ** 2
-    return squares
+@lean_jit
+def _variances(x: Array, points: tuple, delay: int, out: Array) -> None:
+    order = len(points)  # known at compile time, so the loop over time vectorises
+    for t in range(uint64(x.size - (order - 1) * delay)):
+        total = squares = 0.0
+        for point in range(1, order):
+            rise = x[t + uint64(point * delay)] - x[t]  # so that offsets cancel
+            total += rise
+            squares += rise * rise
+        out[t] = squares - total * total * (1 / order)
+
+
+@lean_jit
+def _amplitudes(x: Array, points: tuple, delay: int, out: Array) -> None:
+    order = len(points)
+    for t in range(uint64(x.size - (order - 1) * delay)):
+        values, steps = abs(x[t]), 0.0
+        for point in range(1, order):
+            own = x[t + uint64(point * delay)]
+            values += abs(own)
+            steps += abs(own - x[t + uint64((point - 1) * delay)])
+        out[t] = values * (order - 1) + steps * order
 
 
 @jit
-def amplitudes(x: Array, order: int, delay: int) -> Array:
-    """Return half the mean absolute value plus half the mean absolute step."""
-    out = np.zeros(x.size)
-    for point in range(order):
-        own, before = x[point * delay :], x[max(point - 1, 0) * delay :]
-        for t in range(x.size - (order - 1) * delay):
-            out[t] += (abs(own[t]) / order + abs(own[t] - before[t]) / (order - 1)) / 2
+def weighted_entropies(
+    x: Array, points: tuple, delay: int, by_variance: bool, layout: tuple
+) -> Array:
+    """Return the entropy of each window of each row, with its patterns weighted.
+
+    A weight is in proportion to the variance of the points, or else to their mean
+    absolute value plus their mean absolute step.
+    """
+    symbols, n_symbols, n_windows, length, step = layout
+    out, weights = np.empty((len(x), n_windows)), np.empty(x.shape[1])
+    sums = np.zeros((4, n_symbols + 1))
+    for row in range(len(x)):
+        if by_variance:
+            _variances(x[row], points, delay, weights)
+        else:
+            _amplitudes(x[row], points, delay, weights)
+        for window in range(n_windows):
+            own = slice(window * step, window * step + length)
+            out[row, window] = entropy_by_weight(symbols[row, own], weights[own], sums)
     return out

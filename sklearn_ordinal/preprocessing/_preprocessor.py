@@ -238,6 +238,16 @@ class Preprocessor(EpochsTransformer):
         check_input_features(self, input_features)
         return np.array(self.channel_names_out_ or self.channel_names_, dtype=object)
 
+    @property
+    def _learns_nothing(self) -> bool:
+        # Among unlike inputs, "eeg" and "drop" choose the channels by what they see.
+        if getattr(self, "_inputs_alike", True):
+            return True
+        return (
+            not (self._settings().all_eeg or self.missing == "drop")
+            or self.missing == "raise"
+        )
+
     def _settings(self) -> Settings:
         self._check_run_options()
         return check_settings(

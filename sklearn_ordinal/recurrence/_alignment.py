@@ -11,7 +11,7 @@ from .._utils._numbers import unit_scale
 from .._utils._params import check_int, check_option, check_real
 from .._utils._typing import Array
 from ._domains import check_labels
-from ._hausdorff import hausdorff, link_sets, nearest_set
+from ._hausdorff import hausdorff, link_sets, nearest_set, unit_length
 
 UNMATCHED = -1
 _REPRESENTATIVES: dict[str, Callable[[Array], Array]] = {
@@ -61,9 +61,7 @@ class Aligner(NamedTuple):
         for times in np.split(order, np.cumsum(np.bincount(labels))[:-1])[1:]:
             members = x.T[times]
             points = _REPRESENTATIVES[self.alignment](members)
-            points = points / unit_scale(points, axis=1)
-            norms = np.linalg.norm(points, axis=1, keepdims=True)
-            shape = np.ascontiguousarray(points / np.where(norms > 0, norms, 1))
+            shape = unit_length(frozen(points))
             domains.append(Domain(shape, len(members), members.sum(axis=0)))
         return Segmentation(labels, domains)
 
@@ -171,4 +169,6 @@ def hausdorff_distance(a: Any, b: Any) -> float:
     if len(first) != len(second):
         raise ValueError(f"a has {len(first)} channels, but b has {len(second)}.")
     scale = max(unit_scale(first).item(), unit_scale(second).item())
-    return scale * hausdorff(frozen(first.T / scale), frozen(second.T / scale), np.inf)
+    return scale * hausdorff(
+        frozen(first.T / scale), frozen(second.T / scale), np.inf, 0.0
+    )

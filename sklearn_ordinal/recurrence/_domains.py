@@ -7,6 +7,7 @@ import numpy as np
 from numba import uint32
 
 from .._kernels._entropy import entropy_of_weights
+from .._utils import _limits
 from .._utils._jit import frozen, jit
 from .._utils._params import check_int, check_real
 from .._utils._typing import Array
@@ -77,11 +78,15 @@ def _score(labels: Array, n_domains: int) -> tuple[float, float]:
 
 @jit
 def _sweep(
-    edges: Array, stops: Array, min_dwell: int, min_size: int
-) -> tuple[Array, Array]:
-    """Score the labels after each number of edges in `stops`; return the last too."""
+    edges: Array,
+    stops: Array,
+    min_dwell: int,
+    min_size: int,
+    scores: Array,
+    labels: Array,
+) -> None:
+    """Score the labels after each number of edges in `stops`, and leave the last."""
     parent = np.arange(len(edges) + 1).astype(np.uint32)
-    labels, scores = np.zeros(parent.size, np.uint32), np.empty((2, stops.size))
     done, score = -1, (0.0, 0.0)
     for index, stop in enumerate(stops):
         if stop > done:
@@ -90,8 +95,7 @@ def _sweep(
                 stop,
                 _score(labels, _label(parent, min_dwell, min_size, labels)),
             )
-        scores[0, index], scores[1, index] = score
-    return scores, labels
+        scores[index, 0], scores[index, 1] = score
 
 
 class DomainRule(NamedTuple):
@@ -104,7 +108,19 @@ class DomainRule(NamedTuple):
         """Return entropies and Markov utilities as two rows, and the last labels."""
         stops = np.searchsorted(tree.lengths, epsilons, side="left")  # strictly below ε
         min_size = math.ceil(self.min_occupancy * (len(tree.edges) + 1) - 1e-9)
-        return _sweep(frozen(tree.edges, np.int64), stops, self.min_dwell, min_size)
+        edges, labels = (
+            frozen(tree.edges, np.int64),
+            np.zeros(len(tree.edges) + 1, np.uint32),
+        )
+        scores, size = (
+            np.empty((stops.size, 2)),
+            max(1, _limits.STEPS_AT_ONCE // (4 * labels.size)),
+        )
+        for part in map(
+            slice, range(0, stops.size, size), range(size, stops.size + size, size)
+        ):
+            _sweep(edges, stops[part], self.min_dwell, min_size, scores[part], labels)
+        return scores.T, labels
 
     def labels(self, tree: SpanningTree, epsilon: float) -> Array:
         return self.sweep(tree, [epsilon])[1].astype(np.int64)

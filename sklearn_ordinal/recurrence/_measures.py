@@ -15,18 +15,19 @@ class Runs(NamedTuple):
     labels: Array
     lengths: Array
     n_domains: int
+    places: Array  # of the labels, in the order transient, unmatched, 1, 2, ...
 
     @classmethod
     def of(cls, labels: Array, n_domains: int) -> "Runs":
-        starts = np.flatnonzero(np.r_[True, labels[1:] != labels[:-1]])
-        return cls(labels[starts], np.diff(starts, append=labels.size), n_domains)
+        changes = np.flatnonzero(labels[1:] != labels[:-1]) + 1
+        bounds = np.concatenate([[0], changes, [labels.size]])
+        own = labels[bounds[:-1]]
+        places = np.where(own == UNMATCHED, 1, own + (own > 0))
+        return cls(own, bounds[1:] - bounds[:-1], n_domains, places)
 
     def total(self, weights: Array | None = None) -> Array:
-        """Add up by label, in the order transient, unmatched, 1, 2, ..."""
-        position = np.where(
-            self.labels == UNMATCHED, 1, self.labels + (self.labels > 0)
-        )
-        return np.bincount(position, weights, minlength=self.n_domains + 2)
+        """Add up by label, in the order of `places`."""
+        return np.bincount(self.places, weights, minlength=self.n_domains + 2)
 
 
 def _occupancy(runs: Runs) -> Array:

@@ -3,20 +3,37 @@
 import numpy as np
 from numba import uint64
 
+from .._utils import _limits
 from .._utils._jit import jit
 from .._utils._typing import Array
 
 
-@jit
 def prim(x: Array) -> tuple[Array, Array]:
     """Return the edges and their squared lengths, for `x` of (n_dimensions, n)."""
-    n_dimensions, n = x.shape
+    n = x.shape[1]
     edges, lengths = np.empty((n - 1, 2), np.int64), np.empty(n - 1)
     # Points outside the tree stay packed at the front, so that the loops vectorise.
-    points, names = x.copy(), np.arange(n)
-    best, nearest, squares = np.full(n, np.inf), np.zeros(n, np.int64), np.zeros(n)
-    newest = n - 1
-    for size in range(n - 1, 0, -1):
+    outside = x.copy(), np.arange(n), np.full(n, np.inf), np.zeros(n, np.int64)
+    newest, n_steps = n - 1, max(1, _limits.STEPS_AT_ONCE // x.size)
+    for size in range(n - 1, 0, -n_steps):
+        newest = _grow(x, outside, newest, size, max(0, size - n_steps), edges, lengths)
+    return edges, lengths
+
+
+@jit
+def _grow(
+    x: Array,
+    outside: tuple,
+    newest: int,
+    start: int,
+    stop: int,
+    edges: Array,
+    lengths: Array,
+) -> int:
+    """Add points until `stop` of the `start` outside are left; return the last."""
+    points, names, best, nearest = outside
+    n_dimensions, squares = len(x), np.zeros(start)
+    for size in range(start, stop, -1):
         for dimension in range(n_dimensions):
             row, centre = points[dimension], x[dimension, newest]
             for i in range(uint64(size)):
@@ -43,4 +60,4 @@ def prim(x: Array) -> tuple[Array, Array]:
         )
         for dimension in range(n_dimensions):
             points[dimension, winner] = points[dimension, last]
-    return edges, lengths
+    return newest

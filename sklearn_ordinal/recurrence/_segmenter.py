@@ -9,6 +9,7 @@ import numpy as np
 from .._data._epochs import Epochs
 from .._engine._transformers import SeriesTransformer
 from .._utils._limits import check_output_size
+from .._utils._memo import remembered
 from .._utils._parallel import progress, run_tasks
 from .._utils._params import check_int, check_option, check_options, check_real
 from .._utils._typing import Array, Names
@@ -279,7 +280,7 @@ default=("occupancy", "dwell", "visits", "transitions")
 
 
 def _tree(space: StateSpace, epoch: Array) -> SpanningTree:
-    return build_tree(space.states(epoch))
+    return remembered(build_tree, space.states(epoch))
 
 
 def _label(
@@ -291,7 +292,7 @@ def _label(
     epoch: Array,
 ) -> Array:
     x = space.states(epoch)
-    labels = rule.labels(build_tree(x), epsilon)
+    labels = rule.labels(remembered(build_tree, x), epsilon)
     if exemplars is None:
         return labels
     return aligner.match(aligner.describe(x, labels), exemplars)

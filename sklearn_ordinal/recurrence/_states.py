@@ -33,6 +33,8 @@ class StateSpace(NamedTuple):
         x = to_float(epoch)
         if self.mean is not None and self.components is not None:
             x = self.components @ (x - self.mean[:, None])
+        if self.dimension == 1:
+            return x
         n_vectors = x.shape[1] - (self.dimension - 1) * self.delay
         lagged = sliding_window_view(x, n_vectors, axis=1)[:, :: self.delay]
         return lagged.reshape(-1, n_vectors)

@@ -7,11 +7,12 @@ import numpy as np
 from scipy.special import entr
 
 from .._utils._docs import describe_options
+from .._utils._jit import frozen
 from .._utils._numbers import ratio
 from .._utils._typing import Array
 from ._lempel_ziv import random_complexity
 from ._prediction import mean_absolute_error
-from ._series import Series, autocorrelation_times
+from ._series import Series, autocorrelation_times, mean_steps
 from ._settings import Settings
 
 
@@ -47,10 +48,8 @@ def _kurtosis(series: Series) -> Array:
 
 
 def _line_length(series: Series) -> Array:
-    x, delays = series.samples, series.settings.delays
-    return np.stack(
-        [np.abs(x[..., d:] - x[..., :-d]).mean(axis=-1) for d in delays], -1
-    )
+    rows, delays = series.samples.reshape(-1, series.length), series.settings.delays
+    return mean_steps(frozen(rows), np.array(delays)).reshape(*series.missing.shape, -1)
 
 
 def _spectrum(series: Series) -> Array:

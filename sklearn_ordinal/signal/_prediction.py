@@ -9,6 +9,7 @@ from numba import uint64
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .._kernels._neighbours import kd_tree, key_ranges, nearest_outside
+from .._utils import _limits
 from .._utils._jit import frozen, jit
 from .._utils._typing import Array
 
@@ -32,21 +33,26 @@ def _scan(x: Array, dimension: int, blind: int) -> Array:
 
 
 @jit
-def _search(
-    times: Array, points: Array, spans: Array, boxes: Array, blind: int
-) -> Array:
-    tree = points, spans, boxes, times, key_ranges(spans, times)
-    nearest, stack = np.empty(len(points), np.int64), np.empty(128, np.int64)
-    for i, time in enumerate(times):
-        too_late = time - blind, len(points)
-        found, _ = nearest_outside(i, too_late, np.inf, True, tree, stack)
-        nearest[time] = times[found] if found >= 0 else -1
-    return nearest
+def _search(first: int, last: int, tree: tuple, blind: int, nearest: Array) -> None:
+    times, stack = tree[3], np.empty(128, np.int64)
+    for i in range(first, last):
+        found, _ = nearest_outside(
+            i, (times[i] - blind, times.size), np.inf, True, tree, stack
+        )
+        nearest[times[i]] = times[found] if found >= 0 else -1
 
 
 def earlier_neighbours(x: Array, dimension: int, blind: int, use_tree: bool) -> Array:
     if use_tree:
-        return _search(*kd_tree(sliding_window_view(x, dimension)), blind)
+        times, points, spans, boxes = kd_tree(sliding_window_view(x, dimension))
+        tree = points, spans, boxes, times, key_ranges(spans, times)
+        nearest = np.empty(times.size, np.int64)
+        size = max(
+            1, _limits.STEPS_AT_ONCE // points.size
+        )  # at worst, a search is a scan
+        for first in range(0, times.size, size):
+            _search(first, min(times.size, first + size), tree, blind, nearest)
+        return nearest
     return _scan(frozen(x), dimension, blind)
 
 

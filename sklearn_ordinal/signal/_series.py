@@ -3,10 +3,11 @@
 from functools import cached_property
 
 import numpy as np
+from numba import uint64
 from scipy import fft
 from scipy.signal import get_window
 
-from .._utils._jit import frozen, jit
+from .._utils._jit import frozen, jit, summing_jit
 from .._utils._numbers import centred, ratio, unit_scale
 from .._utils._typing import Array
 from ._lempel_ziv import count_phrases
@@ -28,6 +29,19 @@ def _detrend(rows: Array) -> Array:
             largest = max(largest, abs(out[index, t]))
         if largest < 1e-14:  # a ramp leaves only rounding, which would pass for noise
             out[index] = 0
+    return out
+
+
+@summing_jit
+def mean_steps(rows: Array, delays: Array) -> Array:
+    """Return the mean absolute difference of each row at each delay."""
+    out = np.empty((len(rows), delays.size))
+    for index in range(len(rows)):
+        for column in range(delays.size):
+            row, later, total = rows[index], rows[index, delays[column] :], 0.0
+            for t in range(uint64(later.size)):
+                total += abs(later[t] - row[t])
+            out[index, column] = total / later.size
     return out
 
 

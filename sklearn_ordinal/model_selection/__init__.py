@@ -1,0 +1,8 @@
+"""Searching settings without computing the same features twice."""
+
+from .._utils._docs import publish as _publish
+from ._search import FeatureSearchCV
+
+__all__ = ["FeatureSearchCV"]
+
+_publish(__name__)

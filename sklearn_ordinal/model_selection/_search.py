@@ -1,0 +1,267 @@
+"""The grid search that computes each feature setting once."""
+
+import time
+from collections.abc import Iterator
+from functools import partial
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from joblib import effective_n_jobs
+from sklearn import get_config
+from sklearn.base import clone, is_classifier
+from sklearn.exceptions import FitFailedWarning
+from sklearn.metrics import check_scoring
+from sklearn.model_selection import (
+    GridSearchCV,
+    ParameterGrid,
+    check_cv,
+    cross_validate,
+)
+from sklearn.pipeline import Pipeline
+from sklearn.utils import indexable
+from sklearn.utils.metadata_routing import get_routing_for_object, process_routing
+
+from .._utils._warnings import warn
+from ._results import tabulate
+from ._sharing import Candidate, Evaluation
+
+
+class FeatureSearchCV(GridSearchCV):
+    """Search a grid as `GridSearchCV` does, computing each feature setting only once.
+
+    The leading steps of a Pipeline that learn nothing run once for each distinct
+    setting, on all epochs, and not once for each candidate and fold. Those are
+    `Preprocessor`, `OrdinalPatternCounter`, the windowed estimators, and any union or
+    Pipeline of them. Whatever learns is fitted inside the folds, as ever, and a
+    segmenter's spanning trees are kept from one ε to the next. Each job holds one
+    table of features for each such step.
+
+    Parameters
+    ----------
+    estimator : estimator
+        Usually a Pipeline. Any other is searched exactly as by `GridSearchCV`.
+    param_grid : dict or list of dicts
+        The values to try for each parameter.
+    scoring : str, callable, list, tuple or dict, default=None
+        As for `GridSearchCV`. A function of `(estimator, X, y)` may look at the epochs,
+        so with one nothing is shared; `make_scorer` has no such cost.
+    n_jobs : int, default=None
+        Number of jobs, as in joblib.
+    refit : bool, str or callable, default=True
+        Whether, and by which score, the best candidate is fitted on all data.
+    cv : int, splitter or iterable, default=None
+        The folds; by default five.
+    verbose : int, default=0
+        How much to print.
+    pre_dispatch : int or str, default="2*n_jobs"
+        How many tasks wait for a job.
+    error_score : "raise" or float, default=np.nan
+        The score of a fit that fails.
+    return_train_score : bool, default=False
+        Score the training folds too.
+
+    Attributes
+    ----------
+    cv_results_ : dict of ndarray
+        As for `GridSearchCV`. The times leave out the steps that were shared.
+    best_estimator_ : estimator
+        An ordinary Pipeline, fitted on all data.
+    best_params_ : dict
+        Its setting.
+    best_score_ : float
+        Its mean score. All other attributes are those of `GridSearchCV` too.
+
+    See Also
+    --------
+    sklearn.model_selection.GridSearchCV : Gives the same scores, more slowly.
+
+    Examples
+    --------
+    >>> from sklearn.pipeline import make_pipeline
+    >>> from sklearn.svm import SVC
+    >>> from sklearn_ordinal import FeatureSearchCV, OrdinalPatternCounter
+    >>> from sklearn_ordinal.datasets import make_seizure_eeg
+    >>> X, y = make_seizure_eeg(2, 20, random_state=0, return_X_y=True)  # simulated
+    >>> grid = {"ordinalpatterncounter__delay": [1, 4], "svc__C": [1, 10]}
+    >>> search = FeatureSearchCV(make_pipeline(OrdinalPatternCounter(), SVC()), grid)
+    >>> len(search.fit(X, y).cv_results_["params"])
+    4
+    """
+
+    def fit(self, X: Any, y: Any = None, **params: Any) -> Self:
+        """Cross-validate every candidate, and fit the best.
+
+        Parameters
+        ----------
+        X : array-like, list of arrays or mne.Epochs
+            The input of `estimator`.
+        y : array-like of shape (n_epochs,), default=None
+            The target.
+        **params : dict
+            As for `GridSearchCV`, such as `groups`.
+
+        Returns
+        -------
+        self : object
+            The fitted search.
+        """
+        scorers = self._scorers() if isinstance(self.estimator, Pipeline) else None
+        if scorers is None:
+            return super().fit(X, y, **params)
+        X, y = indexable(X, y)
+        if get_config()["enable_metadata_routing"]:
+            routed = process_routing(self, "fit", **params)
+            for_split, for_fit, for_folds = (
+                routed.splitter.split,
+                routed.estimator.fit,
+                params,
+            )
+        else:
+            for_split = {"groups": params.pop("groups", None)}
+            for_fit = for_folds = params
+        splitter = check_cv(self.cv, y, classifier=is_classifier(self.estimator))
+        folds = _Folds(splitter, list(splitter.split(X, y, **for_split)))
+        settings = list(ParameterGrid(self.param_grid))
+        if not (settings and folds.splits):
+            raise ValueError(
+                "No fits were performed: the grid or the splitter is empty."
+            )
+        options = {
+            "y": y,
+            "cv": folds,
+            "scoring": scorers,
+            "params": for_folds,
+            "error_score": self.error_score,
+            "return_train_score": self.return_train_score,
+            "verbose": max(0, self.verbose - 1),
+        }
+        evaluation = Evaluation(
+            partial(_evaluate, options), list(params), self.pre_dispatch
+        )
+        candidates = [Candidate(k, self._configured(s)) for k, s in enumerate(settings)]
+        if self.verbose:
+            print(
+                f"Fitting {len(folds.splits)} folds for each of {len(settings)} "
+                "candidates"
+            )
+        results = dict(evaluation.run(candidates, X, effective_n_jobs(self.n_jobs)))
+        table = self._tabulate(
+            settings, [results[k] for k in range(len(settings))], scorers, folds
+        )
+        self._choose(table, scorers, X, y, for_fit)
+        self.n_splits_ = len(folds.splits)
+        return self
+
+    def _scorers(self) -> dict[str, Any] | None:
+        """Return the scorers by name, or None if `GridSearchCV` must take over.
+
+        It does so for functions that may look at the epochs, and to word errors.
+        """
+        scoring = self.scoring
+        several = isinstance(scoring, list | tuple | set | dict)
+        if not several:
+            scoring = {"score": scoring}
+        elif not isinstance(scoring, dict):
+            scoring = {name: name for name in scoring}
+        named = isinstance(self.refit, str) and self.refit in scoring
+        valid = (
+            scoring
+            and (
+                self.error_score == "raise" or isinstance(self.error_score, int | float)
+            )
+            and (not several or self.refit is False or callable(self.refit) or named)
+        )
+        if not valid or not all(map(_needs_only_predictions, scoring.values())):
+            return None
+        return {
+            name: check_scoring(self.estimator, one) for name, one in scoring.items()
+        }
+
+    def _configured(self, setting: dict) -> Any:
+        return clone(self.estimator).set_params(**clone(setting, safe=False))
+
+    def _tabulate(
+        self, settings: list[dict], results: list, scorers: dict, folds: "_Folds"
+    ) -> dict:
+        errors = [result for result in results if isinstance(result, str)]
+        if len(errors) == len(results):
+            raise ValueError(
+                f"All the {len(results) * len(folds.splits)} fits failed. {errors[0]}"
+            )
+        if errors:
+            message = (
+                f"The fits of {len(errors)} candidate(s) failed, and get error_score."
+            )
+            warn(f"{message} {errors[0]}", FitFailedWarning)
+        kinds = ["test", "train"] if self.return_train_score else ["test"]
+        keys = [f"{kind}_{name}" for name in scorers for kind in kinds]
+        zeros = np.zeros(len(folds.splits))
+        failed = {"fit_time": zeros, "score_time": zeros}
+        if errors:
+            failed |= dict.fromkeys(keys, zeros + self.error_score)
+        return tabulate(
+            settings, [failed if isinstance(r, str) else r for r in results], keys
+        )
+
+    def _choose(self, table: dict, scorers: dict, X: Any, y: Any, params: dict) -> None:
+        """Store the results, and fit the best candidate."""
+        several = isinstance(self.scoring, list | tuple | set | dict)
+        chosen: dict[str, Any] = {}
+        if callable(self.refit):
+            index = self.refit(table)
+            if not isinstance(index, int | np.integer):
+                raise TypeError("best_index_ returned is not an integer")
+            if not 0 <= index < len(table["params"]):
+                raise IndexError("best_index_ index out of range")
+        elif self.refit or not several:
+            metric = self.refit if several else "score"
+            index = table[f"rank_test_{metric}"].argmin()
+            chosen["best_score_"] = table[f"mean_test_{metric}"][index]
+        if self.refit or not several:
+            chosen |= {"best_index_": index, "best_params_": table["params"][index]}
+        if self.refit:
+            start = time.perf_counter()
+            best = self._configured(chosen["best_params_"]).fit(X, y, **params)
+            chosen |= {
+                "best_estimator_": best,
+                "refit_time_": time.perf_counter() - start,
+            }
+            if hasattr(best, "feature_names_in_"):
+                chosen["feature_names_in_"] = best.feature_names_in_
+        for stale in [
+            name for name in vars(self) if name.endswith("_") and name[0] != "_"
+        ]:
+            delattr(self, stale)
+        self.__dict__.update(chosen, cv_results_=table, multimetric_=several)
+        self.scorer_ = scorers if several else scorers["score"]
+
+
+def _needs_only_predictions(scoring: Any) -> bool:
+    made_by_sklearn = hasattr(scoring, "set_score_request")
+    return scoring is None or isinstance(scoring, str) or made_by_sklearn
+
+
+class _Folds(NamedTuple):
+    """The splits of a splitter, drawn once, so that all candidates get the same."""
+
+    splitter: Any
+    splits: list
+
+    def split(self, *args: Any, **kwargs: Any) -> Iterator:
+        return iter(self.splits)
+
+    def get_n_splits(self, *args: Any, **kwargs: Any) -> int:
+        return len(self.splits)
+
+    def get_metadata_routing(self) -> Any:
+        return get_routing_for_object(self.splitter)
+
+
+def _evaluate(options: dict, estimator: Any, X: Any, n_jobs: int) -> dict | str:
+    """Return one candidate's scores, or else why all its fits failed."""
+    try:
+        return cross_validate(estimator, X, n_jobs=n_jobs, **options)
+    except ValueError as error:
+        if options["error_score"] == "raise":
+            raise
+        return str(error)

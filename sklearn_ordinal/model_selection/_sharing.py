@@ -1,0 +1,106 @@
+"""Cross-validating many Pipelines, with each leading step that they share run once."""
+
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
+from itertools import chain
+from pickle import PicklingError
+from typing import Any, NamedTuple
+
+import joblib
+from sklearn.base import clone
+from sklearn.pipeline import FeatureUnion, Pipeline
+from sklearn.utils.parallel import Parallel, delayed
+
+from .._utils._memo import remembering
+
+
+class Candidate(NamedTuple):
+    place: int
+    estimator: Any
+
+
+def learns_nothing(step: Any) -> bool:
+    """Trust only steps that say so: a function may well mix the epochs of a batch."""
+    if isinstance(step, Pipeline):
+        return all(learns_nothing(part) for _, part in step.steps)
+    if isinstance(step, FeatureUnion):
+        return all(learns_nothing(part) for _, part in step.transformer_list)
+    return _does_nothing(step) or getattr(step, "_learns_nothing", False)
+
+
+def _does_nothing(step: Any) -> bool:
+    return step is None or isinstance(step, str)
+
+
+def _first_step(estimator: Any) -> tuple[str, Any]:
+    """Return the name of the first transformer still to run and it, or "" and None."""
+    steps = estimator.steps[:-1] if isinstance(estimator, Pipeline) else ()
+    return next(((n, step) for n, step in steps if not _does_nothing(step)), ("", None))
+
+
+def _setting(step: Any) -> Hashable:
+    with suppress(PicklingError):  # as with a lambda among the parameters
+        return joblib.hash(step)
+    return id(step)
+
+
+class Evaluation(NamedTuple):
+    """`evaluate(estimator, X, n_jobs)` cross-validates one candidate."""
+
+    evaluate: Callable[..., Any]
+    given: Sequence[str]  # the names of the parameters of `fit`
+    pre_dispatch: Any
+
+    def run(
+        self, candidates: list[Candidate], X: Any, n_jobs: int
+    ) -> list[tuple[int, Any]]:
+        """Return each candidate's place and result.
+
+        A job holds one output for each leading step, and drops it before the next.
+        """
+        groups: dict[Hashable, list[Candidate]] = {}
+        others = []
+        for candidate in candidates:
+            name, step = _first_step(candidate.estimator)
+            gets_parameters = any(key.startswith(f"{name}__") for key in self.given)
+            if name and learns_nothing(step) and not gets_parameters:
+                groups.setdefault(_setting(step), []).append(candidate)
+            else:
+                others.append(candidate)
+        shares = [others[first::n_jobs] for first in range(min(n_jobs, len(others)))]
+        return [
+            *self._spread(self._after_step, list(groups.values()), X, n_jobs),
+            *self._spread(self._as_they_are, shares, X, n_jobs),
+        ]
+
+    def _spread(self, function: Callable, tasks: list, X: Any, n_jobs: int) -> Any:
+        """Give each job a task if there are enough, or else each task all jobs."""
+        if n_jobs == 1 or len(tasks) < n_jobs:
+            return chain.from_iterable(function(task, X, n_jobs) for task in tasks)
+        parallel = Parallel(n_jobs, pre_dispatch=self.pre_dispatch)
+        return chain.from_iterable(
+            parallel(delayed(function)(task, X, 1) for task in tasks)
+        )
+
+    def _as_they_are(self, candidates: list[Candidate], X: Any, n_jobs: int) -> list:
+        with remembering():
+            return [
+                (place, self.evaluate(estimator, X, n_jobs))
+                for place, estimator in candidates
+            ]
+
+    def _after_step(self, candidates: list[Candidate], X: Any, n_jobs: int) -> list:
+        step = clone(_first_step(candidates[0].estimator)[1])
+        try:
+            features = step.fit_transform(X)
+        except Exception:  # the folds will meet it too, and report it as they always do
+            return self._as_they_are(candidates, X, n_jobs)
+        if not learns_nothing(step):
+            return self._as_they_are(candidates, X, n_jobs)
+        rests = []
+        for place, estimator in candidates:
+            name, _ = _first_step(estimator)
+            rests.append(
+                Candidate(place, clone(estimator).set_params(**{name: "passthrough"}))
+            )
+        return self.run(rests, features, n_jobs)

@@ -1,0 +1,122 @@
+"""Pattern distributions as points: reading, linking and assigning them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial.distance import cdist
+from scipy.special import entr
+from sklearn.cluster import AgglomerativeClustering
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.metrics.pairwise import manhattan_distances
+
+from .._data._epochs import Epochs
+from .._engine._embedding import Embedding
+from .._utils import _limits
+from .._utils._typing import Array
+from .._utils._warnings import warn
+from ._counts import PatternTable
+
+_MAX_DENSE_ORDER = 6
+
+
+def distributions(
+    epochs: Epochs, embeddings: tuple[Embedding, ...], n_jobs: int | None
+) -> Iterator[tuple[Any, Array]]:
+    """Yield batches of rows for the channels with patterns, and which those are."""
+    widest = max(embeddings)
+    epochs.check_length(*widest.min_length())
+    is_dense = widest.order <= _MAX_DENSE_ORDER
+    room = (
+        widest.n_codes if is_dense else min(widest.n_codes, int(epochs.lengths.max()))
+    )
+    size = max(
+        1, 4 * _limits.BLOCK_SIZE // (epochs.n_channels * len(embeddings) * room)
+    )
+    if size < len(epochs):
+        epochs.check_samples(allow_nan=widest.omit_nan)  # while places are still known
+    for first in range(0, len(epochs), size):
+        seams = {
+            k - first: v for k, v in epochs.seams.items() if first <= k < first + size
+        }
+        part = replace(epochs, data=epochs.data[first : first + size], seams=seams)
+        n_rows = len(part) * part.n_channels
+        if is_dense:
+            rows = PatternTable(embeddings, "frequency").dense(
+                part, n_jobs, "Use fewer delays"
+            )
+            rows = rows.reshape(n_rows, -1)
+            filled = ~np.isnan(rows.sum(axis=1))
+        else:
+            counts = (
+                PatternTable(embeddings)
+                .sparse(part, n_jobs)
+                .reshape(-1, widest.n_codes)
+            )
+            totals = np.asarray(counts.sum(axis=1)).ravel()
+            shares = sparse.diags_array(1 / np.maximum(totals, 1)) @ counts
+            rows = sparse.csr_array(shares.reshape(n_rows, -1))
+            filled = totals.reshape(n_rows, -1).all(axis=1)
+        yield rows if filled.all() else rows[filled], filled
+
+
+def stack(parts: list[Any]) -> Any:
+    return (
+        sparse.vstack(parts, "csr") if sparse.issparse(parts[0]) else np.vstack(parts)
+    )
+
+
+def spread_sample(n_points: int, size: int) -> Array:
+    """Mark one point in each of `size` equal runs, in step with no channel count."""
+    bounds = np.arange(size + 1) * n_points // size
+    golden = np.arange(size) * (5**0.5 - 1) / 2 % 1
+    chosen = np.zeros(n_points, bool)
+    chosen[bounds[:-1] + (golden * np.diff(bounds)).astype(int)] = True
+    return chosen
+
+
+def link(rows: Any, n_clusters: int, linkage: str) -> Array:
+    """Label rows by variation distance, numbering clusters by rising mean entropy."""
+    n_rows = rows.shape[0]
+    if n_rows < n_clusters:
+        raise ValueError(
+            f"n_clusters={n_clusters} needs as many distributions, got {n_rows} "
+            f"(n_samples={n_rows})."
+        )
+    if n_clusters == 1:
+        return np.zeros(n_rows, dtype=np.int64)
+    if sparse.issparse(rows):
+        own = np.add.reduceat(entr(rows.data), rows.indptr[:-1])
+        small = [part.astype(np.int32) for part in (rows.indices, rows.indptr)]
+        points, metric = (
+            manhattan_distances(sparse.csr_matrix((rows.data, *small))),
+            "precomputed",
+        )
+        n_distinct = np.unique((points == 0).argmax(axis=1)).size
+    else:
+        points, metric = rows[:, rows.any(axis=0)], "manhattan"
+        own, n_distinct = (
+            entr(points).sum(axis=1),
+            len({row.tobytes() for row in points}),
+        )
+    if n_distinct < n_clusters:
+        warn(
+            f"Only {n_distinct} distinct distribution(s) for n_clusters={n_clusters}: "
+            "equal ones end up in different clusters. Use fewer clusters.",
+            ConvergenceWarning,
+        )
+    labels = AgglomerativeClustering(
+        n_clusters, metric=metric, linkage=linkage
+    ).fit_predict(points)
+    entropies = np.bincount(labels, own) / np.bincount(labels)
+    return np.argsort(np.argsort(entropies, kind="stable"))[labels]
+
+
+def nearest_centres(rows: Any, centres: Array) -> Array:
+    if not sparse.issparse(rows):
+        return cdist(rows, centres, "cityblock").argmin(axis=1)
+    # Between distributions, Σ|p - q| falls as Σ min(p, q) grows.
+    shared = (np.minimum(rows.data, centre[rows.indices]) for centre in centres)
+    return np.argmax([np.add.reduceat(one, rows.indptr[:-1]) for one in shared], axis=0)
