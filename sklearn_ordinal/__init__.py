@@ -1,6 +1,7 @@
 """scikit-learn estimators for the symbolic analysis of multichannel time series."""
 
 from ._legacy import register_old_paths as _register_old_paths
+from .classification import OrdinalFeatures, OrdinalPatternClassifier
 from .coupling import CouplingFeatures
 from .model_selection import FeatureSearchCV
 from .ordinal import (
@@ -22,6 +23,8 @@ __all__ = [
     "CorrespondenceProjector",
     "CouplingFeatures",
     "FeatureSearchCV",
+    "OrdinalFeatures",
+    "OrdinalPatternClassifier",
     "OrdinalPatternCounter",
     "PatternClustering",
     "Preprocessor",

@@ -7,6 +7,7 @@ those tests until it passes them or is given settings here.
 import pkgutil
 from importlib import import_module
 
+import numpy as np
 import pytest
 from sklearn.base import BaseEstimator, clone
 from sklearn.linear_model import RidgeClassifier
@@ -17,6 +18,7 @@ from sklearn_ordinal import (
     CorrespondenceProjector,
     CouplingFeatures,
     FeatureSearchCV,
+    OrdinalPatternClassifier,
     OrdinalPatternCounter,
     PatternClustering,
     Preprocessor,
@@ -54,7 +56,7 @@ def discover():
 
 def completed(*chosen, without=()):
     """Add a default instance of each estimator that is not named."""
-    named = {*map(type, chosen), *without}
+    named = {*(cls for one in chosen for cls in type(one).__mro__), *without}
     return [*chosen, *(cls() for cls in discover() if cls not in named)]
 
 
@@ -74,7 +76,21 @@ FOR_SKLEARN_CHECKS = completed(
     SurrogateTest(WindowedEntropyFeatures(order=2), n_surrogates=2, random_state=0),
 )
 
+
+class SelfLabelling(OrdinalPatternClassifier):
+    """Makes up labels, for the common tests that pass none."""
+
+    def fit(self, X, y=None):
+        return super().fit(X, y)
+
+    def _check_labels(self, y, n_epochs):
+        return super()._check_labels(
+            np.arange(n_epochs) % 2 if y is None else y, n_epochs
+        )
+
+
 READING_SERIES = completed(
+    SelfLabelling(),
     OrdinalPatternCounter(order=3, delay=(1, 2)),
     WindowedEntropyFeatures(order=3, window=40, step=10),
     PatternClustering(order=3),
@@ -98,10 +114,8 @@ def name(estimator):
 
 
 def apply(estimator, X):
-    method = (
-        estimator.transform if hasattr(estimator, "transform") else estimator.predict
-    )
-    return method(X)
+    methods = "transform", "decision_function", "predict"
+    return next(getattr(estimator, m) for m in methods if hasattr(estimator, m))(X)
 
 
 def fit_apply(estimator, X):

@@ -425,3 +425,8 @@ def without_flat_runs(x, length):
     return [
         math.nan if n >= length else v for v, n in runs(x.tolist()) for _ in range(n)
     ]
+
+
+def sign_covariance(x, delay):
+    signs = np.sign(x[:, delay:] - x[:, :-delay])
+    return np.array([[np.mean(a * b) for b in signs] for a in signs])

@@ -17,7 +17,7 @@ LAYERS = [
     {"_kernels"},
     {"_engine"},
     {"ordinal", "signal", "coupling", "recurrence", "surrogates"},
-    {"preprocessing", "model_selection"},
+    {"preprocessing", "model_selection", "classification"},
     {"io"},
     {"datasets"},
     {"plotting"},

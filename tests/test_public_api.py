@@ -16,21 +16,26 @@ from pathlib import Path
 import joblib
 import numpy as np
 import pytest
+import skops.io
 from sklearn.base import clone
 
 import sklearn_ordinal
-from sklearn_ordinal import CorrespondenceProjector
+from sklearn_ordinal import CorrespondenceProjector, OrdinalPatternClassifier
 from tests.estimators import PUBLIC_MODULES, READING_SERIES, apply, discover, name
 from tests.helpers import run_python
 
 PINNED = Path(__file__).with_name("public_api.txt")
-ESTIMATORS = [*READING_SERIES, CorrespondenceProjector()]
+ESTIMATORS = [
+    *(e for e in READING_SERIES if not isinstance(e, OrdinalPatternClassifier)),
+    CorrespondenceProjector(),
+    OrdinalPatternClassifier(),
+]
 
 
 def fitted(estimator):
     X = np.random.default_rng(0).random((6, 2, 80))
     X = X[:, 0] if isinstance(estimator, CorrespondenceProjector) else X
-    return clone(estimator).fit(X), X
+    return clone(estimator).fit(X, np.arange(6) % 2), X
 
 
 def signature(function):
@@ -127,6 +132,14 @@ def test_a_fitted_estimator_survives_storage(estimator, tmp_path):
     for copy in (pickle.loads(pickled), joblib.load(path), joblib.load(path, "r")):
         np.testing.assert_array_equal(apply(copy, X), apply(estimator, X))
     assert not re.search(rb"sklearn_ordinal[.\w]*\._", pickled)  # only public paths
+
+
+@pytest.mark.parametrize("estimator", ESTIMATORS, ids=name)
+def test_skops_needs_to_trust_only_our_estimators(estimator):
+    estimator, X = fitted(estimator)
+    trusted = [f"{cls.__module__}.{cls.__name__}" for cls in discover()]
+    copy = skops.io.loads(skops.io.dumps(estimator), trusted=trusted)
+    np.testing.assert_array_equal(apply(copy, X), apply(estimator, X))
 
 
 def test_importing_loads_no_extra(tmp_path):

@@ -42,6 +42,13 @@ class Epochs:
     def size(self) -> int:
         return self.n_channels * int(self.lengths.sum())
 
+    def take(self, indices: Array) -> "Epochs":
+        """Return some epochs. Check the samples first, while their places are known."""
+        seams = {k: self.seams[i] for k, i in enumerate(indices) if i in self.seams}
+        if isinstance(self.data, list):
+            return replace(self, data=[self.data[i] for i in indices], seams=seams)
+        return replace(self, data=self.data[indices], seams=seams)
+
     def labels(self, series: Iterable[tuple[int, int]]) -> list[str]:
         """Name the channel of each (epoch, channel), or the row of a table."""
         if self.is_table:

@@ -53,7 +53,10 @@ class SeriesEstimator(BaseEstimator):
         origin = epochs.origin._replace(can_omit=hasattr(self, "nan_policy"))
         given = getattr(self, "channel_names", None)
         numbered = epochs.numbered and not self._strict and given is not True
-        return replace(epochs, origin=origin, numbered=numbered)
+        own = epochs.description
+        if self._strict:
+            own = own.declaring(getattr(self, "sfreq", None))
+        return replace(epochs, description=own, origin=origin, numbered=numbered)
 
     def _read_for_fit(self, X: Any) -> Epochs:
         epochs = self._read(X)

@@ -29,3 +29,12 @@ def ratio(numerator: Array, denominator: Array) -> Array:
 def without_noise(difference: Array) -> Array:
     """Zero what is left of entropies that cancel, which a scaler would blow up."""
     return np.where(abs(difference) < 1e-13, 0, difference)
+
+
+def spread_sample(n_points: int, size: int) -> Array:
+    """Mark one point in each of `size` equal runs, in step with no channel count."""
+    bounds = np.arange(size + 1) * n_points // size
+    golden = np.arange(size) * (5**0.5 - 1) / 2 % 1
+    chosen = np.zeros(n_points, bool)
+    chosen[bounds[:-1] + (golden * np.diff(bounds)).astype(int)] = True
+    return chosen

@@ -3,7 +3,7 @@
 from .._utils._docs import publish as _publish
 from . import _functions
 from ._features import CouplingFeatures
-from ._functions import *  # noqa: F403
+from ._functions import *
 
 __all__ = [
     "CouplingFeatures",

@@ -156,5 +156,5 @@ class CouplingExtractor(Extractor):
                 "(n_epochs, n_channels, n_times) with at least two channels.",
                 UserWarning,
             )
-        elif any(MEASURES[name].ordinal for name in self.names):
+        elif any(MEASURES[n].ordinal and n != "sign_covariance" for n in self.names):
             max(self.embeddings).warn_if_undersampled(length)

@@ -21,6 +21,7 @@ __all__ = [
     "order_recurrence",
     "ordinal_mutual_information",
     "ordinal_transfer_entropy",
+    "sign_covariance",
     "transfer_entropy",
     "wsmi",
 ]
@@ -114,3 +115,37 @@ def order_recurrence(
     The parameters are those of `ordinal_mutual_information`.
     """
     return _matrix("order_recurrence", x, delay, order=order, ties=ties)
+
+
+def sign_covariance(x: ArrayLike, delay: Delay = 1) -> Array:
+    """Compute the mean product of two channels' signs of `x[t + delay] - x[t]`.
+
+    It is 1 where they always move together and -1 where always apart, whatever their
+    gains. Equal values have the sign 0, so the diagonal is the share of steps that
+    are no tie.
+
+    Parameters
+    ----------
+    x : array-like of shape (..., n_channels, n_times)
+        The series.
+    delay : int or sequence of int, default=1
+        Samples in a step. A sequence adds a last axis to the result.
+
+    Returns
+    -------
+    matrix : ndarray of shape (..., n_channels, n_channels)
+        Symmetric and positive semidefinite.
+
+    See Also
+    --------
+    order_recurrence : The agreement of longer patterns.
+    sklearn_ordinal.OrdinalFeatures : Takes the logarithm of this matrix.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.coupling import sign_covariance
+    >>> sign_covariance([[1, 2, 3, 4, 5], [9, 7, 7, 0, -5]])
+    array([[ 1.  , -0.75],
+           [-0.75,  0.75]])
+    """
+    return _matrix("sign_covariance", x, delay)

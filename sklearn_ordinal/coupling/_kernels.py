@@ -82,6 +82,25 @@ def count_differences(planes: Array, pairs: Array) -> Array:
 
 
 @jit
+def sum_sign_products(moves: Array, falls: Array, pairs: Array) -> Array:
+    """Add up the products of two channels' signs, as (n_windows, n_channels, n_words).
+
+    A sign is 0 without its bit in `moves`, and otherwise -1 with that in `falls`.
+    """
+    out = np.empty((len(moves), len(pairs)), np.int64)
+    for window in range(len(moves)):
+        moving, falling = moves[window], falls[window]
+        for index in range(len(pairs)):
+            i, j, total = uint64(pairs[index, 0]), uint64(pairs[index, 1]), 0
+            for word in range(moving.shape[1]):
+                both = moving[i, word] & moving[j, word]
+                opposed = both & (falling[i, word] ^ falling[j, word])
+                total += popcount(both) - 2 * popcount(opposed)
+            out[window, index] = total
+    return out
+
+
+@jit
 def weighted_information(
     masks: Array, weights: Array, pairs: Array, logs: Array
 ) -> Array:

@@ -20,6 +20,7 @@ from ._kernels import (
     count_differences,
     equiprobable_bins,
     information_of_matches,
+    sum_sign_products,
     weighted_information,
 )
 
@@ -66,9 +67,7 @@ class Channels:
     def masks(self, embedding: Embedding) -> Array:
         """Return where each pattern of order 2 or 3 is, as bits."""
         bits = np.moveaxis(comparisons(self.samples, embedding), -2, 0)
-        n_patterns = self.samples.shape[-1] - embedding.reach
-        valid = np.full(bits.shape[-1], 2**64 - 1, np.uint64)
-        valid[-1] >>= np.uint64(-n_patterns % 64)
+        valid = _first_bits(self.samples.shape[-1] - embedding.reach)
         digits = (
             [valid]
             if len(bits) == 1
@@ -77,6 +76,12 @@ class Channels:
         return np.stack(
             [d & last for d in digits for last in (~bits[-1], bits[-1])], -2
         )
+
+
+def _first_bits(count: int) -> Array:
+    words = np.full(-(-count // 64), 2**64 - 1, np.uint64)
+    words[-1] >>= np.uint64(-count % 64)
+    return words
 
 
 class Measure(NamedTuple):
@@ -160,6 +165,18 @@ def _order_recurrence(channels: Channels, pairs: Array, embedding: Embedding) ->
     return (n_patterns - count_differences(planes, frozen(pairs))) / n_patterns
 
 
+def _sign_covariance(channels: Channels, pairs: Array, embedding: Embedding) -> Array:
+    falls, falls_or_ties = (
+        comparisons(channels.samples, embedding._replace(order=2, falling=ties))[
+            ..., 0, :
+        ]
+        for ties in (False, True)
+    )
+    n_steps = channels.samples.shape[-1] - embedding.delay
+    moves = _first_bits(n_steps) & ~(falls ^ falls_or_ties)
+    return sum_sign_products(frozen(moves), frozen(falls), frozen(pairs)) / n_steps
+
+
 def _one_pattern(embedding: Embedding) -> int:
     return embedding.reach + 1
 
@@ -182,6 +199,12 @@ MEASURES = {
     "wsmi": Measure(_wsmi, ordinal=True, min_length=_one_pattern),
     "order_recurrence": Measure(
         _order_recurrence, ordinal=True, min_length=_one_pattern
+    ),
+    "sign_covariance": Measure(
+        _sign_covariance,
+        ordinal=True,
+        min_length=lambda e: e.delay + 1,
+        nanoseconds=0.1,
     ),
 }
 describe_options("coupling_measures", MEASURES)

@@ -10,7 +10,7 @@ from ._complexity import complexity_bounds
 from ._counter import OrdinalPatternCounter
 from ._counts import pattern_counts
 from ._features import WindowedEntropyFeatures
-from ._functions import *  # noqa: F403
+from ._functions import *
 from ._network import transition_matrix
 from ._projector import CorrespondenceProjector
 

@@ -9,9 +9,10 @@ from .._data._epochs import Epochs
 from .._engine._embedding import MAX_TABLE_ORDER, Embedding, check_embeddings
 from .._engine._estimator import SeriesEstimator
 from .._utils._limits import check_output_size, check_size
+from .._utils._numbers import spread_sample
 from .._utils._params import check_int, check_option
 from .._utils._typing import Array, Delay
-from ._distributions import distributions, link, nearest_centres, spread_sample, stack
+from ._distributions import distributions, link, nearest_centres, stack
 
 
 class PatternClustering(ClusterMixin, SeriesEstimator):

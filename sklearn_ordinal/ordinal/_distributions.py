@@ -1,7 +1,6 @@
 """Pattern distributions as points: reading, linking and assigning them."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -38,10 +37,9 @@ def distributions(
     if size < len(epochs):
         epochs.check_samples(allow_nan=widest.omit_nan)  # while places are still known
     for first in range(0, len(epochs), size):
-        seams = {
-            k - first: v for k, v in epochs.seams.items() if first <= k < first + size
-        }
-        part = replace(epochs, data=epochs.data[first : first + size], seams=seams)
+        part = epochs
+        if size < len(epochs):
+            part = epochs.take(np.arange(first, min(first + size, len(epochs))))
         n_rows = len(part) * part.n_channels
         if is_dense:
             rows = PatternTable(embeddings, "frequency").dense(
@@ -66,15 +64,6 @@ def stack(parts: list[Any]) -> Any:
     return (
         sparse.vstack(parts, "csr") if sparse.issparse(parts[0]) else np.vstack(parts)
     )
-
-
-def spread_sample(n_points: int, size: int) -> Array:
-    """Mark one point in each of `size` equal runs, in step with no channel count."""
-    bounds = np.arange(size + 1) * n_points // size
-    golden = np.arange(size) * (5**0.5 - 1) / 2 % 1
-    chosen = np.zeros(n_points, bool)
-    chosen[bounds[:-1] + (golden * np.diff(bounds)).astype(int)] = True
-    return chosen
 
 
 def link(rows: Any, n_clusters: int, linkage: str) -> Array:

@@ -3,7 +3,7 @@
 from .._utils._docs import publish as _publish
 from . import _functions
 from ._features import WindowedSignalFeatures
-from ._functions import *  # noqa: F403
+from ._functions import *
 from ._lempel_ziv import lempel_ziv_complexity
 
 __all__ = [

@@ -1,146 +1,225 @@
-"""Out-of-fold accuracy on four real tasks, beside other feature extractors.
+"""Out-of-fold accuracy on seven real tasks, beside other methods on the same folds.
 
-Every row uses the same folds and picks its classifier inside the training folds.
-MiniRocket needs aeon, which pins numba: give it an environment of its own. Siena is
-`<SKLEARN_ORDINAL_DATA>/siena/clips.npz`, described in docs/datasets.md.
+Every row tunes itself inside the training folds. MiniRocket needs aeon, which pins
+numba, so give this an environment of its own. Scores are kept in a JSON file, so that
+rows can be run one at a time.
 """
 
 import argparse
-import os
-import sys
+import json
 import warnings
+from functools import partial
 from pathlib import Path
 
 import numpy as np
-from joblib import parallel_config
-from sklearn.ensemble import ExtraTreesClassifier
-from sklearn.linear_model import RidgeClassifierCV
-from sklearn.model_selection import (
-    GridSearchCV,
-    GroupKFold,
-    LeaveOneGroupOut,
-    StratifiedKFold,
-)
-from sklearn.pipeline import Pipeline, make_pipeline
+from scipy.signal import butter, sosfiltfilt
+from sklearn.linear_model import LogisticRegression, RidgeClassifierCV
+from sklearn.model_selection import GridSearchCV, GroupKFold, StratifiedKFold
+from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
+from tasks import tasks
 from timing import best_times
 
-from sklearn_ordinal import WindowedEntropyFeatures, signal
-from sklearn_ordinal.datasets import fetch_bonn, fetch_eyes
+import sklearn_ordinal as so
+from sklearn_ordinal.classification import _classifier, _ridge
 
-sys.path.insert(0, str(Path(__file__).parents[2]))
-from tests.snippets import run_snippets
+OCTAVES = (1, 2, 4, 8, 16, 32)
+BANDS = ((0.5, 4), (4, 8), (8, 13), (13, 30), (30, 45))
 
-recommended_pipeline = run_snippets("docs/accuracy.md", 1)["recommended_pipeline"]
-RIDGE = RidgeClassifierCV(np.logspace(-3, 5, 17))
-
-
-def tasks():
-    """Yield name, X, y, groups, sfreq and the outer folds."""
-    bonn, folds = fetch_bonn(), StratifiedKFold(10, shuffle=True, random_state=0)
-    yield "Bonn, five classes", bonn.data, bonn.target, None, bonn.sfreq, folds
-    yield "Bonn, seizure", bonn.data, bonn.target == 4, None, bonn.sfreq, folds
-    siena = np.load(Path(os.environ["SKLEARN_ORDINAL_DATA"], "siena", "clips.npz"))
-    X = siena["data"] * siena["gain"][:, None, None]
-    yield "Siena", X, siena["ictal"], siena["patient"], 250, LeaveOneGroupOut()
-    eyes = fetch_eyes()
-    yield "Eyes", eyes.data, eyes.target, eyes.groups, eyes.sfreq, GroupKFold(5)
+# A row takes a task. It returns what extracts the features, to be timed, and what
+# predicts the test epochs of a fold.
 
 
-# Each row returns a function that learns nothing, and the model that follows it.
+def part(groups, train):
+    return None if groups is None else groups[train]
 
 
-def ours(*dropped):
-    def row(n_channels, sfreq, cv):
-        model = recommended_pipeline(n_channels, cv)
-        return None, model.set_params(
-            **{f"features__{name}": "drop" for name in dropped}
+def ours(task, shuffle=False, gains=False, rate=True, **options):
+    options["sfreq"] = task.sfreq if rate else None
+    rng = np.random.default_rng(0)
+    people = (
+        np.zeros(len(task.X), int)
+        if task.groups is None
+        else np.unique(task.groups, return_inverse=True)[1]
+    )
+    changed = 2 ** rng.uniform(-2, 2, (people.max() + 1, task.X.shape[1], 1))[people]
+
+    def predict(train, test):
+        y = rng.permutation(task.y[train]) if shuffle else task.y[train]
+        model = so.OrdinalPatternClassifier(**options)
+        model.fit(task.X[train], y, part(task.groups, train))
+        return model.predict(task.X[test] * (changed[test] if gains else 1))
+
+    return partial(so.OrdinalFeatures(**options).fit_transform, task.X), predict
+
+
+def ours_with(blocks, task):
+    def predict(train, test):
+        features = so.OrdinalFeatures(sfreq=task.sfreq)
+        known, new = (
+            features.fit_transform(task.X[train]),
+            features.transform(task.X[test]),
         )
+        kept = np.isin(features.blocks_, blocks)
+        known, new = (
+            Z[:, kept] / known[:, kept].var(axis=0).sum() ** 0.5 for Z in (known, new)
+        )
+        classes, labels = np.unique(task.y[train], return_inverse=True)
+        folds = _classifier._folds(labels, part(task.groups, train))
+        model = _ridge.tune(
+            known, np.eye(classes.size)[labels], np.ones(train.size), folds
+        ).model
+        return classes[model.scores([new]).argmax(axis=1)]
 
-    return row
+    return None, predict
 
 
-def any_classifier(extract):
-    def row(n_channels, sfreq, cv):
-        trees = ExtraTreesClassifier(200, random_state=0)
-        grid = {"classify": [RIDGE, SVC(C=1), SVC(C=10), trees]}
-        search = GridSearchCV(Pipeline([("classify", SVC())]), grid, cv=cv)
-        model = Pipeline([("scale", StandardScaler()), ("search", search)])
-        return lambda X: extract(X, sfreq).reshape(len(X), -1), model
-
-    return row
-
-
-def catch24(X, sfreq):
-    from pycatch22 import catch22_all
-
-    rows = X.reshape(-1, X.shape[-1])
-    return np.nan_to_num(
-        [catch22_all(x.tolist(), catch24=True)["values"] for x in rows]
+def searched(task, model, grid, known, new, train):
+    cv = (
+        StratifiedKFold(5, shuffle=True, random_state=0)
+        if task.groups is None
+        else GroupKFold(5)
+    )
+    search = GridSearchCV(model, grid, cv=cv)
+    return search.fit(known, task.y[train], groups=part(task.groups, train)).predict(
+        new
     )
 
 
-def minirocket(n_channels, sfreq, cv):
+def with_svm(task, extract, weights):
+    """Scale each block of features to its weight, and search four SVMs."""
+    blocks = extract()
+
+    def predict(train, test):
+        Z = np.hstack(
+            [
+                StandardScaler().fit(block[train]).transform(block)
+                * (weight / block.shape[1]) ** 0.5
+                for block, weight in zip(blocks, weights, strict=True)
+                if block.size
+            ]
+        )
+        grid = [{"C": [1, 10]}, {"kernel": ["linear"], "C": [0.1, 1]}]
+        return searched(task, SVC(), grid, Z[train], Z[test], train)
+
+    return extract, predict
+
+
+def first_release(task):
+    """The pipeline that the first release recommended."""
+    steps = [
+        so.OrdinalPatternCounter(
+            5, (1, 2, 3, 4, 6, 8, 12, 16, 24, 32), scaling="sqrt", pool_channels=True
+        ),
+        so.WindowedEntropyFeatures(4, OCTAVES, measures="weighted_entropy"),
+        so.CouplingFeatures("order_recurrence", delay=(1, 4, 16)),
+        so.WindowedSignalFeatures("line_length", OCTAVES, log=True),
+    ]
+    return with_svm(
+        task, lambda: [step.fit_transform(task.X) for step in steps], [3, 1, 1, 1]
+    )
+
+
+def band_power(task):
+    features = so.WindowedSignalFeatures("band_power", log=True, sfreq=task.sfreq)
+    return with_svm(task, lambda: [features.fit_transform(task.X)], [1])
+
+
+def minirocket(task):
     from aeon.transformations.collection.convolution_based import MiniRocket
 
-    features = make_pipeline(MiniRocket(random_state=0), StandardScaler())
-    return None, Pipeline([("features", features), ("ridge", RIDGE)])
+    def predict(train, test):
+        ridge = RidgeClassifierCV(np.logspace(-3, 5, 17))
+        model = make_pipeline(MiniRocket(random_state=0), StandardScaler(), ridge)
+        return model.fit(task.X[train], task.y[train]).predict(task.X[test])
+
+    return partial(MiniRocket(random_state=0).fit_transform, task.X), predict
 
 
-ENTROPY = WindowedEntropyFeatures(measures="entropy")
+def riemann(task, bands):
+    from pyriemann.estimation import Covariances
+    from pyriemann.tangentspace import TangentSpace
+
+    def covariances():
+        filters = (
+            butter(4, band, "bandpass", fs=task.sfreq, output="sos") for band in bands
+        )
+        versions = (sosfiltfilt(sos, task.X) for sos in filters) if bands else [task.X]
+        return [Covariances("oas").transform(X) for X in versions]
+
+    def predict(train, test):
+        Z = np.hstack([TangentSpace().fit(C[train]).transform(C) for C in matrices])
+        model, grid = LogisticRegression(max_iter=1000), {"C": [0.01, 0.1, 1]}
+        return searched(task, model, grid, Z[train], Z[test], train)
+
+    if task.X.shape[1] == 1:
+        return None, None
+    matrices = covariances()
+    return lambda: [TangentSpace().fit_transform(C) for C in covariances()], predict
+
+
 ROWS = {
-    "Recommended pipeline": ours(),
-    "The same without amplitude": ours("amplitude"),
-    "Pattern frequencies alone": ours("amplitude", "coupling", "entropies"),
-    "One entropy a channel": any_classifier(lambda X, _: ENTROPY.fit_transform(X)),
-    "Log band power": any_classifier(lambda X, f: signal.band_power(X, f, log=True)),
-    "catch22 with mean and sd": any_classifier(catch24),
+    "Ours": ours,
+    "First release's pipeline": first_release,
+    "Log band power": band_power,
     "MiniRocket": minirocket,
+    "Riemann": partial(riemann, bands=()),
+    "Riemann, five bands": partial(riemann, bands=BANDS),
+    "Shuffled labels": partial(ours, shuffle=True),
+    "Without amplitude": partial(ours, amplitude=False),
+    "Without coupling": partial(ours_with, ["patterns", "entropy", "amplitude"]),
+    "Without entropy": partial(ours_with, ["patterns", "coupling", "amplitude"]),
+    "Without patterns": partial(ours_with, ["entropy", "coupling", "amplitude"]),
+    "Rate unknown": partial(ours, rate=False),
+    "Random gains": partial(ours, gains=True),
 }
 
 
-def with_random_gains(X, groups):
-    """Give each channel of each patient a gain from 0.25 to 4, uniform in its log."""
-    patients = np.unique(groups, return_inverse=True)[1]
-    exponents = np.random.default_rng(0).uniform(
-        -2, 2, (patients.max() + 1, X.shape[1], 1)
-    )
-    return X * 2 ** exponents[patients]
-
-
-def evaluate(row, timed, task, X, y, groups, sfreq, outer):
-    shuffled = StratifiedKFold(5, shuffle=True, random_state=0)
-    extract, model = row(
-        X.shape[1], sfreq, shuffled if groups is None else GroupKFold(5)
-    )
-    if timed:
-        extract = extract or model["features"].fit_transform
-        return f"{best_times(lambda: extract(X), budget=0)[0]:.2g} s"
-
-    versions = [extract(X) if extract else X]
-    if task == "Siena":
-        changed = with_random_gains(X, groups)
-        versions.append(extract(changed) if extract else changed)
-    correct = np.zeros(len(versions))
-    for train, test in outer.split(X, y, groups):
-        searches = groups is not None and "search" in model.named_steps
-        options = {"search__groups": groups[train]} if searches else {}
-        with parallel_config(backend="threading", n_jobs=-1):
-            model.fit(versions[0][train], y[train], **options)
-        correct += [np.sum(model.predict(Z[test]) == y[test]) for Z in versions]
-    return " -> with gains ".join(f"{count / len(y):.3f}" for count in correct)
+def report(results):
+    """Print each mean, and its paired difference from ours with the standard error."""
+    for row in filter(results.get, ROWS):
+        cells, differences = [], []
+        for task, scores in results[row].items():
+            paired = np.subtract(scores, results["Ours"][task])
+            error = paired.std(ddof=1) / paired.size**0.5
+            cells.append(
+                f"{task} {np.mean(scores):.3f} ({paired.mean():+.3f} ± {error:.3f})"
+            )
+            differences.append(paired.mean())
+        error = np.std(differences, ddof=1) / len(differences) ** 0.5
+        print(
+            f"{row}: {'; '.join(cells)}; over tasks {np.mean(differences):+.4f} ± "
+            f"{error:.4f}"
+        )
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description="Measure the accuracy table.")
+    parser = argparse.ArgumentParser(description="Measure the accuracy tables.")
     parser.add_argument("rows", nargs="*", default=list(ROWS), help="by default all")
     parser.add_argument(
         "--times", action="store_true", help="time the features instead"
     )
+    parser.add_argument("--scores", type=Path, default="accuracy.json")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", UserWarning)
+    results = (
+        json.loads(arguments.scores.read_text()) if arguments.scores.exists() else {}
+    )
     for task in tasks():
-        for name in arguments.rows:
-            result = evaluate(ROWS[name], arguments.times, *task)
-            print(f"{task[0]}, {name}: {result}", flush=True)
+        for row in arguments.rows:
+            extract, predict = ROWS[row](task)
+            if arguments.times and extract:
+                print(
+                    f"{task.name}, {row}: {best_times(extract, budget=0)[0]:.2g} s",
+                    flush=True,
+                )
+            elif predict and not arguments.times:
+                scores = [
+                    np.mean(predict(train, test) == task.y[test])
+                    for train, test in task.folds()
+                ]
+                results.setdefault(row, {})[task.name] = scores
+                arguments.scores.write_text(json.dumps(results))
+    if not arguments.times and "Ours" in results:
+        report(results)

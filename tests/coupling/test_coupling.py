@@ -126,3 +126,12 @@ def test_flat_channels_give_zeros_and_one_channel_no_columns(rng):
 def test_limits(bad, rng):
     with pytest.raises(ValueError, match=next(iter(bad))):
         CouplingFeatures(**bad).fit(rng.normal(size=(1, 2, 100)))
+
+
+@pytest.mark.parametrize("n_times", [71, 134, 135, 300])
+def test_sign_covariance_equals_naive(n_times, rng):
+    x = awkward_series(rng, 4, n_times)
+    expected = np.stack([naive.sign_covariance(x, delay) for delay in (1, 70)], -1)
+    assert_equal(
+        coupling.sign_covariance(x * [[1], [9], [1e-6], [2]], (1, 70)), expected
+    )
