@@ -2,8 +2,9 @@
 Seizure classification
 ======================
 
-Cross-validate a seizure classifier on ordinal pattern frequencies. The search over
-order and delay runs inside each training fold, so the scores are out-of-fold.
+Cross-validate two seizure classifiers: a search over the order and the delay of pattern
+frequencies, and the default ``OrdinalPatternClassifier``. Both tune themselves inside
+each training fold, so the scores are out-of-fold.
 
 With no argument the EEG is simulated and split by patient. ``--bonn`` uses the real
 Bonn EEG of Andrzejak et al. (2001), which has no patient ids to split by.
@@ -21,13 +22,17 @@ from sklearn.metrics import (
     roc_auc_score,
     roc_curve,
 )
-from sklearn.model_selection import GroupKFold, StratifiedKFold
+from sklearn.model_selection import GroupKFold, StratifiedKFold, cross_validate
 from sklearn.pipeline import Pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 from tqdm import tqdm
 
-from sklearn_ordinal import FeatureSearchCV, OrdinalPatternCounter
+from sklearn_ordinal import (
+    FeatureSearchCV,
+    OrdinalPatternClassifier,
+    OrdinalPatternCounter,
+)
 from sklearn_ordinal.datasets import fetch_bonn, make_seizure_eeg
 from sklearn_ordinal.plotting import plot_grid_search
 
@@ -42,13 +47,32 @@ MODEL = Pipeline(
 )
 
 
+def splitters(groups):
+    if groups is None:
+        return [StratifiedKFold(n, shuffle=True, random_state=0) for n in (10, 5)]
+    return GroupKFold(5), GroupKFold(4)
+
+
+def default_classifier(X, y, groups, sfreq):
+    """Print the out-of-fold result of the default classifier, and what it relies on."""
+    folds = cross_validate(
+        OrdinalPatternClassifier(sfreq=sfreq),
+        X,
+        y,
+        groups=groups,
+        cv=splitters(groups)[0],
+        params={"groups": groups},
+        return_estimator=True,
+    )
+    print(f"  OrdinalPatternClassifier gets {folds['test_score'].mean():.3f} right")
+    for block in folds["estimator"][0].block_importances_:
+        share = np.mean([one.block_importances_[block] for one in folds["estimator"]])
+        print(f"    {share:4.0%} from its {block} block")
+
+
 def nested_cross_validation(title, X, y, groups):
     """Return out-of-fold predictions and scores, and the search of each fold."""
-    if groups is None:
-        outer = StratifiedKFold(10, shuffle=True, random_state=0)
-        inner = StratifiedKFold(5, shuffle=True, random_state=0)
-    else:
-        outer, inner = GroupKFold(5), GroupKFold(4)
+    outer, inner = splitters(groups)
     grid = {"patterns__order": ORDERS, "patterns__delay": DELAYS}
     predicted, scores = np.empty_like(y), np.empty((len(y), y.max() + 1))
     searches = []
@@ -120,10 +144,10 @@ def load_tasks(bonn):
     if not bonn:
         eeg = make_seizure_eeg(random_state=0)
         title = "Simulated EEG, split by patient"
-        return [(title, eeg.data, eeg.target, eeg.groups, eeg.target_names)]
+        return eeg.sfreq, [(title, eeg.data, eeg.target, eeg.groups, eeg.target_names)]
     eeg = fetch_bonn()
     seizure = (eeg.target == 4).astype(int)
-    return [
+    return eeg.sfreq, [
         (
             "Bonn, seizure against the rest",
             eeg.data,
@@ -141,7 +165,7 @@ def main():
     parser.add_argument("--output", type=Path, default="seizure_classification.png")
     arguments = parser.parse_args()
     try:
-        tasks = load_tasks(arguments.bonn)
+        sfreq, tasks = load_tasks(arguments.bonn)
     except (OSError, ValueError) as error:
         parser.exit(1, f"{error}\n")
 
@@ -151,6 +175,7 @@ def main():
     for row, (title, X, y, groups, names) in zip(rows, tasks, strict=True):
         results = nested_cross_validation(title, X, y, groups)
         report(title, y, names, *results)
+        default_classifier(X, y, groups, sfreq)
         draw(row, y, names, *results)
         row.suptitle(title, fontweight="bold")
     arguments.output.parent.mkdir(parents=True, exist_ok=True)

@@ -3,6 +3,7 @@
 from ._legacy import register_old_paths as _register_old_paths
 from .classification import OrdinalFeatures, OrdinalPatternClassifier
 from .coupling import CouplingFeatures
+from .detection import EventDetector
 from .model_selection import FeatureSearchCV
 from .ordinal import (
     CorrespondenceProjector,
@@ -22,6 +23,7 @@ __version__ = "0.1.0"
 __all__ = [
     "CorrespondenceProjector",
     "CouplingFeatures",
+    "EventDetector",
     "FeatureSearchCV",
     "OrdinalFeatures",
     "OrdinalPatternClassifier",

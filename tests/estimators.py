@@ -17,6 +17,7 @@ import sklearn_ordinal
 from sklearn_ordinal import (
     CorrespondenceProjector,
     CouplingFeatures,
+    EventDetector,
     FeatureSearchCV,
     OrdinalPatternClassifier,
     OrdinalPatternCounter,
@@ -97,7 +98,8 @@ READING_SERIES = completed(
     WindowedSignalFeatures(window=40, step=10),
     CouplingFeatures(("mutual_information", "wsmi"), window=40, step=10),
     SurrogateTest(WindowedEntropyFeatures(order=3), n_surrogates=3, random_state=0),
-    without=[CorrespondenceProjector, FeatureSearchCV],  # they read what others give
+    # These read tables, whatever their estimator reads, and whole recordings.
+    without=[CorrespondenceProjector, FeatureSearchCV, EventDetector],
 )
 
 

@@ -430,3 +430,11 @@ def without_flat_runs(x, length):
 def sign_covariance(x, delay):
     signs = np.sign(x[:, delay:] - x[:, :-delay])
     return np.array([[np.mean(a * b) for b in signs] for a in signs])
+
+
+# Detection
+
+
+def minus_running_median(x, size, least):
+    pasts = ([v for v in x[max(0, t - size) : t] if v == v] for t in range(len(x)))
+    return x - [np.median(past) if len(past) >= least else math.nan for past in pasts]

@@ -6,6 +6,7 @@ import edfio
 import numpy as np
 
 from sklearn_ordinal.datasets import make_seizure_recording
+from sklearn_ordinal.io import write_events
 from tests.snippets import ROOT
 
 
@@ -38,4 +39,13 @@ def test_seizure_detection_in_edf_files(tmp_path):
         signals = [edfio.EdfSignal(x, 256, label=str(k)) for k, x in enumerate(half)]
         edfio.Edf(signals).write(tmp_path / f"{patient}.edf")
         arguments += ["--edf", patient, f"{patient}.edf", "100-160"]
+        (tmp_path / patient).mkdir()
+        edfio.Edf(signals).write(tmp_path / patient / "night.edf")
+        write_events(tmp_path / patient / "night.tsv", [(100, 160)])
     assert "(2 of 2)" in run_example("seizure_detection.py", tmp_path, *arguments)
+    for path in tmp_path.glob("*.edf"):
+        path.unlink()
+    assert "(2 of 2)" in run_example(
+        "seizure_detection.py", tmp_path, ".", "--save", "model"
+    )
+    assert (tmp_path / "model").exists()

@@ -18,10 +18,12 @@ LAYERS = [
     {"_engine"},
     {"ordinal", "signal", "coupling", "recurrence", "surrogates"},
     {"preprocessing", "model_selection", "classification"},
+    {"detection"},
     {"io"},
     {"datasets"},
     {"plotting"},
-    {"_legacy"},
+    {"_legacy", "_command"},
+    {"__main__"},
     {"__init__"},
 ]
 

@@ -10,6 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from .._data._chunks import full_description
 from .._data._description import agree_on, unit_gains
 from .._data._epoch_array import describe
+from .._data._labels import make_labellers, touches
 from .._data._mne import is_mne
 from .._data._reading import MNE_REFUSES
 from .._data._recording import Recording, read_recording
@@ -21,7 +22,6 @@ from .._utils import _limits
 from .._utils._params import check_bool, check_real, check_several, is_sequence
 from .._utils._typing import Array
 from .._utils._warnings import listing, warn
-from ._labels import make_labellers, touches
 
 _LABELS_AT_ONCE = 2**17
 

@@ -7,6 +7,7 @@ from ._courses import (
     plot_entropy,
     plot_entropy_by_delay,
 )
+from ._detection import plot_detection, plot_detection_tradeoff
 from ._domains import (
     plot_alignment,
     plot_domains,
@@ -27,6 +28,8 @@ __all__ = [
     "plot_complexity_entropy",
     "plot_contingency",
     "plot_coupling_matrix",
+    "plot_detection",
+    "plot_detection_tradeoff",
     "plot_domains",
     "plot_entropy",
     "plot_entropy_by_delay",

@@ -31,10 +31,10 @@ class Preprocessor(EpochsTransformer):
     """Bring recordings to the same channels, unit, montage, band and rate.
 
     Every step is off by default. They run in this order: `channels`, `unit`,
-    `flat_seconds`, `montage`, `band` and `notch`, `resample`. The filters are
-    linear-phase FIR filters that shift nothing in time and cross no gap, and NaN
-    spreads only as far as they reach. `transform` takes epochs in a Pipeline, `apply`
-    a recording, and `stream` its chunks; the last two need no `fit`.
+    `flat_seconds`, `max_clipped`, `montage`, `band` and `notch`, `resample`. The
+    filters are linear-phase FIR filters that shift nothing in time and cross no gap,
+    and NaN spreads only as far as they reach. `transform` takes epochs in a Pipeline,
+    `apply` a recording, and `stream` its chunks; the last two need no `fit`.
 
     Parameters
     ----------
@@ -56,6 +56,9 @@ class Preprocessor(EpochsTransformer):
     flat_seconds : float, default=None
         Runs of one value that last this long become NaN, as those of a dead or
         saturated electrode should.
+    max_clipped : float, default=None
+        A second of a channel becomes NaN if more than this share of its samples, such
+        as 0.05, sit at its highest or lowest value, as when the amplifier clips.
     missing : {"raise", "nan", "drop"}, default="raise"
         What to do about a channel or a pair that the input lacks. After `fit` the
         output's channels are fixed, so "drop" drops those that any training input
@@ -89,7 +92,7 @@ class Preprocessor(EpochsTransformer):
 
     _learnt_with = (
         *("channels", "montage", "resample", "band", "notch", "unit", "flat_seconds"),
-        *("missing", "sfreq", "channel_names"),
+        *("max_clipped", "missing", "sfreq", "channel_names"),
     )
     _allows_nan = True
 
@@ -103,6 +106,7 @@ class Preprocessor(EpochsTransformer):
         notch: float | Sequence[float] | None = None,
         unit: str | None = None,
         flat_seconds: float | None = None,
+        max_clipped: float | None = None,
         missing: str = "raise",
         sfreq: float | None = None,
         channel_names: Sequence[str] | None = None,
@@ -115,6 +119,7 @@ class Preprocessor(EpochsTransformer):
         self.notch = notch
         self.unit = unit
         self.flat_seconds = flat_seconds
+        self.max_clipped = max_clipped
         self.missing = missing
         self.sfreq = sfreq
         self.channel_names = channel_names
@@ -201,7 +206,7 @@ class Preprocessor(EpochsTransformer):
 
         A sample comes out half a filter's length after it went in, such as 3.3 s for a
         band from 0.5 Hz, plus `flat_seconds`, plus 12 samples at the lower rate when
-        resampling. The last ones come when the chunks end.
+        resampling, plus 1 s with `max_clipped`. The last ones come when the chunks end.
 
         Parameters
         ----------
@@ -258,6 +263,7 @@ class Preprocessor(EpochsTransformer):
             self.notch,
             self.unit,
             self.flat_seconds,
+            self.max_clipped,
             self.missing,
         )
 

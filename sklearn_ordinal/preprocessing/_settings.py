@@ -16,7 +16,7 @@ from .._utils._warnings import listing, warn
 from ._chain import Chain
 from ._design import filter_taps, resampling
 from ._routes import BIPOLAR, Route, check_pairs, derive, find, known_electrodes
-from ._stages import Average, Combine, Fir, Flat, Stage
+from ._stages import Average, Clipped, Combine, Fir, Flat, Stage
 
 
 class Settings(NamedTuple):
@@ -29,6 +29,7 @@ class Settings(NamedTuple):
     notches: tuple[float, ...]
     unit: str | None
     flat_seconds: float | None
+    max_clipped: float | None
     missing: str
 
     @property
@@ -79,6 +80,10 @@ class Settings(NamedTuple):
                 100 * n_samples * len(picks), "Finding flat runs", "Lower flat_seconds"
             )
             stages.append(Flat(max(2, n_samples)))
+        if self.max_clipped:
+            size = max(16, round(_rate(own, "max_clipped")))
+            # Any second has two extremes, and a few more by chance.
+            stages.append(Clipped(size, max(4, self.max_clipped * size)))
         routes = [
             tuple((places[index], sign) for index, sign in route) for route in routes
         ]
@@ -199,6 +204,7 @@ def check_settings(
     notch: Any,
     unit: Any,
     flat_seconds: Any,
+    max_clipped: Any,
     missing: Any,
 ) -> Settings:
     all_eeg = isinstance(channels, str) and channels == "eeg"
@@ -226,5 +232,6 @@ def check_settings(
         else check_several(notch, "notch", partial(check_real, low=2)),
         unit,
         _optional(flat_seconds, "flat_seconds"),
+        None if max_clipped is None else check_real(max_clipped, "max_clipped", 0, 1),
         check_option(missing, "missing", ("raise", "nan", "drop")),
     )

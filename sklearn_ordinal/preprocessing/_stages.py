@@ -70,6 +70,29 @@ class Flat(Stage):
 
 
 @dataclass
+class Clipped(Stage):
+    """Turns into NaN each block in which over `limit` samples sit at its extremes."""
+
+    size: int
+    limit: float
+
+    def needs(self, start: int, stop: int) -> tuple[int, int]:
+        return start - start % self.size, stop + -stop % self.size
+
+    def run(self, x: Array, start: int, stop: int) -> Array:
+        blocks = x.reshape(*x.shape[:-1], -1, self.size)
+        low, high = (
+            f.reduce(blocks, axis=-1, keepdims=True) for f in (np.fmin, np.fmax)
+        )
+        clipped = (
+            np.count_nonzero((blocks == low) | (blocks == high), axis=-1) > self.limit
+        )
+        if clipped.any():
+            x = np.where(clipped[..., None], np.nan, blocks).reshape(x.shape)
+        return x[..., start % self.size :][..., : stop - start]
+
+
+@dataclass
 class Combine(Stage):
     """Gives a channel for each route, and NaN for an empty one."""
 

@@ -3,6 +3,7 @@ from unittest import SkipTest
 import pytest
 from sklearn.utils import estimator_checks
 
+from sklearn_ordinal import EventDetector
 from tests.estimators import FOR_SKLEARN_CHECKS, name
 
 FRAME_OUTPUTS = ("transform_pandas", "transform_polars")
@@ -51,3 +52,23 @@ def test_feature_name_and_output_check(estimator, check):
     if name(estimator) == "Preprocessor" and check.endswith(FRAME_OUTPUTS):
         pytest.xfail("epochs do not fit a data frame")
     run_without_skipping(getattr(estimator_checks, check), name(estimator), estimator)
+
+
+@pytest.mark.parametrize(
+    "check",
+    [
+        "check_do_not_raise_errors_in_init_or_set_params",
+        "check_estimator_repr",
+        "check_estimator_tags_renamed",
+        "check_get_params_invariance",
+        "check_no_attributes_set_in_init",
+        "check_parameters_default_constructible",
+        "check_set_params",
+        "check_valid_tag_types",
+    ],
+)
+def test_checks_that_need_no_table(check):
+    # scikit-learn leaves out its other checks where a sample is a whole recording.
+    run_without_skipping(
+        getattr(estimator_checks, check), "EventDetector", EventDetector()
+    )

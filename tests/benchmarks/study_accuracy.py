@@ -8,6 +8,7 @@ rows can be run one at a time.
 import argparse
 import json
 import warnings
+from collections import Counter
 from functools import partial
 from pathlib import Path
 
@@ -22,7 +23,7 @@ from tasks import tasks
 from timing import best_times
 
 import sklearn_ordinal as so
-from sklearn_ordinal.classification import _classifier, _ridge
+from sklearn_ordinal.classification import _blocks, _classifier, _ridge
 
 OCTAVES = (1, 2, 4, 8, 16, 32)
 BANDS = ((0.5, 4), (4, 8), (8, 13), (13, 30), (30, 45))
@@ -35,42 +36,37 @@ def part(groups, train):
     return None if groups is None else groups[train]
 
 
-def ours(task, shuffle=False, gains=False, rate=True, **options):
-    options["sfreq"] = task.sfreq if rate else None
+def ours(task):
+    def predict(train, test):
+        model = so.OrdinalPatternClassifier(sfreq=task.sfreq)
+        model.fit(task.X[train], task.y[train], part(task.groups, train))
+        return model.predict(task.X[test])
+
+    return partial(so.OrdinalFeatures(sfreq=task.sfreq).fit_transform, task.X), predict
+
+
+def changed(task, without=None, shuffle=False, rate=True):
+    """Our learner on features that are computed once, and scaled anew in each fold."""
+    features = so.OrdinalFeatures(sfreq=task.sfreq if rate else None)
+    Z = features.fit_transform(task.X)[:, features.blocks_ != without]
+    blocks = features.blocks_[features.blocks_ != without].tolist()
+    shares = np.array([_blocks.WEIGHTS[block] for block in blocks]) / [
+        *map(Counter(blocks).get, blocks)
+    ]
     rng = np.random.default_rng(0)
-    people = (
-        np.zeros(len(task.X), int)
-        if task.groups is None
-        else np.unique(task.groups, return_inverse=True)[1]
-    )
-    changed = 2 ** rng.uniform(-2, 2, (people.max() + 1, task.X.shape[1], 1))[people]
 
     def predict(train, test):
+        rows = StandardScaler().fit(Z[train]).transform(Z) * np.sqrt(
+            shares / shares.sum()
+        )
         y = rng.permutation(task.y[train]) if shuffle else task.y[train]
-        model = so.OrdinalPatternClassifier(**options)
-        model.fit(task.X[train], y, part(task.groups, train))
-        return model.predict(task.X[test] * (changed[test] if gains else 1))
-
-    return partial(so.OrdinalFeatures(**options).fit_transform, task.X), predict
-
-
-def ours_with(blocks, task):
-    def predict(train, test):
-        features = so.OrdinalFeatures(sfreq=task.sfreq)
-        known, new = (
-            features.fit_transform(task.X[train]),
-            features.transform(task.X[test]),
+        classes, labels = np.unique(y, return_inverse=True)
+        folds, targets = (
+            _classifier._folds(labels, part(task.groups, train)),
+            np.eye(classes.size)[labels],
         )
-        kept = np.isin(features.blocks_, blocks)
-        known, new = (
-            Z[:, kept] / known[:, kept].var(axis=0).sum() ** 0.5 for Z in (known, new)
-        )
-        classes, labels = np.unique(task.y[train], return_inverse=True)
-        folds = _classifier._folds(labels, part(task.groups, train))
-        model = _ridge.tune(
-            known, np.eye(classes.size)[labels], np.ones(train.size), folds
-        ).model
-        return classes[model.scores([new]).argmax(axis=1)]
+        model = _ridge.tune(rows[train], targets, np.ones(train.size), folds).model
+        return classes[model.scores([rows[test]]).argmax(axis=1)]
 
     return None, predict
 
@@ -166,13 +162,11 @@ ROWS = {
     "MiniRocket": minirocket,
     "Riemann": partial(riemann, bands=()),
     "Riemann, five bands": partial(riemann, bands=BANDS),
-    "Shuffled labels": partial(ours, shuffle=True),
-    "Without amplitude": partial(ours, amplitude=False),
-    "Without coupling": partial(ours_with, ["patterns", "entropy", "amplitude"]),
-    "Without entropy": partial(ours_with, ["patterns", "coupling", "amplitude"]),
-    "Without patterns": partial(ours_with, ["entropy", "coupling", "amplitude"]),
-    "Rate unknown": partial(ours, rate=False),
-    "Random gains": partial(ours, gains=True),
+    "Shuffled labels": partial(changed, shuffle=True),
+    **{
+        f"Without {block}": partial(changed, without=block) for block in _blocks.WEIGHTS
+    },
+    "Rate unknown": partial(changed, rate=False),
 }
 
 

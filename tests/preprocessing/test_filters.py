@@ -23,6 +23,7 @@ SETTINGS = [
     {"band": (None, 20), "montage": "average"},
     {"band": (8, None), "notch": (30, 50, 60), "flat_seconds": 0.05},
     {"resample": 50},
+    {"resample": 70, "max_clipped": 0.2},
     {"resample": 128, "flat_seconds": 0.2},
     {"resample": 64.3, "band": (3, 20), "montage": [("C3", "C4")], "flat_seconds": 0.1},
 ]
@@ -192,3 +193,11 @@ def test_apply_is_lazy():
     night = np.broadcast_to(np.arange(23, dtype=np.int16)[:, None], (23, 10**8))
     clean = Preprocessor(resample=128, band=(0.5, 45), sfreq=256)
     assert peak_bytes(lambda: clean.apply(night)[:, 10**7 : 10**7 + 512]) < 5e6
+
+
+def test_clipped_seconds_become_nan(rng):
+    x = np.round(20 * rng.normal(size=(2, 1050)))
+    x[0, 300:500] = np.clip(10 * x[0, 300:500], -127, 127)
+    expected = x.copy()
+    expected[0, 300:500] = np.nan
+    assert_equal(Preprocessor(max_clipped=0.05).apply(x, sfreq=100), expected)

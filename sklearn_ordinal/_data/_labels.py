@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._data._events import Annotation, check_events, is_background, is_seizure
-from .._data._recording import Recording
 from .._utils._params import check_int, is_sequence
 from .._utils._typing import Array
 from .._utils._warnings import listing, warn
+from ._events import Annotation, check_events, is_background, is_seizure
+from ._recording import Recording
 
 # Margins in seconds and in shares, which keep rounding from deciding at an exact edge.
 _MARGIN = 1e-9

@@ -1,0 +1,348 @@
+"""The estimator that finds events in recordings."""
+
+import copy
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, clone
+from sklearn.utils import Bunch, Tags
+from sklearn.utils.validation import check_is_fitted
+
+from .._data._chunks import read_stream
+from .._data._description import EVERYTHING, Description
+from .._data._events import Annotation, check_events
+from .._engine._course import TimeCourse
+from .._engine._estimator import warn_of_changes
+from .._utils._params import (
+    check_bool,
+    check_n_jobs,
+    check_real,
+    check_verbose,
+)
+from .._utils._typing import Delay
+from ._defaults import check_preprocessor, default_classifier, default_features
+from ._inputs import read_events, read_recordings
+from ._model import Model, Settings
+from ._scoring import score_events
+from ._training import train
+
+# The parameters that shape what is learnt, and so cannot change without a `fit`.
+_LEARNT_WITH = (
+    "order",
+    "delay",
+    "window_seconds",
+    "step_seconds",
+    "baseline_seconds",
+    "per_channel",
+)
+
+
+class EventDetector(BaseEstimator):
+    """Find events, such as seizures, in recordings from any device.
+
+    A sample is a whole recording, and its target a list of events. Each recording is
+    brought to one rate and band. Each channel's features are measured against their
+    running median over the recording's own past, and one classifier serves all
+    channels. The highest third of their probabilities is averaged, smoothed over the
+    past and thresholded.
+
+    The running median is blind for the first 10 s, and adapts to an event that fills
+    half of it. This is research software, not a medical device.
+
+    Parameters
+    ----------
+    features : transformer, default=None
+        Turns windows, as epochs of one channel, into rows. By default the log line
+        length, the entropy and the weighted entropy.
+    classifier : classifier, default=None
+        It needs `predict_proba`. By default a logistic regression that weighs events
+        and background equally.
+    preprocessor : "auto", Preprocessor or None, default="auto"
+        "auto" gives 100 Hz, 1 to 25 Hz, and NaN for flat or clipped seconds. It takes
+        the longitudinal bipolar pairs if the channels allow eight, or half as many as
+        they are; otherwise the known electrodes, or else all channels.
+    order : int, default=4
+        Points in a pattern of the default features.
+    delay : int or sequence of int, default=(1, 2, 4, 8, 16)
+        Their delays, in samples after preprocessing.
+    window_seconds, step_seconds : float, default=4 and 2
+        The length of a window, and the time from one to the next.
+    baseline_seconds : float or None, default=600
+        The past that the median covers. None leaves the features as they are.
+    per_channel : bool, default=True
+        If False, `features` gets all channels together, which must then be the same
+        in every recording, and a window with any bad channel is skipped.
+    smooth_seconds : float, default=10
+        The past that the probability is averaged over. It may change after `fit`.
+    threshold : float, default=0.8
+        The probability above which the alarm is on. It may change after `fit`.
+    %(sfreq)s
+    %(n_jobs)s
+    %(verbose)s
+
+    Attributes
+    ----------
+    features_, classifier_ : estimator
+        The fitted clones.
+    preprocessor_ : "auto" or Preprocessor
+        The preprocessing of `fit`, which all later recordings get too.
+    sfreq_ : float
+        The rate after it.
+    feature_names_ : list of str
+        The features of a channel.
+    background_std_ : ndarray of shape (n_features,)
+        Their spread outside the training events.
+    text_ : str
+        The text of detected events: that of the training events if they have only
+        one, and "sz" for seizures and for events without text.
+
+    See Also
+    --------
+    score_events, event_scorer : Score the events.
+    sklearn_ordinal.io.read_folder : Gives recordings, events and patients.
+    sklearn_ordinal.plotting.plot_detection : Draws an event.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal import EventDetector
+    >>> from sklearn_ordinal.datasets import make_seizure_recording
+    >>> known, new = (make_seizure_recording(random_state=k) for k in (0, 1))
+    >>> detector = EventDetector().fit([known], [[(180, 230)]])  # simulated
+    >>> [event.text for event in detector.predict([new])[0]]
+    ['sz']
+    """
+
+    def __init__(
+        self,
+        features: Any = None,
+        classifier: Any = None,
+        *,
+        preprocessor: Any = "auto",
+        order: int = 4,
+        delay: Delay = (1, 2, 4, 8, 16),
+        window_seconds: float = 4,
+        step_seconds: float = 2,
+        baseline_seconds: float | None = 600,
+        per_channel: bool = True,
+        smooth_seconds: float = 10,
+        threshold: float = 0.8,
+        sfreq: float | None = None,
+        n_jobs: int | None = None,
+        verbose: bool = False,
+    ) -> None:
+        self.features = features
+        self.classifier = classifier
+        self.preprocessor = preprocessor
+        self.order = order
+        self.delay = delay
+        self.window_seconds = window_seconds
+        self.step_seconds = step_seconds
+        self.baseline_seconds = baseline_seconds
+        self.per_channel = per_channel
+        self.smooth_seconds = smooth_seconds
+        self.threshold = threshold
+        self.sfreq = sfreq
+        self.n_jobs = n_jobs
+        self.verbose = verbose
+
+    def fit(self, X: Any, y: Any) -> Self:
+        """Learn what sets the windows within events apart.
+
+        Of long recordings, an even sample of the windows is kept.
+
+        Parameters
+        ----------
+        X : list of recordings
+            Arrays of shape (n_channels, n_times), data frames, `mne.io.Raw` or
+            `Recording` objects, of any rates, units and channels.
+        y : list of lists of (start, stop)
+            The events of each, in seconds. Those that read "bckg" are left out.
+
+        Returns
+        -------
+        self : object
+            The fitted detector.
+        """
+        recordings = read_recordings(X, self.sfreq)
+        events = read_events(y, recordings)
+        params = {name: copy.deepcopy(getattr(self, name)) for name in _LEARNT_WITH}
+        features, classifier = self.features, self.classifier
+        model, names, spread = train(
+            check_preprocessor(self.preprocessor),
+            default_features(self.order, self.delay)
+            if features is None
+            else clone(features),
+            default_classifier() if classifier is None else clone(classifier),
+            self._settings(params),
+            recordings,
+            events,
+        )
+        (
+            self.preprocessor_,
+            self.features_,
+            _,
+            self.classifier_,
+            cleaned,
+            _,
+            self.text_,
+        ) = model
+        self.sfreq_, self.feature_names_, self.background_std_ = (
+            cleaned.sfreq,
+            names,
+            spread,
+        )
+        self._cleaned: tuple = tuple(cleaned)
+        self._fitted_params = params
+        return self
+
+    def predict(self, X: Any) -> list[list[Annotation]]:
+        """Find the events of each recording. None spans a gap.
+
+        Parameters
+        ----------
+        X : list of recordings
+            As for `fit`.
+
+        Returns
+        -------
+        events : list of lists of Annotation
+            `(start, stop, text)` in seconds, for each recording.
+        """
+        model = self._model()
+        return [
+            model.events(model.time_course(one))
+            for one in read_recordings(X, self.sfreq)
+        ]
+
+    def score(self, X: Any, y: Any) -> float:
+        """Give the F1 of the detected events, as `score_events` does.
+
+        Parameters
+        ----------
+        X : list of recordings
+            As for `fit`.
+        y : list of lists of (start, stop)
+            Their true events.
+
+        Returns
+        -------
+        f1 : float
+            From 0 to 1.
+        """
+        recordings = read_recordings(X, self.sfreq)
+        return score_events(y, self.predict(recordings), recordings)["f1"]
+
+    def time_course(self, recording: Any) -> TimeCourse:
+        """Follow the probability of an event along one recording.
+
+        Parameters
+        ----------
+        recording : array-like, data frame, mne.io.Raw or Recording
+            `(n_channels, n_times)`, read span by span.
+
+        Returns
+        -------
+        course : TimeCourse
+            With "probability", pooled and smoothed; "alarm", 1 where that is above
+            `threshold`; and "channel_probability", which is NaN for a bad channel.
+        """
+        return self._model().time_course(*read_recordings([recording], self.sfreq))
+
+    def stream(self, chunks: Iterable[Any]) -> Iterator[TimeCourse]:
+        """Yield the windows of `time_course` as the samples arrive.
+
+        A window comes after the preprocessor's delay, which for "auto" is under 4 s.
+
+        Parameters
+        ----------
+        chunks : iterable of array-like of shape (n_channels, n_new)
+            Consecutive pieces of one recording, of any sizes. Slices of a `Recording`
+            carry its rate and names; bare arrays need `sfreq`.
+
+        Yields
+        ------
+        course : TimeCourse
+            One or more new windows. Its `annotations` are the events that they belong
+            to, as far as those have come; the last version of each is `predict`'s.
+        """
+        model = self._model()
+        if stream := read_stream(chunks, self.sfreq, EVERYTHING):
+            yield from model.stream(stream)
+
+    def explain(self, recording: Any, event: Sequence) -> Bunch:
+        """Say which channels and which features set an event apart from its baseline.
+
+        Parameters
+        ----------
+        recording : array-like, data frame, mne.io.Raw or Recording
+            The recording; only the event and its baseline are read.
+        event : (start, stop)
+            In seconds, such as one from `predict`.
+
+        Returns
+        -------
+        explanation : sklearn.utils.Bunch
+            `channels` maps each good channel to its mean probability in the event,
+            highest first. `features` maps each feature to its mean distance from the
+            baseline on the highest third of those, in standard deviations of the
+            training background, largest first.
+        """
+        (own,) = check_events([event], "event")
+        model = self._model()
+        clean, featuriser = model.prepare(*read_recordings([recording], self.sfreq))
+        within = model.values_within(clean, featuriser, own)
+        probabilities = np.ma.masked_invalid(model.probabilities(within)).mean(axis=0)
+        ranking = np.argsort(-probabilities.filled(-1), kind="stable")[
+            : probabilities.count()
+        ]
+        if not ranking.size:
+            raise ValueError(
+                f"No window could be judged from {own.start:g} to {own.stop:g} s."
+            )
+        leading = within[:, ranking[: -(-ranking.size // 3)]]
+        shifts = np.nanmean(leading, axis=(0, 1)) / self.background_std_
+        names = featuriser.channel_names
+        return Bunch(
+            channels={names[k]: float(probabilities[k]) for k in ranking},
+            features={
+                self.feature_names_[k]: float(shifts[k])
+                for k in np.argsort(-abs(shifts))
+            },
+        )
+
+    def _model(self) -> Model:
+        check_is_fitted(self)
+        fitted = self._fitted_params
+        if changed := [
+            n for n in fitted if not np.array_equal(getattr(self, n), fitted[n])
+        ]:
+            warn_of_changes(changed)
+        parts = (
+            self.preprocessor_,
+            self.features_,
+            len(self.feature_names_),
+            self.classifier_,
+        )
+        return Model(
+            *parts, Description(*self._cleaned), self._settings(fitted), self.text_
+        )
+
+    def _settings(self, fitted: dict[str, Any]) -> Settings:
+        baseline = fitted["baseline_seconds"]
+        return Settings(
+            check_real(fitted["window_seconds"], "window_seconds", high=86400),
+            check_real(fitted["step_seconds"], "step_seconds", high=86400),
+            None if baseline is None else check_real(baseline, "baseline_seconds"),
+            check_bool(fitted["per_channel"], "per_channel"),
+            check_real(self.smooth_seconds, "smooth_seconds", high=86400, closed=True),
+            check_real(self.threshold, "threshold", 0, 1, closed=True),
+            check_n_jobs(self.n_jobs),
+            check_verbose(self.verbose),
+        )
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.two_d_array = False
+        tags.input_tags.allow_nan = tags.target_tags.required = True
+        return tags

@@ -1,0 +1,174 @@
+"""Scoring detected events by the rules of SzCORE."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from .._data._events import Annotation
+from .._data._recording import Recording
+from .._utils._extras import import_extra
+from .._utils._params import check_option, check_real
+from .._utils._typing import Array
+from ._inputs import read_events, read_recordings
+
+_BEFORE, _AFTER = 30, 60  # the seconds by which SzCORE lets an alarm miss an event
+_RATE = 10  # at which timescoring works
+_LOSSES = ("false_alarms_per_day", "latency_seconds", "background_in_alarm")
+_SCORES = ("sensitivity", "precision", "f1", *(f"neg_{name}" for name in _LOSSES))
+
+
+def score_events(
+    events: Any, predicted: Any, recordings: Sequence[Any]
+) -> dict[str, float]:
+    """Score detected events against the true ones, by the rules of SzCORE.
+
+    The counts come from timescoring (Dan et al., 2024). Events under 90 s apart merge,
+    those over 5 min are split, and an alarm counts from 30 s before an event to 60 s
+    after it. Many alarms can thus count as none, so read `background_in_alarm` too.
+
+    Parameters
+    ----------
+    events, predicted : list of lists of (start, stop)
+        The true and the detected events of each recording, in seconds.
+    recordings : list of recordings or of float
+        The recordings, or their lengths in seconds. Gaps count as no time.
+
+    Returns
+    -------
+    scores : dict of str to float
+        Over all recordings: "sensitivity", "precision", "f1", "false_alarms_per_day",
+        "latency_seconds" (the median from a found event's start to its first alarm),
+        "background_in_alarm" (the share of the time outside events), and the counts
+        "n_events", "n_found" and "n_false_alarms". What has no cases is NaN, except
+        that F1 is 1 if there was nothing to find and no alarm.
+
+    See Also
+    --------
+    event_scorer : The same for `cross_val_score` and searches.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.detection import score_events
+    >>> scores = score_events([[(100, 160)]], [[(110, 150), (900, 920)]], [3600])
+    >>> scores["sensitivity"], scores["false_alarms_per_day"], scores["latency_seconds"]
+    (1.0, 24.0, 10.0)
+    """
+    timelines = [_timeline(one) for one in recordings]
+    pairs = zip(
+        read_events(events, timelines), read_events(predicted, timelines), strict=True
+    )
+    totals, latencies = np.zeros(6), []
+    for timeline, (true, alarms) in zip(timelines, pairs, strict=True):
+        counts, own = _score_one(timeline, true, alarms)
+        totals += counts
+        latencies += own
+    n_events, n_found, n_false, seconds, background, in_alarm = totals.tolist()
+
+    def share(part: float, whole: float) -> float:
+        return part / whole if whole else np.nan
+
+    n_all = n_events + n_found + n_false
+    return {
+        "sensitivity": share(n_found, n_events),
+        "precision": share(n_found, n_found + n_false),
+        "f1": 2 * n_found / n_all if n_all else 1.0,
+        "false_alarms_per_day": share(86400 * n_false, seconds),
+        "latency_seconds": float(np.median(latencies)) if latencies else np.nan,
+        "background_in_alarm": share(in_alarm, background),
+        "n_events": int(n_events),
+        "n_found": int(n_found),
+        "n_false_alarms": int(n_false),
+    }
+
+
+def _timeline(recording: Any) -> Recording:
+    if isinstance(recording, Real):
+        n_times = round(1000 * check_real(recording, "A length in recordings"))
+        return Recording(np.broadcast_to(0.0, n_times), sfreq=1000)
+    if (own := Recording(recording)).sfreq is None:
+        raise ValueError(
+            "Scoring needs each recording's rate, or its length in seconds."
+        )
+    return own
+
+
+def _score_one(
+    timeline: Recording, true: list[Annotation], alarms: list[Annotation]
+) -> tuple[list[float], list[float]]:
+    annotations = import_extra("timescoring.annotations", "eeg")
+    scoring = import_extra("timescoring.scoring", "eeg")
+    size, sfreq = max(1, int(np.ceil(timeline._end * _RATE))), timeline.sfreq or 1
+    stretches = [(onset, onset + (b - a) / sfreq) for a, b, onset in timeline.stretches]
+    recorded, within, raised = (_mask(own, size) for own in (stretches, true, alarms))
+    # From masks, overlapping and unordered intervals come out joined and in order.
+    result = scoring.EventScoring(
+        *(annotations.Annotation(_runs(mask), _RATE, size) for mask in (within, raised))
+    )
+    latencies = []
+    for start, stop in _runs(within):
+        first = max(0, round((start - _BEFORE) * _RATE))
+        if (near := raised[first : round((stop + _AFTER) * _RATE)]).any():
+            latencies.append((first + int(near.argmax())) / _RATE - start)
+    background = recorded & ~within
+    times = [mask.sum() / _RATE for mask in (recorded, background, background & raised)]
+    return [result.refTrue, result.tp, result.fp, *times], latencies
+
+
+def _mask(intervals: Sequence[Sequence], size: int) -> Array:
+    mask = np.zeros(size, bool)
+    for start, stop, *_ in intervals:
+        if stop >= 0:
+            first = min(size - 1, round(max(0, start) * _RATE))
+            mask[first : max(first + 1, round(min(stop * _RATE, size)))] = True
+    return mask
+
+
+def _runs(mask: Array) -> list[tuple[float, float]]:
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)) / _RATE
+    return [(start, stop) for start, stop in edges.reshape(-1, 2).tolist()]
+
+
+def event_scorer(name: str | None = None) -> Callable[..., Any]:
+    """Make a `scoring=` argument from `score_events`.
+
+    Parameters
+    ----------
+    name : str, default=None
+        "sensitivity", "precision", "f1", or one of the losses with its sign turned:
+        "neg_false_alarms_per_day", "neg_latency_seconds", "neg_background_in_alarm".
+        By default all six, from one prediction, as `cross_validate` takes them.
+
+    Returns
+    -------
+    scorer : callable
+        A function of `(detector, recordings, events)`.
+
+    See Also
+    --------
+    score_events : Defines the scores.
+
+    Examples
+    --------
+    >>> from sklearn.model_selection import GridSearchCV
+    >>> from sklearn_ordinal.detection import EventDetector, event_scorer
+    >>> grid = {"threshold": [0.7, 0.8, 0.9]}
+    >>> search = GridSearchCV(EventDetector(), grid, scoring=event_scorer(), refit="f1")
+    """
+    return _Scorer(None if name is None else check_option(name, "name", _SCORES))
+
+
+@dataclass(frozen=True)
+class _Scorer:
+    name: str | None
+
+    def __call__(self, detector: Any, recordings: Any, events: Any) -> Any:
+        own = read_recordings(recordings, getattr(detector, "sfreq", None))
+        found = score_events(events, detector.predict(own), own)
+        found |= {f"neg_{loss}": -found[loss] for loss in _LOSSES}
+        return found[self.name] if self.name else {key: found[key] for key in _SCORES}
+
+    def __reduce_ex__(self, protocol: Any) -> tuple:
+        return event_scorer, (self.name,)

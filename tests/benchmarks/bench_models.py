@@ -1,0 +1,68 @@
+"""Time and memory of the classifier, the detector and the clustering at full size."""
+
+import tempfile
+import time
+import tracemalloc
+import warnings
+from functools import partial
+from pathlib import Path
+
+import edfio
+import numpy as np
+from timing import ar2
+
+from sklearn_ordinal import EventDetector, OrdinalPatternClassifier, PatternClustering
+from sklearn_ordinal.datasets import make_seizure_recording
+from sklearn_ordinal.io import read_edf
+
+
+def measure(job, function):
+    """Time one run while its allocations are traced, which slows it a little."""
+    tracemalloc.start()
+    start = time.perf_counter()
+    function()
+    seconds, peak = time.perf_counter() - start, tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    print(f"{job}: {seconds:.1f} s, {peak / 1e6:.0f} MB", flush=True)
+
+
+def classifier():
+    X = np.empty((100_000, 19, 512), np.float32)
+    for seed, part in enumerate(np.split(X, 50)):
+        part[:] = ar2(*part.shape, seed=seed)
+    y, model = np.arange(len(X)) % 2, OrdinalPatternClassifier()
+    model.fit(X[:20], y[:20])
+    for n in (10_000, 100_000):
+        measure(f"classifier, {n:,} epochs", partial(model.fit, X[:n], y[:n]))
+
+
+def clustering():
+    X, model = ar2(5000, 20, 512), PatternClustering(3, max_samples=2000)
+    for each in (model, PatternClustering(3, 8)):
+        each.fit(X[:2])
+    for n in (500, 5000):
+        measure(f"clustering, {20 * n:,} distributions", partial(model.fit, X[:n]))
+    measure(
+        "clustering, order 8", partial(PatternClustering(3, 8).fit, ar2(20, 19, 1024))
+    )
+
+
+def detector():
+    known = make_seizure_recording(random_state=0)
+    model = EventDetector().fit([known], [[(180, 230)]])
+    names = [*known.channel_names, "FT9", "FT10", "A1", "A2"]
+    hour = (100 * ar2(23, 3600 * 256)).astype(np.int16)
+    with tempfile.TemporaryDirectory() as folder:
+        pairs = zip(hour, names, strict=True)
+        signals = [
+            edfio.EdfSignal.from_digital(np.tile(x, 24), 256, label=n) for x, n in pairs
+        ]
+        edfio.Edf(signals).write(path := Path(folder, "day.edf"))
+        measure("detector, 24 h x 23 channels", lambda: model.predict([read_edf(path)]))
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", UserWarning)
+    clustering()
+    detector()
+    classifier()

@@ -1,0 +1,74 @@
+import edfio
+import joblib
+import numpy as np
+import pytest
+
+from sklearn_ordinal import EventDetector, _command
+from sklearn_ordinal.__main__ import main
+from sklearn_ordinal.io import Recording, read_edf, read_events
+from sklearn_ordinal.plotting import plot_detection, plot_detection_tradeoff
+from tests.detection.conftest import SEIZURE
+
+
+@pytest.fixture
+def folder(detector, patients, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    pairs = zip(np.asarray(patients[0]), patients[0].channel_names, strict=True)
+    signals = [edfio.EdfSignal(x, 256, label=name) for x, name in pairs]
+    edfio.Edf([*signals, edfio.EdfSignal(np.arange(120.0), 1, label="SpO2")]).write(
+        "a.edf"
+    )
+    joblib.dump(detector.set_params(sfreq=100), "model")
+    joblib.dump(EventDetector(), "unfitted")
+    return tmp_path
+
+
+def test_detect(folder, detector, capsys, monkeypatch):
+    main(["detect", "model", "a.edf", "a.tsv"])
+    expected = detector.set_params(sfreq=None).predict(
+        [read_edf("a.edf", channels="eeg")]
+    )
+    assert [read_events("a.tsv")] == expected != [[]]
+    assert capsys.readouterr() == ("1 event(s) written to a.tsv\n", "")
+    monkeypatch.setattr(_command, "_LONG_SECONDS", 60)
+    main(["detect", "model", "a.edf", "a.tsv"])
+    assert "59/59" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("absent a.edf a.tsv", "No such file"),
+        ("a.edf a.edf a.tsv", "not a model"),
+        ("unfitted a.edf a.tsv", "before fit"),
+        ("model model a.tsv", "not an EDF"),
+        ("model a.edf a.edf", "overwritten"),
+        ("model a.edf absent/a.tsv", "folder that exists"),
+    ],
+)
+def test_bad_input_gets_one_line(folder, arguments, message, capsys):
+    before = {path: path.read_bytes() for path in folder.iterdir()}
+    with pytest.raises(SystemExit, match="1"):
+        main(["detect", *arguments.split()])
+    (line,) = capsys.readouterr().err.splitlines()
+    assert message in line
+    assert {path: path.read_bytes() for path in folder.iterdir()} == before
+
+
+def test_the_help_warns_of_untrusted_models(capsys):
+    with pytest.raises(SystemExit):
+        main(["detect", "--help"])
+    assert "runs code" in " ".join(capsys.readouterr().out.split())
+
+
+def test_the_pictures(detector, patients):
+    names = [f"${k}^$" for k in range(40)]
+    recording = Recording(
+        np.tile(patients[0], (3, 1))[:40], sfreq=256, channel_names=names
+    )
+    ax = plot_detection(detector, recording, SEIZURE[0])
+    ax.figure.canvas.draw()
+    assert ax.get_xlim() == (40, 110)
+    assert len(ax.get_yticks()) == 32 + 2
+    ax = plot_detection_tradeoff(detector, patients[:1], [SEIZURE], thresholds=[0.8, 1])
+    assert ax.lines[0].get_ydata().tolist() == [1, 0]
