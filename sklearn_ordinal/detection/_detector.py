@@ -109,8 +109,9 @@ class EventDetector(BaseEstimator):
     >>> from sklearn_ordinal.datasets import make_seizure_recording
     >>> known, new = (make_seizure_recording(random_state=k) for k in (0, 1))
     >>> detector = EventDetector().fit([known], [[(180, 230)]])  # simulated
-    >>> [event.text for event in detector.predict([new])[0]]
-    ['sz']
+    >>> (events,) = detector.predict([new])  # a brief false alarm, then the seizure
+    >>> [(event.start, event.stop) for event in events]
+    [(146.0, 148.0), (188.0, 230.0)]
     """
 
     def __init__(

@@ -24,7 +24,7 @@ from sklearn_ordinal import (
 )
 from sklearn_ordinal._utils import _limits, _parallel
 from sklearn_ordinal.datasets import make_seizure_recording
-from sklearn_ordinal.detection import _training, event_scorer
+from sklearn_ordinal.detection import _training, event_scorer, score_events
 from sklearn_ordinal.detection._alarms import pool
 from sklearn_ordinal.detection._baseline import Baseline
 from sklearn_ordinal.exceptions import DataWarning
@@ -86,7 +86,11 @@ def test_other_rates_few_channels_and_dead_ones(detector, patients):
     x, leading = np.array(new), next(iter(detector.explain(new, SEIZURE[0]).channels))
     assert finds_it(detector, like(new, resample_poly(x, 125, 64, axis=1), sfreq=500))
     assert finds_it(detector, Preprocessor(montage=[leading]).apply(new))
-    assert finds_it(detector, Recording(x, sfreq=256))
+    # Without names there are no bipolar pairs, so this montage is not that of training.
+    unnamed = [Recording(x, sfreq=256)]
+    scores = score_events([SEIZURE], detector.predict(unnamed), unnamed)
+    assert scores["sensitivity"] == 1
+    assert scores["background_in_alarm"] < 0.05
     x[0] = 0
     assert finds_it(detector, like(new, x))
     with pytest.warns(DataWarning, match="100% of the recording could not be judged"):
@@ -155,9 +159,22 @@ def test_explain_equals_the_time_course(patients):
     names = [name.partition("__")[2] for name in course.names_of("channel_probability")]
     assert_equal([found.channels[name] for name in names], means)
     assert_equal(list(found.channels.values()), np.sort(means)[::-1])
-    assert found.features["line_length__delay8"] > 2
     with pytest.raises(ValueError, match="No window"):
         detector.explain(patients[0], (500, 510))
+
+
+def test_explain_gives_the_leading_channels_features_in_background_spreads(patients):
+    features = WindowedSignalFeatures("line_length", (1, 8))
+    detector = EventDetector(features, preprocessor=None, baseline_seconds=None)
+    found = detector.fit(patients[1:], [SEIZURE] * 3).explain(patients[0], (64, 72))
+    leading = [patients[0].channel_names.index(name) for name in found.channels][:7]
+    x = np.asarray(patients[0], float)[leading]
+    windows = np.array([x[:, 256 * t :][:, :1024] for t in range(62, 72, 2)])
+    lengths = [abs(windows[..., d:] - windows[..., :-d]).mean() for d in (1, 8)]
+    assert_equal(
+        [found.features[name] for name in detector.feature_names_],
+        lengths / detector.background_std_,
+    )
 
 
 @pytest.mark.parametrize(
