@@ -39,3 +39,12 @@ html_theme = "pydata_sphinx_theme"
 html_title = project
 html_show_sourcelink = False
 html_theme_options = {"show_prev_next": False}
+
+
+def _as_plain_text(app, env, node, content):
+    """Docstrings inherited from scikit-learn link to pages of its own site."""
+    return content if "docstring of sklearn." in (node.source or "") else None
+
+
+def setup(app):
+    app.connect("missing-reference", _as_plain_text)
