@@ -12,7 +12,7 @@ from .ordinal import (
     WindowedEntropyFeatures,
 )
 from .preprocessing import Preprocessor
-from .recurrence import RecurrenceDomainSegmenter
+from .recurrence import RecurrenceDomainSegmenter, RecurrenceFeatures
 from .signal import WindowedSignalFeatures
 from .surrogates import SurrogateTest
 
@@ -31,6 +31,7 @@ __all__ = [
     "PatternClustering",
     "Preprocessor",
     "RecurrenceDomainSegmenter",
+    "RecurrenceFeatures",
     "SurrogateTest",
     "WindowedEntropyFeatures",
     "WindowedSignalFeatures",

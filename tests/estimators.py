@@ -10,8 +10,8 @@ from importlib import import_module
 import numpy as np
 import pytest
 from sklearn.base import BaseEstimator, clone
-from sklearn.linear_model import RidgeClassifier
-from sklearn.pipeline import make_pipeline
+from sklearn.linear_model import LogisticRegression
+from sklearn.pipeline import make_pipeline, make_union
 
 import sklearn_ordinal
 from sklearn_ordinal import (
@@ -23,6 +23,8 @@ from sklearn_ordinal import (
     OrdinalPatternCounter,
     PatternClustering,
     Preprocessor,
+    RecurrenceDomainSegmenter,
+    RecurrenceFeatures,
     SurrogateTest,
     WindowedEntropyFeatures,
     WindowedSignalFeatures,
@@ -68,9 +70,19 @@ FOR_SKLEARN_CHECKS = completed(
     WindowedEntropyFeatures(order=2),
     WindowedEntropyFeatures(order=2, window=2, summary=("mean", "std")),
     PatternClustering(order=2),
+    RecurrenceFeatures(dimension=1),
+    RecurrenceDomainSegmenter(),
+    RecurrenceDomainSegmenter(alignment="template", measures=("amplitude", "onset")),
     FeatureSearchCV(
-        make_pipeline(OrdinalPatternCounter(2), RidgeClassifier()),
-        {"ridgeclassifier__alpha": [0.1, 1]},
+        # The checks want a good score, which two samples' pattern alone cannot give.
+        make_pipeline(
+            make_union(
+                OrdinalPatternCounter(2),
+                WindowedSignalFeatures(["mean", "line_length"]),
+            ),
+            LogisticRegression(),
+        ),
+        {"logisticregression__C": [0.1, 1]},
         cv=2,
         error_score="raise",
     ),
@@ -96,6 +108,7 @@ READING_SERIES = completed(
     WindowedEntropyFeatures(order=3, window=40, step=10),
     PatternClustering(order=3),
     WindowedSignalFeatures(window=40, step=10),
+    RecurrenceFeatures(window=40, step=10),
     CouplingFeatures(("mutual_information", "wsmi"), window=40, step=10),
     SurrogateTest(WindowedEntropyFeatures(order=3), n_surrogates=3, random_state=0),
     # These read tables, whatever their estimator reads, and whole recordings.

@@ -1,5 +1,6 @@
 """Slow, obvious twins of the kernels, written straight from the definitions."""
 
+import itertools
 import math
 from collections import Counter
 from itertools import groupby, pairwise, permutations
@@ -234,11 +235,11 @@ def unexplained_contingency(epoch, *embedding):
     return [correspondence(table)[1][1:].sum() if table.size else math.nan]
 
 
-def align_signs(coordinates):
-    """Turn each row to agree with the one before."""
+def align_signs(coordinates, memory):
+    """Turn each row to agree with the mean of those before."""
     rows = [coordinates[0] * np.sign(max(coordinates[0], key=abs))]
     for row in coordinates[1:]:
-        rows.append(row if row @ rows[-1] > 0 else -row)
+        rows.append(row if row @ np.mean(rows[-memory:], axis=0) > 0 else -row)
     return np.array(rows)
 
 
@@ -438,3 +439,52 @@ def sign_covariance(x, delay):
 def minus_running_median(x, size, least):
     pasts = ([v for v in x[max(0, t - size) : t] if v == v] for t in range(len(x)))
     return x - [np.median(past) if len(past) >= least else math.nan for past in pasts]
+
+
+def recurrence_plot(x, dimension, delay, metric, epsilon=None, rate=None):
+    """`x` is (n_channels, n_times), and `epsilon` is absolute."""
+    states = np.array([embed(channel, dimension, delay) for channel in x]).swapaxes(
+        0, 1
+    )
+    if metric == "order":
+        patterns = np.array([[ranks(p, "falling") for p in state] for state in states])
+        return (patterns[:, None] == patterns[None]).all(axis=(2, 3))
+    gaps = abs(states[:, None] - states[None]).reshape(len(states), len(states), -1)
+    apart = (
+        gaps.max(axis=-1) if metric == "chebyshev" else np.sqrt((gaps**2).sum(axis=-1))
+    )
+    if rate is not None:
+        epsilon = np.sort(apart.ravel())[int(rate * (apart.size - 1))]
+    return (apart < epsilon) | (apart == 0)
+
+
+def recurrence_measures(plot, theiler, min_length):
+    def lengths(lines):
+        return [length for line in lines for value, length in runs(line) if value]
+
+    lags = [lag for lag in range(1 - len(plot), len(plot)) if abs(lag) >= theiler]
+    diagonal, vertical = lengths(map(plot.diagonal, lags)), lengths(plot.T)
+    long, tall = ([n for n in own if n >= min_length] for own in (diagonal, vertical))
+    return {
+        "recurrence_rate": plot.mean(),
+        "determinism": sum(long) / max(sum(diagonal), 1),
+        "laminarity": sum(tall) / sum(vertical),
+        "mean_line": sum(long) / max(len(long), 1),
+        "longest_line": max(diagonal, default=0),
+        "line_entropy": -sum(
+            n / len(long) * math.log(n / len(long)) for n in Counter(long).values()
+        ),
+        "trapping_time": sum(tall) / max(len(tall), 1),
+    }
+
+
+def template_path(x, templates, covariance):
+    """Try every placing of the borders between the templates."""
+    residuals = x.T[:, None] - templates
+    costs = np.einsum("tki,ij,tkj->tk", residuals, np.linalg.inv(covariance), residuals)
+    times = np.arange(x.shape[1])
+    paths = [
+        np.searchsorted(borders, times, side="right")
+        for borders in itertools.combinations(times[1:], len(templates) - 1)
+    ]
+    return min(paths, key=lambda path: costs[times, path].sum()) + 1

@@ -90,7 +90,7 @@ def subject(line):
 def parameters(text):
     """Return the positional parameters, and the others, with their defaults."""
     found = ast.unparse(ast.parse(f"def f{text}: ...").body[0].args)
-    positional, _, keywords = found.partition("*")
+    positional, _, keywords = found.partition("**")[0].partition("*")
     split = re.compile(r", (?=[a-z_]\w*(?:=|,|$))").split
     return [
         [p for p in split(part.strip(", ")) if p] for part in (positional, keywords)
@@ -103,7 +103,10 @@ def test_every_pinned_line_still_holds():
         now = current[about]
         if promise.startswith("("):
             (positional, keywords), (first, rest) = map(parameters, (promise, now))
-            assert first[: len(positional)] == positional, about
+            for old, new in zip(positional, first[: len(positional)], strict=True):
+                assert old in (new, new.partition("=")[0]), (
+                    about
+                )  # it may gain a default
             assert set(keywords) <= {*first, *rest}, about
             added = {*first, *rest} - {*positional, *keywords}
             assert all("=" in parameter for parameter in added), about

@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from .._data._description import Description
+from .._data._epoch_array import describe
 from .._data._events import Annotation
 from .._data._stretches import Stretch, to_seconds
 from .._utils._typing import Array
@@ -57,6 +60,17 @@ class TimeCourse:
         return starts + self.window / self.sfreq
 
     @property
+    def _step(self) -> int:
+        """Samples from one window to the next."""
+        steps = [np.diff(self.start[run][:2]) for run in self._runs()]
+        return int(next((step[0] for step in steps if step.size), self.window))
+
+    def _runs(self) -> list[slice]:
+        """Return the runs of windows between the gaps."""
+        seams = np.searchsorted(self.start, [s.start for s in self.stretches[1:]])
+        return [slice(*pair) for pair in pairwise(np.unique([0, *seams, len(self)]))]
+
+    @property
     def measures(self) -> list[str]:
         """The measures that the columns belong to."""
         return list(dict.fromkeys(name.partition("__")[0] for name in self.names))
@@ -90,3 +104,21 @@ class TimeCourse:
 
         index = pd.Index(self.times, name="sample" if self.sfreq is None else "time")
         return pd.DataFrame(self.values, index=index, columns=self.names)
+
+
+def as_samples(x: Any) -> Any:
+    """Give a time course a channel for each column and a sample for each window."""
+    if not isinstance(x, TimeCourse):
+        return x
+    rate = x.sfreq / x._step if x.sfreq and len(x) > 1 else None
+    return describe(x.values.T, Description(len(x.names), rate, tuple(x.names)))
+
+
+def as_epochs(X: Any) -> Any:
+    """Turn each time course into an epoch, and leave all other input as it is."""
+    courses = [X] if isinstance(X, TimeCourse) else X
+    if isinstance(courses, list | tuple) and any(
+        isinstance(x, TimeCourse) for x in courses
+    ):
+        return list(map(as_samples, courses))
+    return X

@@ -1,28 +1,23 @@
 """The base of the windowed estimators."""
 
-from abc import abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from .._data._chunks import full_description, read_stream
 from .._data._description import EVERYTHING, Description, compare
-from .._data._doubts import warn_of_channels
 from .._data._epochs import Epochs
-from .._data._recording import Recording, read_recording
-from .._utils._params import check_options, check_real
+from .._utils._params import check_options
 from .._utils._typing import Array, Names
 from .._utils._warnings import warn
-from . import _tracking
 from ._course import TimeCourse
 from ._extraction import check_lengths, extract
 from ._extractor import Extractor
+from ._follower import Follower
 from ._summaries import SUMMARIES
-from ._transformers import StatelessTransformer
-from ._windows import Windows, check_windows, require_windows
+from ._windows import Windows, check_windows
 
 
-class WindowedTransformer(StatelessTransformer):
+class WindowedTransformer(Follower):
     """Computes measures on windows, and summarises them over each epoch."""
 
     window: int | None
@@ -30,10 +25,6 @@ class WindowedTransformer(StatelessTransformer):
     summary: Names | None
     channel_names: Any
     verbose: bool
-
-    @abstractmethod
-    def _extractor(self, channels: Sequence[str], own: Description) -> Extractor:
-        """Check the parameters, for input whose columns will name these `channels`."""
 
     def time_course(self, recording: Any, *, sfreq: float | None = None) -> TimeCourse:
         """Compute the measures on each window of a recording. No `fit` is needed.
@@ -50,18 +41,7 @@ class WindowedTransformer(StatelessTransformer):
         course : TimeCourse
             A row for each window; `summary` plays no part.
         """
-        self._check_run_options()
-        source = read_recording(recording, self._rate(sfreq))
-        self._check_continuous(source, full_description(recording, source))
-        channels = source._name_channels(self.channel_names)
-        return _tracking.time_course(
-            self._extractor(channels, source._description),
-            source,
-            require_windows(self.window, self.step),
-            channels,
-            n_jobs=self.n_jobs,
-            verbose=self.verbose,
-        )
+        return self._time_course(recording, self.window, self.step, sfreq)
 
     def stream(
         self, chunks: Iterable[Any], *, sfreq: float | None = None
@@ -80,33 +60,7 @@ class WindowedTransformer(StatelessTransformer):
         course : TimeCourse
             One or more new windows, counted from the start of the stream.
         """
-        windows = require_windows(self.window, self.step)
-        refuse = EVERYTHING if self._strict else ()
-        if stream := read_stream(chunks, self._rate(sfreq), refuse):
-            first = stream.first
-            warn_of_channels(first._doubts)
-            self._check_continuous(first, stream.description)
-            channels = first._name_channels(self.channel_names)
-            extractor = self._extractor(channels, first._description)
-            yield from _tracking.stream(
-                extractor, stream.chunks, windows, channels, first.sfreq
-            )
-
-    def _check_continuous(self, recording: Recording, known: Description) -> None:
-        """Hold a recording to the training input, if there was any."""
-        if hasattr(self, "n_channels_in_"):
-            what = "The recording"
-            if recording.shape[0] != self.n_channels_in_ == recording.shape[1]:
-                what += " (should you transpose it?)"
-            self._compare(known, what, refuse=())
-
-    def _rate(self, sfreq: float | None) -> float | None:
-        """Reconcile the `sfreq` of a call with any parameter of that name."""
-        if (own := getattr(self, "sfreq", None)) is None:
-            return sfreq
-        own = check_real(own, "sfreq")
-        compare(Description(1, sfreq), Description(1, own), "The input", "sfreq=")
-        return own
+        return self._stream(chunks, self.window, self.step, sfreq)
 
     def _summaries(self) -> tuple[str, ...] | None:
         if self.summary is None:

@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from .._data._samples import Origin, check_samples, to_float
 from .._utils import _limits
-from .._utils._params import check_int
+from .._utils._params import check_int, check_several, is_sequence
 from .._utils._typing import Array
 from .._utils._warnings import listing, warn
 
@@ -53,6 +53,18 @@ def require_windows(window: Any, step: Any) -> Windows:
     return windows
 
 
+def check_scales(scale: Any) -> dict[int, str]:
+    """Map each scale to the end of its columns' names, which a plain 1 leaves alone."""
+    scales = check_several(scale, "scale", check_int)
+    return {s: f"__scale{s}" * (is_sequence(scale) or s > 1) for s in scales}
+
+
+def coarse_grain(x: Array, scale: int) -> Array:
+    """Average runs of `scale` samples, dropping an incomplete last one."""
+    runs = x[..., : x.shape[-1] // scale * scale].reshape(*x.shape[:-1], -1, scale)
+    return runs.mean(axis=-1)
+
+
 class Block(NamedTuple):
     """One task: a stretch of some epochs, and the windows over it."""
 
@@ -80,6 +92,16 @@ class Block(NamedTuple):
         if missing.any():
             windows = to_float(np.where(missing[..., None], 0, windows))
         return windows, missing
+
+    def coarse(self, scale: int, allow_nan: bool) -> "Block":
+        """Coarse-grain each window from its first sample, and lay them end to end."""
+        if scale == 1:
+            return self
+        check_samples(self.samples, self.origin, allow_nan=allow_nan)
+        length, step = self.windows
+        views = sliding_window_view(to_float(self.samples), length, -1)[:, :, ::step]
+        samples = coarse_grain(views, scale).reshape(*views.shape[:2], -1)
+        return Block(samples, Windows(length // scale, length // scale), self.origin)
 
     def flat_series(self) -> list[tuple[int, int]]:
         """Return each epoch and channel that is constant through some window."""

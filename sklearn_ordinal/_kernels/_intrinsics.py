@@ -117,15 +117,56 @@ def popcount(typing: Any, word: Any) -> Any:
     return types.int64(types.uint64), lambda _, builder, __, a: builder.ctpop(a[0])
 
 
+@intrinsic
+def trailing_zeros(typing: Any, word: Any) -> Any:
+    """Give the place of the lowest bit that is set."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], cgutils.false_bit)
+
+    return types.int64(types.uint64), build
+
+
+@intrinsic
+def closer_than(typing: Any, x: Any, t: Any, other: Any, radius: Any) -> Any:
+    """Return a word whose bit k says that `abs(x[t + k] - y) < radius`.
+
+    A float `other` is that y. An integer is a second place, and y is `x[other + k]`.
+    """
+    vector = ir.VectorType(ir.DoubleType(), WORDS_AT_ONCE)
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array, first, second, limit = arguments
+        load, word = _loader(context, builder, x, array), _WORDS(None)
+        for k in range(0, 64, vector.count):
+            fixed = isinstance(other, types.Float)
+            y = _spread(builder, second) if fixed else load(vector, second, k)
+            gap = builder.bitcast(builder.fsub(load(vector, first, k), y), _WORDS)
+            gap = builder.and_(
+                gap, _WORDS([2**63 - 1] * vector.count)
+            )  # drops the sign
+            close = builder.fcmp_ordered(
+                "<", builder.bitcast(gap, vector), _spread(builder, limit)
+            )
+            places = _WORDS([1 << (k + lane) for lane in range(vector.count)])
+            word = builder.or_(word, builder.select(close, places, _WORDS(None)))
+        return _fold(builder, builder.or_, word)
+
+    return types.uint64(x, types.int64, other, types.float64), build
+
+
+def _spread(builder: Any, value: Any) -> Any:
+    """Put a value into every lane of a vector."""
+    empty = ir.VectorType(value.type, WORDS_AT_ONCE)(None)
+    vector = builder.insert_element(empty, value, _WORD(0))
+    zeros = ir.VectorType(ir.IntType(32), WORDS_AT_ONCE)(None)
+    return builder.shuffle_vector(vector, vector, zeros)
+
+
 def _bits_from(builder: Any, load: Callable, position: Any, word: Any) -> Any:
     """Load some words of bits, starting `word` words after any bit position."""
     index = builder.add(builder.lshr(position, _WORD(6)), word)
-    shift = builder.insert_element(
-        _WORDS(None), builder.and_(position, _WORD(63)), _WORD(0)
-    )
-    shift = builder.shuffle_vector(
-        shift, shift, ir.VectorType(ir.IntType(32), _WORDS.count)(None)
-    )
+    shift = _spread(builder, builder.and_(position, _WORD(63)))
     high = builder.shl(load(_WORDS, index, 1), _WORDS([1] * _WORDS.count))
     high = builder.shl(high, builder.xor(shift, _WORDS([63] * _WORDS.count)))
     return builder.or_(builder.lshr(load(_WORDS, index), shift), high)

@@ -36,12 +36,12 @@ def n_plane_words(n_times: int) -> int:
 
 
 @jit
-def _first_bits(count: int) -> np.uint64:
+def first_bits(count: int) -> np.uint64:
     return _ALL if count >= 64 else (uint64(1) << uint64(max(count, 0))) - uint64(1)
 
 
 @jit
-def _bits_from(words: Array, position: int) -> np.uint64:
+def bits_from(words: Array, position: int) -> np.uint64:
     index, shift = uint64(position >> 6), uint64(position & 63)
     high = words[index + uint64(1)] << uint64(1) << (uint64(63) - shift)
     return (words[index] >> shift) | high
@@ -121,9 +121,9 @@ def count_patterns(
             for window in range(out.shape[2]):
                 t = window * step
                 for word in range(valid.size):
-                    bits = _first_bits(n_patterns - 64 * word)
+                    bits = first_bits(n_patterns - 64 * word)
                     for point in range(len(points) if known.size and bits else 0):
-                        bits &= _bits_from(
+                        bits &= bits_from(
                             known[series], t + 64 * word + point * delays[index]
                         )
                     valid[word] = bits
@@ -149,5 +149,5 @@ def align_planes(
         for index in range(offsets.size):
             plane, start = divmod(offsets[index], 64 * planes.shape[1])
             for word in range(out.shape[2]):
-                bits = _bits_from(planes[plane], start + 64 * word)
-                out[series, index, word] = bits & _first_bits(n_bits - 64 * word)
+                bits = bits_from(planes[plane], start + 64 * word)
+                out[series, index, word] = bits & first_bits(n_bits - 64 * word)

@@ -7,6 +7,8 @@ import textwrap
 from collections.abc import Iterable
 from typing import Any
 
+from ._bibliography import WORKS
+
 _ENTRIES = """\
 order : int, default=4
     Points in a pattern, from 2 to 20.
@@ -31,6 +33,15 @@ n_jobs : int, default=None
     Number of jobs, as in joblib. Small inputs run in one.
 verbose : bool, default=False
     Show a progress bar.
+taper : {"hann", "gaussian"}, default="hann"
+    The window function of the spectrum. The Gaussian one, of the Gabor transform, has
+    a standard deviation of a sixth of its length.
+highlight : str, int or a sequence of those, default=None
+    Channels to draw in colour, while the others turn grey. A map names them in bold.
+events : sequence of (start, stop) or (start, stop, text), default=None
+    Marked, in the units of the time axis; by default the recording's annotations.
+ax : matplotlib.axes.Axes, default=None
+    Where to draw; by default in a new figure.
 n_channels_in_ : int
     Number of channels seen in `fit`.
 channel_names_ : list of str
@@ -49,6 +60,11 @@ FRAGMENTS = {
     for entry, name in re.findall(r"^((\w+) : .*\n(?: .*\n)+)", _ENTRIES, re.M)
 }
 FRAGMENTS["input_attributes"] = _ENTRIES[_ENTRIES.index("n_channels_in_ :") :]
+FRAGMENTS["drawn"] = "ax : matplotlib.axes.Axes\n    The axes drawn on."
+FRAGMENTS |= {
+    key: textwrap.fill(work, 80, initial_indent="* ", subsequent_indent="  ")
+    for key, work in WORKS.items()
+}
 
 
 def describe_options(key: str, options: Iterable[str]) -> None:

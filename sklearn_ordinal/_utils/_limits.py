@@ -9,6 +9,8 @@ BLOCK_SIZE = 2**21
 # A long kernel returns to Python after about this many steps, so that Ctrl-C works.
 STEPS_AT_ONCE = 2**27
 
+MAX_PAIRED_SAMPLES = 250_000
+
 _VARIABLE = "SKLEARN_ORDINAL_MAX_GIB"
 _DEFAULT_GIB = "16"
 
@@ -33,3 +35,12 @@ def check_size(n_bytes: int, what: str, remedy: str) -> None:
 def check_output_size(n_rows: int, n_columns: int, remedy: str) -> None:
     what = f"An output of {n_rows:,} rows and {n_columns:,} columns"
     check_size(8 * n_rows * n_columns, what, remedy)
+
+
+def check_pairs(length: int, what: str) -> None:
+    """Refuse a window whose pairs of samples would take too long to compare."""
+    if length > MAX_PAIRED_SAMPLES:
+        raise ValueError(
+            f"{what} compares all pairs of samples, so a window may hold at most "
+            f"{MAX_PAIRED_SAMPLES:,}, got {length:,}. Set a shorter window=."
+        )

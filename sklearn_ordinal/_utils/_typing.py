@@ -1,6 +1,6 @@
 """Type aliases."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,3 +10,4 @@ Array: TypeAlias = NDArray[Any]
 Delay: TypeAlias = int | Sequence[int]
 Names: TypeAlias = str | Sequence[str]
 Seed: TypeAlias = int | np.random.RandomState | np.random.Generator | None
+Measures: TypeAlias = str | Callable[..., Any] | Sequence[str | Callable[..., Any]]

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._data._channels import find_channel
 from .._data._epochs import Epochs
+from .._engine._callables import check_measures
 from .._engine._embedding import Embedding, check_embeddings
 from .._engine._extractor import Extractor, longest_need
 from .._engine._windows import WINDOW_COPIES, Block, Windows
@@ -16,13 +17,12 @@ from .._utils._limits import check_size
 from .._utils._params import (
     check_int,
     check_nan_policy,
-    check_options,
     check_several,
     is_sequence,
 )
 from .._utils._typing import Array
 from .._utils._warnings import warn
-from ._measures import MEASURES, Channels
+from ._measures import MEASURES, Channels, Measure, measure_of
 
 # Transfer entropy fills a table with the cube of the number of symbols.
 _MAX_ORDER, _MAX_BINS = 5, 256
@@ -75,18 +75,23 @@ class CouplingExtractor(Extractor):
         nan_policy: Any = "raise",
         mirror: bool = False,
     ) -> None:
-        self.names = check_options(measures, "measures", MEASURES)
+        self.names = check_measures(measures, MEASURES)
         self.bins = None if bins is None else check_int(bins, "bins", 2, _MAX_BINS)
         self.embeddings = check_embeddings(order, delay, ties, "raise", _MAX_ORDER)
         self.allow_nan = check_nan_policy(nan_policy)
+        self.reads_amplitude = any(f is not None for f in self.names.values())
         _, firsts = np.unique(np.sort(pairs), axis=0, return_index=True)
         self.ordered, self.unordered = pairs, pairs[np.sort(firsts)]
         if mirror:
             self.unordered = pairs
 
+    def measure(self, name: str) -> Measure:
+        function = self.names[name]
+        return MEASURES[name] if function is None else measure_of(function)
+
     def _parts(self) -> Iterator[tuple[str, Array, Sequence[Embedding]]]:
         for name in self.names:
-            measure = MEASURES[name]
+            measure = self.measure(name)
             pairs = self.ordered if measure.directed else self.unordered
             yield (
                 name,
@@ -97,15 +102,18 @@ class CouplingExtractor(Extractor):
     def compute(self, block: Block) -> Array:
         windows, missing = (part.swapaxes(1, 2) for part in block.cut(self.allow_nan))
         used, places = np.unique(self.ordered), np.arange(windows.shape[2])
+        absent = missing
         if 0 < 2 * used.size <= places.size:  # the other channels need no work
             windows, places[used] = windows[:, :, used], np.arange(used.size)
+            absent = missing[:, :, used]
         n_epochs, n_windows = windows.shape[:2]
-        channels = Channels(windows.reshape(-1, *windows.shape[2:]), self.bins)
+        samples = windows.reshape(-1, *windows.shape[2:])
+        channels = Channels(samples, absent.reshape(samples.shape[:2]), self.bins)
         columns = []
         for name, pairs, embeddings in self._parts():
             values = np.stack(
                 [
-                    MEASURES[name].compute(channels, places[pairs], e)
+                    self.measure(name).compute(channels, places[pairs], e)
                     for e in embeddings
                 ],
                 -1,
@@ -117,8 +125,8 @@ class CouplingExtractor(Extractor):
 
     def column_names(self, channels: Sequence[str], length: int) -> list[str]:
         return [
-            f"{name}__{channels[a]}{MEASURES[name].link}{channels[b]}"
-            + f"__delay{embedding.delay}" * MEASURES[name].ordinal
+            f"{name}__{channels[a]}{self.measure(name).link}{channels[b]}"
+            + f"__delay{embedding.delay}" * self.measure(name).ordinal
             for name, pairs, embeddings in self._parts()
             for a, b in pairs.tolist()
             for embedding in embeddings
@@ -130,13 +138,13 @@ class CouplingExtractor(Extractor):
         )
 
     def across_gaps(self, epochs: Epochs) -> tuple[Extractor, Epochs]:
-        if any(MEASURES[name].follows_time for name in self.names):
+        if any(self.measure(name).follows_time for name in self.names):
             return super().across_gaps(epochs)
         return self, replace(epochs, seams={})
 
     def min_length(self) -> tuple[int, str]:
         widest = max(self.embeddings)
-        return longest_need({n: MEASURES[n].min_length(widest) for n in self.names})
+        return longest_need({n: self.measure(n).min_length(widest) for n in self.names})
 
     def _partners(self) -> int:
         """Return about how many columns there are for each channel."""
@@ -146,7 +154,7 @@ class CouplingExtractor(Extractor):
         return max(windows.step, WINDOW_COPIES * (windows.length + self._partners()))
 
     def nanoseconds(self, windows: Windows) -> float:
-        slowest = max(MEASURES[name].nanoseconds for name in self.names)
+        slowest = max(self.measure(name).nanoseconds for name in self.names)
         return windows.length * (10 + slowest * self._partners())
 
     def warn_if_unreliable(self, length: int, n_channels: int) -> None:
@@ -156,5 +164,7 @@ class CouplingExtractor(Extractor):
                 "(n_epochs, n_channels, n_times) with at least two channels.",
                 UserWarning,
             )
-        elif any(MEASURES[n].ordinal and n != "sign_covariance" for n in self.names):
+        elif any(
+            self.measure(n).ordinal and n != "sign_covariance" for n in self.names
+        ):
             max(self.embeddings).warn_if_undersampled(length)

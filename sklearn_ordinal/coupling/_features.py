@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from .._data._description import Description
 from .._engine._windowed import WindowedTransformer
-from .._utils._typing import Delay, Names
+from .._utils._typing import Delay, Measures, Names
 from ._extractor import CouplingExtractor, check_pairs
 
 
@@ -17,12 +17,14 @@ class CouplingFeatures(WindowedTransformer):
 
     Parameters
     ----------
-    measures : str or sequence of str, default=("mutual_information",)
+    measures : str, callable or a sequence of those, default=("mutual_information",)
         Each is defined by the function of that name in `sklearn_ordinal.coupling`.
         Any of
         %(coupling_measures)s
+        A function gets the source's and the target's windows, as two arrays of shape
+        `(n_windows, n_times)`, and returns a number for each window.
     pairs : sequence of (source, target), default=None
-        Channels, by name or index; by default all pairs. Only the two transfer
+        Channels, by name or index; by default all pairs. Functions and the two transfer
         entropies get a column for each direction; the net one just changes sign.
     bins : int, default=None
         Equally likely bins for each channel, from 2 to 256; by default as many as
@@ -56,7 +58,7 @@ class CouplingFeatures(WindowedTransformer):
 
     def __init__(
         self,
-        measures: Names = ("mutual_information",),
+        measures: Measures = ("mutual_information",),
         pairs: Sequence[tuple] | None = None,
         *,
         bins: int | None = None,

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from .._data._samples import Origin
+from .._engine._callables import call_on_rows
 from .._engine._counting import comparisons
 from .._engine._embedding import Embedding
 from .._engine._encoding import encode_block
@@ -31,8 +32,8 @@ _MAX_MASK_ORDER = 3  # above it, the joint table has too many cells to count eac
 class Channels:
     """Checked windows, (n_windows, n_channels, length), each symbolised only once."""
 
-    def __init__(self, samples: Array, bins: int | None) -> None:
-        self.samples, self.bins = samples, bins
+    def __init__(self, samples: Array, missing: Array, bins: int | None) -> None:
+        self.samples, self.missing, self.bins = samples, missing, bins
         self._symbols: dict[int | Embedding, Sequences] = {}
 
     @cached_property
@@ -179,6 +180,24 @@ def _sign_covariance(channels: Channels, pairs: Array, embedding: Embedding) -> 
 
 def _one_pattern(embedding: Embedding) -> int:
     return embedding.reach + 1
+
+
+def _of_each_pair(
+    function: Callable, channels: Channels, pairs: Array, embedding: Embedding
+) -> Array:
+    out = np.empty((len(channels.samples), len(pairs)))
+    for values, pair in zip(out.T, pairs, strict=True):
+        usable = ~np.logical_or(*channels.missing.T[pair])
+        values[:] = call_on_rows(
+            function, usable, *channels.samples[:, pair].swapaxes(0, 1)
+        )
+    return out
+
+
+def measure_of(function: Callable) -> Measure:
+    return Measure(
+        partial(_of_each_pair, function), "->", directed=True, nanoseconds=20
+    )
 
 
 MEASURES = {

@@ -227,7 +227,9 @@ def _ignores_unit(features: Any, settings: Settings) -> bool:
             _ignores_unit(part, settings) for _, part in features.transformer_list
         )
     if isinstance(features, WindowedSignalFeatures):
-        logs = features.log and "mean" not in np.atleast_1d(features.measures)
+        logs = features.log and "mean" not in np.array(
+            features.measures, object, ndmin=1
+        )
         return bool(logs and settings.baseline_seconds)
     return isinstance(features, WindowedEntropyFeatures | OrdinalPatternCounter)
 

@@ -1,9 +1,8 @@
 """The grid search that computes each feature setting once."""
 
 import time
-from collections.abc import Iterator
 from functools import partial
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 from joblib import effective_n_jobs
@@ -19,8 +18,9 @@ from sklearn.model_selection import (
 )
 from sklearn.pipeline import Pipeline
 from sklearn.utils import indexable
-from sklearn.utils.metadata_routing import get_routing_for_object, process_routing
+from sklearn.utils.metadata_routing import process_routing
 
+from .._utils._folds import Folds
 from .._utils._warnings import warn
 from ._results import tabulate
 from ._sharing import Candidate, Evaluation
@@ -120,7 +120,7 @@ class FeatureSearchCV(GridSearchCV):
             for_split = {"groups": params.pop("groups", None)}
             for_fit = for_folds = params
         splitter = check_cv(self.cv, y, classifier=is_classifier(self.estimator))
-        folds = _Folds(splitter, list(splitter.split(X, y, **for_split)))
+        folds = Folds(splitter, list(splitter.split(X, y, **for_split)))
         settings = list(ParameterGrid(self.param_grid))
         if not (settings and folds.splits):
             raise ValueError(
@@ -181,7 +181,7 @@ class FeatureSearchCV(GridSearchCV):
         return clone(self.estimator).set_params(**clone(setting, safe=False))
 
     def _tabulate(
-        self, settings: list[dict], results: list, scorers: dict, folds: "_Folds"
+        self, settings: list[dict], results: list, scorers: dict, folds: Folds
     ) -> dict:
         errors = [result for result in results if isinstance(result, str)]
         if len(errors) == len(results):
@@ -239,22 +239,6 @@ class FeatureSearchCV(GridSearchCV):
 def _needs_only_predictions(scoring: Any) -> bool:
     made_by_sklearn = hasattr(scoring, "set_score_request")
     return scoring is None or isinstance(scoring, str) or made_by_sklearn
-
-
-class _Folds(NamedTuple):
-    """The splits of a splitter, drawn once, so that all candidates get the same."""
-
-    splitter: Any
-    splits: list
-
-    def split(self, *args: Any, **kwargs: Any) -> Iterator:
-        return iter(self.splits)
-
-    def get_n_splits(self, *args: Any, **kwargs: Any) -> int:
-        return len(self.splits)
-
-    def get_metadata_routing(self) -> Any:
-        return get_routing_for_object(self.splitter)
 
 
 def _evaluate(options: dict, estimator: Any, X: Any, n_jobs: int) -> dict | str:

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 
 import joblib
 from sklearn.base import clone
-from sklearn.pipeline import FeatureUnion, Pipeline
+from sklearn.pipeline import Pipeline
 from sklearn.utils.parallel import Parallel, delayed
 
+from .._engine._learning import does_nothing, learns_nothing
 from .._utils._memo import remembering
 
 
@@ -19,23 +20,10 @@ class Candidate(NamedTuple):
     estimator: Any
 
 
-def learns_nothing(step: Any) -> bool:
-    """Trust only steps that say so: a function may well mix the epochs of a batch."""
-    if isinstance(step, Pipeline):
-        return all(learns_nothing(part) for _, part in step.steps)
-    if isinstance(step, FeatureUnion):
-        return all(learns_nothing(part) for _, part in step.transformer_list)
-    return _does_nothing(step) or getattr(step, "_learns_nothing", False)
-
-
-def _does_nothing(step: Any) -> bool:
-    return step is None or isinstance(step, str)
-
-
 def _first_step(estimator: Any) -> tuple[str, Any]:
     """Return the name of the first transformer still to run and it, or "" and None."""
     steps = estimator.steps[:-1] if isinstance(estimator, Pipeline) else ()
-    return next(((n, step) for n, step in steps if not _does_nothing(step)), ("", None))
+    return next(((n, step) for n, step in steps if not does_nothing(step)), ("", None))
 
 
 def _setting(step: Any) -> Hashable:

@@ -127,23 +127,30 @@ def channel_axes(counts: Histograms, n_axes: int) -> tuple[Array, Array]:
 
 
 @jit
-def align_signs(coordinates: Array) -> None:
-    """Turn each column of (n_channels, n_windows) to agree with the one before.
+def align_signs(coordinates: Array, memory: int) -> None:
+    """Turn each column of (n_channels, n_windows) to agree with the last `memory`.
 
-    The first gets its largest coordinate positive; columns of zeros and NaN are
-    passed over.
+    The last one alone is too noisy, and each slip would last. The first column gets its
+    largest coordinate positive; columns of zeros and NaN are passed over.
     """
-    previous = np.zeros(len(coordinates))
+    recent, total = np.zeros((memory, len(coordinates))), np.zeros(len(coordinates))
+    n_seen = 0
     for window in range(coordinates.shape[1]):
         agreement = largest = 0.0
         for channel, value in enumerate(coordinates[:, window]):
             if not np.isnan(value):
-                agreement += value * previous[channel]
+                agreement += value * total[channel]
                 largest = value if abs(value) > abs(largest) else largest
         if largest == 0:
             continue
-        sign = np.sign(agreement if agreement else largest)
+        sign, oldest = (
+            np.sign(agreement if agreement else largest),
+            recent[n_seen % memory],
+        )
         for channel in range(len(coordinates)):
             coordinates[channel, window] *= sign
-            if not np.isnan(coordinates[channel, window]):
-                previous[channel] = coordinates[channel, window]
+            value = coordinates[channel, window]
+            value = 0.0 if np.isnan(value) else value
+            total[channel] += value - oldest[channel]
+            oldest[channel] = value
+        n_seen += 1

@@ -15,6 +15,8 @@ from ._channel_axes import align_signs, channel_axes
 from ._extractor import OrdinalExtractor
 from ._patterns import Shared
 
+_MEMORY_SECONDS, _MEMORY_WINDOWS = 30, 15
+
 
 class _AxesExtractor(OrdinalExtractor):
     def __init__(self, n_axes: int, *embedding: Any) -> None:
@@ -53,8 +55,9 @@ def channel_correspondence(
     """Place the channels on the correspondence axes of each window.
 
     Channels with similar pattern distributions get similar coordinates (Keller &
-    Lauffer, 2003). Each window's axes are turned to agree with those of the window
-    before, so curves do not flip.
+    Lauffer, 2003). An axis has no sign of its own, so each is turned to agree with its
+    mean over the last 30 s, and at least the last 15 windows. Without a rate, 15
+    lengths of a window stand for the 30 s.
 
     Parameters
     ----------
@@ -91,6 +94,12 @@ def channel_correspondence(
         n_jobs=check_n_jobs(n_jobs),
         verbose=check_verbose(verbose),
     )
+    span = (
+        _MEMORY_SECONDS * source.sfreq
+        if source.sfreq
+        else _MEMORY_WINDOWS * course.window
+    )
+    memory = min(max(round(span / course._step), _MEMORY_WINDOWS), len(course))
     for axis in range(n_axes):
-        align_signs(course["coordinate"].T[axis::n_axes])
+        align_signs(course["coordinate"].T[axis::n_axes], memory)
     return course

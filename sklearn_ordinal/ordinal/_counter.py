@@ -1,23 +1,24 @@
 """The estimator that counts patterns."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 from scipy import sparse
 from sklearn import get_config
 
+from .._data._description import Description
 from .._data._epochs import Epochs
+from .._engine._course import TimeCourse
 from .._engine._embedding import MAX_TABLE_ORDER, check_embeddings
-from .._engine._transformers import StatelessTransformer
-from .._utils._limits import check_size
+from .._engine._follower import Follower
 from .._utils._params import check_bool, check_option
 from .._utils._typing import Delay
-from ._codes import pattern_labels
 from ._counts import SCALINGS, PatternTable
+from ._table_extractor import TableExtractor
 
 
-class OrdinalPatternCounter(StatelessTransformer):
+class OrdinalPatternCounter(Follower):
     """Describe each epoch by how often each ordinal pattern occurs in it.
 
     Columns run channel, delay, pattern, and are named like
@@ -79,6 +80,61 @@ class OrdinalPatternCounter(StatelessTransformer):
         self.channel_names = channel_names
         self.n_jobs = n_jobs
 
+    def time_course(
+        self,
+        recording: Any,
+        *,
+        window: int,
+        step: int | None = None,
+        sfreq: float | None = None,
+    ) -> TimeCourse:
+        """Count the patterns in each window of a recording. No `fit` is needed.
+
+        Parameters
+        ----------
+        recording : array-like, data frame, mne.io.Raw or Recording
+            `(n_channels, n_times)`, read span by span. No window spans a gap.
+        window : int
+            Samples in a window.
+        %(step)s
+        %(sfreq)s
+
+        Returns
+        -------
+        course : TimeCourse
+            A dense row for each window, as `transform` would give it.
+        """
+        return self._time_course(recording, window, step, sfreq)
+
+    def stream(
+        self,
+        chunks: Iterable[Any],
+        *,
+        window: int,
+        step: int | None = None,
+        sfreq: float | None = None,
+    ) -> Iterator[TimeCourse]:
+        """Yield the windows of `time_course` as soon as their samples have arrived.
+
+        Parameters
+        ----------
+        chunks : iterable of array-like of shape (n_channels, n_new)
+            Consecutive pieces of one recording, of any sizes.
+        window : int
+            Samples in a window.
+        %(step)s
+        %(sfreq)s
+
+        Yields
+        ------
+        course : TimeCourse
+            One or more new windows, counted from the start of the stream.
+        """
+        return self._stream(chunks, window, step, sfreq)
+
+    def _extractor(self, channels: Sequence[str], own: Description) -> TableExtractor:
+        return TableExtractor(self._table())
+
     def _table(self) -> PatternTable:
         check_bool(self.sparse_output, "sparse_output")
         return PatternTable(
@@ -108,14 +164,6 @@ class OrdinalPatternCounter(StatelessTransformer):
         return sparse.csr_array(matrix) if wants_array else matrix
 
     def _column_names(self) -> list[str]:
-        table = self._table()
-        n_names = table.n_columns(self.n_channels_in_)
-        check_size(100 * n_names, f"{n_names:,} column names", "Use a lower order")
-        channels = self._name_channels(self._description, self._numbered)
-        labels = pattern_labels(table.embeddings[0].order)
-        return [
-            f"{table.scaling}__{channel}__delay{embedding.delay}__{label}"
-            for channel in (["pooled"] if table.pool_channels else channels)
-            for embedding in table.embeddings
-            for label in labels
-        ]
+        return self._table().column_names(
+            self._name_channels(self._description, self._numbered)
+        )

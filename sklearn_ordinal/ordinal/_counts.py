@@ -1,6 +1,6 @@
 """Tables with a column for every possible pattern."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -26,6 +26,7 @@ from .._utils._limits import check_output_size, check_size
 from .._utils._parallel import run_tasks
 from .._utils._params import is_sequence
 from .._utils._typing import Array, Delay
+from ._codes import pattern_labels
 from ._patterns import Patterns, Shared
 
 SCALINGS = ("frequency", "count", "sqrt")
@@ -93,6 +94,17 @@ class PatternTable:
     def n_columns(self, n_channels: int) -> int:
         n_blocks = len(self.embeddings) * (1 if self.pool_channels else n_channels)
         return n_blocks * self.embeddings[0].n_codes
+
+    def column_names(self, channels: Sequence[str]) -> list[str]:
+        n_names = self.n_columns(len(channels))
+        check_size(100 * n_names, f"{n_names:,} column names", "Use a lower order")
+        labels = pattern_labels(self.embeddings[0].order)
+        return [
+            f"{self.scaling}__{channel}__delay{embedding.delay}__{label}"
+            for channel in (["pooled"] if self.pool_channels else channels)
+            for embedding in self.embeddings
+            for label in labels
+        ]
 
     def dense(
         self, epochs: Epochs, n_jobs: int | None, remedy: str, dtype: type = np.float64
@@ -172,7 +184,7 @@ class PatternTable:
     def _nonzero(self, shared: Shared) -> list[Cells]:
         origin, cells = shared.block.origin, []
         for index, patterns in enumerate(shared.patterns()):
-            table, embedding = self._histograms(patterns), patterns.embedding
+            table, embedding = self.histograms(patterns), patterns.embedding
             rows = origin.epoch * table.shape[1] + np.arange(table.n_seen.size)
             starts = (rows * len(self.embeddings) + index) * embedding.n_codes
             cells.append(Cells(starts, table.indptr, table.symbols, table.values))
@@ -181,7 +193,7 @@ class PatternTable:
                 cells.append(_undefined(empty, embedding.n_codes))
         return cells
 
-    def _histograms(self, patterns: Patterns) -> Histograms:
+    def histograms(self, patterns: Patterns) -> Histograms:
         """Return the scaled histograms, over codes."""
         embedding, normalise = patterns.embedding, self.scaling != "count"
         if self.pool_channels:

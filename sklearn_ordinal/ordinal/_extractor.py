@@ -7,13 +7,19 @@ from typing import Any
 import numpy as np
 
 from .._data._epochs import Epochs
-from .._engine._embedding import bridge_gaps, check_embeddings
+from .._engine._callables import check_measures
+from .._engine._embedding import (
+    MAX_ORDER,
+    MAX_TABLE_ORDER,
+    bridge_gaps,
+    check_embeddings,
+)
 from .._engine._extractor import Extractor, column_stems
-from .._engine._windows import Block, Windows
+from .._engine._windows import Block, Windows, check_scales
 from .._kernels._patterns import MAX_SMALL_ORDER
-from .._utils._params import check_bool, check_options, check_real
+from .._utils._params import check_bool, check_real
 from .._utils._typing import Array
-from ._measures import MEASURES
+from ._measures import MEASURES, Measure, measure_of
 from ._patterns import Patterns, Shared
 
 
@@ -27,18 +33,33 @@ class OrdinalExtractor(Extractor):
         nan_policy: Any,
         normalize: Any = False,
         alpha: Any = 2.0,
+        scale: Any = 1,
     ) -> None:
-        self.embeddings = check_embeddings(order, delay, ties, nan_policy)
-        self.names = check_options(measures, "measures", MEASURES)
+        self.names = check_measures(measures, MEASURES)
+        self.dense = any(self.measure(name).dense for name in self.names)
+        most = MAX_TABLE_ORDER if self.dense else MAX_ORDER
+        self.embeddings = check_embeddings(order, delay, ties, nan_policy, most)
+        self.scales = check_scales(scale)
         self.normalize = check_bool(normalize, "normalize")
         # Up to 30, the power of the smallest frequency does not vanish.
         self.alpha = check_real(alpha, "alpha", 0, 30, closed=True)
         self.widest = max(self.embeddings)
         self.allow_nan = self.widest.omit_nan
 
+    def measure(self, name: str) -> Measure:
+        function = self.names[name]
+        return MEASURES[name] if function is None else measure_of(function)
+
     def compute(self, block: Block) -> Array:
+        parts = [
+            self._at_scale(block.coarse(scale, self.allow_nan)) for scale in self.scales
+        ]
+        values = parts[0] if len(parts) == 1 else np.stack(parts, axis=2)
+        return values.reshape(len(values), -1, values.shape[-1])
+
+    def _at_scale(self, block: Block) -> Array:
         n_epochs, n_channels, n_times = block.samples.shape
-        widths = [n_channels if MEASURES[n].per_channel else 1 for n in self.names]
+        widths = [n_channels if self.measure(n).per_channel else 1 for n in self.names]
         n_windows = block.windows.count(n_times)
         out = np.empty((n_epochs, sum(widths), len(self.embeddings), n_windows))
         for index, patterns in enumerate(
@@ -49,7 +70,7 @@ class OrdinalExtractor(Extractor):
         return out.reshape(n_epochs, -1, n_windows)
 
     def _measure(self, name: str, patterns: Patterns) -> Array:
-        measure = MEASURES[name]
+        measure = self.measure(name)
         values = measure.compute(patterns)
         if self.normalize and measure.maximum:
             return np.minimum(values / measure.maximum(patterns), 1)
@@ -57,39 +78,48 @@ class OrdinalExtractor(Extractor):
 
     def column_names(self, channels: Sequence[str], length: int) -> list[str]:
         return [
-            f"{stem}__delay{embedding.delay}"
+            f"{stem}__delay{embedding.delay}{suffix}"
             for name in self.names
-            for stem in column_stems(name, channels, MEASURES[name].per_channel)
+            for stem in column_stems(name, channels, self.measure(name).per_channel)
             for embedding in self.embeddings
+            for suffix in self.scales.values()
         ]
 
     def harm_of_flat(self, n_channels: int) -> str:
-        joint = [name for name in self.names if not MEASURES[name].per_channel]
+        joint = [name for name in self.names if not self.measure(name).per_channel]
         return f"distorts {' and '.join(joint)}" if joint and n_channels > 1 else ""
 
     def across_gaps(self, epochs: Epochs) -> tuple[Extractor, Epochs]:
+        if max(self.scales) > 1:
+            return super().across_gaps(epochs)
         omitting = copy(self)
         epochs, omitting.embeddings = bridge_gaps(epochs, self.embeddings)
         return omitting, epochs
 
     def min_length(self) -> tuple[int, str]:
-        n_points = max(MEASURES[name].n_points(self.widest) for name in self.names)
-        return (n_points - 1) * self.widest.delay + 1, self.widest.min_length()[1]
+        n_points = max(self.measure(name).n_points(self.widest) for name in self.names)
+        scale, settings = max(self.scales), self.widest.min_length()[1]
+        length = ((n_points - 1) * self.widest.delay + 1) * scale
+        return length, settings + f" at scale={scale}" * (scale > 1)
 
     def footprint(self, windows: Windows) -> int:
-        n_outputs = len(self.names) * len(self.embeddings)
-        incremental = all(MEASURES[name].incremental for name in self.names)
+        n_outputs = len(self.names) * len(self.embeddings) * len(self.scales)
+        incremental = all(self.measure(name).incremental for name in self.names)
         n_entries = 0 if incremental else min(self.widest.n_codes, windows.length)
+        n_entries = self.widest.n_codes if self.dense else n_entries
         # Costly measures, and sorting the codes of high orders, need 8-byte copies.
         heavy = self._measure_nanoseconds() > 4 or self.widest.order > MAX_SMALL_ORDER
-        return max((4 if heavy else 1) * windows.step, 8 * n_outputs, 2 * n_entries)
+        copied = 2 * windows.length * (max(self.scales) > 1)
+        return max(
+            (4 if heavy else 1) * windows.step, copied, 8 * n_outputs, 2 * n_entries
+        )
 
     def _measure_nanoseconds(self) -> float:
-        return sum(MEASURES[name].nanoseconds for name in self.names)
+        return sum(self.measure(name).nanoseconds for name in self.names)
 
     def nanoseconds(self, windows: Windows) -> float:
         each = self.widest.nanoseconds + self._measure_nanoseconds()
-        return each * len(self.embeddings) * self.footprint(windows)
+        return each * len(self.embeddings) * len(self.scales) * self.footprint(windows)
 
     def warn_if_unreliable(self, length: int, n_channels: int) -> None:
-        self.widest.warn_if_undersampled(length)
+        self.widest.warn_if_undersampled(length // max(self.scales))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from .._data._description import Description
 from .._engine._windowed import WindowedTransformer
-from .._utils._typing import Delay, Names
+from .._utils._typing import Delay, Measures, Names
 from ._extractor import OrdinalExtractor
 
 
@@ -19,11 +19,16 @@ class WindowedEntropyFeatures(WindowedTransformer):
     %(order)s
     %(delay)s
     %(ties)s
-    measures : str or sequence of str, \
+    measures : str, callable or a sequence of those, \
 default=("entropy", "pooled_entropy", "contingency")
         Each is defined by a function in `sklearn_ordinal.ordinal`, and they share one
         pass of encoding. Any of
         %(ordinal_measures)s
+        A function gets pattern frequencies, `(n_windows, order!)` and indexed by code,
+        and returns a number for each row. It allows orders up to 10.
+    scale : int or sequence of int, default=1
+        First average each window in runs of so many samples, which `delay` then
+        counts. Each scale gives columns of its own, named like `__delay1__scale4`.
     normalize : bool, default=False
         Divide each entropy by its maximum. Other measures stay as they are.
     alpha : float, default=2.0
@@ -62,7 +67,8 @@ default=("entropy", "pooled_entropy", "contingency")
         delay: Delay = 1,
         *,
         ties: str = "falling",
-        measures: Names = ("entropy", "pooled_entropy", "contingency"),
+        measures: Measures = ("entropy", "pooled_entropy", "contingency"),
+        scale: Delay = 1,
         normalize: bool = False,
         alpha: float = 2.0,
         window: int | None = None,
@@ -77,6 +83,7 @@ default=("entropy", "pooled_entropy", "contingency")
         self.delay = delay
         self.ties = ties
         self.measures = measures
+        self.scale = scale
         self.normalize = normalize
         self.alpha = alpha
         self.window = window
@@ -96,4 +103,5 @@ default=("entropy", "pooled_entropy", "contingency")
             self.nan_policy,
             self.normalize,
             self.alpha,
+            self.scale,
         )

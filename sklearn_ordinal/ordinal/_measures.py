@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._engine._callables import call_on_rows
 from .._engine._embedding import Embedding
 from .._utils._docs import describe_options
 from .._utils._numbers import ratio, without_noise
@@ -26,11 +27,25 @@ class Measure(NamedTuple):
     per_channel: bool = True
     incremental: bool = False  # needs no histogram for each window
     n_points: Callable[[Embedding], int] = lambda embedding: embedding.order
+    dense: bool = False  # needs a cell for every possible pattern
     nanoseconds: float = 0  # for a sample, roughly, beyond encoding and counting
 
 
 def _entropy(patterns: Patterns) -> Array:
     return patterns.entropies
+
+
+def _corrected_entropy(patterns: Patterns) -> Array:
+    counts = patterns.counts
+    return patterns.entropies + (counts.n_seen - 1) / (2 * counts.sum(counts.values))
+
+
+def _chance_contingency(patterns: Patterns) -> Array:
+    counts = patterns.counts
+    n_filled = np.count_nonzero(counts.n_seen, axis=1, keepdims=True)
+    freedom = (n_filled - 1) * (counts.pooled(normalise=False).n_seen - 1)
+    noise = np.nansum(1 / counts.sum(counts.values), axis=1, keepdims=True)
+    return freedom * noise / np.where(n_filled > 0, n_filled**2, np.nan)
 
 
 def _pooled_entropy(patterns: Patterns) -> Array:
@@ -120,10 +135,27 @@ def _with_three(embedding: Embedding) -> int:
     return max(embedding.order, 3)
 
 
+def _of_distributions(function: Callable, patterns: Patterns) -> Array:
+    found = patterns.frequencies
+    table = np.zeros((found.n_seen.size, patterns.n_codes))
+    table[
+        found.spread(np.arange(len(table))), patterns.code_of_symbol[found.symbols]
+    ] = found.values
+    return call_on_rows(function, found.n_seen.ravel() > 0, table).reshape(
+        patterns.shape
+    )
+
+
+def measure_of(function: Callable) -> Measure:
+    return Measure(partial(_of_distributions, function), dense=True, nanoseconds=2)
+
+
 MEASURES = {
     "entropy": Measure(_entropy, _log_n_codes, incremental=True),
+    "corrected_entropy": Measure(_corrected_entropy, _log_n_codes),
     "pooled_entropy": Measure(_pooled_entropy, _log_n_codes, per_channel=False),
     "contingency": Measure(_contingency, per_channel=False),
+    "chance_contingency": Measure(_chance_contingency, per_channel=False),
     "channel_divergence": Measure(_channel_divergence, per_channel=False),
     "unexplained_contingency": Measure(
         _unexplained_contingency, per_channel=False, nanoseconds=2

@@ -1,6 +1,7 @@
 """Pictures of results. Each function takes an optional `ax` and returns it."""
 
 from .._utils._docs import publish as _publish
+from ._conditions import plot_conditions
 from ._courses import (
     plot_channel_coordinates,
     plot_contingency,
@@ -17,8 +18,11 @@ from ._domains import (
 )
 from ._maps import plot_cluster_map, plot_spectrogram
 from ._patterns import plot_biplot, plot_complexity_entropy, plot_pattern_histogram
+from ._scalp import plot_domain_maps
 from ._surrogates import plot_null_distribution, plot_surrogates
 from ._tables import plot_coupling_matrix, plot_grid_search
+from ._time_course import plot_time_course
+from ._traces import plot_traces
 
 __all__ = [
     "plot_alignment",
@@ -26,10 +30,12 @@ __all__ = [
     "plot_channel_coordinates",
     "plot_cluster_map",
     "plot_complexity_entropy",
+    "plot_conditions",
     "plot_contingency",
     "plot_coupling_matrix",
     "plot_detection",
     "plot_detection_tradeoff",
+    "plot_domain_maps",
     "plot_domains",
     "plot_entropy",
     "plot_entropy_by_delay",
@@ -41,6 +47,8 @@ __all__ = [
     "plot_recurrence",
     "plot_spectrogram",
     "plot_surrogates",
+    "plot_time_course",
+    "plot_traces",
 ]
 
 _publish(__name__)

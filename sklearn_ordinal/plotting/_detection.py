@@ -6,10 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._data._events import check_events
-from .._data._recording import Recording
-from .._data._stretches import to_seconds
 from .._utils._params import check_real
-from .._utils._typing import Array
 from ..detection import EventDetector, score_events
 from ..detection._inputs import read_recordings
 from ._style import (
@@ -21,6 +18,7 @@ from ._style import (
     ordered_colours,
     plain,
 )
+from ._traces import excerpt
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -81,7 +79,7 @@ def plot_detection(
     )
 
     ax = get_axes(ax, (11, 2.2 + 0.3 * len(shown)))
-    times, samples = _excerpt(clean, left, right)
+    times, samples = excerpt(clean, left, right)
     spacing = 2 * np.nanpercentile(abs(samples[shown]), 99.5)
     for row, channel in enumerate(shown):
         colour = _ALARM if names[channel] in leading else "#444444"
@@ -115,26 +113,6 @@ def plot_detection(
     ax.set_ylabel("channel (its mean probability in the event)")
     mark_events(ax, clean.annotations)
     return ax
-
-
-def _excerpt(clean: Recording, left: float, right: float) -> tuple[Array, Array]:
-    """Return times and samples, with NaN at each gap so that no line crosses it."""
-    sfreq, times, parts = clean.sfreq or 1, [], []
-    for start, stop, onset in clean.stretches:
-        first, last = (
-            int(np.clip(start + (t - onset) * sfreq, start, stop))
-            for t in (left, right)
-        )
-        if first < last:
-            times += [
-                to_seconds(np.arange(first, last), sfreq, clean.stretches),
-                np.full(1, np.nan),
-            ]
-            parts += [
-                np.asarray(clean[:, first:last]),
-                np.full((clean.shape[0], 1), np.nan),
-            ]
-    return np.concatenate(times), np.hstack(parts)
 
 
 def plot_detection_tradeoff(

@@ -8,8 +8,14 @@ from scipy import sparse
 
 from .._data._channels import name_channels
 from .._data._reading import read_one_epoch
+from .._engine._course import TimeCourse, as_samples
 from .._utils._typing import Array
-from ..recurrence import choose_epsilon, recurrence_domains, spanning_tree
+from ..recurrence import (
+    choose_epsilon,
+    recurrence_domains,
+    recurrence_matrix,
+    spanning_tree,
+)
 from ._style import (
     GREY,
     add_legend,
@@ -21,6 +27,7 @@ from ._style import (
     plain,
     split_off,
     time_axis,
+    time_label,
 )
 
 if TYPE_CHECKING:
@@ -32,10 +39,7 @@ _MAX_PIXELS = 1000
 
 def _palette(n_domains: int) -> Array:
     """Colours to index by label; -2, the padding of short rows, is white."""
-    colours = np.resize(distinct_colours(7), (n_domains, 4))
-    if 7 < n_domains <= 20:
-        colours = distinct_colours(n_domains)
-    return np.vstack([_TRANSIENT, colours, np.ones(4), _UNMATCHED])
+    return np.vstack([_TRANSIENT, distinct_colours(n_domains), np.ones(4), _UNMATCHED])
 
 
 def _key(labels: Array) -> tuple[Array, list[str]]:
@@ -64,6 +68,16 @@ def _check_labels(labels: Any, n_times: int) -> Array:
     return array
 
 
+def _read_labelled(
+    x: Any, labels: Any, given: Any
+) -> tuple[Array, Array, Sequence[str]]:
+    x = as_samples(x)
+    own = getattr(x, "ch_names", None) or getattr(x, "channel_names", None)
+    samples = read_one_epoch(x)
+    names = name_channels(given, None if given is not None else own, len(samples))
+    return samples, _check_labels(labels, samples.shape[1]), names
+
+
 def plot_domains(
     x: Any,
     labels: Any,
@@ -76,14 +90,14 @@ def plot_domains(
 
     Parameters
     ----------
-    x : array-like of shape (n_channels, n_times) or (n_times,)
+    x : array-like of shape (n_channels, n_times), mne.Evoked or TimeCourse
         One epoch. More than six channels are drawn in grey.
     labels : array-like of shape (n_times,)
         Its domains.
     times : array-like of shape (n_times,), default=None
-        Evenly spaced seconds; without them, samples are counted.
+        Evenly spaced seconds; by default those that `x` carries, or else samples.
     channel_names : sequence of str, default=None
-        By default `ch0`, `ch1`, ...
+        By default those that `x` carries, or else `ch0`, `ch1`, ...
     ax : matplotlib.axes.Axes, default=None
         Where to draw; by default in a new figure.
 
@@ -92,10 +106,11 @@ def plot_domains(
     ax : matplotlib.axes.Axes
         The axes drawn on.
     """
-    x = read_one_epoch(x)
-    labels = _check_labels(labels, x.shape[1])
-    names = name_channels(channel_names, None, len(x))
+    times = getattr(x, "times", None) if times is None else times
+    in_samples = isinstance(x, TimeCourse) and x.sfreq is None
+    x, labels, names = _read_labelled(x, labels, channel_names)
     times, label = time_axis(times, x.shape[1])
+    label = time_label(None) if in_samples else label
     ax, few = get_axes(ax), len(x) <= 6
     lines = ax.plot(times, x.T, color=GREY, linewidth=0.5)
     for index, line in enumerate(lines if few else []):
@@ -177,14 +192,32 @@ def plot_alignment(
     return ax
 
 
-def plot_recurrence(R: Any, *, times: Any = None, ax: "Axes | None" = None) -> "Axes":
+def plot_recurrence(
+    R: Any, *, times: Any = None, ax: "Axes | None" = None, **options: Any
+) -> "Axes":
     """Draw a recurrence matrix, dense or sparse.
 
-    A large one is drawn as the share of recurrences in each pixel. `times` and `ax`
-    are as for `plot_domains`.
+    A large one is drawn as the share of recurrences in each pixel.
+
+    Parameters
+    ----------
+    R : array-like or sparse matrix of shape (n_times, n_times)
+        The matrix, or with `options` the signal whose matrix is drawn.
+    times : array-like of shape (n_times,), default=None
+        Evenly spaced seconds; without them, samples are counted.
+    %(ax)s
+    **options : dict
+        Passed to `sklearn_ordinal.recurrence.recurrence_matrix`, such as `epsilon`,
+        or `metric="order"` with `dimension=3`.
+
+    Returns
+    -------
+    %(drawn)s
     """
-    matrix = sparse.coo_array(R)
+    matrix = sparse.coo_array(recurrence_matrix(R, **options) if options else R)
     n_times = matrix.shape[0]
+    if options and times is not None:
+        times = times[:n_times]  # a state has the time of its first sample
     if matrix.shape != (n_times, n_times):
         raise ValueError(f"R must be a square matrix, got shape {matrix.shape}.")
     times, label = time_axis(times, n_times)
@@ -213,9 +246,7 @@ def plot_phase_portrait(
     The parameters are as for `plot_domains`. Three channels are drawn on 3-D axes,
     which is the default if `x` has that many.
     """
-    x = read_one_epoch(x)
-    labels = _check_labels(labels, x.shape[1])
-    names = name_channels(channel_names, None, len(x))
+    x, labels, names = _read_labelled(x, labels, channel_names)
     ax = get_axes(ax, (6.5, 5), projection="3d" if len(x) > 2 else None)
     n_axes = 3 if ax.name == "3d" else 2
     if len(x) < n_axes:

@@ -6,15 +6,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._data._channels import find_channel, name_channels
-from .._data._events import check_events
 from .._engine._course import TimeCourse
 from .._utils._params import check_real
 from ._style import (
-    LABEL_BOX,
+    COLOURS,
     add_patch_legend,
     distinct_colours,
     get_axes,
     matplotlib,
+    ordered_colours,
+    outline_events,
     plain,
     time_label,
 )
@@ -60,7 +61,9 @@ def plot_cluster_map(
         labels, events = {"": labels}, None if events is None else {"": events}
     maps = {key: np.reshape(one, (len(one), -1)).T for key, one in labels.items()}
     step = 1 if step_seconds is None else check_real(step_seconds, "step_seconds")
-    colours = distinct_colours(max(1, *(one.max() + 1 for one in maps.values())))
+    count = max(1, *(one.max() + 1 for one in maps.values()))
+    # Clusters are numbered by their entropy, which many of them show best as a scale.
+    colours = (distinct_colours if count <= len(COLOURS) else ordered_colours)(count)
     palette = np.vstack([colours, np.ones(4)])  # the label -1 is white
     ax = get_axes(ax, (10, 1.2 + 0.17 * sum(map(len, maps.values()))))
 
@@ -73,7 +76,7 @@ def plot_cluster_map(
         ax.imshow(palette[one], extent=extent, aspect="auto", interpolation="nearest")
         for row, name in enumerate(name_channels(channel_names, None, len(one))):
             ticks[top + row + 0.5] = plain(name)
-        _outline_events(ax, (events or {}).get(key, ()), top, len(one))
+        outline_events(ax, (events or {}).get(key, ()), top, len(one))
         top += len(one)
     ax.set_yticks(list(ticks), list(ticks.values()), fontsize="x-small")
     ax.set_xlim(0, step * max(one.shape[1] for one in maps.values()))
@@ -82,29 +85,6 @@ def plot_cluster_map(
     names = [f"cluster {index}" for index in range(len(colours))]
     add_patch_legend(ax, colours, [names[0] + " (lowest entropy)", *names[1:]])
     return ax
-
-
-def _outline_events(
-    ax: "Axes", events: Iterable[Sequence], top: float, height: float
-) -> None:
-    rectangle = matplotlib("patches").Rectangle
-    for start, stop, text in check_events(events, "events"):
-        for colour, width in (("white", 3), ("black", 1.2)):
-            box = rectangle((start, top), stop - start, height, fill=False)
-            ax.add_patch(box).set(edgecolor=colour, linewidth=width)
-        if text:
-            place: dict[str, Any] = {
-                "xytext": (4, -4),
-                "textcoords": "offset points",
-                "va": "top",
-            }
-            ax.annotate(
-                plain(text),
-                (start, top if ax.yaxis_inverted() else top + height),
-                size="small",
-                bbox=LABEL_BOX,
-                **place,
-            )
 
 
 def plot_spectrogram(
@@ -129,8 +109,7 @@ def plot_spectrogram(
     frequencies = np.arange(1, n_bins + 1) * (course.sfreq or 1) / course.window
     ax = get_axes(ax)
     norm = matplotlib("colors").LogNorm(1e-5, 1, clip=True)
-    seams = np.searchsorted(course.start, [s.start for s in course.stretches[1:]])
-    for part in filter(len, np.split(np.arange(len(course)), seams)):
+    for part in course._runs():
         image = ax.pcolormesh(
             course.times[part], frequencies, shares[part].T, norm=norm, rasterized=True
         )
@@ -138,5 +117,5 @@ def plot_spectrogram(
     unit = "Hz" if course.sfreq else "cycles per sample"
     ax.set(xlabel=time_label(course.sfreq), ylabel=f"frequency ({unit})")
     own = course.annotations if course.sfreq else ()
-    _outline_events(ax, own if events is None else events, 0, frequencies[-1])
+    outline_events(ax, own if events is None else events, 0, frequencies[-1])
     return ax

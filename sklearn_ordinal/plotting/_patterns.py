@@ -5,14 +5,30 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from scipy import sparse
 
-from ..ordinal import CorrespondenceProjector, complexity_bounds, decode
-from ._style import COLOURS, GREY, LABEL_BOX, add_legend, get_axes, plain
+from .._utils._params import check_int
+from ..ordinal import (
+    CorrespondenceProjector,
+    OrdinalPatternCounter,
+    complexity_bounds,
+    decode,
+)
+from ._style import (
+    COLOURS,
+    GREY,
+    LABEL_BOX,
+    add_legend,
+    distinct_colours,
+    get_axes,
+    plain,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _ORDER_OF = {math.factorial(order): order for order in range(2, 6)}
+_MAX_BLOCKS = 12
 _MARKERS = "os^Dv"
 
 
@@ -20,7 +36,43 @@ def _labels(order: int) -> list[str]:
     return ["".join(map(str, r)) for r in decode(range(math.factorial(order)), order)]
 
 
-def plot_pattern_histogram(counts: Any, *, ax: "Axes | None" = None) -> "Axes":
+def _distributions(counts: Any, order: Any) -> dict[str, Any]:
+    """Cut rows into their blocks of patterns, and name those."""
+    named = dict(counts) if isinstance(counts, Mapping) else {"": counts}
+    if order is None:
+        return named
+    counter = order if isinstance(order, OrdinalPatternCounter) else None
+    order = check_int(order if counter is None else counter.order, "order", 2, 5)
+    size, blocks = math.factorial(order), {}
+    for key, row in named.items():
+        row = row.toarray() if sparse.issparse(row) else np.asarray(row)
+        count, rest = divmod(row.size, size)
+        names = [f"block {index}" for index in range(count)]
+        if counter is not None:
+            names = _block_names(counter, count)
+        if rest or len(names) != count or not 0 < count * len(named) <= _MAX_BLOCKS:
+            raise ValueError(
+                f"counts must hold 1 to {_MAX_BLOCKS} blocks of {size} patterns, and "
+                f"with a counter one whole row of it; got {row.size} values. Pick some "
+                "blocks, or pool the channels."
+            )
+        for name, block in zip(names, row.reshape(count, size), strict=True):
+            blocks[", ".join(filter(None, [str(key), name * (count > 1)]))] = block
+    return blocks
+
+
+def _block_names(counter: OrdinalPatternCounter, count: int) -> list[str]:
+    delays = np.atleast_1d(counter.delay)
+    unfitted = [f"ch{index}" for index in range(count // delays.size)]
+    channels = (
+        [""] if counter.pool_channels else getattr(counter, "channel_names_", unfitted)
+    )
+    return [f"{c} delay {d}".strip() for c in channels for d in delays]
+
+
+def plot_pattern_histogram(
+    counts: Any, *, order: Any = None, ax: "Axes | None" = None
+) -> "Axes":
     """Draw a bar for each pattern, with the pattern's shape under it.
 
     Parameters
@@ -28,6 +80,10 @@ def plot_pattern_histogram(counts: Any, *, ax: "Axes | None" = None) -> "Axes":
     counts : array of shape (order!,), or a dict of them
         Counts or frequencies of order 2 to 5, indexed by code. A dict names several
         distributions to compare. Each is scaled to sum 1.
+    order : int or OrdinalPatternCounter, default=None
+        The order, or the counter that `counts` is a row of. Give it whenever a row
+        holds several delays or channels, which are then drawn side by side. Without it,
+        the length is taken for the number of patterns.
     ax : matplotlib.axes.Axes, default=None
         Where to draw; by default in a new figure.
 
@@ -36,7 +92,7 @@ def plot_pattern_histogram(counts: Any, *, ax: "Axes | None" = None) -> "Axes":
     ax : matplotlib.axes.Axes
         The axes drawn on.
     """
-    named = counts if isinstance(counts, Mapping) else {"": counts}
+    named = _distributions(counts, order)
     table = np.array(list(named.values()), dtype=float)
     if table.ndim != 2 or table.shape[1] not in _ORDER_OF:
         raise ValueError(
@@ -47,10 +103,9 @@ def plot_pattern_histogram(counts: Any, *, ax: "Axes | None" = None) -> "Axes":
     table /= table.sum(axis=1, keepdims=True)
     order, codes = _ORDER_OF[table.shape[1]], np.arange(table.shape[1])
     ax, width = get_axes(ax, (10 if order < 5 else 20, 4)), 0.8 / len(table)
+    colours = distinct_colours(len(table))
     bars = [
-        ax.bar(
-            codes - 0.4 + width * (k + 0.5), row, width, color=COLOURS[k % len(COLOURS)]
-        )
+        ax.bar(codes - 0.4 + width * (k + 0.5), row, width, color=colours[k])
         for k, row in enumerate(table)
     ]
     top = 1.05 * table.max()
@@ -63,7 +118,7 @@ def plot_pattern_histogram(counts: Any, *, ax: "Axes | None" = None) -> "Axes":
     ax.set_xticks(codes, _labels(order), rotation=90 * (order > 3), size="small")
     ax.set(xlim=(-0.6, codes.size - 0.4), ylim=(-0.18 * top, top))
     ax.set(xlabel="pattern (ranks, oldest point first)", ylabel="frequency")
-    if isinstance(counts, Mapping):
+    if list(named) != [""]:
         add_legend(ax, bars, named)
     return ax
 

@@ -1,9 +1,12 @@
 """What the plots share: axes, colours, legends and event marks."""
 
 from collections.abc import Iterable, Sequence
+from functools import cache
+from itertools import product
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from .._data._events import check_events
 from .._utils._extras import import_extra
@@ -18,6 +21,7 @@ GREY = "#999999"
 LABEL_BOX = {"facecolor": "white", "edgecolor": "none", "pad": 1}
 _DASHES = ("-", "--", ":", "-.")
 _MAX_EVENT_LABELS = 12
+MAX_COLOURS = 60  # beyond these, they repeat
 
 
 def matplotlib(module: str) -> Any:
@@ -61,10 +65,28 @@ def ordered_colours(count: int) -> Any:
 
 
 def distinct_colours(count: int) -> Any:
-    """RGBA rows for classes: the palette while it lasts."""
-    if count > len(COLOURS):
-        return ordered_colours(count)
-    return matplotlib("colors").to_rgba_array(COLOURS[:count])
+    """RGBA rows for classes. More of them leave the earlier ones as they were."""
+    return np.resize(_far_apart(min(count, MAX_COLOURS)), (count, 4))
+
+
+@cache
+def _far_apart(count: int) -> Any:
+    """Extend the palette, each time by the colour that looks least like all so far."""
+    chosen = list(matplotlib("colors").to_rgba_array(COLOURS)[:, :3])
+    greys = np.linspace(0, 1, 12)[:, None].repeat(3, axis=1)  # these mean "no class"
+    candidates = np.array([*product(np.linspace(0.05, 0.95, 10), repeat=3)])
+    while len(chosen) < count:
+        distances = cdist(perceived(candidates), perceived(np.vstack([greys, chosen])))
+        chosen.append(candidates[distances.min(axis=1).argmax()])
+    return np.c_[chosen, np.ones(len(chosen))][:count]
+
+
+def perceived(rgb: Any) -> Any:
+    """Convert sRGB rows to CIELAB, where distances match what the eye sees."""
+    linear = np.where(rgb > 0.04045, ((rgb + 0.055) / 1.055) ** 2.4, rgb / 12.92)
+    to_xyz = [[0.434, 0.376, 0.19], [0.213, 0.715, 0.072], [0.018, 0.109, 0.873]]
+    x, y, z = np.cbrt(np.maximum(to_xyz @ linear.T, 0.0026))
+    return np.c_[116 * y - 16, 500 * (x - y), 200 * (y - z)]
 
 
 def add_legend(ax: "Axes", handles: Sequence[Any], labels: Iterable[Any]) -> None:
@@ -123,3 +145,26 @@ def mark_events(ax: "Axes", events: Iterable[Sequence]) -> None:
                 fontsize="small",
             )
     ax.set_xlim(left, right)
+
+
+def outline_events(
+    ax: "Axes", events: Iterable[Sequence], top: float, height: float
+) -> None:
+    rectangle = matplotlib("patches").Rectangle
+    for start, stop, text in check_events(events, "events"):
+        for colour, width in (("white", 3), ("black", 1.2)):
+            box = rectangle((start, top), stop - start, height, fill=False)
+            ax.add_patch(box).set(edgecolor=colour, linewidth=width)
+        if text:
+            place: dict[str, Any] = {
+                "xytext": (4, -4),
+                "textcoords": "offset points",
+                "va": "top",
+            }
+            ax.annotate(
+                plain(text),
+                (start, top if ax.yaxis_inverted() else top + height),
+                size="small",
+                bbox=LABEL_BOX,
+                **place,
+            )

@@ -1,19 +1,26 @@
-"""Recurrence domains: regions of state space in which a signal lingers."""
+"""Recurrence: the states in which a signal lingers, and how it returns to them."""
 
 from .._utils._docs import publish as _publish
 from ._alignment import align_domains, hausdorff_distance
+from ._comparison import DomainComparison, compare_domains
 from ._domains import markov_utility, recurrence_domains
 from ._epsilon import EpsilonSweep, choose_epsilon
+from ._events import domain_events
+from ._features import RecurrenceFeatures
 from ._matrix import recurrence_grammar, recurrence_matrix
 from ._segmenter import RecurrenceDomainSegmenter
 from ._tree import SpanningTree, spanning_tree
 
 __all__ = [
+    "DomainComparison",
     "EpsilonSweep",
     "RecurrenceDomainSegmenter",
+    "RecurrenceFeatures",
     "SpanningTree",
     "align_domains",
     "choose_epsilon",
+    "compare_domains",
+    "domain_events",
     "hausdorff_distance",
     "markov_utility",
     "recurrence_domains",

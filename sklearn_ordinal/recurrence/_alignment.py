@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._data._reading import read_epochs, read_one_epoch, warn_of_gaps
+from .._engine._course import as_epochs
 from .._utils._jit import frozen
 from .._utils._numbers import unit_scale
 from .._utils._params import check_int, check_option, check_real
@@ -53,6 +54,7 @@ class Aligner(NamedTuple):
     alignment: str
     theta: float
     max_domains: int
+    rank_by: str = "samples"
 
     def describe(self, x: Array, labels: Array) -> Segmentation:
         """Collect the domains of an epoch, whose labels run from 1 without a gap."""
@@ -70,7 +72,11 @@ class Aligner(NamedTuple):
         domains = [domain for epoch in epochs for domain in epoch.domains]
         first = link_sets(*stack([domain.shape for domain in domains]), self.theta)
         sizes = np.bincount(first, [domain.size for domain in domains])
-        largest = np.argsort(-sizes, kind="stable")[: self.max_domains]
+        spread = np.zeros(sizes.size)
+        if self.rank_by == "epochs":
+            owners = np.repeat(range(len(epochs)), [len(e.domains) for e in epochs])
+            np.add.at(spread, np.unique(np.c_[first, owners], axis=0)[:, 0], 1)
+        largest = np.lexsort((-sizes, -spread))[: self.max_domains]
         kept = np.sort(largest[sizes[largest] > 0])
         names = np.full(len(domains), UNMATCHED)
         names[kept] = np.arange(1, kept.size + 1)
@@ -100,11 +106,14 @@ def mean_states(domains: Sequence[Domain], shared: Array, width: int) -> Array:
     return totals / sizes
 
 
-def check_aligner(alignment: Any, theta: Any, max_domains: Any) -> Aligner:
+def check_aligner(
+    alignment: Any, theta: Any, max_domains: Any, rank_by: Any, *others: str
+) -> Aligner:
     return Aligner(
-        check_option(alignment, "alignment", _REPRESENTATIVES),
+        check_option(alignment, "alignment", [*_REPRESENTATIVES, *others]),
         check_real(theta, "theta"),
         check_int(max_domains, "max_domains"),
+        check_option(rank_by, "rank_by", ("samples", "epochs")),
     )
 
 
@@ -120,6 +129,7 @@ def align_domains(
     *,
     alignment: str = "hausdorff",
     max_domains: int = 10,
+    rank_by: str = "samples",
 ) -> Any:
     """Give the same label to the domains of different epochs that lie close.
 
@@ -132,7 +142,7 @@ def align_domains(
         In any form that the estimators take.
     labels : sequence of arrays of shape (n_times,)
         The result of `recurrence_domains` for each epoch.
-    theta, alignment, max_domains
+    theta, alignment, max_domains, rank_by
         As for `RecurrenceDomainSegmenter`.
 
     Returns
@@ -140,7 +150,10 @@ def align_domains(
     labels : ndarray of shape (n_epochs, n_times), or a list if lengths differ
         Shared domains from 1, 0 for transients, and -1 beyond `max_domains`.
     """
-    aligner, epochs = check_aligner(alignment, theta, max_domains), read_epochs(X)
+    aligner, epochs = (
+        check_aligner(alignment, theta, max_domains, rank_by),
+        read_epochs(as_epochs(X)),
+    )
     warn_of_gaps(epochs)
     epochs.check_samples(allow_nan=False)
     rows = [check_labels(row) for row in labels]

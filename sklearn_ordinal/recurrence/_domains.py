@@ -180,15 +180,14 @@ def recurrence_domains(
     return rule.labels(as_tree(x), epsilon)
 
 
-def check_labels(labels: Any) -> Array:
+def check_labels(labels: Any, *, unmatched: bool = False) -> Array:
     array = np.asarray(labels)
-    if (
-        array.ndim != 1
-        or array.dtype.kind not in "iu"
-        or not array.size
-        or array.min() < 0
-    ):
-        raise ValueError("labels must be a 1-D array of integers, 0 for transients.")
+    integers = array.ndim == 1 and array.size and array.dtype.kind in "iu"
+    if not integers or array.min() < -unmatched:
+        also = " and -1 for unmatched samples" * unmatched
+        raise ValueError(
+            f"labels must be a 1-D array of integers, 0 for transients{also}."
+        )
     return array
 
 
@@ -202,12 +201,14 @@ def markov_utility(labels: Any) -> float:
     Parameters
     ----------
     labels : array-like of shape (n_times,)
-        From `recurrence_domains`.
+        From `recurrence_domains`, or a row of a segmenter's `labels_`. Unmatched
+        samples, labelled -1, count as transients.
 
     Returns
     -------
     utility : float
         From 0 to 1.
     """
-    present, compact = np.unique(np.r_[0, check_labels(labels)], return_inverse=True)
+    known = np.maximum(check_labels(labels, unmatched=True), 0)
+    present, compact = np.unique(np.r_[0, known], return_inverse=True)
     return _score(compact[1:].astype(np.uint32), present.size - 1)[1]

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._data._reading import read_epochs, warn_of_gaps
+from .._engine._course import as_epochs
 from .._utils._parallel import run_tasks
 from .._utils._params import check_int, check_option, check_real, is_sequence
 from .._utils._typing import Array
@@ -84,6 +85,24 @@ def sweep_epsilon(
     )
 
 
+class Chooser(NamedTuple):
+    """A fixed ε, or the criterion that picks one."""
+
+    epsilon: str | float
+    quantile: float = 0.5
+    grid: int | Array = 100
+
+    def choose(
+        self, trees: Sequence[SpanningTree], rule: DomainRule, n_jobs: int | None = None
+    ) -> tuple:
+        """Return ε, the grid and the criterion, which a fixed ε lacks."""
+        if isinstance(self.epsilon, str):
+            return sweep_epsilon(
+                trees, rule, self.epsilon, self.quantile, self.grid, n_jobs
+            )
+        return self.epsilon, None, None
+
+
 def choose_epsilon(
     X: Any,
     criterion: str = "entropy",
@@ -118,7 +137,7 @@ def choose_epsilon(
     )
     if isinstance(X, list) and X and isinstance(X[0], SpanningTree):
         return sweep_epsilon([as_tree(tree) for tree in X], *options)
-    epochs = read_epochs(X)
+    epochs = read_epochs(as_epochs(X))
     epochs.check_length(2, "A spanning tree")
     warn_of_gaps(epochs)
     epochs.check_samples(allow_nan=False)

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._data._samples import to_float
+from .._utils._numbers import ratio
 from .._utils._typing import Array
 from ._alignment import UNMATCHED
 
@@ -16,14 +18,16 @@ class Runs(NamedTuple):
     lengths: Array
     n_domains: int
     places: Array  # of the labels, in the order transient, unmatched, 1, 2, ...
+    starts: Array
+    epoch: Array  # its channels, as they came
 
     @classmethod
-    def of(cls, labels: Array, n_domains: int) -> "Runs":
+    def of(cls, labels: Array, n_domains: int, epoch: Array) -> "Runs":
         changes = np.flatnonzero(labels[1:] != labels[:-1]) + 1
         bounds = np.concatenate([[0], changes, [labels.size]])
         own = labels[bounds[:-1]]
         places = np.where(own == UNMATCHED, 1, own + (own > 0))
-        return cls(own, bounds[1:] - bounds[:-1], n_domains, places)
+        return cls(own, bounds[1:] - bounds[:-1], n_domains, places, bounds[:-1], epoch)
 
     def total(self, weights: Array | None = None) -> Array:
         """Add up by label, in the order of `places`."""
@@ -48,16 +52,34 @@ def _transitions(runs: Runs) -> Array:
     return np.bincount(pairs, minlength=runs.n_domains**2) / max(pairs.size, 1)
 
 
+def _amplitude(runs: Runs) -> Array:
+    labelled = to_float(runs.epoch[:, : runs.lengths.sum()])
+    sums = np.zeros((runs.n_domains + 2, len(labelled)))
+    np.add.at(sums, runs.places, np.add.reduceat(labelled, runs.starts, axis=1).T)
+    return ratio(sums, runs.total(runs.lengths)[:, None])[2:].T.ravel()
+
+
+def _onset(runs: Runs) -> Array:
+    onsets = np.full(runs.n_domains + 2, runs.lengths.sum())
+    np.minimum.at(onsets, runs.places, runs.starts)
+    return onsets[2:]
+
+
 class Measure(NamedTuple):
     compute: Callable[[Runs], Array]
-    columns: Callable[[list[str]], list[str]]  # from the names of the domains
+    # From the names of the domains and of the channels.
+    columns: Callable[[list[str], list[str]], list[str]] = lambda domains, _: domains
 
 
 MEASURES = {
-    "occupancy": Measure(_occupancy, lambda names: ["transient", "unmatched", *names]),
-    "dwell": Measure(_dwell, list),
-    "visits": Measure(_visits, list),
+    "occupancy": Measure(_occupancy, lambda ds, _: ["transient", "unmatched", *ds]),
+    "dwell": Measure(_dwell),
+    "visits": Measure(_visits),
     "transitions": Measure(
-        _transitions, lambda ns: [f"{a}->{b}" for a in ns for b in ns]
+        _transitions, lambda ds, _: [f"{a}->{b}" for a in ds for b in ds]
     ),
+    "amplitude": Measure(
+        _amplitude, lambda ds, cs: [f"{c}__{d}" for c in cs for d in ds]
+    ),
+    "onset": Measure(_onset),
 }

@@ -1,21 +1,28 @@
 """The estimator of recurrence domains."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
 
 from .._data._epochs import Epochs
+from .._engine._course import as_epochs
 from .._engine._transformers import SeriesTransformer
 from .._utils._limits import check_output_size
 from .._utils._memo import remembered
 from .._utils._parallel import progress, run_tasks
-from .._utils._params import check_int, check_option, check_options, check_real
+from .._utils._params import (
+    check_bool,
+    check_int,
+    check_option,
+    check_options,
+    check_real,
+)
 from .._utils._typing import Array, Names
 from .._utils._warnings import warn
+from . import _doubts
 from ._alignment import (
-    UNMATCHED,
     Aligner,
     Exemplars,
     as_rows,
@@ -24,9 +31,10 @@ from ._alignment import (
     stack,
 )
 from ._domains import DomainRule, check_rule
-from ._epsilon import CRITERIA, check_grid, sweep_epsilon
+from ._epsilon import CRITERIA, Chooser, check_grid
 from ._measures import MEASURES, Runs
 from ._states import StateSpace, spatial_pca
+from ._templates import Templates, residual_whitener, visit_means
 from ._tree import SpanningTree, build_tree
 
 
@@ -37,6 +45,9 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
     domains across epochs (beim Graben & Hutt, 2015). Unseen epochs are labelled with
     what `fit` learnt and nothing else. Remove baselines first: domains are matched
     by their direction from the origin.
+
+    On raw EEG, states hardly ever recur. For trials that are locked to an event, set
+    `alignment="template"`. For a long recording, pass its `TimeCourse` as the epoch.
 
     Parameters
     ----------
@@ -54,44 +65,63 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
         A domain holds at least this share of its epoch.
     theta : float, default=0.7
         Domains are the same if their distance, on the unit sphere, is below it.
-    alignment : {"hausdorff", "centroid"}, default="hausdorff"
+    alignment : {"hausdorff", "centroid", "template"}, default="hausdorff"
         Compare all their samples, or only their means, which bears more noise.
+        "template" segments only the average of the training epochs. Each visit to a
+        domain there is a template, and every epoch passes through all of them in order.
     max_domains : int, default=10
-        Keep this many shared domains, those with the most samples.
+        Keep this many shared domains, or this many of the longest templates.
+    rank_by : {"samples", "epochs"}, default="samples"
+        Keep the shared domains with the most samples, or those in the most epochs.
+    per_epoch : bool, default=False
+        Let the criterion choose an ε for each epoch, seen or unseen, on its own.
     measures : str or sequence of str, \
 default=("occupancy", "dwell", "visits", "transitions")
         The share of time with each label, the mean length of a visit, visits for
-        each sample, and the share of each step from domain to domain.
+        each sample, and the share of each step from domain to domain. Two more suit
+        templates: "amplitude" is each channel's mean in each domain, and "onset" the
+        first sample of each. An absent domain gives 0 and the number of samples.
     n_components : int, default=None
         First reduce the channels by a PCA. Use it for many noisy channels.
     dimension, delay : int, default=1
         Embed the series in this many delayed copies, as a single channel needs.
         Labels then belong to the first sample of each vector.
     channel_names : sequence of str, default=None
-        Stored as `channel_names_`.
+        Names for the columns of "amplitude".
     n_jobs : int, default=None
         Number of jobs over epochs, as in joblib.
     %(verbose)s
 
     Attributes
     ----------
-    epsilon_ : float
-        The ε in use.
+    epsilon_ : float, or ndarray of shape (n_epochs,)
+        The ε in use, or with `per_epoch` that of each training epoch.
     epsilon_grid_, criterion_ : ndarray or None
-        The candidates and their scores; None for a fixed ε.
+        The candidates and their scores, with `per_epoch` a row for each epoch; None
+        for a fixed ε.
     n_domains_ : int
         Number of shared domains. It can differ between folds, and be 0.
     labels_ : ndarray of shape (n_epochs, n_times), or a list if lengths differ
         `segment` of the training epochs.
     domain_centers_ : ndarray of shape (n_domains, n_dimensions)
-        The mean state of each shared domain.
+        The mean state of each shared domain, which is its template.
     exemplars_ : list of ndarray of shape (n_points, n_dimensions)
         The training domains, scaled to unit length. These are training samples.
+        With templates the list is empty.
     exemplar_labels_ : ndarray
         The shared domain of each.
+    whitener_ : ndarray of shape (n_dimensions, n_dimensions) or None
+        With templates, distances are measured after this matrix, which whitens the
+        training epochs' deviations from their average.
     mean_, components_ : ndarray or None
         The PCA, if there is one.
     %(input_attributes)s
+
+    See Also
+    --------
+    RecurrenceFeatures : Recurrence quantification of single channels.
+    sklearn_ordinal.recurrence.compare_domains : Tests labels between conditions.
+    sklearn_ordinal.recurrence.domain_events : Turns labels into events.
 
     Examples
     --------
@@ -112,6 +142,9 @@ default=("occupancy", "dwell", "visits", "transitions")
         "dimension",
         "delay",
     )
+    # What the first release did not store.
+    whitener_: Array | None = None
+    _own_choice: tuple | None = None  # the criterion, quantile and grid of `per_epoch`
 
     def __init__(
         self,
@@ -124,6 +157,8 @@ default=("occupancy", "dwell", "visits", "transitions")
         theta: float = 0.7,
         alignment: str = "hausdorff",
         max_domains: int = 10,
+        rank_by: str = "samples",
+        per_epoch: bool = False,
         measures: Names = ("occupancy", "dwell", "visits", "transitions"),
         n_components: int | None = None,
         dimension: int = 1,
@@ -140,6 +175,8 @@ default=("occupancy", "dwell", "visits", "transitions")
         self.theta = theta
         self.alignment = alignment
         self.max_domains = max_domains
+        self.rank_by = rank_by
+        self.per_epoch = per_epoch
         self.measures = measures
         self.n_components = n_components
         self.dimension = dimension
@@ -153,10 +190,11 @@ default=("occupancy", "dwell", "visits", "transitions")
 
         Parameters
         ----------
-        X : array-like, list of arrays or mne.Epochs
+        X : array-like, list of arrays or of time courses, or mne.Epochs
             Epochs with the channels seen in `fit`.
         aligned : bool, default=True
-            If False, each epoch numbers its own domains by first appearance.
+            If False, each epoch numbers its own domains by first appearance, and no
+            template is used.
 
         Returns
         -------
@@ -166,51 +204,111 @@ default=("occupancy", "dwell", "visits", "transitions")
         """
         return as_rows(list(self._segment(self._read_like_fit(X), aligned)))
 
+    def _read(self, X: Any) -> Epochs:
+        return super()._read(as_epochs(X))
+
     def _fit(self, epochs: Epochs) -> None:
         rule, aligner = self._rules()
         self._measures()
-        options = (
-            check_real(self.quantile, "quantile", 0, 1),
-            check_grid(self.epsilon_grid),
-        )
-        automatic = isinstance(self.epsilon, str)
-        if automatic:
-            criterion = check_option(self.epsilon, "epsilon", CRITERIA)
-        else:
-            choice: Any = check_real(self.epsilon, "epsilon"), None, None
+        chooser = self._chooser(aligner)
         space = self._learn_space(epochs)
-
-        trees = list(self._map(partial(_tree, space), epochs))
-        if automatic:
-            choice = sweep_epsilon(trees, rule, criterion, *options, self.n_jobs)
-        found = [
-            aligner.describe(space.states(epoch), rule.labels(tree, choice[0]))
-            for epoch, tree in zip(epochs.data, trees, strict=True)
-        ]
-        shared, labels = aligner.share(found)
-        _warn_if_poor(shared, labels, choice[0])
-
-        domains = [domain for epoch in found for domain in epoch.domains]
+        if aligner.alignment == "template":
+            choice = self._fit_templates(epochs, space, rule, chooser)
+        else:
+            choice = self._fit_domains(epochs, space, rule, chooser, aligner)
         self.epsilon_, self.epsilon_grid_, self.criterion_ = choice
         self.mean_, self.components_ = space.mean, space.components
-        self.n_domains_ = int(shared.max(initial=0))
-        self.labels_ = as_rows(labels)
+        self.n_domains_ = len(self.domain_centers_)
+        self._own_choice = tuple(chooser) if self.per_epoch else None
+
+    def _fit_domains(
+        self,
+        epochs: Epochs,
+        space: StateSpace,
+        rule: DomainRule,
+        chooser: Chooser,
+        aligner: Aligner,
+    ) -> tuple:
+        trees = list(self._map(partial(_tree, space), epochs))
+        if self.per_epoch:
+            each = [chooser.choose([tree], rule) for tree in trees]
+            choice = tuple(map(np.array, zip(*each, strict=True)))
+        else:
+            choice = chooser.choose(trees, rule, self.n_jobs)
+        epsilons = np.broadcast_to(choice[0], len(trees))
+        found = [
+            aligner.describe(space.states(epoch), rule.labels(tree, epsilon))
+            for epoch, tree, epsilon in zip(epochs.data, trees, epsilons, strict=True)
+        ]
+        shared, labels = aligner.share(found)
+        _doubts.warn_if_few(shared.max(initial=0), float(np.median(epsilons)))
+        _doubts.warn_if_unshared(labels)
+        _doubts.warn_if_nothing_recurs(trees, epsilons)
+        if chooser.epsilon == "markov":
+            _doubts.warn_if_markov_drops_most(rule, trees, epsilons)
+
+        domains = [domain for epoch in found for domain in epoch.domains]
+        self.labels_, self.whitener_ = as_rows(labels), None
         self.exemplars_ = [domains[index].shape for index in np.flatnonzero(shared > 0)]
         self.exemplar_labels_ = shared[shared > 0]
         width = len(space.states(epochs.data[0]))
         self.domain_centers_ = mean_states(domains, shared, width)
+        return choice
+
+    def _fit_templates(
+        self, epochs: Epochs, space: StateSpace, rule: DomainRule, chooser: Chooser
+    ) -> tuple:
+        if np.ptp(epochs.lengths):
+            raise ValueError(
+                'alignment="template" averages the epochs, so they must be equally '
+                f"long; got {epochs.lengths.min()} to {epochs.lengths.max()} samples."
+            )
+        average = reduce(np.add, map(space.states, epochs.data)) / len(epochs)
+        tree = remembered(build_tree, average)
+        choice = chooser.choose([tree], rule)
+        labels = rule.labels(tree, choice[0])
+        templates = Templates(
+            visit_means(average, labels, rule.min_dwell, self.max_domains),
+            residual_whitener(map(space.states, epochs.data), average),
+        )
+        _doubts.warn_if_few(len(templates.means), choice[0])
+        if chooser.epsilon == "markov":
+            _doubts.warn_if_markov_drops_most(rule, [tree], np.array(choice[:1]))
+        self.labels_ = as_rows([*self._follow(epochs, space, templates)])
+        self.exemplars_, self.exemplar_labels_ = [], np.empty(0, int)
+        self.domain_centers_, self.whitener_ = templates
+        return choice
 
     def _fit_transform(self, epochs: Epochs) -> Array:
         self._fit(epochs)
-        return self._features(self.labels_, len(epochs))
+        return self._features(self.labels_, epochs)
 
     def _transform(self, epochs: Epochs) -> Array:
-        return self._features(self._segment(epochs), len(epochs))
+        return self._features(self._segment(epochs), epochs)
 
     def _rules(self) -> tuple[DomainRule, Aligner]:
         return (
             check_rule(self.min_dwell, self.min_occupancy),
-            check_aligner(self.alignment, self.theta, self.max_domains),
+            check_aligner(
+                self.alignment, self.theta, self.max_domains, self.rank_by, "template"
+            ),
+        )
+
+    def _chooser(self, aligner: Aligner) -> Chooser:
+        automatic = isinstance(self.epsilon, str)
+        if check_bool(self.per_epoch, "per_epoch") and (
+            not automatic or aligner.alignment == "template"
+        ):
+            raise ValueError(
+                "per_epoch=True needs a criterion as epsilon, and an alignment other "
+                'than "template", which segments only the average.'
+            )
+        return Chooser(
+            check_option(self.epsilon, "epsilon", CRITERIA)
+            if automatic
+            else check_real(self.epsilon, "epsilon"),
+            check_real(self.quantile, "quantile", 0, 1),
+            check_grid(self.epsilon_grid),
         )
 
     def _measures(self) -> tuple[str, ...]:
@@ -226,7 +324,7 @@ default=("occupancy", "dwell", "visits", "transitions")
         if self.n_components is not None:
             width = check_int(self.n_components, "n_components", high=width)
         space.check(epochs)
-        if width * space.dimension == 1:
+        if width * space.dimension == 1 and self.alignment != "template":
             warn(
                 "With one channel and dimension=1, alignment sees only the sign of the "
                 "signal. Set dimension to 2 or more.",
@@ -238,8 +336,11 @@ default=("occupancy", "dwell", "visits", "transitions")
             else self._space(*spatial_pca(epochs, width))
         )
 
-    def _map(self, function: Callable[[Array], Any], epochs: Epochs) -> Iterator[Any]:
-        work = epochs.size * min(float(epochs.lengths.max()), 5000) / 4
+    def _map(
+        self, function: Callable[[Array], Any], epochs: Epochs, nanoseconds: int = 0
+    ) -> Iterator[Any]:
+        """Run on each epoch, at so much a sample, or else at the cost of its tree."""
+        work = epochs.size * (nanoseconds or min(float(epochs.lengths.max()), 5000) / 4)
         results = run_tasks(function, epochs.data, n_jobs=self.n_jobs, nanoseconds=work)
         return progress(results, total=len(epochs), unit="epoch", verbose=self.verbose)
 
@@ -251,30 +352,44 @@ default=("occupancy", "dwell", "visits", "transitions")
             raise ValueError(
                 "dimension changed before this was stored. Call fit again."
             )
+        if aligned and self.whitener_ is not None:
+            return self._follow(
+                epochs, space, Templates(self.domain_centers_, self.whitener_)
+            )
         exemplars = Exemplars(*stack(self.exemplars_), self.exemplar_labels_)
-        settings = (
-            space,
-            *fitted._rules(),
-            self.epsilon_,
-            exemplars if aligned else None,
-        )
+        chooser = Chooser(*self._own_choice or [self.epsilon_])
+        settings = space, *fitted._rules(), chooser, exemplars if aligned else None
         return self._map(partial(_label, *settings), epochs)
 
-    def _features(self, labels: Any, n_epochs: int) -> Array:
+    def _follow(
+        self, epochs: Epochs, space: StateSpace, templates: Templates
+    ) -> Iterator[Array]:
+        count, reach = len(templates.means), (space.dimension - 1) * space.delay
+        epochs.check_length(count + reach, f"A path through {count} templates")
+        return self._map(partial(_path, space, templates), epochs, 5 * count)
+
+    def _features(self, labels: Any, epochs: Epochs) -> Array:
         measures = [MEASURES[name].compute for name in self._measures()]
-        n_columns = len(self._column_names())
-        check_output_size(n_epochs, n_columns, "Lower max_domains")
-        out = np.zeros((n_epochs, n_columns))
-        for row, sequence in zip(out, labels, strict=True):
-            runs = Runs.of(sequence, self.n_domains_)
+        n_columns = len(self._names_for([""] * epochs.n_channels))
+        check_output_size(len(epochs), n_columns, "Lower max_domains")
+        out = np.zeros((len(epochs), n_columns))
+        for row, sequence, epoch in zip(out, labels, epochs.data, strict=True):
+            runs = Runs.of(sequence, self.n_domains_, epoch)
             values = np.concatenate([measure(runs) for measure in measures])
             row[: values.size] = values
         return out
 
     def _column_names(self) -> list[str]:
+        return self._names_for(
+            [*self._name_channels(self._description, self._numbered)]
+        )
+
+    def _names_for(self, channels: list[str]) -> list[str]:
         domains = [f"domain{index + 1}" for index in range(self.n_domains_)]
         names = [
-            f"{m}__{c}" for m in self._measures() for c in MEASURES[m].columns(domains)
+            f"{m}__{c}"
+            for m in self._measures()
+            for c in MEASURES[m].columns(domains, channels)
         ]
         return names or ["no_domain"]  # a classifier needs at least one column
 
@@ -283,40 +398,20 @@ def _tree(space: StateSpace, epoch: Array) -> SpanningTree:
     return remembered(build_tree, space.states(epoch))
 
 
+def _path(space: StateSpace, templates: Templates, epoch: Array) -> Array:
+    return templates.label(space.states(epoch))
+
+
 def _label(
     space: StateSpace,
     rule: DomainRule,
     aligner: Aligner,
-    epsilon: float,
+    chooser: Chooser,
     exemplars: Exemplars | None,
     epoch: Array,
 ) -> Array:
-    x = space.states(epoch)
-    labels = rule.labels(remembered(build_tree, x), epsilon)
+    tree = remembered(build_tree, x := space.states(epoch))
+    labels = rule.labels(tree, chooser.choose([tree], rule)[0])
     if exemplars is None:
         return labels
     return aligner.match(aligner.describe(x, labels), exemplars)
-
-
-def _warn_if_poor(shared: Array, labels: list[Array], epsilon: float) -> None:
-    n_domains = shared.max(initial=0)
-    unmatched = np.mean(np.concatenate(labels) == UNMATCHED)
-    if n_domains == 0:
-        warn(
-            f"No domain was found at epsilon={epsilon:g}, so the features are "
-            "constant. Raise epsilon, or lower min_occupancy or min_dwell.",
-            UserWarning,
-        )
-    elif n_domains == 1:
-        warn(
-            f"Only one shared domain was found at epsilon={epsilon:g}. Lower epsilon "
-            "or theta, and remove any offset from the signal.",
-            UserWarning,
-        )
-    if unmatched > 0.5:
-        warn(
-            f"{unmatched:.0%} of the training samples are unmatched. For many noisy "
-            'channels set n_components or alignment="centroid"; or else raise theta '
-            "or max_domains.",
-            UserWarning,
-        )

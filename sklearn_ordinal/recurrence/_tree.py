@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._data._reading import read_one_epoch
+from .._engine._course import as_samples
 from .._utils._jit import frozen
 from .._utils._numbers import unit_scale
 from .._utils._params import check_option
@@ -60,4 +61,4 @@ def spanning_tree(x: Any, *, method: str = "auto") -> SpanningTree:
         Edges of length 0, between equal samples, are kept.
     """
     method = check_option(method, "method", ["auto", *_METHODS])
-    return build_tree(read_one_epoch(x, 2, "A spanning tree"), method)
+    return build_tree(read_one_epoch(as_samples(x), 2, "A spanning tree"), method)

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from .._data._epochs import Epochs
+from .._engine._callables import check_measures
 from .._engine._extractor import Extractor, column_stems, longest_need
 from .._engine._windows import WINDOW_COPIES, Block, Windows
-from .._utils._params import check_nan_policy, check_options
+from .._utils._params import check_nan_policy
 from .._utils._typing import Array
-from ._measures import MEASURES
+from ._measures import MEASURES, Measure, measure_of
 from ._series import Series
 from ._settings import Settings
 
@@ -22,15 +23,19 @@ class SignalExtractor(Extractor):
     def __init__(
         self, measures: Any, settings: Settings, nan_policy: Any = "raise"
     ) -> None:
-        names = check_options(measures, "measures", MEASURES)
+        names = check_measures(measures, MEASURES)
         self.names, self.settings = names, settings
-        self.columns_follow_length = any(MEASURES[n].follows_length for n in names)
-        self.uses_rate = any(MEASURES[name].needs_rate for name in names)
-        self.reads_amplitude = any(MEASURES[name].reads_amplitude for name in names)
+        self.columns_follow_length = any(self.measure(n).follows_length for n in names)
+        self.uses_rate = any(self.measure(name).needs_rate for name in names)
+        self.reads_amplitude = any(self.measure(name).reads_amplitude for name in names)
         self.allow_nan = check_nan_policy(nan_policy)
 
+    def measure(self, name: str) -> Measure:
+        function = self.names[name]
+        return MEASURES[name] if function is None else measure_of(function)
+
     def harm_of_flat(self, n_channels: int) -> str:
-        logs = self.settings.log and any(MEASURES[n].takes_log for n in self.names)
+        logs = self.settings.log and any(self.measure(n).takes_log for n in self.names)
         return f"gives a logarithm of {np.log(_LOG_FLOOR):.1f}" if logs else ""
 
     def n_columns(self, n_channels: int, length: int) -> int:
@@ -41,10 +46,10 @@ class SignalExtractor(Extractor):
     def compute(self, block: Block) -> Array:
         series, columns = Series(*block.cut(self.allow_nan), self.settings), []
         for name in self.names:
-            values = MEASURES[name].compute(series)
-            if self.settings.log and MEASURES[name].takes_log:
+            values = self.measure(name).compute(series)
+            if self.settings.log and self.measure(name).takes_log:
                 values = np.log(np.maximum(values, _LOG_FLOOR))
-            if MEASURES[name].per_channel and series.missing.any():
+            if self.measure(name).per_channel and series.missing.any():
                 values = values.astype(np.float64)
                 values[series.missing] = np.nan
             windows_last = np.moveaxis(values, 2, -1)
@@ -55,23 +60,25 @@ class SignalExtractor(Extractor):
         return [
             stem + variant
             for name in self.names
-            for variants in [MEASURES[name].variants(self.settings, length)]
-            for stem in column_stems(name, channels, MEASURES[name].per_channel)
+            for variants in [self.measure(name).variants(self.settings, length)]
+            for stem in column_stems(name, channels, self.measure(name).per_channel)
             for variant in variants
         ]
 
     def across_gaps(self, epochs: Epochs) -> tuple[Extractor, Epochs]:
-        if any(MEASURES[name].follows_time for name in self.names):
+        if any(self.measure(name).follows_time for name in self.names):
             return super().across_gaps(epochs)
         return self, replace(epochs, seams={})
 
     def min_length(self) -> tuple[int, str]:
         return longest_need(
-            {n: MEASURES[n].min_length(self.settings) for n in self.names}
+            {n: self.measure(n).min_length(self.settings) for n in self.names}
         )
 
     def footprint(self, windows: Windows) -> int:
         return max(windows.step, WINDOW_COPIES * windows.length)
 
     def nanoseconds(self, windows: Windows) -> float:
-        return windows.length * sum(MEASURES[name].nanoseconds for name in self.names)
+        return windows.length * sum(
+            self.measure(name).nanoseconds for name in self.names
+        )

@@ -5,7 +5,7 @@ from typing import Any
 
 from .._data._description import Description
 from .._engine._windowed import WindowedTransformer
-from .._utils._typing import Delay, Names
+from .._utils._typing import Delay, Measures, Names
 from ._extractor import SignalExtractor
 from ._settings import check_settings
 
@@ -19,10 +19,11 @@ class WindowedSignalFeatures(WindowedTransformer):
 
     Parameters
     ----------
-    measures : str or sequence of str, \
+    measures : str, callable or a sequence of those, \
 default=("variance", "line_length", "lempel_ziv")
         Each is defined by the function of that name in `sklearn_ordinal.signal`. Any of
         %(signal_measures)s
+        A function gets windows, `(n_windows, n_times)`, and returns a number for each.
     delay : int or sequence of int, default=1
         The lags of "line_length".
     log : bool, default=False
@@ -37,6 +38,17 @@ default=("variance", "line_length", "lempel_ziv")
         Samples that "prediction_error" matches.
     blind : int, default=None
         How many recent matches it ignores; by default the autocorrelation time.
+    %(taper)s
+    order : int, default=2
+        Samples in a template of "sample_entropy" or a word of "dispersion_entropy",
+        up to 10.
+    tolerance : float, default=0.2
+        For "sample_entropy": samples match within so many standard deviations.
+    n_classes : int, default=6
+        The classes of "dispersion_entropy", from 2 to 64.
+    scale : int or sequence of int, default=1
+        For "sample_entropy": first average runs of so many samples. Each scale gives
+        columns of its own, named like `__scale4`.
     %(window)s
     %(step)s
     %(summary)s
@@ -63,7 +75,7 @@ default=("variance", "line_length", "lempel_ziv")
 
     def __init__(
         self,
-        measures: Names = ("variance", "line_length", "lempel_ziv"),
+        measures: Measures = ("variance", "line_length", "lempel_ziv"),
         delay: Delay = 1,
         *,
         log: bool = False,
@@ -72,6 +84,11 @@ default=("variance", "line_length", "lempel_ziv")
         detrend: bool = True,
         dimension: int = 3,
         blind: int | None = None,
+        taper: str = "hann",
+        order: int = 2,
+        tolerance: float = 0.2,
+        n_classes: int = 6,
+        scale: Delay = 1,
         window: int | None = None,
         step: int | None = None,
         summary: Names | None = "mean",
@@ -88,6 +105,11 @@ default=("variance", "line_length", "lempel_ziv")
         self.detrend = detrend
         self.dimension = dimension
         self.blind = blind
+        self.taper = taper
+        self.order = order
+        self.tolerance = tolerance
+        self.n_classes = n_classes
+        self.scale = scale
         self.window = window
         self.step = step
         self.summary = summary
@@ -105,5 +127,10 @@ default=("variance", "line_length", "lempel_ziv")
             self.dimension,
             self.blind,
             self.log,
+            self.taper,
+            self.order,
+            self.tolerance,
+            self.n_classes,
+            self.scale,
         )
         return SignalExtractor(self.measures, settings, self.nan_policy)

@@ -4,15 +4,20 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy import fft
 from scipy.special import entr
 
+from .._engine._callables import call_on_rows
+from .._engine._windows import coarse_grain
 from .._utils._docs import describe_options
 from .._utils._jit import frozen
+from .._utils._limits import check_pairs
 from .._utils._numbers import ratio
 from .._utils._typing import Array
+from ._entropies import dispersion_entropies, sample_entropies
 from ._lempel_ziv import random_complexity
 from ._prediction import mean_absolute_error
-from ._series import Series, autocorrelation_times, mean_steps
+from ._series import Series, autocorrelation_times, mean_steps, one_sided
 from ._settings import Settings
 
 
@@ -108,6 +113,57 @@ def _covariance_complexity(series: Series) -> Array:
     return np.where(n_present > 0, values, np.nan)[:, None]
 
 
+def _sample_entropy(series: Series) -> Array:
+    settings, rows = (
+        series.settings,
+        (series.samples / series.scale).reshape(-1, series.length),
+    )
+    radii = settings.tolerance * np.sqrt(series.variance).ravel()
+    values = [
+        sample_entropies(coarse_grain(rows, scale), radii, settings.order)
+        for scale in settings.scales
+    ]
+    return np.stack(values, axis=-1).reshape(*series.missing.shape, -1)
+
+
+def _dispersion_entropy(series: Series) -> Array:
+    settings, rows = (
+        series.settings,
+        (series.samples / series.scale).reshape(-1, series.length),
+    )
+    return dispersion_entropies(rows, settings.order, settings.n_classes).reshape(
+        series.missing.shape
+    )
+
+
+def _spectral_entropy(series: Series) -> Array:
+    power = one_sided(abs(fft.rfft(series.centred)[..., 1:]) ** 2, series.length)
+    return entr(ratio(power, power.sum(axis=-1, keepdims=True))).sum(axis=-1)
+
+
+def _hjorth_mobility(series: Series) -> Array:
+    return ratio(series.step_spreads[0], np.sqrt(series.variance))
+
+
+def _hjorth_complexity(series: Series) -> Array:
+    first, second = series.step_spreads
+    return ratio(second * np.sqrt(series.variance), first**2)
+
+
+def measure_of(function: Callable) -> Measure:
+    def compute(series: Series) -> Array:
+        return call_on_rows(function, ~series.missing, series.samples)
+
+    return Measure(
+        compute, min_length=lambda s: 1, reads_amplitude=True, nanoseconds=30
+    )
+
+
+def _scales(settings: Settings, length: int) -> list[str]:
+    check_pairs(length, "The sample entropy")
+    return list(settings.scales.values())
+
+
 def _delays(settings: Settings, length: int) -> list[str]:
     return [f"__delay{delay}" for delay in settings.delays]
 
@@ -152,6 +208,18 @@ MEASURES = {
         min_length=lambda s: s.dimension + (s.blind or 0) + 2,
         nanoseconds=300,
     ),
+    "sample_entropy": Measure(
+        _sample_entropy,
+        _scales,
+        lambda s: (s.order + 2) * max(s.scales),
+        nanoseconds=100,
+    ),
+    "dispersion_entropy": Measure(
+        _dispersion_entropy, min_length=lambda s: s.order + 1, nanoseconds=30
+    ),
+    "spectral_entropy": Measure(_spectral_entropy, nanoseconds=15),
+    "hjorth_mobility": Measure(_hjorth_mobility, min_length=lambda s: 3),
+    "hjorth_complexity": Measure(_hjorth_complexity, min_length=lambda s: 3),
     "covariance_complexity": Measure(
         _covariance_complexity, per_channel=False, follows_time=False
     ),

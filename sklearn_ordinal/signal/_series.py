@@ -53,6 +53,11 @@ def autocorrelation_times(x: Array) -> Array:
     return np.argmax(covariances < covariances[..., :1] / np.e, axis=-1)
 
 
+def one_sided(power: Array, length: int) -> Array:
+    """Add to the power at each positive frequency that of the negative one."""
+    return power * np.where(2 * np.arange(1, length // 2 + 1) == length, 1, 2)
+
+
 class Series:
     """`samples` is (n_epochs, n_channels, n_windows, length).
 
@@ -84,15 +89,24 @@ class Series:
     @cached_property
     def power(self) -> Array:
         """|FFT|² of the detrended, tapered series at each positive frequency."""
-        taper = get_window("hann", self.length)
+        shape = {"hann": "hann", "gaussian": ("gaussian", self.length / 6)}
+        taper = get_window(shape[self.settings.taper], self.length)
         transform = fft.rfft(self.detrended * taper)[..., 1:]
         return (transform.real**2 + transform.imag**2) / (self.length * (taper @ taper))
 
     @cached_property
     def one_sided_power(self) -> Array:
-        """`power` plus that of the negative frequencies; it sums to a variance."""
-        is_nyquist = 2 * np.arange(1, self.length // 2 + 1) == self.length
-        return self.power * np.where(is_nyquist, 1, 2)
+        """It sums to a variance."""
+        return one_sided(self.power, self.length)
+
+    @cached_property
+    def step_spreads(self) -> list[Array]:
+        """The standard deviations of the first and the second differences."""
+        steps = np.diff(self.samples / self.scale)
+        spreads = steps.std(axis=-1), np.diff(steps).std(axis=-1)
+        return [
+            np.where(s < 1e-15, 0, s) for s in spreads
+        ]  # a ramp leaves only rounding
 
     @cached_property
     def band_power(self) -> Array:

@@ -5,9 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._engine._windows import check_scales
 from .._utils._params import (
     check_bool,
     check_int,
+    check_option,
     check_real,
     check_several,
     is_sequence,
@@ -25,6 +27,11 @@ class Settings(NamedTuple):
     dimension: int
     blind: int | None
     log: bool
+    taper: str
+    order: int
+    tolerance: float
+    n_classes: int
+    scales: dict[int, str]
 
     def frequencies(self, length: int) -> Array:
         """Return the positive frequencies of a window, in Hz."""
@@ -60,6 +67,11 @@ def check_settings(
     dimension: Any = 3,
     blind: Any = None,
     log: Any = False,
+    taper: Any = "hann",
+    order: Any = 2,
+    tolerance: Any = 0.2,
+    n_classes: Any = 6,
+    scale: Any = 1,
 ) -> Settings:
     return Settings(
         check_several(delay, "delay", check_int),
@@ -69,6 +81,11 @@ def check_settings(
         check_int(dimension, "dimension"),
         None if blind is None else check_int(blind, "blind", low=0),
         check_bool(log, "log"),
+        check_option(taper, "taper", ("hann", "gaussian")),
+        check_int(order, "order", high=10),
+        check_real(tolerance, "tolerance"),
+        check_int(n_classes, "n_classes", 2, 64),  # so that codes fit in 64 bits
+        check_scales(scale),
     )
 
 

@@ -23,7 +23,7 @@ class Traits(NamedTuple):
     """For each series."""
 
     roughness: Array  # variance of the second difference over that of the series
-    tied: Array  # neighbours are often equal
+    tied: Array  # the share of neighbours that are equal
     non_gaussian: Array
     clipped: Array  # many samples sit at an extreme
 
@@ -39,7 +39,7 @@ class Traits(NamedTuple):
         highest = samples == samples.max(axis=-1, keepdims=True)
         return cls(
             np.where(varies, roughness, np.inf),
-            varies & (np.mean(np.diff(samples) == 0, axis=-1) > 0.05),
+            varies * np.mean(np.diff(samples) == 0, axis=-1),
             varies & ((abs(skewness) > 1) | (kurtosis > 2) | (kurtosis < -1.2)),
             varies & (np.mean(lowest | highest, axis=-1) > 0.1),
         )
@@ -54,16 +54,21 @@ class Doubt(NamedTuple):
 _USE_LATENT = 'Use method="latent"'
 _SMOOTH = Doubt(lambda t: t.roughness < 0.05, "very smooth", _USE_LATENT)
 _SKEWED = Doubt(lambda t: t.non_gaussian, "far from Gaussian", _USE_LATENT)
-_TIED = Doubt(lambda t: t.tied, "coarsely rounded", _USE_LATENT)
+_TIED = Doubt(lambda t: t.tied > 0.05, "coarsely rounded", _USE_LATENT)
 OPEN_ENDS = Doubt(lambda t: t.roughness < 0.3, "smooth", "Use match_ends=True")
 PHASE_DOUBTS = _SKEWED, _TIED
-IAAFT_DOUBTS = _SMOOTH, _SKEWED
+IAAFT_DOUBTS = _SMOOTH, _SKEWED, _TIED
 AAFT_DOUBTS = (Doubt(lambda t: t.roughness < 0.3, "smooth", _USE_LATENT), _TIED)
 LATENT_DOUBTS = (
     Doubt(
         lambda t: (t.roughness < 0.05) & t.non_gaussian,
         "both very smooth and far from Gaussian",
         "Keep only every second or fourth sample, or undo a known distortion",
+    ),
+    Doubt(
+        lambda t: t.tied > 0.3,
+        "so heavily rounded that many neighbours are equal",
+        "Keep only every second or fourth sample, or use a finer recording",
     ),
     Doubt(
         lambda t: t.clipped & (t.roughness < 1),

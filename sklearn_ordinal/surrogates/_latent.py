@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._utils._jit import jit
+from .._utils._jit import frozen, jit
 from .._utils._numbers import centred, ratio, unit_scale
 from .._utils._typing import Array
 from ._warp import ar_order, gaussianise, whitening_filter
@@ -74,6 +74,34 @@ def _impute(series: Array, low: Array, high: Array, rng: np.random.Generator) ->
             _resample(series, low, high, weights / errors[-1], normal, uniform)
 
 
+@jit
+def _interpolate(rows: Array, knots: Array, values: Array) -> Array:
+    """Do as `np.interp`, but look each segment up in a table of even steps."""
+    out, last = np.empty(rows.shape), knots.size - 1
+    low, density = (
+        knots[min(1, last)],
+        4 * knots.size / max(knots[last - 1] - knots[min(1, last)], 1e-3),
+    )
+    table = np.empty(4 * knots.size + 2, np.uint32)
+    k = 0
+    for cell in range(table.size):  # the last knot that lies well below each cell
+        while k + 1 < last and cell and knots[k + 1] < low + (cell - 1.001) / density:
+            k += 1
+        table[cell] = k
+    for row in range(len(rows)):
+        for t in range(rows.shape[1]):
+            x = rows[row, t]
+            if not knots[0] < x < knots[last]:
+                out[row, t] = values[0 if x <= knots[0] else last]
+                continue
+            k = table[int(min(max((x - low) * density + 1, 0), table.size - 1))]
+            while knots[k + 1] <= x:
+                k += 1
+            slope = (values[k + 1] - values[k]) / (knots[k + 1] - knots[k])
+            out[row, t] = slope * (x - knots[k]) + values[k]
+    return out
+
+
 class Observation(NamedTuple):
     """An increasing map from hidden to observed values, flat where samples tie."""
 
@@ -81,7 +109,8 @@ class Observation(NamedTuple):
     observed: Array
 
     def __call__(self, series: Array) -> Array:
-        return np.interp(series, self.hidden, self.observed)
+        rows = frozen(series.reshape(-1, series.shape[-1]))
+        return _interpolate(rows, *self).reshape(series.shape)
 
 
 def _extend(hidden: Array, observed: Array, clipped: Array) -> Observation:
@@ -91,9 +120,8 @@ def _extend(hidden: Array, observed: Array, clipped: Array) -> Observation:
     slopes = ratio(observed[ends] - observed[inner], hidden[ends] - hidden[inner])
     reach = np.array([-100.0, 100.0])  # standard deviations
     far, values = hidden[ends] + reach, observed[ends] + reach * slopes * ~clipped
-    return Observation(
-        np.r_[far[0], hidden, far[1]], np.r_[values[0], observed, values[1]]
-    )
+    knots, levels = np.insert(far, 1, hidden), np.insert(values, 1, observed)
+    return Observation(knots, levels)
 
 
 def recover(x: Array, seed: int) -> tuple[Array, Observation]:

@@ -16,6 +16,8 @@ from . import _doubts
 from ._fourier import aaft, cross_fade, iaaft, randomise_phases
 from ._latent import recover
 
+_MAX_SURROGATES = 10**7
+
 
 class Recipe(NamedTuple):
     """A method with its checked options."""
@@ -32,6 +34,10 @@ class Recipe(NamedTuple):
     def prepare(self, x: Array, rng: np.random.Generator) -> "Null":
         return self.kind(x, self, rng)
 
+    def shorten(self, x: Array) -> Array:
+        """Match the ends, if this method does."""
+        return cross_fade(x) if self.kind.periodic and self.match_ends else x
+
     def check(self, epochs: Epochs) -> None:
         epochs.refuse_gaps("a surrogate")
         epochs.check_length(2, "A surrogate")
@@ -39,6 +45,14 @@ class Recipe(NamedTuple):
         open_ends = self.kind.periodic and not self.match_ends
         doubts = self.kind.doubts + (_doubts.OPEN_ENDS,) * open_ends
         _doubts.warn_of_doubts(epochs, self.method, doubts)
+
+
+def check_count(n_surrogates: Any, least: int = 1) -> int:
+    if (count := check_int(n_surrogates, "n_surrogates", low=least)) > _MAX_SURROGATES:
+        raise ValueError(
+            f"n_surrogates must be at most {_MAX_SURROGATES:,}, got {count:,}."
+        )
+    return count
 
 
 def check_recipe(method: Any, joint: Any, max_iter: Any, match_ends: Any) -> Recipe:
@@ -58,7 +72,7 @@ class Null(ABC):
 
     def __init__(self, x: Array, recipe: Recipe, rng: np.random.Generator) -> None:
         self.recipe = recipe
-        self.observed = self._matched(x)
+        self.observed = recipe.shorten(x)
 
     @abstractmethod
     def draw(self, count: int, rng: np.random.Generator) -> Array:
@@ -68,9 +82,6 @@ class Null(ABC):
         size = max(1, _limits.BLOCK_SIZE // (4 * self.observed.size))
         for first in range(0, count, size):
             yield self.draw(min(size, count - first), rng)
-
-    def _matched(self, x: Array) -> Array:
-        return cross_fade(x) if self.periodic and self.recipe.match_ends else x
 
     def _shape(self, count: int) -> tuple[int, int, int]:
         """Return the shape of random numbers, which joint channels share."""
@@ -127,7 +138,7 @@ class Latent(Null):
     def __init__(self, x: Array, recipe: Recipe, rng: np.random.Generator) -> None:
         self.recipe, seed = recipe, int(rng.integers(2**63))
         hidden, self.maps = zip(*(recover(channel, seed) for channel in x), strict=True)
-        self.hidden = self._matched(np.array(hidden))
+        self.hidden = recipe.shorten(np.array(hidden))
         self.observed = self._observe(self.hidden)
 
     def draw(self, count: int, rng: np.random.Generator) -> Array:

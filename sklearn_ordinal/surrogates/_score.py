@@ -5,15 +5,18 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from sklearn import get_config
 from sklearn.base import is_classifier
 from sklearn.model_selection import check_cv, cross_val_score
+from sklearn.utils.metadata_routing import get_routing_for_object
 
 from .._data._reading import read_epochs
+from .._utils._folds import Folds
 from .._utils._parallel import progress, run_tasks
-from .._utils._params import check_int, check_n_jobs, check_rng, check_verbose
+from .._utils._params import check_n_jobs, check_rng, check_verbose
 from .._utils._typing import Array, Seed
 from ._inputs import Form, epoch_rng
-from ._methods import Null, check_recipe
+from ._methods import Null, check_count, check_recipe
 from ._significance import rank_pvalues
 
 
@@ -62,11 +65,15 @@ def surrogate_test_score(
         (1 + the number of those that are at least as high) / (1 + n_surrogates).
     """
     recipe = check_recipe(method, joint, max_iter, match_ends)
-    count = check_int(n_surrogates, "n_surrogates")
+    count = check_count(n_surrogates)
     n_jobs, verbose = check_n_jobs(n_jobs), check_verbose(verbose)
     recipe.check(epochs := read_epochs(X))
     splitter = check_cv(cv, y, classifier=is_classifier(estimator))
-    folds = list(splitter.split(np.zeros(len(epochs)), y, groups))
+    for_split = {"groups": groups}
+    if params and get_config()["enable_metadata_routing"]:
+        wanted = get_routing_for_object(splitter).consumes("split", params)
+        for_split |= {name: params[name] for name in wanted}
+    folds = Folds(splitter, list(splitter.split(np.zeros(len(epochs)), y, **for_split)))
     options = {
         "cv": folds,
         "scoring": scoring,

@@ -2,27 +2,34 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from copy import copy
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
-from scipy import sparse
 from sklearn.base import MetaEstimatorMixin, clone
+from sklearn.exceptions import NotFittedError
 
 from .._data._epochs import Epochs
-from .._data._samples import as_numeric
+from .._data._recording import read_recording
+from .._engine._course import TimeCourse
 from .._engine._estimator import warn_of_changes
+from .._engine._learning import learns_nothing
+from .._engine._tracking import time_course
 from .._engine._transformers import SeriesTransformer
+from .._engine._windows import require_windows
 from .._utils._limits import check_output_size
 from .._utils._parallel import progress, run_tasks
-from .._utils._params import check_int, check_option, check_rng
+from .._utils._params import check_option, check_rng
 from .._utils._typing import Array, Seed
 from .._utils._warnings import warn
 from ..exceptions import CalibrationWarning
-from ._inputs import Form, epoch_rng
-from ._methods import Recipe, check_recipe
+from ._course import SurrogateExtractor, some_windows
+from ._inputs import Form
+from ._methods import Recipe, check_count, check_recipe
+from ._sampling import Sampler, observed
 from ._significance import ALTERNATIVES, SurrogateResult, judge
-from ._wrapped import changed_params, reads_amplitude
+from ._wrapped import changed_params, fits_its_epochs, reads_amplitude
 
 
 class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
@@ -136,22 +143,97 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
         epochs = self._read_like_fit(X)
         return self._collect(self._samples(epochs), len(epochs), self._n_statistics)
 
+    def time_course(
+        self,
+        recording: Any,
+        *,
+        window: int,
+        step: int | None = None,
+        sfreq: float | None = None,
+    ) -> TimeCourse:
+        """Test each window of a recording against its own surrogates.
+
+        This needs no `fit`, unless `estimator` learns; then fit it on other data.
+
+        Parameters
+        ----------
+        recording : array-like, data frame, mne.io.Raw or Recording
+            `(n_channels, n_times)`, read span by span. No window spans a gap.
+        window : int
+            Samples in a window.
+        %(step)s
+        %(sfreq)s
+
+        Returns
+        -------
+        course : TimeCourse
+            `course["zscore"]` and `course["pvalue"]` have a column for each feature.
+            The p-values are not corrected for the number of windows. A window that
+            holds a NaN gives NaN, if `estimator` has `nan_policy="omit"`.
+        """
+        self._check_run_options()
+        source, windows = (
+            read_recording(recording, sfreq),
+            require_windows(window, step),
+        )
+        allow_nan = getattr(self.estimator, "nan_policy", None) == "omit"
+        examples, fitted = some_windows(source, windows, allow_nan), self
+        if not hasattr(self, "estimator_"):
+            if hasattr(self.estimator, "transform") and not learns_nothing(
+                self.estimator
+            ):
+                raise NotFittedError(
+                    "The estimator may learn from its input, so call fit first, on "
+                    "epochs from outside this recording."
+                )
+            flat = (
+                not hasattr(self.estimator, "transform")
+                and len(getattr(recording, "shape", ())) == 1
+            )
+            fitted = self._unjudged(examples[:1, 0] if flat else examples[:1])
+        epochs = fitted._read_like_fit(examples)
+        names = [name.removeprefix("zscore__") for name in fitted._column_names()]
+        self._warn_if_too_few(len(names))
+        extractor = SurrogateExtractor(
+            fitted._sampler(epochs), self._judge(), names, allow_nan
+        )
+        channels = source._name_channels(None)
+        return time_course(
+            extractor,
+            source,
+            windows,
+            channels,
+            n_jobs=self.n_jobs,
+            verbose=self.verbose,
+        )
+
+    def _unjudged(self, X: Any) -> Self:
+        """Return a copy that is ready to test, without having tested `X`."""
+        ready = copy(self)
+        epochs = ready._read_for_fit(X)
+        ready.estimator_, _, _, ready.seed_, _ = sampler = ready._new_sampler(epochs)
+        ready._n_statistics = sampler.width(epochs)
+        ready._remember(X, epochs)
+        return ready
+
     @property
     def _reads_amplitude(self) -> bool:
         return reads_amplitude(self.estimator_)
 
-    def _fit(self, epochs: Epochs) -> None:
+    def _new_sampler(self, epochs: Epochs) -> Sampler:
         recipe, form = self._recipe(), Form.of(epochs)
-        self._judge()
-        recipe.check(epochs)
         seed = int(check_rng(self.random_state).integers(2**63))
         estimator = self._fit_estimator(epochs, recipe, form, seed)
-        first = _observed(recipe, seed, next(epochs.floats()))
-        width = _statistics(estimator, form, first[None]).shape[1]
-        samples = self._run(epochs, estimator, recipe, form, seed)
-        result = self._collect(samples, len(epochs), width)
-        self.estimator_, self.seed_, self._n_statistics = estimator, seed, width
-        self.n_iter_ = recipe.max_iter
+        return Sampler(estimator, form, recipe, seed, int(self.n_surrogates))
+
+    def _fit(self, epochs: Epochs) -> None:
+        self._judge()
+        self._recipe().check(epochs)
+        sampler = self._new_sampler(epochs)
+        width = sampler.width(epochs)
+        result = self._collect(self._run(epochs, sampler), len(epochs), width)
+        self.estimator_, self.seed_ = sampler.estimator, sampler.seed
+        self._n_statistics, self.n_iter_ = width, sampler.recipe.max_iter
         self.statistic_, self.null_distribution_, self.zscores_ = result[:3]
         self.pvalues_, self.gaussian_pvalues_ = result[3:]
 
@@ -171,7 +253,7 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
         return [f"zscore__{name}" for name in names]
 
     def _recipe(self) -> Recipe:
-        check_int(self.n_surrogates, "n_surrogates", low=2)
+        check_count(self.n_surrogates, least=2)
         return check_recipe(self.method, self.joint, self.max_iter, self.match_ends)
 
     def _judge(self) -> partial:
@@ -194,15 +276,18 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
                 f"estimator must be a transformer or a function, got "
                 f"{self.estimator!r}."
             )
-        observed = self._map(partial(_observed, recipe, seed), epochs, 1)
+        series: Iterator[Array]
+        if learns_nothing(self.estimator):  # it looks only at the form of its input
+            series = map(recipe.shorten, epochs.floats())
+        else:
+            series = self._map(partial(observed, recipe, seed), epochs, 1)
         try:
-            estimator = clone(self.estimator).fit(form.present(list(observed)))
+            estimator = clone(self.estimator).fit(form.present(list(series)))
         except ValueError as error:
             if recipe.match_ends and recipe.kind.periodic:
                 error.add_note("match_ends=True makes each epoch a sixteenth shorter.")
             raise
-        parts = [estimator, *estimator.get_params().values()]
-        if any(hasattr(part, "components_") for part in parts):
+        if fits_its_epochs(estimator):
             warn(
                 "The estimator learns from its input, so pvalues_ of the training "
                 "epochs are too small. Use test() on held-out epochs.",
@@ -218,27 +303,36 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
             function, epochs.floats(), n_jobs=self.n_jobs, nanoseconds=work
         )
 
-    def _run(
-        self, epochs: Epochs, estimator: Any, recipe: Recipe, form: Form, seed: int
-    ) -> Iterator[tuple[Array, Array]]:
-        count = int(self.n_surrogates)
-        samples = self._map(
-            partial(_sample, estimator, recipe, form, seed, count), epochs, count
-        )
+    def _run(self, epochs: Epochs, sampler: Sampler) -> Iterator[tuple[Array, Array]]:
+        samples = self._map(sampler.sample, epochs, sampler.n_surrogates)
         yield from progress(
             samples, total=len(epochs), unit="epoch", verbose=self.verbose
         )
 
     def _samples(self, epochs: Epochs) -> Iterator[tuple[Array, Array]]:
+        return self._run(epochs, self._sampler(epochs))
+
+    def _sampler(self, epochs: Epochs) -> Sampler:
         recipe = self._recipe()
         recipe.check(epochs)
         if changed := changed_params(self.estimator, self.estimator_):
             warn_of_changes(changed)
         # A transformer fitted on a table insists on its width; a function does not.
         fits = callable(self.estimator_) or (epochs.lengths == self._n_times).all()
-        flat = self._fitted_on_table and bool(fits)
-        form = Form.of(epochs)._replace(is_table=flat)
-        return self._run(epochs, self.estimator_, recipe, form, self.seed_)
+        form = Form.of(epochs)._replace(is_table=self._fitted_on_table and bool(fits))
+        return Sampler(
+            self.estimator_, form, recipe, self.seed_, int(self.n_surrogates)
+        )
+
+    def _warn_if_too_few(self, width: int) -> None:
+        self._judge()
+        needed = 20 * len(ALTERNATIVES[self.alternative]) * width - 1
+        if self.correction == "fdr" and self.n_surrogates < needed:
+            warn(
+                f"With {width} features, a lone effect needs n_surrogates={needed} to "
+                'reach 0.05 under "fdr". Use more, or correction="max".',
+                UserWarning,
+            )
 
     def _collect(
         self, samples: Iterable[tuple], n_epochs: int, width: int
@@ -247,13 +341,7 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
         check_output_size(
             n_epochs * count, width, "Use fewer epochs, surrogates or features"
         )
-        needed = 20 * len(ALTERNATIVES[self.alternative]) * width - 1
-        if self.correction == "fdr" and count < needed:
-            warn(
-                f"With {width} features, a lone effect needs n_surrogates={needed} to "
-                'reach 0.05 under "fdr". Use more, or correction="max".',
-                UserWarning,
-            )
+        self._warn_if_too_few(width)
         rows = [np.empty((n_epochs, width)) for _ in range(4)]
         result = SurrogateResult(rows[0], np.empty((n_epochs, count, width)), *rows[1:])
         for index, sample in enumerate(samples):
@@ -262,30 +350,3 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
             ):
                 field[index] = values
         return result
-
-
-def _observed(recipe: Recipe, seed: int, x: Array) -> Array:
-    return recipe.prepare(x, epoch_rng(seed, x)).observed
-
-
-def _statistics(estimator: Any, form: Form, epochs: Array) -> Array:
-    X = form.present(epochs)
-    if hasattr(estimator, "transform"):
-        rows = estimator.transform(X)
-    else:
-        rows = [np.ravel(estimator(np.asarray(epoch))) for epoch in X]
-    rows = as_numeric(rows.toarray() if sparse.issparse(rows) else rows)
-    return rows.reshape(len(epochs), -1).astype(np.float64)
-
-
-def _sample(
-    estimator: Any, recipe: Recipe, form: Form, seed: int, count: int, x: Array
-) -> tuple[Array, Array]:
-    """Return the statistics of one epoch and of its surrogates."""
-    rng = epoch_rng(seed, x)
-    null = recipe.prepare(x, rng)
-    statistic = _statistics(estimator, form, null.observed[None])[0]
-    batches = [
-        _statistics(estimator, form, batch) for batch in null.batches(count, rng)
-    ]
-    return statistic, np.vstack(batches)

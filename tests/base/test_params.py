@@ -30,7 +30,7 @@ BAD = [
     ("summary", (), "empty"),
     ("measures", "entropi", r"one of '\w+', '\w+'"),
     ("epsilon", 0, "finite number"),
-    ("epsilon", "auto", "'entropy', 'markov'"),
+    ("epsilon", "auto", "'entropy', 'markov'|a number"),
     ("epsilon", True, "a number"),
     ("quantile", 1, r"\(0, 1\)"),
     ("epsilon_grid", 10**9, "from 1 to"),

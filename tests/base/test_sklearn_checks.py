@@ -23,6 +23,10 @@ def exemptions(estimator):
 
 
 @pytest.mark.filterwarnings("ignore:Only . distinct distribution")
+# scikit-learn's own check_cv warns on its way to refusing an infinite y.
+@pytest.mark.filterwarnings(
+    "ignore:invalid value encountered in cast:RuntimeWarning:sklearn.externals"
+)
 @estimator_checks.parametrize_with_checks(
     FOR_SKLEARN_CHECKS, expected_failed_checks=exemptions
 )

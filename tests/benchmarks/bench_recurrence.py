@@ -1,11 +1,15 @@
-"""Choosing ε among 100, against dense matrices with cached distances."""
+"""Recurrence quantification against pyunicorn, and ε against dense matrices."""
+
+from functools import partial
 
 import numpy as np
+from pyunicorn.timeseries import RecurrencePlot
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import cdist
-from timing import best_times, compare, peak_megabytes
+from timing import ar2, best_times, compare, peak_megabytes
 
+from sklearn_ordinal import RecurrenceFeatures
 from sklearn_ordinal.datasets import make_heteroclinic
 from sklearn_ordinal.recurrence import choose_epsilon, recurrence_domains
 
@@ -14,7 +18,28 @@ def contour(n_times):
     return make_heteroclinic(1, n_times, noise=0.02, random_state=0).data
 
 
+def quantification(job, ours, theirs):
+    X = ar2(20, 1024).astype(np.float32).astype(float)  # pyunicorn rounds to float32
+    features = RecurrenceFeatures(**ours).fit(X)
+    names = "recurrence_rate determinism laminarity average_diaglength max_diaglength"
+    names = [*names.split(), "diag_entropy", "trapping_time"]
+
+    def peer():
+        plots = (RecurrencePlot(x, dim=3, tau=1, silence_level=2, **theirs) for x in X)
+        return [[getattr(plot, name)() for name in names] for plot in plots]
+
+    np.testing.assert_allclose(features.transform(X), peer(), rtol=1e-4)
+    compare(f"{job} / pyunicorn", lambda: features.transform(X), peer, len(X), "window")
+
+
 if __name__ == "__main__":
+    quantification("recurrence measures", {}, {"threshold_std": 0.5})
+    quantification("at a fixed rate", *[{"recurrence_rate": 0.05}] * 2)
+    euclidean = {"metric": "euclidean"}
+    quantification("Euclidean", euclidean, euclidean | {"threshold_std": 0.5})
+    run = partial(RecurrenceFeatures().fit_transform, ar2(1, 50_000))
+    print(f"50,000 samples: {best_times(run)[0]:.2f} s, {peak_megabytes(run):.0f} MB")
+
     X = contour(5000)
     grid, distances = choose_epsilon(X).grid, cdist(X[0].T, X[0].T)
 

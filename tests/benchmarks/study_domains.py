@@ -1,7 +1,7 @@
-"""Recurrence domains of many noisy channels: simulated, and the N400 averages.
+"""The tables of `docs/recurrence.md`, from the data in `SKLEARN_ORDINAL_DATA`.
 
-The real data are `<SKLEARN_ORDINAL_DATA>/n400/*-ave.fif`: the Control and Violation
-averages of 26 subjects, from A. J. Newman's "Neural Data Science" (CC BY-NC).
+The N400 averages are from A. J. Newman's "Neural Data Science" (CC BY-NC), and
+`docs/datasets.md` credits the others.
 """
 
 import os
@@ -9,86 +9,102 @@ import sys
 import warnings
 from pathlib import Path
 
-import matplotlib.pyplot as plt
-import mne
 import numpy as np
+from sklearn.cluster import KMeans
+from sklearn.decomposition import PCA
 from sklearn.linear_model import LogisticRegression
-from sklearn.model_selection import GridSearchCV, GroupKFold, cross_val_score
-from sklearn.pipeline import Pipeline, make_pipeline
+from sklearn.metrics import adjusted_mutual_info_score
+from sklearn.model_selection import GroupKFold, cross_val_score
+from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from sklearn_ordinal import RecurrenceDomainSegmenter
-from sklearn_ordinal.plotting import plot_alignment
+from sklearn_ordinal import FeatureSearchCV, RecurrenceDomainSegmenter
+from sklearn_ordinal.recurrence import compare_domains
 
 sys.path.insert(0, str(Path(__file__).parents[2]))
+from tests.recurrence import tasks
 from tests.recurrence.cycles import make_cycles
 
-CONDITIONS = ["Control", "Violation"]
+DATA = Path(os.environ["SKLEARN_ORDINAL_DATA"])
+TEMPLATES = {"alignment": "template", "measures": "amplitude"}
 
 
-def classifier(**options):
-    steps = RecurrenceDomainSegmenter(**options), StandardScaler(), LogisticRegression()
-    return Pipeline(list(zip(["segment", "scale", "classify"], steps, strict=True)))
-
-
-def simulated():
+def noisy_channels():
     for options in ({}, {"alignment": "centroid"}, {"n_components": 3}):
         for noise in (0.1, 0.2):
+            model = tasks.classifier(**options)
             scores = [
-                cross_val_score(
-                    classifier(**options), *make_cycles("reversed", seed, 40, 59, noise)
-                )
+                cross_val_score(model, *make_cycles("reversed", seed, 40, 59, noise))
                 for seed in range(3)
             ]
             print(f"simulated, sd {noise}, {options}: {np.mean(scores):.2f}")
 
 
-def real():
-    paths = sorted(Path(os.environ["SKLEARN_ORDINAL_DATA"], "n400").glob("*-ave.fif"))
-    erps = [mne.read_evokeds(p, c, verbose=False) for c in CONDITIONS for p in paths]
-    X, times = np.array([erp.data for erp in erps]) * 1e6, erps[0].times
-    y, subjects = np.divmod(np.arange(len(X)), len(paths))
-
-    def report(name, model, X=X, **options):
-        scores = cross_val_score(
-            model, X, y, groups=subjects, cv=GroupKFold(13), n_jobs=-1, **options
+def planted():
+    folder, quarters = DATA / "eegmmidb", np.tile(np.arange(256) // 64, 20)
+    for snr in (3, 1, 0.5, 0.25):
+        found = tasks.planted_score(folder, snr, alignment="template")
+        print(
+            f"SNR {snr}: templates {found:.2f}, defaults "
+            f"{tasks.planted_score(folder, snr):.2f}"
         )
-        print(f"N400, {name}: {scores.mean():.3f}")
-
-    report("defaults", classifier())
-    grid = {
-        "segment__n_components": [None, 3],
-        "segment__alignment": ["hausdorff", "centroid"],
-        "segment__quantile": [0.3, 0.5, 0.77],
-        "segment__theta": [0.2, 0.4, 0.7],
-    }
-    search = GridSearchCV(classifier(), grid, cv=GroupKFold(4))
-    report("nested search", search, params={"groups": subjects})
-    means = X[:, :, (times >= 0.3) & (times <= 0.5)].mean(axis=-1)
-    report(
-        "mean of 300-500 ms",
-        make_pipeline(StandardScaler(), LogisticRegression()),
-        means,
+    truths = [tasks.planted_trials(folder, 1, seed)[1][40:] for seed in range(3)]
+    print(
+        f"fixed windows: {np.mean([tasks.agreement(t, quarters) for t in truths]):.2f}"
     )
 
-    figure, axes = plt.subplots(3, 1, figsize=(11, 13), layout="constrained")
-    plain = RecurrenceDomainSegmenter().fit(X)
-    reduced = RecurrenceDomainSegmenter(n_components=3, alignment="centroid", theta=0.3)
-    pictures = {
-        "Before alignment": plain.segment(X, aligned=False),
-        "Aligned with the defaults": plain.labels_,
-        "Three components, centroids, theta 0.3": reduced.fit(X).labels_,
+
+def n400(conditions):
+    X, y, subjects, times = tasks.n400(DATA / "n400", conditions)
+
+    def score(model, X=X, y=y, **options):
+        return tasks.n400_accuracy(model, X, y, subjects, n_jobs=-1, **options)
+
+    templates, rng = tasks.classifier(**TEMPLATES), np.random.default_rng(0)
+    grid = {"segment__epsilon": [0.1, 0.15, 0.2, 0.3, 0.4, 0.6]}  # µV
+    search = FeatureSearchCV(templates, grid, cv=GroupKFold(4))
+    swaps = [y ^ rng.integers(2, size=26)[subjects] for _ in range(20)]
+    means = X[:, :, (times >= 0.3) & (times <= 0.5)].mean(axis=-1)
+    scores = {
+        "templates": score(templates),
+        "nested search over ε": score(search, params={"groups": subjects}),
+        "shuffled": np.mean([score(templates, y=swapped) for swapped in swaps]),
+        "defaults": score(tasks.classifier()),
+        "300 to 500 ms": score(
+            make_pipeline(StandardScaler(), LogisticRegression()), means
+        ),
     }
-    for ax, (title, labels) in zip(axes, pictures.items(), strict=True):
-        print(f"{title}: {np.mean(labels == -1):.0%} of the samples unmatched")
-        plot_alignment(labels, times=times, ax=ax).axhline(
-            len(paths) - 0.5, color="red"
+    print(conditions, {name: round(float(value), 2) for name, value in scores.items()})
+    for options in (TEMPLATES, {}):
+        labels = RecurrenceDomainSegmenter(**options).fit(X).labels_
+        p = compare_domains(labels, y, subjects, random_state=0).pvalues
+        print(
+            f"compare_domains, {options}: least p {p.min()} at {times[p.argmin()]:.2f} "
+            "s"
         )
-        ax.set_title(f"{title} (Control above, Violation below)")
-    figure.savefig("n400.png", dpi=90)
+
+
+def recordings(task, path):
+    scores, rng = [], np.random.default_rng(0)
+    for course, truth in task(DATA / path):
+        known, labels = truth >= 0, tasks.states(course)
+        k_means = KMeans(np.unique(truth[known]).size, n_init=10, random_state=0)
+        clusters = k_means.fit_predict(
+            PCA(3, random_state=0).fit_transform(course.values)
+        )
+        found = labels, clusters, rng.permutation(labels)
+        scores.append(
+            [adjusted_mutual_info_score(truth[known], f[known]) for f in found]
+        )
+    print(f"{path}: domains, k-means, shuffled", np.mean(scores, axis=0).round(2))
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", UserWarning)
-    simulated()
-    real()
+    os.environ["PYTHONWARNINGS"] = "ignore::UserWarning"
+    noisy_channels()
+    planted()
+    n400(tasks.SENTENCES)
+    n400(tasks.IN_NOISE)
+    recordings(tasks.michigan, "michigan/seizure.npz")
+    recordings(tasks.operations, "anaesthesia/runs.npz")

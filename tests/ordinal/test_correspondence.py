@@ -113,7 +113,9 @@ def test_grid_search_on_siena_by_patient(siena):
 @pytest.mark.parametrize(("n_channels", "order"), [(5, 4), (12, 3), (4, 9)])
 def test_channel_correspondence_equals_naive(n_channels, order, rng, tiny_blocks):
     x = rng.normal(size=(n_channels, 700)).cumsum(axis=1)
-    course = channel_correspondence(x, order, 2, window=200, step=25, n_components=2)
+    course = channel_correspondence(
+        x, order, 2, window=200, step=25, n_components=2, sfreq=14
+    )
     coordinates, inertias = zip(
         *(
             naive.correspondence(naive.channel_table(part, order, 2, "falling"))
@@ -122,7 +124,7 @@ def test_channel_correspondence_equals_naive(n_channels, order, rng, tiny_blocks
         strict=True,
     )
     for axis in range(2):
-        expected = naive.align_signs(np.array(coordinates)[:, :, axis])
+        expected = naive.align_signs(np.array(coordinates)[:, :, axis], 17)  # 30 s
         np.testing.assert_allclose(
             course["coordinate"][:, axis::2], expected, atol=1e-9
         )

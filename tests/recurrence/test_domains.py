@@ -165,7 +165,7 @@ def test_the_papers_grammar(form):
         (lambda: spanning_tree([1]), "at least 2"),
         (lambda: choose_epsilon([[0, 1]], epsilon_grid=[2, 1]), "increasing"),
         (lambda: recurrence_grammar([[0, 0], [0.5, 0]]), "only 0 and 1"),
-        (lambda: markov_utility([0, -1]), "labels"),
+        (lambda: markov_utility([0, -2]), "labels"),
     ],
 )
 def test_bad_input(call, message):

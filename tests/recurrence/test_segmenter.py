@@ -1,9 +1,7 @@
 import pickle
 
-import mne
 import numpy as np
 import pytest
-from pytest import approx
 from sklearn.decomposition import PCA
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import adjusted_rand_score
@@ -180,22 +178,14 @@ def test_names():
     ]
 
 
-def test_grand_averages_of_real_erps(real_data):
-    subjects = [
-        mne.read_evokeds(p, verbose=False) for p in sorted(real_data("n400").iterdir())
-    ]
-    X = [
-        np.mean([e.data for s in subjects for e in s if e.comment == condition], 0)
-        * 1e6
-        for condition in ("Control", "Violation")
-    ]
-    segmenter, times = (
-        RecurrenceDomainSegmenter(quantile=0.77).fit(X),
-        subjects[0][0].times,
+@pytest.mark.parametrize("seed", range(5))
+def test_the_papers_quantile_merges_saddles(seed):
+    ensemble = make_heteroclinic(20, random_state=seed)
+    segmenter = RecurrenceDomainSegmenter(quantile=0.7).fit(ensemble.data)
+    inside = segmenter.labels_ != 0
+    assert segmenter.n_domains_ == 3
+    assert (
+        0.35
+        < adjusted_rand_score(ensemble.saddle[inside], segmenter.labels_[inside])
+        < 0.55
     )
-    assert segmenter.epsilon_ == approx(0.59, abs=0.005)
-    for labels in segmenter.labels_:
-        assert labels[0] > 0
-        assert (labels[times <= 0.09] == labels[0]).all()
-    control, violation = map(set, segmenter.labels_[:, times > 0.3])
-    assert not (control & violation) - {0}

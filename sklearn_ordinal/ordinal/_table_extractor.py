@@ -1,0 +1,51 @@
+"""The counter's table, for each window of a recording."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._engine._extractor import Extractor
+from .._engine._windows import Block, Windows
+from .._utils._typing import Array
+from ._counts import PatternTable
+from ._patterns import Shared
+
+
+class TableExtractor(Extractor):
+    def __init__(self, table: PatternTable) -> None:
+        self.table, self.widest = table, max(table.embeddings)
+        self.allow_nan = self.widest.omit_nan
+
+    def compute(self, block: Block) -> Array:
+        parts = []
+        for patterns in Shared(block, self.table.embeddings).patterns():
+            found = self.table.histograms(patterns)
+            dense = np.zeros((found.n_seen.size, found.n_symbols))
+            dense[found.spread(np.arange(len(dense))), found.symbols] = found.values
+            if self.table.scaling != "count":
+                dense[found.n_seen.ravel() == 0] = np.nan
+            parts.append(dense.reshape(*found.shape, -1).swapaxes(2, 3))
+        return np.stack(parts, axis=2).reshape(len(block.samples), -1, found.shape[2])
+
+    def column_names(self, channels: Sequence[str], length: int) -> list[str]:
+        return self.table.column_names(channels)
+
+    def harm_of_flat(self, n_channels: int) -> str:
+        pools = self.table.pool_channels and n_channels > 1
+        return "distorts the pooled patterns" if pools else ""
+
+    def min_length(self) -> tuple[int, str]:
+        return self.widest.min_length()
+
+    def footprint(self, windows: Windows) -> int:
+        return max(windows.step, 4 * len(self.table.embeddings) * self.widest.n_codes)
+
+    def nanoseconds(self, windows: Windows) -> float:
+        return (
+            self.widest.nanoseconds
+            * len(self.table.embeddings)
+            * self.footprint(windows)
+        )
+
+    def warn_if_unreliable(self, length: int, n_channels: int) -> None:
+        self.widest.warn_if_undersampled(length)

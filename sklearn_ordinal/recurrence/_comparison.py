@@ -1,0 +1,151 @@
+"""A permutation test of whether conditions differ in their domains."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+from sklearn.utils.multiclass import type_of_target
+
+from .._utils._params import check_int, check_rng
+from .._utils._typing import Array, Seed
+from .._utils._warnings import warn
+from ._domains import check_labels
+
+
+class DomainComparison(NamedTuple):
+    """What `compare_domains` finds at each time.
+
+    Attributes
+    ----------
+    statistic : ndarray of shape (n_times,)
+        Pearson's χ² of the table of conditions against labels.
+    pvalues : ndarray of shape (n_times,)
+        Corrected for the number of times. Reject where p <= α.
+    null_distribution : ndarray of shape (n_permutations,)
+        The largest χ² over time in each permutation.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.recurrence import compare_domains
+    >>> compare_domains([[1], [1], [2], [2]], [0, 0, 1, 1]).statistic
+    array([4.])
+    """
+
+    statistic: Array
+    pvalues: Array
+    null_distribution: Array
+
+
+def compare_domains(
+    labels: Any,
+    y: Any,
+    groups: Any = None,
+    *,
+    n_permutations: int = 999,
+    random_state: Seed = None,
+) -> DomainComparison:
+    """Test at each time whether conditions are in different domains.
+
+    The χ² at each time is held against the largest over all times under shuffled
+    conditions, so the chance of any false discovery is at most α. The labels must come
+    from one segmenter for all conditions.
+
+    Parameters
+    ----------
+    labels : array-like of shape (n_epochs, n_times)
+        Aligned domains, such as a segmenter's `labels_`.
+    y : array-like of shape (n_epochs,)
+        The condition of each epoch.
+    groups : array-like of shape (n_epochs,), default=None
+        The subject of each epoch. Conditions are then shuffled within each subject, or
+        between whole subjects if none has more than one.
+    n_permutations : int, default=999
+        How often to shuffle, up to a million.
+    random_state : int, Generator or RandomState, default=None
+        Pass an int for results that repeat.
+
+    Returns
+    -------
+    result : DomainComparison
+        The `statistic` and `pvalues` at each time, and the `null_distribution`.
+
+    See Also
+    --------
+    RecurrenceDomainSegmenter : Gives the labels.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.recurrence import compare_domains
+    >>> labels = [[1, 1, 2]] * 8 + [[1, 2, 2]] * 8  # the second half switches earlier
+    >>> compare_domains(labels, [0] * 8 + [1] * 8, random_state=0).pvalues <= 0.05
+    array([False,  True, False])
+    """
+    count = check_int(n_permutations, "n_permutations", high=10**6)
+    rows = [check_labels(row, unmatched=True) for row in labels]
+    if len({row.size for row in rows}) != 1:
+        raise ValueError(
+            "labels must hold equally long epochs, whose times correspond."
+        )
+    conditions = _codes(y, "y", len(rows))
+    if conditions.max() == 0 or type_of_target(y) == "continuous":
+        raise ValueError("y must name two or more conditions.")
+    subjects = 0 * conditions if groups is None else _codes(groups, "groups", len(rows))
+    table = _Table(np.array(rows))
+    statistic = table.chi_square(conditions)
+    shuffles = _shuffles(conditions, subjects, count, check_rng(random_state))
+    null = np.array([table.chi_square(shuffled).max() for shuffled in shuffles])
+    below = np.searchsorted(np.sort(null), statistic - 1e-9 * len(rows))  # keeps ties
+    return DomainComparison(statistic, (1 + count - below) / (1 + count), null)
+
+
+def _codes(values: Any, name: str, n_epochs: int) -> Array:
+    if np.shape(values) != (n_epochs,):
+        raise ValueError(
+            f"{name} must hold one value for each of the {n_epochs} epochs, got shape "
+            f"{np.shape(values)}."
+        )
+    if any(value is None or value != value for value in values):
+        raise ValueError(f"{name} has missing values. Leave those epochs out.")
+    return np.unique(values, return_inverse=True)[1]
+
+
+class _Table:
+    """Which epochs fall into each cell, a cell being one label at one time."""
+
+    def __init__(self, labels: Array) -> None:
+        n_epochs, n_times = labels.shape
+        kinds = np.unique(labels, return_inverse=True)[1].reshape(labels.shape)
+        keys, cells = np.unique(
+            np.arange(n_times) * (kinds.max() + 1) + kinds, return_inverse=True
+        )
+        epochs = np.arange(n_epochs).repeat(n_times)
+        self.members = sparse.csr_array((np.ones(labels.size), (cells.ravel(), epochs)))
+        self.times, self.totals = keys // (kinds.max() + 1), self.members.sum(axis=1)
+
+    def chi_square(self, conditions: Array) -> Array:
+        indicators = np.eye(conditions.max() + 1)[conditions]
+        expected = np.outer(self.totals, indicators.mean(axis=0))
+        terms = (self.members @ indicators - expected) ** 2 / expected
+        return np.bincount(self.times, terms.sum(axis=1))
+
+
+def _shuffles(
+    conditions: Array, subjects: Array, count: int, rng: np.random.Generator
+) -> Iterator[Array]:
+    pairs = np.unique(np.c_[subjects, conditions], axis=0)
+    n_mixed, places = np.sum(np.bincount(pairs[:, 0]) > 1), np.argsort(subjects)
+    if 0 < 2 * n_mixed < subjects.max() + 1:
+        warn(
+            f"Only {n_mixed} groups hold several conditions, and only they are "
+            "shuffled."
+        )
+    for _ in range(count):
+        if n_mixed:
+            shuffled = np.empty_like(conditions)
+            shuffled[places] = conditions[
+                np.lexsort((rng.random(places.size), subjects))
+            ]
+            yield shuffled
+        else:
+            yield rng.permutation(pairs[:, 1])[subjects]

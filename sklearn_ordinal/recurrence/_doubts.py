@@ -1,0 +1,82 @@
+"""Warnings about segmentations that mean less than they seem to."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._utils._typing import Array
+from .._utils._warnings import warn
+from ._alignment import UNMATCHED
+from ._domains import DomainRule
+from ._tree import SpanningTree
+
+_RARE = 0.01  # of the links
+
+
+def warn_if_few(n_domains: int, epsilon: float) -> None:
+    if n_domains == 0:
+        warn(
+            f"No domain was found at epsilon={epsilon:g}, so the features are "
+            "constant. Raise epsilon, or lower min_occupancy or min_dwell.",
+            UserWarning,
+        )
+    elif n_domains == 1:
+        warn(
+            f"Only one shared domain was found at epsilon={epsilon:g}. Lower epsilon "
+            "or theta, and remove any offset from the signal.",
+            UserWarning,
+        )
+
+
+def warn_if_unshared(labels: Sequence[Array]) -> None:
+    unmatched = np.mean(np.concatenate(labels) == UNMATCHED)
+    if unmatched > 0.5:
+        warn(
+            f"{unmatched:.0%} of the training samples are unmatched. For many noisy "
+            'channels set n_components or alignment="centroid"; or else raise theta '
+            "or max_domains.",
+            UserWarning,
+        )
+    n_epochs = np.bincount(np.concatenate([np.unique(row[row > 0]) for row in labels]))[
+        1:
+    ]
+    if len(labels) > 1 and 2 * (lone := np.sum(n_epochs == 1)) > n_epochs.size:
+        warn(
+            f"{lone} of the {n_epochs.size} kept domains occur in one epoch only, so "
+            'they say little about others. Set rank_by="epochs", or for trials that '
+            'are locked to an event, alignment="template".',
+            UserWarning,
+        )
+
+
+def warn_if_nothing_recurs(trees: Sequence[SpanningTree], epsilons: Array) -> None:
+    links = [
+        tree.edges[tree.lengths < e] for tree, e in zip(trees, epsilons, strict=True)
+    ]
+    lags = abs(np.diff(np.concatenate(links).astype(np.int64)))
+    if (n_returns := np.sum(lags > 1)) < _RARE * lags.size and lags.size >= 1 / _RARE:
+        warn(
+            f"Only {n_returns} of the {lags.size:,} links below epsilon are "
+            "recurrences; the others join neighbours in time. The domains therefore "
+            "only mark where the signal moves slowly. For trials that are locked to an "
+            'event, set alignment="template". For a long recording, pass a time '
+            "course.",
+            UserWarning,
+        )
+
+
+def warn_if_markov_drops_most(
+    rule: DomainRule, trees: Sequence[SpanningTree], epsilons: Array
+) -> None:
+    def transient(rule: DomainRule) -> float:
+        return np.mean(np.concatenate([*map(rule.labels, trees, epsilons)]) == 0).item()
+
+    if (share := transient(rule)) > 0.5 and rule.min_occupancy:
+        without = transient(rule._replace(min_occupancy=0))
+        warn(
+            f'With epsilon="markov", {share:.0%} of the samples are transient, and '
+            f"with min_occupancy=0 at that epsilon {without:.0%}. The criterion "
+            "favours many short domains, so lower min_occupancy or use "
+            'epsilon="entropy".',
+            UserWarning,
+        )

@@ -1,0 +1,83 @@
+"""The statistics of one epoch and of its surrogates."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from .._data._epochs import Epochs
+from .._data._samples import as_numeric
+from .._utils._numbers import centred, ratio
+from .._utils._typing import Array
+from ._inputs import Form, epoch_rng
+from ._methods import Recipe
+
+
+def observed(recipe: Recipe, seed: int, x: Array) -> Array:
+    """Return the epoch as its surrogates will be compared with it."""
+    return recipe.prepare(x, epoch_rng(seed, x)).observed
+
+
+class Sampler(NamedTuple):
+    estimator: Any
+    form: Form
+    recipe: Recipe
+    seed: int
+    n_surrogates: int
+
+    def statistics(self, epochs: Array) -> Array:
+        X = self.form.present(epochs)
+        if hasattr(self.estimator, "transform"):
+            rows = self.estimator.transform(X)
+        else:
+            rows = [np.ravel(self.estimator(np.asarray(epoch))) for epoch in X]
+        rows = as_numeric(rows.toarray() if sparse.issparse(rows) else rows)
+        return rows.reshape(len(epochs), -1).astype(np.float64)
+
+    def width(self, epochs: Epochs) -> int:
+        """Return the number of statistics."""
+        return self.statistics(self.recipe.shorten(next(epochs.floats()))[None]).shape[
+            1
+        ]
+
+    def sample(self, x: Array) -> tuple[Array, Array]:
+        """Return the statistics of one epoch and of its surrogates."""
+        rng = epoch_rng(self.seed, x)
+        null = self.recipe.prepare(x, rng)
+        statistic = self.statistics(null.observed[None])[0]
+        values = np.vstack(
+            [*map(self.statistics, null.batches(self.n_surrogates, rng))]
+        )
+        kept = self._only_rounding_differs(null.observed, statistic, values)
+        values[:, kept] = statistic[kept]
+        return statistic, values
+
+    def _only_rounding_differs(
+        self, x: Array, statistic: Array, values: Array
+    ) -> Array:
+        """Find the statistics that the method keeps, such as the mean of a shuffle.
+
+        Near 0, their size does not say how large rounding errors are. So they are held
+        against the effect of nudging the samples, both up and down.
+        """
+        with np.errstate(invalid="ignore", over="ignore"):
+            gaps = abs(values - statistic).max(axis=0)
+            single = (values.astype(np.float32) == values).all(axis=0)
+            kept = np.zeros(gaps.size, bool)
+            for own, size in (
+                (~single, 1e-10),
+                (single & (values % 1).any(axis=0), 1e-5),
+            ):
+                if (own := own & (gaps > 0) & np.isfinite(gaps)).any():
+                    nudged = self.statistics(
+                        x + np.multiply.outer([size, -size], _nudge(x))
+                    )
+                    kept |= own & (gaps <= abs(nudged - statistic).min(axis=0))
+        return kept
+
+
+def _nudge(x: Array) -> Array:
+    """Return a change of offset, gain and shape. A trace of it keeps ranks and ties."""
+    spread = abs(centred(x)).mean(axis=-1, keepdims=True)
+    z = ratio(centred(x), spread)
+    return spread * (1 + z + np.sin(1000 * z))
