@@ -4,6 +4,7 @@ import itertools
 import math
 from collections import Counter
 from itertools import groupby, pairwise, permutations
+from statistics import NormalDist
 
 import numpy as np
 
@@ -63,6 +64,26 @@ def mean_distribution(rows):
 
 def entropy(epoch, *embedding):
     return [shannon(shares(counts(x, *embedding))) for x in epoch]
+
+
+def corrected_entropy(epoch, *embedding):
+    rows = [[code for code in encode(x, *embedding) if code >= 0] for x in epoch]
+    biases = [(len(set(row)) - 1) / (2 * len(row)) if row else np.nan for row in rows]
+    return np.add(entropy(epoch, *embedding), biases)
+
+
+def chance_contingency(epoch, *embedding):
+    rows = [[code for code in encode(x, *embedding) if code >= 0] for x in epoch]
+    if not (rows := [row for row in rows if row]):
+        return np.nan
+    m, k = len(rows), len(set().union(*rows))
+    return (m - 1) * (k - 1) / m * np.mean([1 / len(row) for row in rows])
+
+
+def coarse_grain(x, scale):
+    return np.array(
+        [np.mean(x[t : t + scale]) for t in range(0, len(x) - scale + 1, scale)]
+    )
 
 
 def pooled_entropy(epoch, *embedding):
@@ -488,3 +509,44 @@ def template_path(x, templates, covariance):
         for borders in itertools.combinations(times[1:], len(templates) - 1)
     ]
     return min(paths, key=lambda path: costs[times, path].sum()) + 1
+
+
+# Further measures of single channels
+
+
+def sample_entropy(x, order, radius):
+    runs = np.array([x[t : t + order + 1] for t in range(len(x) - order)])
+    gaps = abs(runs[:, None] - runs)[np.triu_indices(len(runs), 1)]
+    match = (gaps < radius) | (gaps == 0)
+    shorter, longer = match[:, :-1].all(axis=1).sum(), match.all(axis=1).sum()
+    return math.log(shorter / longer) if longer else np.nan
+
+
+def dispersion_entropy(x, order, n_classes):
+    normal = NormalDist(np.mean(x), np.std(x))
+    classes = [min(int(normal.cdf(value) * n_classes), n_classes - 1) for value in x]
+    return shannon(shares(Counter(map(tuple, embed(classes, order, 1)))))
+
+
+def spectral_entropy(x):
+    n, power = len(x), Counter()
+    for k in range(1, n):
+        power[min(k, n - k)] += abs(x @ np.exp(-2j * np.pi * k * np.arange(n) / n)) ** 2
+    return shannon(shares(power))
+
+
+def hjorth_mobility(x):
+    return np.std(np.diff(x)) / np.std(x)
+
+
+def hjorth_complexity(x):
+    return hjorth_mobility(np.diff(x)) / hjorth_mobility(x)
+
+
+def newton_step(energy, hats, slopes):
+    """One step on energy / 2 - Σ ln(slope at each sample and knot)."""
+    parts = hats * slopes / (hats @ slopes)[:, None]
+    scaled = energy * np.outer(slopes, slopes)
+    gradient = scaled.sum(axis=1) - parts.sum(axis=0) - 1
+    step = np.linalg.solve(scaled + parts.T @ parts + np.eye(slopes.size), gradient)
+    return slopes * (1 - step * 0.7 / max(step.max(), 0.7))

@@ -22,6 +22,10 @@ class Annotation(NamedTuple):
     text : str
         What it is.
 
+    See Also
+    --------
+    read_events : Reads them from a table.
+
     Examples
     --------
     >>> from sklearn_ordinal.io import Annotation

@@ -22,6 +22,10 @@ class Stretch(NamedTuple):
     onset : float
         The second at which the first was recorded.
 
+    See Also
+    --------
+    Recording : Holds them in `stretches`.
+
     Examples
     --------
     >>> import numpy as np

@@ -36,6 +36,19 @@ class TimeCourse:
         The recording's events, in seconds.
     stretches : tuple of (start, stop, onset)
         The recording's runs of samples without a gap.
+
+    See Also
+    --------
+    sklearn_ordinal.plotting.plot_time_course : Draws one.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal import WindowedEntropyFeatures
+    >>> from sklearn_ordinal.datasets import make_seizure_recording
+    >>> eeg = make_seizure_recording(60, [(20, 40)], random_state=0)  # simulated
+    >>> course = WindowedEntropyFeatures(window=512).time_course(eeg)
+    >>> course["entropy"].shape, course.times[:3]
+    ((30, 19), array([2., 4., 6.]))
     """
 
     values: Array
@@ -76,7 +89,18 @@ class TimeCourse:
         return list(dict.fromkeys(name.partition("__")[0] for name in self.names))
 
     def names_of(self, measure: str) -> list[str]:
-        """Return the names of one measure's columns."""
+        """Return the names of one measure's columns.
+
+        Parameters
+        ----------
+        measure : str
+            One of `measures`.
+
+        Returns
+        -------
+        names : list of str
+            In the order of the columns.
+        """
         if measure not in self.measures:
             raise KeyError(
                 f"This time course has no {measure!r}, only {self.measures}. Ask for "
@@ -99,7 +123,13 @@ class TimeCourse:
         return f"<TimeCourse of {len(self)} windows: {', '.join(self.measures)}>"
 
     def to_frame(self) -> Any:
-        """Return a pandas DataFrame, indexed by `times`."""
+        """Return a pandas DataFrame, indexed by `times`.
+
+        Returns
+        -------
+        frame : pandas.DataFrame
+            A row for each window, and a column for each name.
+        """
         import pandas as pd
 
         index = pd.Index(self.times, name="sample" if self.sfreq is None else "time")

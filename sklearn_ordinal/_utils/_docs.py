@@ -42,6 +42,33 @@ events : sequence of (start, stop) or (start, stop, text), default=None
     Marked, in the units of the time axis; by default the recording's annotations.
 ax : matplotlib.axes.Axes, default=None
     Where to draw; by default in a new figure.
+data_home : path, default=None
+    By default the environment variable `SKLEARN_ORDINAL_DATA`, or else
+    `~/sklearn_ordinal_data`.
+download_if_missing : bool, default=True
+    If False, missing files raise an error.
+return_X_y : bool, default=False
+    Return `(data, target)` instead of a bunch.
+random_state : int, Generator or RandomState, default=None
+    Pass an int for results that repeat.
+quantile : float, default=0.5
+    For "entropy": the share of the criterion's area that lies below ε.
+epsilon_grid : int or array-like, default=100
+    The candidates, or how many to spread between the median shortest and the
+    median longest edge of the epochs' spanning trees.
+min_dwell : int, default=2
+    A domain holds at least this many consecutive samples.
+min_occupancy : float, default=0.05
+    A domain holds at least this share of its epoch.
+theta : float, default=0.7
+    Domains are the same if their distance, on the unit sphere, is below it.
+joint : bool, default=True
+    Keep the linear relations between channels.
+max_iter : int, default=100
+    The most steps of "iaaft".
+match_ends : bool, default=True
+    For Fourier methods, first fade the last sixteenth of each epoch into its
+    start. The estimator then sees epochs that are so much shorter.
 n_channels_in_ : int
     Number of channels seen in `fit`.
 channel_names_ : list of str
@@ -60,7 +87,36 @@ FRAGMENTS = {
     for entry, name in re.findall(r"^((\w+) : .*\n(?: .*\n)+)", _ENTRIES, re.M)
 }
 FRAGMENTS["input_attributes"] = _ENTRIES[_ENTRIES.index("n_channels_in_ :") :]
-FRAGMENTS["drawn"] = "ax : matplotlib.axes.Axes\n    The axes drawn on."
+# Other meanings of the same names, mostly for the plain functions.
+FRAGMENTS |= {
+    "series": "x : array-like of shape (..., n_times)\n    The series, with time last.",
+    "multichannel": (
+        "x : array-like of shape (..., n_channels, n_times)\n"
+        "    The channels, with time last."
+    ),
+    "delays": (
+        "delay : int or sequence of int, default=1\n"
+        "    Samples between the points. A sequence adds an axis to the result."
+    ),
+    "scales": (
+        "scale : int or sequence of int, default=1\n"
+        "    First average runs of so many samples. A sequence adds a last axis."
+    ),
+    "omit": (
+        'nan_policy : {"raise", "omit"}, default="raise"\n'
+        '    "omit" leaves out patterns that touch a NaN, and gives NaN if none is '
+        "left."
+    ),
+    "each_series": "values : float or ndarray of shape (...)\n    One for each series.",
+    "each_epoch": (
+        "values : float or ndarray of shape (...)\n    One for all channels together."
+    ),
+    "each_pair": (
+        "matrix : ndarray of shape (..., n_channels, n_channels)\n"
+        "    Entry `[a, b]` is from channel a to channel b."
+    ),
+    "drawn": "ax : matplotlib.axes.Axes\n    The axes drawn on.",
+}
 FRAGMENTS |= {
     key: textwrap.fill(work, 80, initial_indent="* ", subsequent_indent="  ")
     for key, work in WORKS.items()

@@ -47,6 +47,16 @@ class CouplingFeatures(WindowedTransformer):
     ----------
     %(input_attributes)s
 
+    See Also
+    --------
+    sklearn_ordinal.coupling.mutual_information : A measure as a plain matrix.
+    sklearn_ordinal.plotting.plot_coupling_matrix : Draws such a matrix.
+
+    References
+    ----------
+    %(albano2008)s
+    %(king2013)s
+
     Examples
     --------
     >>> from sklearn_ordinal import CouplingFeatures

@@ -1,8 +1,4 @@
-"""Each coupling measure as a plain function that returns a matrix.
-
-`x` is `(..., n_channels, n_times)` and the result `(..., n_channels, n_channels)`.
-For a directed measure, entry `[a, b]` is from channel a to channel b.
-"""
+"""Each coupling measure as a plain function that returns a matrix."""
 
 from typing import Any
 
@@ -38,16 +34,60 @@ def _matrix(name: str, x: ArrayLike, delay: Delay = 1, **settings: Any) -> Array
 
 
 def correlation(x: ArrayLike) -> Array:
-    """Compute Pearson's r between channels; 0 with a flat channel."""
+    """Compute Pearson's r between channels, and 0 with a flat channel.
+
+    Parameters
+    ----------
+    %(multichannel)s
+
+    Returns
+    -------
+    %(each_pair)s
+
+    See Also
+    --------
+    mutual_information : Finds nonlinear relations too.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.coupling import correlation
+    >>> print(f"{correlation([[1, 2, 3], [6, 4, 2]])[0, 1]:.1f}")
+    -1.0
+    """
     return _matrix("correlation", x)
 
 
 def mutual_information(x: ArrayLike, bins: int | None = None) -> Array:
-    """Compute the mutual information between channels, in nats.
+    """Compute the mutual information between channels, H(a) + H(b) - H(a, b).
 
-    Each channel is cut into `bins` equally likely bins, equal values sharing one. The
-    default, floor(√(n_times / 5)) and at least 2, expects five samples in each cell.
-    The estimate is biased upward, so compare only equally long series.
+    H is the entropy of the binned samples, in nats. The estimate is biased upward, so
+    compare only equally long series.
+
+    Parameters
+    ----------
+    %(multichannel)s
+    bins : int, default=None
+        Equally likely bins for each channel, from 2 to 256; equal values share one. The
+        default, floor(√(n_times / 5)) and at least 2, expects five samples in each
+        cell.
+
+    Returns
+    -------
+    %(each_pair)s
+
+    See Also
+    --------
+    ordinal_mutual_information : The same for patterns.
+
+    References
+    ----------
+    %(albano2008)s
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.coupling import mutual_information
+    >>> print(f"{mutual_information([[1, 2, 3, 4], [9, 7, 2, 1]], bins=2)[0, 1]:.3f}")
+    0.693
     """
     return _matrix("mutual_information", x, bins=bins)
 
@@ -55,8 +95,29 @@ def mutual_information(x: ArrayLike, bins: int | None = None) -> Array:
 def transfer_entropy(x: ArrayLike, bins: int | None = None) -> Array:
     """Compute what channel a tells of b's next sample, beyond b's own last one.
 
-    The result `[a, b]` is in nats (Albano et al., 2008, Eq. 11). Bins are as for
-    `mutual_information`, by default floor(∛(n_times / 5)) and at least 2.
+    With H the entropy of the binned samples in nats, and b' the next sample of b, that
+    is H(b' given b) - H(b' given b and a).
+
+    Parameters
+    ----------
+    %(multichannel)s
+    bins : int, default=None
+        Equally likely bins for each channel, from 2 to 256; equal values share one. The
+        default, floor(∛(n_times / 5)) and at least 2, expects five samples in each
+        cell.
+
+    Returns
+    -------
+    %(each_pair)s
+
+    See Also
+    --------
+    net_transfer_entropy : The difference between the two directions.
+
+    References
+    ----------
+    %(schreiber2000)s
+    %(albano2008)s
 
     Examples
     --------
@@ -71,7 +132,36 @@ def transfer_entropy(x: ArrayLike, bins: int | None = None) -> Array:
 
 
 def net_transfer_entropy(x: ArrayLike, bins: int | None = None) -> Array:
-    """Compute `transfer_entropy` from a to b minus that from b to a."""
+    """Compute `transfer_entropy` from a to b minus that from b to a.
+
+    Parameters
+    ----------
+    %(multichannel)s
+    bins : int, default=None
+        Equally likely bins for each channel, from 2 to 256; equal values share one. The
+        default, floor(∛(n_times / 5)) and at least 2, expects five samples in each
+        cell.
+
+    Returns
+    -------
+    %(each_pair)s
+
+    See Also
+    --------
+    transfer_entropy : Each direction on its own.
+
+    References
+    ----------
+    %(albano2008)s
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn_ordinal.coupling import net_transfer_entropy
+    >>> driver = np.random.default_rng(0).normal(size=5000)
+    >>> print(f"{net_transfer_entropy([driver, np.roll(driver, 1)], 2)[1, 0]:.2f}")
+    -0.69
+    """
     return _matrix("net_transfer_entropy", x, bins=bins)
 
 
@@ -80,7 +170,30 @@ def ordinal_mutual_information(
 ) -> Array:
     """Compute the mutual information between the channels' ordinal patterns.
 
-    `order` runs from 2 to 5. A sequence of delays adds a last axis to the result.
+    That is H(a) + H(b) - H(a, b), with H the entropy of the patterns in nats.
+
+    Parameters
+    ----------
+    %(multichannel)s
+    order : int, default=3
+        Points in a pattern, from 2 to 5.
+    %(delays)s
+    %(ties)s
+
+    Returns
+    -------
+    %(each_pair)s
+
+    See Also
+    --------
+    wsmi : Leaves out what one common source would cause.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.coupling import ordinal_mutual_information
+    >>> matrix = ordinal_mutual_information([[0, 1, 0], [5, 2, 7]], order=2)
+    >>> print(f"{matrix[0, 1]:.3f}")
+    0.693
     """
     return _matrix("ordinal_mutual_information", x, delay, order=order, ties=ties)
 
@@ -90,7 +203,37 @@ def ordinal_transfer_entropy(
 ) -> Array:
     """Compute the transfer entropy of ordinal patterns, to the one `delay` ahead.
 
-    The parameters are those of `ordinal_mutual_information`.
+    With H the entropy in nats, and b' that later pattern of b, it is H(b' given b) -
+    H(b' given b and a).
+
+    Parameters
+    ----------
+    %(multichannel)s
+    order : int, default=3
+        Points in a pattern, from 2 to 5.
+    %(delays)s
+    %(ties)s
+
+    Returns
+    -------
+    %(each_pair)s
+
+    See Also
+    --------
+    transfer_entropy : The same for binned samples.
+
+    References
+    ----------
+    %(staniek2008)s
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn_ordinal.coupling import ordinal_transfer_entropy
+    >>> driver = np.random.default_rng(0).normal(size=5000)
+    >>> matrix = ordinal_transfer_entropy([driver, np.roll(driver, 1)])
+    >>> bool(matrix[0, 1] > matrix[1, 0])
+    True
     """
     return _matrix("ordinal_transfer_entropy", x, delay, order=order, ties=ties)
 
@@ -98,11 +241,39 @@ def ordinal_transfer_entropy(
 def wsmi(
     x: ArrayLike, order: int = 3, delay: Delay = 1, *, ties: str = "falling"
 ) -> Array:
-    """Compute the weighted symbolic mutual information of King et al. (2013).
+    """Compute the weighted symbolic mutual information.
 
     It is `ordinal_mutual_information` over ln(order!), without the terms of equal and
     of sign-flipped patterns, which one common source would cause. It can be negative.
     No anti-aliasing filter is applied.
+
+    Parameters
+    ----------
+    %(multichannel)s
+    order : int, default=3
+        Points in a pattern, from 2 to 5.
+    %(delays)s
+    %(ties)s
+
+    Returns
+    -------
+    %(each_pair)s
+
+    See Also
+    --------
+    ordinal_mutual_information : With all terms.
+
+    References
+    ----------
+    %(king2013)s
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn_ordinal.coupling import wsmi
+    >>> driver = np.random.default_rng(0).normal(size=5000)
+    >>> print(f"{wsmi([driver, -driver])[0, 1]:.1f}")
+    0.0
     """
     return _matrix("wsmi", x, delay, order=order, ties=ties)
 
@@ -112,7 +283,31 @@ def order_recurrence(
 ) -> Array:
     """Compute the share of times at which two channels show the same pattern.
 
-    The parameters are those of `ordinal_mutual_information`.
+    Parameters
+    ----------
+    %(multichannel)s
+    order : int, default=3
+        Points in a pattern, from 2 to 5.
+    %(delays)s
+    %(ties)s
+
+    Returns
+    -------
+    %(each_pair)s
+
+    See Also
+    --------
+    sklearn_ordinal.RecurrenceFeatures : The recurrences within one channel.
+
+    References
+    ----------
+    %(groth2005)s
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.coupling import order_recurrence
+    >>> print(f"{order_recurrence([[1, 2, 3], [1, 2, 0]], order=2)[0, 1]:.1f}")
+    0.5
     """
     return _matrix("order_recurrence", x, delay, order=order, ties=ties)
 

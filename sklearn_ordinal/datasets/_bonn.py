@@ -60,19 +60,25 @@ def fetch_bonn(
 
     Parameters
     ----------
-    data_home : path, default=None
-        By default the environment variable `SKLEARN_ORDINAL_DATA`, or else
-        `~/sklearn_ordinal_data`.
-    download_if_missing : bool, default=True
-        If False, missing files raise an error.
-    return_X_y : bool, default=False
-        Return `(data, target)` instead of a bunch.
+    %(data_home)s
+    %(download_if_missing)s
+    %(return_X_y)s
 
     Returns
     -------
     bunch : sklearn.utils.Bunch
         `data` of shape (500, 1, 4097); `target` from 0 to 4, which indexes
         `target_names` (Z, O, N, F, S), so that 4 means seizure; `sfreq`; `DESCR`.
+
+    See Also
+    --------
+    make_seizure_eeg : Simulated seizures, which need no download.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.datasets import fetch_bonn
+    >>> fetch_bonn().data.shape  # doctest: +SKIP
+    (500, 1, 4097)
     """
     folder = data_folder(data_home, "bonn")
     found = read_segments(visible_files(folder))

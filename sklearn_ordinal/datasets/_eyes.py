@@ -44,14 +44,25 @@ def fetch_eyes(
     ----------
     subjects : int or sequence of int, default=range(1, 21)
         Which of the subjects 1 to 109.
-    data_home, download_if_missing, return_X_y
-        As for `fetch_bonn`.
+    %(data_home)s
+    %(download_if_missing)s
+    %(return_X_y)s
 
     Returns
     -------
     bunch : sklearn.utils.Bunch
         `data` of shape (28 * n_subjects, 64, 640); `target`, 1 for closed eyes;
         `target_names`; `groups`, the subject; `channel_names`; `sfreq`; `DESCR`.
+
+    See Also
+    --------
+    fetch_bonn : Real seizures.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.datasets import fetch_eyes
+    >>> fetch_eyes([1, 2]).data.shape  # doctest: +SKIP
+    (56, 64, 640)
     """
     numbers = check_several(subjects, "subjects", partial(check_int, high=109))
     folder, runs = data_folder(data_home, "eegmmidb"), []

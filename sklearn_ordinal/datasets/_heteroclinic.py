@@ -45,6 +45,20 @@ def make_heteroclinic(
     bunch : sklearn.utils.Bunch
         `data` of shape (n_epochs, 3, n_times); `saddle` of shape (n_epochs, n_times),
         the index of the largest population before noise; `times`; `DESCR`.
+
+    See Also
+    --------
+    sklearn_ordinal.RecurrenceDomainSegmenter : Finds its saddles.
+
+    References
+    ----------
+    %(beim_graben2015)s
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.datasets import make_heteroclinic
+    >>> make_heteroclinic(5, random_state=0).data.shape
+    (5, 3, 700)
     """
     n_epochs, n_times = (
         check_int(n_epochs, "n_epochs"),

@@ -55,6 +55,10 @@ def make_seizure_eeg(
         1 for a seizure; `target_names`; `groups`, the patient of each epoch;
         `channel_names`; `sfreq`; `DESCR`.
 
+    See Also
+    --------
+    make_seizure_recording : One continuous recording.
+
     Examples
     --------
     >>> from sklearn_ordinal.datasets import make_seizure_eeg
@@ -104,13 +108,26 @@ def make_seizure_recording(
         Length in seconds.
     seizures : sequence of (start, stop), default=((180.0, 230.0),)
         Seizures in seconds. Each builds up and fades over two seconds.
-    n_channels, sfreq, random_state
-        As for `make_seizure_eeg`.
+    n_channels : int, default=19
+        Number of channels.
+    sfreq : float, default=256.0
+        Sampling rate in Hz.
+    %(random_state)s
 
     Returns
     -------
     recording : sklearn_ordinal.io.Recording
         In µV, with the annotation "simulated seizure" on each seizure.
+
+    See Also
+    --------
+    make_seizure_eeg : Labelled epochs of several patients.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.datasets import make_seizure_recording
+    >>> make_seizure_recording(60, [(20, 40)], random_state=0)
+    <Recording of 19 channels, 15360 samples at 256 Hz>
     """
     duration = check_real(duration, "duration")
     patient = Patient(n_channels, sfreq, check_rng(random_state))

@@ -54,6 +54,19 @@ def read_edf(
     --------
     list_channels : The channels of a file, with their rates.
     read_folder : All files of a folder, with their events.
+
+    Examples
+    --------
+    >>> import edfio
+    >>> import numpy as np
+    >>> import tempfile
+    >>> from sklearn_ordinal.io import read_edf
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> path = f"{folder.name}/night.edf"
+    >>> edfio.Edf([edfio.EdfSignal(np.arange(512.0), 256, label="Cz")]).write(path)
+    >>> read_edf(path)
+    <Recording of 1 channels, 512 samples at 256 Hz>
+    >>> folder.cleanup()
     """
     file = Path(path).expanduser().resolve()
     header = _checked_header(file)
@@ -101,6 +114,19 @@ def list_channels(path: str | os.PathLike[str]) -> dict[str, float]:
     See Also
     --------
     read_edf : Opens channels that share a rate.
+
+    Examples
+    --------
+    >>> import edfio
+    >>> import numpy as np
+    >>> import tempfile
+    >>> from sklearn_ordinal.io import list_channels
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> path = f"{folder.name}/night.edf"
+    >>> edfio.Edf([edfio.EdfSignal(np.arange(512.0), 256, label="Cz")]).write(path)
+    >>> list_channels(path)
+    {'Cz': 256.0}
+    >>> folder.cleanup()
     """
     return _rates(read_header(Path(path).expanduser()))
 

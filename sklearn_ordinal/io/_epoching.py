@@ -28,6 +28,17 @@ class LabelledEpochs(NamedTuple):
         The group of each epoch, for a cross-validation splitter.
     times : ndarray of shape (n_epochs,)
         Each epoch's start in its recording: in seconds, or without a rate in samples.
+
+    See Also
+    --------
+    make_epochs : Returns it.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn_ordinal.io import make_epochs
+    >>> make_epochs(np.zeros((2, 300)), 100, sfreq=100).times
+    array([0., 1., 2.])
     """
 
     X: Array
@@ -88,6 +99,10 @@ def make_epochs(
     -------
     X, y, groups, times : LabelledEpochs
         A named tuple.
+
+    See Also
+    --------
+    iter_epochs : The same in batches, for recordings that do not fit in memory.
 
     Examples
     --------
@@ -155,9 +170,45 @@ def iter_epochs(
 ) -> Iterator[LabelledEpochs]:
     """Yield the epochs of `make_epochs` in batches, reading only as much as needed.
 
-    The parameters are those of `make_epochs`, and `batch_size`: the most epochs in a
-    batch, by default about two million samples' worth. A batch comes from a single
+    The options are explained under `make_epochs`. A batch comes from a single
     recording.
+
+    Parameters
+    ----------
+    recordings : recording or list of recordings
+        What to cut.
+    window : int
+        Samples in an epoch.
+    %(step)s
+    groups : sequence, default=None
+        One value for each recording, such as its patient.
+    events : str, list of str, dict or intervals, default=None
+        What `y` says.
+    min_overlap : float, default=0.5
+        The share of an epoch that events must cover to label it.
+    %(sfreq)s
+    reject : str or sequence of str, default=None
+        Drop the epochs that touch an annotation whose text begins like this.
+    drop_unlabelled : bool, default=False
+        Drop the epochs that no event labels.
+    batch_size : int, default=None
+        The most epochs in a batch; by default about two million samples' worth.
+
+    Yields
+    ------
+    batch : LabelledEpochs
+        The named tuple `X, y, groups, times`.
+
+    See Also
+    --------
+    make_epochs : All epochs at once.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn_ordinal.io import iter_epochs
+    >>> [len(batch.X) for batch in iter_epochs(np.zeros((2, 500)), 100, batch_size=3)]
+    [3, 2]
     """
     cutter = Cutter(
         recordings,

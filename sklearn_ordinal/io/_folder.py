@@ -66,6 +66,21 @@ def read_folder(
     --------
     read_edf, read_events : Read one file each.
     sklearn_ordinal.Preprocessor : Makes unlike recordings comparable.
+
+    Examples
+    --------
+    >>> import edfio
+    >>> import numpy as np
+    >>> import tempfile
+    >>> from sklearn_ordinal.io import read_folder, write_events
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> path = f"{folder.name}/night.edf"
+    >>> edfio.Edf([edfio.EdfSignal(np.arange(512.0), 256, label="Cz")]).write(path)
+    >>> write_events(f"{folder.name}/night.tsv", [(0.5, 1.5, "sz")])
+    >>> recordings, events, patients = read_folder(folder.name)
+    >>> events
+    [[Annotation(start=0.5, stop=1.5, text='sz')]]
+    >>> folder.cleanup()
     """
     root = Path(path).expanduser()
     check_option(unannotated, "unannotated", ("skip", "keep", "raise"))

@@ -27,6 +27,6 @@ __all__ = [
     "pattern_counts",
     "transition_matrix",
 ]
-__all__ += _functions.__all__
+__all__ += _functions._NAMES
 
 _publish(__name__)

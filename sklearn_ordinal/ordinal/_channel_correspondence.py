@@ -73,16 +73,32 @@ def channel_correspondence(
     %(ties)s
     nan_policy : {"raise", "omit"}, default="raise"
         "omit" leaves out patterns that touch a NaN.
+    %(sfreq)s
     %(channel_names)s
     %(n_jobs)s
     %(verbose)s
-    %(sfreq)s
 
     Returns
     -------
     course : TimeCourse
         `course["coordinate"]` runs channel, axis. `course["unexplained_contingency"]`
         is what remains of φ² after one axis, two axes and so on.
+
+    See Also
+    --------
+    sklearn_ordinal.plotting.plot_channel_coordinates : Draws the result.
+
+    References
+    ----------
+    %(keller2003)s
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.datasets import make_seizure_recording
+    >>> from sklearn_ordinal.ordinal import channel_correspondence
+    >>> eeg = make_seizure_recording(60, [(20, 40)], random_state=0)  # simulated
+    >>> channel_correspondence(eeg, window=512)["coordinate"].shape
+    (30, 19)
     """
     n_axes = check_int(n_components, "n_components", high=1000)
     source = read_recording(recording, sfreq)

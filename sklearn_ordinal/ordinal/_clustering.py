@@ -49,6 +49,14 @@ class PatternClustering(ClusterMixin, SeriesEstimator):
         The mean of the distributions that were linked into each cluster.
     %(input_attributes)s
 
+    See Also
+    --------
+    sklearn_ordinal.plotting.plot_cluster_map : Draws the labels.
+
+    References
+    ----------
+    %(keller2006)s
+
     Examples
     --------
     >>> import numpy as np

@@ -45,6 +45,14 @@ def encode(
     codes : ndarray of shape (..., n_times - (order - 1) * delay), dtype int64
         Codes from 0 to `order! - 1`, and -1 across a gap of a recording.
 
+    See Also
+    --------
+    decode : From codes back to patterns.
+
+    References
+    ----------
+    %(bandt2002)s
+
     Examples
     --------
     >>> from sklearn_ordinal.ordinal import encode
@@ -92,6 +100,10 @@ def decode(codes: ArrayLike, order: int = 4, *, notation: str = "ranks") -> Arra
     -------
     patterns : ndarray of shape (..., order)
         One permutation for each code.
+
+    See Also
+    --------
+    encode : From a series to codes.
 
     Examples
     --------

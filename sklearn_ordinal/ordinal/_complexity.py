@@ -55,6 +55,21 @@ def complexity_bounds(
     -------
     entropy, lower, upper : ndarray of shape (n_points,)
         The normalised entropy, and the limits of `complexity` there.
+
+    See Also
+    --------
+    complexity : The complexity of a series.
+
+    References
+    ----------
+    %(rosso2007)s
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.ordinal import complexity_bounds
+    >>> entropy, lower, upper = complexity_bounds(order=3, n_points=3)
+    >>> entropy
+    array([0. , 0.5, 1. ])
     """
     n = math.factorial(check_int(order, "order", 2, MAX_ORDER))
     grid = np.linspace(0, 1, check_int(n_points, "n_points", 2, 10**6))

@@ -47,6 +47,15 @@ class OrdinalPatternCounter(Follower):
     ----------
     %(input_attributes)s
 
+    See Also
+    --------
+    WindowedEntropyFeatures : Condenses the frequencies into a few numbers.
+    sklearn_ordinal.ordinal.pattern_counts : The counts as a plain function.
+
+    References
+    ----------
+    %(bandt2002)s
+
     Examples
     --------
     >>> from sklearn_ordinal import OrdinalPatternCounter

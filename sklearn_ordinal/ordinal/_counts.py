@@ -245,6 +245,11 @@ def pattern_counts(
     counts : ndarray of shape (..., order!), dtype int64
         The counts, indexed by code.
 
+    See Also
+    --------
+    decode : The pattern of each code.
+    sklearn_ordinal.OrdinalPatternCounter : The same as an estimator.
+
     Examples
     --------
     >>> from sklearn_ordinal.ordinal import pattern_counts

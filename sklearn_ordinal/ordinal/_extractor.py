@@ -33,6 +33,7 @@ class OrdinalExtractor(Extractor):
         nan_policy: Any,
         normalize: Any = False,
         alpha: Any = 2.0,
+        *,
         scale: Any = 1,
     ) -> None:
         self.names = check_measures(measures, MEASURES)

@@ -20,7 +20,7 @@ class WindowedEntropyFeatures(WindowedTransformer):
     %(delay)s
     %(ties)s
     measures : str, callable or a sequence of those, \
-default=("entropy", "pooled_entropy", "contingency")
+    default=("entropy", "pooled_entropy", "contingency")
         Each is defined by a function in `sklearn_ordinal.ordinal`, and they share one
         pass of encoding. Any of
         %(ordinal_measures)s
@@ -46,6 +46,16 @@ default=("entropy", "pooled_entropy", "contingency")
     Attributes
     ----------
     %(input_attributes)s
+
+    See Also
+    --------
+    OrdinalPatternCounter : The frequencies behind these measures.
+    WindowedSignalFeatures : Amplitude, which the patterns ignore.
+
+    References
+    ----------
+    %(bandt2002)s
+    %(keller2003)s
 
     Examples
     --------
@@ -103,5 +113,5 @@ default=("entropy", "pooled_entropy", "contingency")
             self.nan_policy,
             self.normalize,
             self.alpha,
-            self.scale,
+            scale=self.scale,
         )

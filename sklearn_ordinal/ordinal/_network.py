@@ -32,15 +32,22 @@ def transition_matrix(
         The series.
     order : int, default=4
         Points in a pattern, from 2 to 7.
-    delay, ties, nan_policy
-        As for `encode`.
+    delay : int, default=1
+        Samples between the points, and from one pattern to the next.
+    %(ties)s
     normalize : bool, default=True
         Scale each row that is not empty to sum 1; otherwise give counts.
+    nan_policy : {"raise", "omit"}, default="raise"
+        "omit" leaves out patterns that touch a NaN.
 
     Returns
     -------
     matrix : ndarray of shape (..., order!, order!)
         Entry `[a, b]` is from code a to code b.
+
+    See Also
+    --------
+    conditional_entropy : How uncertain the next pattern is.
 
     Examples
     --------

@@ -56,6 +56,15 @@ class CorrespondenceProjector(TransformerMixin, BaseEstimator):
     feature_names_in_ : ndarray of str
         Their names, if the input had any.
 
+    See Also
+    --------
+    OrdinalPatternCounter : Makes the table.
+    sklearn_ordinal.plotting.plot_biplot : Draws its rows and columns.
+
+    References
+    ----------
+    %(keller2003)s
+
     Examples
     --------
     >>> from sklearn_ordinal import CorrespondenceProjector

@@ -41,16 +41,30 @@ def plot_entropy(
     course : TimeCourse
         From `WindowedEntropyFeatures.time_course`.
     delay : int, default=None
-        Which delay to show; by default the first.
-    events : sequence of (start, stop) or (start, stop, text), default=None
-        Shaded, in the units of the time axis; by default the recording's annotations.
-    ax : matplotlib.axes.Axes, default=None
-        Where to draw; by default in a new figure.
+        Which delay to show; by default the first. Of several scales, the first is
+        shown.
+    kind : {"lines", "map", "auto"}, default="lines"
+        A line for each channel, or a channel × time map, which suits many channels.
+    %(highlight)s
+    %(events)s
+    %(ax)s
 
     Returns
     -------
-    ax : matplotlib.axes.Axes
-        The axes drawn on.
+    %(drawn)s
+
+    See Also
+    --------
+    plot_time_course : Any other measure.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal import WindowedEntropyFeatures
+    >>> from sklearn_ordinal.datasets import make_seizure_recording
+    >>> from sklearn_ordinal.plotting import plot_entropy
+    >>> eeg = make_seizure_recording(60, [(20, 40)], random_state=0)  # simulated
+    >>> course = WindowedEntropyFeatures(window=512).time_course(eeg)
+    >>> ax = plot_entropy(course, highlight="C3")
     """
     suffix = _delay_suffix(course, "entropy", delay)
     pooled = {}
@@ -64,7 +78,32 @@ def plot_entropy(
 def plot_entropy_by_delay(
     course: TimeCourse, *, events: Events = None, ax: "Axes | None" = None
 ) -> "Axes":
-    """Draw the pooled entropy for each delay; parameters as for `plot_entropy`."""
+    """Draw the pooled entropy for each delay.
+
+    Parameters
+    ----------
+    course : TimeCourse
+        From `WindowedEntropyFeatures.time_course`, with "pooled_entropy".
+    %(events)s
+    %(ax)s
+
+    Returns
+    -------
+    %(drawn)s
+
+    See Also
+    --------
+    plot_entropy : Each channel, at one delay.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal import WindowedEntropyFeatures
+    >>> from sklearn_ordinal.datasets import make_seizure_recording
+    >>> from sklearn_ordinal.plotting import plot_entropy_by_delay
+    >>> eeg = make_seizure_recording(60, [(20, 40)], random_state=0)  # simulated
+    >>> course = WindowedEntropyFeatures(delay=[1, 4], window=512).time_course(eeg)
+    >>> ax = plot_entropy_by_delay(course)
+    """
     columns = columns_of(course, "pooled_entropy")
     colours = ordered_colours(len(columns))
     curves: list[Curve] = [
@@ -88,10 +127,40 @@ def plot_contingency(
 ) -> "Axes":
     """Draw the contingency, its unexplained parts and twice the mutual information.
 
-    `course` needs the measure "contingency"; "channel_divergence" (the mutual
-    information) and "unexplained_contingency" are drawn if it has them. The result
-    of `channel_correspondence` on the same windows, as `correspondence`, gives the
-    part left after each of its axes. The other parameters are as for `plot_entropy`.
+    The course needs the measure "contingency". "chance_contingency",
+    "channel_divergence" (the mutual information) and "unexplained_contingency" are
+    drawn if it has them.
+
+    Parameters
+    ----------
+    course : TimeCourse
+        From `WindowedEntropyFeatures.time_course`.
+    correspondence : TimeCourse, default=None
+        From `channel_correspondence` on the same windows. It gives the part that is
+        left after each of its axes.
+    delay : int, default=None
+        Which delay to show; by default the first. Of several scales, the first is
+        shown.
+    %(events)s
+    %(ax)s
+
+    Returns
+    -------
+    %(drawn)s
+
+    See Also
+    --------
+    plot_channel_coordinates : Which channels make up the contingency.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal import WindowedEntropyFeatures
+    >>> from sklearn_ordinal.datasets import make_seizure_recording
+    >>> from sklearn_ordinal.plotting import plot_contingency
+    >>> eeg = make_seizure_recording(60, [(20, 40)], random_state=0)  # simulated
+    >>> measures = ["contingency", "chance_contingency"]
+    >>> course = WindowedEntropyFeatures(measures=measures, window=512).time_course(eeg)
+    >>> ax = plot_contingency(course)
     """
     suffix = _delay_suffix(course, "contingency", delay)
     total = columns_of(course, "contingency", suffix)[""]
@@ -132,8 +201,34 @@ def plot_channel_coordinates(
 ) -> "Axes":
     """Draw each channel's coordinate on one correspondence axis, counted from 1.
 
-    `course` comes from `channel_correspondence`. The other parameters are as for
-    `plot_entropy`.
+    Parameters
+    ----------
+    course : TimeCourse
+        From `sklearn_ordinal.ordinal.channel_correspondence`.
+    axis : int, default=1
+        Which axis to show.
+    kind : {"lines", "map", "auto"}, default="lines"
+        A line for each channel, or a channel × time map, which suits many channels.
+    %(highlight)s
+    %(events)s
+    %(ax)s
+
+    Returns
+    -------
+    %(drawn)s
+
+    See Also
+    --------
+    plot_contingency : How much the axes explain.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.datasets import make_seizure_recording
+    >>> from sklearn_ordinal.ordinal import channel_correspondence
+    >>> from sklearn_ordinal.plotting import plot_channel_coordinates
+    >>> eeg = make_seizure_recording(60, [(20, 40)], random_state=0)  # simulated
+    >>> course = channel_correspondence(eeg, window=512)
+    >>> ax = plot_channel_coordinates(course, kind="map")
     """
     suffix = _delay_suffix(course, "coordinate", None) + f"__axis{axis}"
     columns, label = (

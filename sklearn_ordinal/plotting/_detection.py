@@ -52,17 +52,24 @@ def plot_detection(
         In seconds, such as one from `predict`.
     margin_seconds : float, default=20
         How much to show before and after it.
-    ax : matplotlib.axes.Axes, default=None
-        Where to draw.
+    %(ax)s
 
     Returns
     -------
-    ax : matplotlib.axes.Axes
-        The axes.
+    %(drawn)s
 
     See Also
     --------
     sklearn_ordinal.EventDetector.explain : The same channels, as numbers.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal import EventDetector
+    >>> from sklearn_ordinal.datasets import make_seizure_recording
+    >>> from sklearn_ordinal.plotting import plot_detection
+    >>> eeg = make_seizure_recording(120, [(60, 90)], random_state=0)  # simulated
+    >>> detector = EventDetector().fit([eeg], [[(60, 90)]])
+    >>> ax = plot_detection(detector, eeg, (60, 90))
     """
     (own,) = check_events([event], "event")
     margin = check_real(margin_seconds, "margin_seconds", closed=True)
@@ -138,17 +145,25 @@ def plot_detection_tradeoff(
         Their true events, in seconds.
     thresholds : sequence of float, default=(0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99)
         The thresholds to try.
-    ax : matplotlib.axes.Axes, default=None
-        Where to draw.
+    %(ax)s
 
     Returns
     -------
-    ax : matplotlib.axes.Axes
-        The axes.
+    %(drawn)s
 
     See Also
     --------
     sklearn_ordinal.detection.score_events : The scores at one threshold.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal import EventDetector
+    >>> from sklearn_ordinal.datasets import make_seizure_recording
+    >>> from sklearn_ordinal.plotting import plot_detection_tradeoff
+    >>> eeg = make_seizure_recording(120, [(60, 90)], random_state=0)  # simulated
+    >>> detector = EventDetector().fit([eeg], [[(60, 90)]])
+    >>> unseen = make_seizure_recording(120, [(70, 100)], random_state=1)
+    >>> ax = plot_detection_tradeoff(detector, [unseen], [[(70, 100)]])
     """
     each = (
         [detectors] * len(recordings)

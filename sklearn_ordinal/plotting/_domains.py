@@ -98,13 +98,23 @@ def plot_domains(
         Evenly spaced seconds; by default those that `x` carries, or else samples.
     channel_names : sequence of str, default=None
         By default those that `x` carries, or else `ch0`, `ch1`, ...
-    ax : matplotlib.axes.Axes, default=None
-        Where to draw; by default in a new figure.
+    %(ax)s
 
     Returns
     -------
-    ax : matplotlib.axes.Axes
-        The axes drawn on.
+    %(drawn)s
+
+    See Also
+    --------
+    plot_traces : The states of a long recording.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.datasets import make_heteroclinic
+    >>> from sklearn_ordinal.plotting import plot_domains
+    >>> from sklearn_ordinal.recurrence import recurrence_domains
+    >>> x = make_heteroclinic().data[0]  # simulated
+    >>> ax = plot_domains(x, recurrence_domains(x, 0.017))
     """
     times = getattr(x, "times", None) if times is None else times
     in_samples = isinstance(x, TimeCourse) and x.sfreq is None
@@ -142,9 +152,37 @@ def plot_epsilon_sweep(
 ) -> "Axes":
     """Draw the segmentation of one epoch at each ε, beside the criterion.
 
-    `x`, `times` and `ax` are as for `plot_domains`, and the rest as for
-    `sklearn_ordinal.recurrence.choose_epsilon`. A dashed line marks the chosen ε.
-    Colours count the domains of each row in order of appearance.
+    A dashed line marks the chosen ε. Colours count the domains of each row in order of
+    appearance.
+
+    Parameters
+    ----------
+    x : array-like of shape (n_channels, n_times) or (n_times,)
+        One epoch.
+    criterion : {"entropy", "markov"}, default="entropy"
+        What picks ε.
+    %(quantile)s
+    %(epsilon_grid)s
+    %(min_dwell)s
+    %(min_occupancy)s
+    times : array-like of shape (n_times,), default=None
+        Evenly spaced seconds; without them, samples are counted.
+    %(ax)s
+
+    Returns
+    -------
+    %(drawn)s
+
+    See Also
+    --------
+    sklearn_ordinal.recurrence.choose_epsilon : The criterion as numbers.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.datasets import make_heteroclinic
+    >>> from sklearn_ordinal.plotting import plot_epsilon_sweep
+    >>> x = make_heteroclinic().data[0]  # simulated
+    >>> ax = plot_epsilon_sweep(x)
     """
     tree = spanning_tree(x)
     rule: dict[str, Any] = {"min_dwell": min_dwell, "min_occupancy": min_occupancy}
@@ -176,8 +214,27 @@ def plot_alignment(
 ) -> "Axes":
     """Draw the domains of each epoch over time, a row for each.
 
-    `labels` comes from `RecurrenceDomainSegmenter.segment`; with `aligned=False` it
-    shows the state before alignment. `times` and `ax` are as for `plot_domains`.
+    Parameters
+    ----------
+    labels : array-like of shape (n_epochs, n_times), or a list of rows
+        From `RecurrenceDomainSegmenter.segment`. With `aligned=False` they show the
+        state before alignment.
+    times : array-like of shape (n_times,), default=None
+        Evenly spaced seconds; without them, samples are counted.
+    %(ax)s
+
+    Returns
+    -------
+    %(drawn)s
+
+    See Also
+    --------
+    plot_domain_maps : What each domain looks like on the scalp.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.plotting import plot_alignment
+    >>> ax = plot_alignment([[1, 1, 0, 2, 2], [1, 0, 2, 2, -1]])
     """
     rows = [_check_labels(row, np.size(row)) for row in labels]
     table = np.full((len(rows), max(map(len, rows))), -2)
@@ -213,6 +270,17 @@ def plot_recurrence(
     Returns
     -------
     %(drawn)s
+
+    See Also
+    --------
+    sklearn_ordinal.RecurrenceFeatures : Measures the lines in such plots.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.datasets import make_heteroclinic
+    >>> from sklearn_ordinal.plotting import plot_recurrence
+    >>> x = make_heteroclinic().data[0]  # simulated
+    >>> ax = plot_recurrence(x, recurrence_rate=0.1)
     """
     matrix = sparse.coo_array(recurrence_matrix(R, **options) if options else R)
     n_times = matrix.shape[0]
@@ -243,8 +311,33 @@ def plot_phase_portrait(
 ) -> "Axes":
     """Draw the path of the first two or three channels, coloured by domain.
 
-    The parameters are as for `plot_domains`. Three channels are drawn on 3-D axes,
-    which is the default if `x` has that many.
+    Three channels are drawn on 3-D axes, which is the default if `x` has that many.
+
+    Parameters
+    ----------
+    x : array-like of shape (n_channels, n_times), mne.Evoked or TimeCourse
+        One epoch.
+    labels : array-like of shape (n_times,)
+        Its domains.
+    channel_names : sequence of str, default=None
+        For the axes.
+    %(ax)s
+
+    Returns
+    -------
+    %(drawn)s
+
+    See Also
+    --------
+    plot_domains : The same over time.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.datasets import make_heteroclinic
+    >>> from sklearn_ordinal.plotting import plot_phase_portrait
+    >>> from sklearn_ordinal.recurrence import recurrence_domains
+    >>> x = make_heteroclinic().data[0]  # simulated
+    >>> ax = plot_phase_portrait(x, recurrence_domains(x, 0.017))
     """
     x, labels, names = _read_labelled(x, labels, channel_names)
     ax = get_axes(ax, (6.5, 5), projection="3d" if len(x) > 2 else None)

@@ -46,13 +46,23 @@ def plot_cluster_map(
     events : sequence of (start, stop) or (start, stop, text), default=None
         Outlined, in the units of the time axis. For several recordings, a list or
         dict like `labels`.
-    ax : matplotlib.axes.Axes, default=None
-        Where to draw; by default in a new figure.
+    %(ax)s
 
     Returns
     -------
-    ax : matplotlib.axes.Axes
-        The axes drawn on.
+    %(drawn)s
+
+    See Also
+    --------
+    sklearn_ordinal.PatternClustering : Gives the labels.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal import PatternClustering
+    >>> from sklearn_ordinal.datasets import make_seizure_eeg
+    >>> from sklearn_ordinal.plotting import plot_cluster_map
+    >>> X, y = make_seizure_eeg(1, 10, random_state=0, return_X_y=True)  # simulated
+    >>> ax = plot_cluster_map(PatternClustering().fit(X).labels_)
     """
     if isinstance(labels, list | tuple) and labels and np.ndim(labels[0]) == 2:
         labels = {f"recording {index}": one for index, one in enumerate(labels)}
@@ -96,8 +106,31 @@ def plot_spectrogram(
 ) -> "Axes":
     """Draw one channel's spectrum over time, on a logarithmic colour scale.
 
-    `course` comes from `WindowedSignalFeatures("spectrum", window=...).time_course`,
-    and `channel` is a name or an index. `events` and `ax` are as for `plot_entropy`.
+    Parameters
+    ----------
+    course : TimeCourse
+        From `WindowedSignalFeatures.time_course`, with "spectrum".
+    channel : str or int, default=0
+        Its name or index.
+    %(events)s
+    %(ax)s
+
+    Returns
+    -------
+    %(drawn)s
+
+    See Also
+    --------
+    sklearn_ordinal.signal.spectrum : What is drawn for each window.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal import WindowedSignalFeatures
+    >>> from sklearn_ordinal.datasets import make_seizure_recording
+    >>> from sklearn_ordinal.plotting import plot_spectrogram
+    >>> eeg = make_seizure_recording(60, [(20, 40)], random_state=0)  # simulated
+    >>> course = WindowedSignalFeatures("spectrum", window=512).time_course(eeg)
+    >>> ax = plot_spectrogram(course, "C3")
     """
     n_bins = course.window // 2
     names = [

@@ -84,13 +84,24 @@ def plot_pattern_histogram(
         The order, or the counter that `counts` is a row of. Give it whenever a row
         holds several delays or channels, which are then drawn side by side. Without it,
         the length is taken for the number of patterns.
-    ax : matplotlib.axes.Axes, default=None
-        Where to draw; by default in a new figure.
+    %(ax)s
 
     Returns
     -------
-    ax : matplotlib.axes.Axes
-        The axes drawn on.
+    %(drawn)s
+
+    See Also
+    --------
+    sklearn_ordinal.ordinal.pattern_counts : Gives the counts.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal import OrdinalPatternCounter
+    >>> from sklearn_ordinal.datasets import make_seizure_eeg
+    >>> from sklearn_ordinal.plotting import plot_pattern_histogram
+    >>> X, y = make_seizure_eeg(1, 10, random_state=0, return_X_y=True)  # simulated
+    >>> counter = OrdinalPatternCounter(3, [1, 2, 4, 8], pool_channels=True)
+    >>> ax = plot_pattern_histogram(counter.fit_transform(X)[0], order=counter)
     """
     named = _distributions(counts, order)
     table = np.array(list(named.values()), dtype=float)
@@ -145,13 +156,24 @@ def plot_complexity_entropy(
         The order of both, which sets the limits.
     y : array-like of shape (n_series,), default=None
         Classes to colour the series by.
-    ax : matplotlib.axes.Axes, default=None
-        Where to draw; by default in a new figure.
+    %(ax)s
 
     Returns
     -------
-    ax : matplotlib.axes.Axes
-        The axes drawn on.
+    %(drawn)s
+
+    See Also
+    --------
+    sklearn_ordinal.ordinal.complexity_bounds : The limits as numbers.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.datasets import make_seizure_eeg
+    >>> from sklearn_ordinal.ordinal import complexity, permutation_entropy
+    >>> from sklearn_ordinal.plotting import plot_complexity_entropy
+    >>> X, y = make_seizure_eeg(1, 10, random_state=0, return_X_y=True)  # simulated
+    >>> entropy = permutation_entropy(X[:, 0], normalize=True)
+    >>> ax = plot_complexity_entropy(entropy, complexity(X[:, 0]), y=y)
     """
     points = np.column_stack([np.ravel(entropy), np.ravel(complexity)])
     if (points[:, 0] > 1).any():
@@ -210,13 +232,24 @@ def plot_biplot(
     n_columns : int, default=12
         Draw this many columns, those that contribute most to the two axes, less any
         whose label would cover a more important one.
-    ax : matplotlib.axes.Axes, default=None
-        Where to draw; by default in a new figure.
+    %(ax)s
 
     Returns
     -------
-    ax : matplotlib.axes.Axes
-        The axes drawn on.
+    %(drawn)s
+
+    See Also
+    --------
+    plot_pattern_histogram : One row of the table.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal import CorrespondenceProjector, OrdinalPatternCounter
+    >>> from sklearn_ordinal.datasets import make_seizure_eeg
+    >>> from sklearn_ordinal.plotting import plot_biplot
+    >>> X, y = make_seizure_eeg(1, 10, random_state=0, return_X_y=True)  # simulated
+    >>> table = OrdinalPatternCounter(3, pool_channels=True).fit_transform(X)
+    >>> ax = plot_biplot(CorrespondenceProjector(2).fit(table), table, y)
     """
     coordinates = np.asarray(projector.transform(X))
     n_axes, size = projector.components_.shape

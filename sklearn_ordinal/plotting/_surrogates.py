@@ -29,13 +29,23 @@ def plot_null_distribution(
         Which statistic.
     label : str, default="statistic"
         For the horizontal axis.
-    ax : matplotlib.axes.Axes, default=None
-        Where to draw; by default in a new figure.
+    %(ax)s
 
     Returns
     -------
-    ax : matplotlib.axes.Axes
-        The axes drawn on.
+    %(drawn)s
+
+    See Also
+    --------
+    plot_surrogates : The surrogates themselves.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn_ordinal import SurrogateTest
+    >>> from sklearn_ordinal.plotting import plot_null_distribution
+    >>> x = np.random.default_rng(0).normal(size=300).cumsum()
+    >>> ax = plot_null_distribution(SurrogateTest(np.ptp, random_state=0).fit([x]))
     """
     suffix = "_" if hasattr(result, "get_params") else ""
     statistic, null, z, p = (
@@ -67,13 +77,23 @@ def plot_surrogates(
         From `make_surrogates`.
     sfreq : float, default=None
         Sampling rate in Hz.
-    ax : matplotlib.axes.Axes, default=None
-        Where to draw; by default in a new figure.
+    %(ax)s
 
     Returns
     -------
-    ax : matplotlib.axes.Axes
-        The axes of the series, which gives up part of its place to the spectra.
+    %(drawn)s
+
+    See Also
+    --------
+    plot_null_distribution : A statistic on many surrogates.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn_ordinal.plotting import plot_surrogates
+    >>> from sklearn_ordinal.surrogates import make_surrogates
+    >>> x = np.random.default_rng(0).normal(size=300).cumsum()
+    >>> ax = plot_surrogates(x, make_surrogates(x, "phase", 3, random_state=0))
     """
     if np.ndim(x) != 1 or np.shape(surrogates)[1:] != np.shape(x):
         raise ValueError(

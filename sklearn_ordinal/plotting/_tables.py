@@ -35,13 +35,27 @@ def plot_grid_search(
         that vary.
     score : str, default="mean_test_score"
         The entry of `cv_results_` to show.
-    ax : matplotlib.axes.Axes, default=None
-        Where to draw; by default in a new figure.
+    %(ax)s
 
     Returns
     -------
-    ax : matplotlib.axes.Axes
-        The axes drawn on.
+    %(drawn)s
+
+    See Also
+    --------
+    sklearn_ordinal.FeatureSearchCV : A fast search.
+
+    Examples
+    --------
+    >>> from sklearn.pipeline import make_pipeline
+    >>> from sklearn.svm import SVC
+    >>> from sklearn_ordinal import FeatureSearchCV, OrdinalPatternCounter
+    >>> from sklearn_ordinal.datasets import make_seizure_eeg
+    >>> from sklearn_ordinal.plotting import plot_grid_search
+    >>> X, y = make_seizure_eeg(1, 10, random_state=0, return_X_y=True)  # simulated
+    >>> grid = {"ordinalpatterncounter__delay": [1, 4], "svc__C": [1, 10]}
+    >>> model = make_pipeline(OrdinalPatternCounter(), SVC())
+    >>> ax = plot_grid_search(FeatureSearchCV(model, grid, cv=2).fit(X, y))
     """
     results = getattr(search, "cv_results_", search)
     scores = results[
@@ -110,13 +124,23 @@ def plot_coupling_matrix(
         By default `ch0`, `ch1`, ...
     label : str, default="coupling"
         For the colour bar.
-    ax : matplotlib.axes.Axes, default=None
-        Where to draw; by default in a new figure.
+    %(ax)s
 
     Returns
     -------
-    ax : matplotlib.axes.Axes
-        The axes drawn on.
+    %(drawn)s
+
+    See Also
+    --------
+    plot_conditions : Compares such matrices between conditions.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.coupling import correlation
+    >>> from sklearn_ordinal.datasets import make_seizure_eeg
+    >>> from sklearn_ordinal.plotting import plot_coupling_matrix
+    >>> X, y = make_seizure_eeg(1, 10, random_state=0, return_X_y=True)  # simulated
+    >>> ax = plot_coupling_matrix(correlation(X[0]), label="correlation")
     """
     table = np.array(matrix, dtype=float)
     if table.ndim != 2 or not 1 < len(table) == table.shape[1]:

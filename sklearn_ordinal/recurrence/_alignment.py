@@ -142,13 +142,34 @@ def align_domains(
         In any form that the estimators take.
     labels : sequence of arrays of shape (n_times,)
         The result of `recurrence_domains` for each epoch.
-    theta, alignment, max_domains, rank_by
-        As for `RecurrenceDomainSegmenter`.
+    %(theta)s
+    alignment : {"hausdorff", "centroid"}, default="hausdorff"
+        Compare all samples of two domains, or only their means.
+    max_domains : int, default=10
+        Keep this many shared domains.
+    rank_by : {"samples", "epochs"}, default="samples"
+        Keep those with the most samples, or those in the most epochs.
 
     Returns
     -------
     labels : ndarray of shape (n_epochs, n_times), or a list if lengths differ
         Shared domains from 1, 0 for transients, and -1 beyond `max_domains`.
+
+    See Also
+    --------
+    recurrence_domains : Gives the labels of each epoch.
+
+    References
+    ----------
+    %(beim_graben2015)s
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.recurrence import align_domains
+    >>> X = [[[1, 1, 0, 0], [0, 0, 1, 1]], [[0, 0, 1, 1], [1, 1, 0, 0]]]
+    >>> align_domains(X, [[1, 1, 2, 2], [1, 1, 2, 2]])
+    array([[1, 1, 2, 2],
+           [2, 2, 1, 1]])
     """
     aligner, epochs = (
         check_aligner(alignment, theta, max_domains, rank_by),
@@ -177,6 +198,16 @@ def hausdorff_distance(a: Any, b: Any) -> float:
     -------
     distance : float
         Euclidean, of the samples as they are.
+
+    See Also
+    --------
+    align_domains : Matches domains by it.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.recurrence import hausdorff_distance
+    >>> hausdorff_distance([0, 1], [0, 4])
+    3.0
     """
     first, second = read_one_epoch(a), read_one_epoch(b)
     if len(first) != len(second):

@@ -25,6 +25,10 @@ class DomainComparison(NamedTuple):
     null_distribution : ndarray of shape (n_permutations,)
         The largest χ² over time in each permutation.
 
+    See Also
+    --------
+    compare_domains : Returns it.
+
     Examples
     --------
     >>> from sklearn_ordinal.recurrence import compare_domains

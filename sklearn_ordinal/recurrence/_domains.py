@@ -160,15 +160,22 @@ def recurrence_domains(
         The signal, or its tree, which serves any number of calls.
     epsilon : float
         Samples are linked if their Euclidean distance is strictly below it.
-    min_dwell : int, default=2
-        A domain holds at least this many consecutive samples.
-    min_occupancy : float, default=0.05
-        A domain holds at least this share of all samples.
+    %(min_dwell)s
+    %(min_occupancy)s
 
     Returns
     -------
     labels : ndarray of shape (n_times,)
         1, 2, ... in order of first appearance, and 0 for transients.
+
+    See Also
+    --------
+    choose_epsilon : Picks `epsilon`.
+    align_domains : Matches the domains of several epochs.
+
+    References
+    ----------
+    %(beim_graben2015)s
 
     Examples
     --------
@@ -208,6 +215,16 @@ def markov_utility(labels: Any) -> float:
     -------
     utility : float
         From 0 to 1.
+
+    See Also
+    --------
+    choose_epsilon : Can pick ε by it.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.recurrence import markov_utility
+    >>> round(markov_utility([0, 1, 1, 0, 2, 2, 0, 1, 1, 0]), 3)
+    0.584
     """
     known = np.maximum(check_labels(labels, unmatched=True), 0)
     present, compact = np.unique(np.r_[0, known], return_inverse=True)

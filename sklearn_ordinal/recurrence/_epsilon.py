@@ -30,6 +30,18 @@ class EpsilonSweep(NamedTuple):
         The candidates.
     criterion : ndarray
         The entropy or the Markov utility of each, averaged over epochs.
+
+    See Also
+    --------
+    choose_epsilon : Returns it.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.datasets import make_heteroclinic
+    >>> from sklearn_ordinal.recurrence import choose_epsilon
+    >>> x = make_heteroclinic().data[0]  # simulated
+    >>> choose_epsilon([x]).grid.shape
+    (100,)
     """
 
     epsilon: float
@@ -117,17 +129,36 @@ def choose_epsilon(
     Parameters
     ----------
     X : epochs, or a list of SpanningTree
-        In any form that the estimators take; pass `[x]` for a single signal.
+        In any form that the estimators take; pass `[x]` for a single signal,
+        since the rows of a 2-D array are taken for epochs of one channel.
     criterion : {"entropy", "markov"}, default="entropy"
         "entropy" takes the entropy of the labels as a weight along the grid, and
         picks its `quantile`. "markov" picks the largest `markov_utility`.
-    quantile, epsilon_grid, min_dwell, min_occupancy
-        As for `RecurrenceDomainSegmenter`.
+    %(quantile)s
+    %(epsilon_grid)s
+    %(min_dwell)s
+    %(min_occupancy)s
 
     Returns
     -------
     epsilon, grid, criterion : EpsilonSweep
         A named tuple.
+
+    See Also
+    --------
+    sklearn_ordinal.plotting.plot_epsilon_sweep : Draws the domains at each ε.
+
+    References
+    ----------
+    %(beim_graben2015)s
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.datasets import make_heteroclinic
+    >>> from sklearn_ordinal.recurrence import choose_epsilon
+    >>> x = make_heteroclinic().data[0]  # simulated
+    >>> round(choose_epsilon([x]).epsilon, 3)
+    0.017
     """
     options = (
         check_rule(min_dwell, min_occupancy),

@@ -128,6 +128,20 @@ def recurrence_grammar(R: Any) -> Array:
     -------
     symbols : ndarray of shape (n_times,)
         1, 2, ... in order of first appearance. Transients are not marked.
+
+    See Also
+    --------
+    recurrence_matrix : Gives `R`.
+
+    References
+    ----------
+    %(beim_graben2015)s
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.recurrence import recurrence_grammar, recurrence_matrix
+    >>> recurrence_grammar(recurrence_matrix([0, 5, 0], epsilon=1))
+    array([1, 2, 1])
     """
     matrix = R if sparse.issparse(R) else np.asarray(R)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:

@@ -54,17 +54,11 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
     epsilon : {"entropy", "markov"} or float, default="entropy"
         Samples closer than ε are linked. Give it in the units of the signal, or name
         the criterion of `choose_epsilon`.
-    quantile : float, default=0.5
-        For "entropy": the share of the criterion's area that lies below ε.
-    epsilon_grid : int or array-like, default=100
-        The candidates, or how many to spread between the median shortest and the
-        median longest edge of the epochs' spanning trees.
-    min_dwell : int, default=2
-        A domain holds at least this many consecutive samples.
-    min_occupancy : float, default=0.05
-        A domain holds at least this share of its epoch.
-    theta : float, default=0.7
-        Domains are the same if their distance, on the unit sphere, is below it.
+    %(quantile)s
+    %(epsilon_grid)s
+    %(min_dwell)s
+    %(min_occupancy)s
+    %(theta)s
     alignment : {"hausdorff", "centroid", "template"}, default="hausdorff"
         Compare all their samples, or only their means, which bears more noise.
         "template" segments only the average of the training epochs. Each visit to a
@@ -76,7 +70,7 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
     per_epoch : bool, default=False
         Let the criterion choose an ε for each epoch, seen or unseen, on its own.
     measures : str or sequence of str, \
-default=("occupancy", "dwell", "visits", "transitions")
+    default=("occupancy", "dwell", "visits", "transitions")
         The share of time with each label, the mean length of a visit, visits for
         each sample, and the share of each step from domain to domain. Two more suit
         templates: "amplitude" is each channel's mean in each domain, and "onset" the
@@ -122,6 +116,10 @@ default=("occupancy", "dwell", "visits", "transitions")
     RecurrenceFeatures : Recurrence quantification of single channels.
     sklearn_ordinal.recurrence.compare_domains : Tests labels between conditions.
     sklearn_ordinal.recurrence.domain_events : Turns labels into events.
+
+    References
+    ----------
+    %(beim_graben2015)s
 
     Examples
     --------

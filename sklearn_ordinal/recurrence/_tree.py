@@ -25,6 +25,16 @@ class SpanningTree(NamedTuple):
         The samples that each edge joins.
     lengths : ndarray of shape (n_times - 1,)
         Their Euclidean distances.
+
+    See Also
+    --------
+    spanning_tree : Returns it.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.recurrence import spanning_tree
+    >>> spanning_tree([0, 5, 1]).edges.shape
+    (2, 2)
     """
 
     edges: Array
@@ -59,6 +69,16 @@ def spanning_tree(x: Any, *, method: str = "auto") -> SpanningTree:
     -------
     tree : SpanningTree
         Edges of length 0, between equal samples, are kept.
+
+    See Also
+    --------
+    recurrence_domains : Takes the tree in place of the signal.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.recurrence import spanning_tree
+    >>> spanning_tree([0, 5, 1]).lengths
+    array([1., 4.])
     """
     method = check_option(method, "method", ["auto", *_METHODS])
     return build_tree(read_one_epoch(as_samples(x), 2, "A spanning tree"), method)

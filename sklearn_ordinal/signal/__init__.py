@@ -10,6 +10,6 @@ __all__ = [
     "WindowedSignalFeatures",
     "lempel_ziv_complexity",
 ]
-__all__ += _functions.__all__
+__all__ += _functions._NAMES
 
 _publish(__name__)

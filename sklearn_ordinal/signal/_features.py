@@ -20,7 +20,7 @@ class WindowedSignalFeatures(WindowedTransformer):
     Parameters
     ----------
     measures : str, callable or a sequence of those, \
-default=("variance", "line_length", "lempel_ziv")
+    default=("variance", "line_length", "lempel_ziv")
         Each is defined by the function of that name in `sklearn_ordinal.signal`. Any of
         %(signal_measures)s
         A function gets windows, `(n_windows, n_times)`, and returns a number for each.
@@ -62,6 +62,14 @@ default=("variance", "line_length", "lempel_ziv")
     Attributes
     ----------
     %(input_attributes)s
+
+    See Also
+    --------
+    WindowedEntropyFeatures : The ordinal measures, on the same windows.
+
+    References
+    ----------
+    %(albano2008)s
 
     Examples
     --------

@@ -108,6 +108,14 @@ def lempel_ziv_complexity(sequence: Any) -> Any:
     count : int or ndarray of shape (...)
         One for each sequence.
 
+    See Also
+    --------
+    lempel_ziv : The count for a series, split at its median.
+
+    References
+    ----------
+    %(lempel1976)s
+
     Examples
     --------
     >>> from sklearn_ordinal.signal import lempel_ziv_complexity

@@ -49,6 +49,17 @@ def match_ends(x: Any) -> Array:
     -------
     y : ndarray
         Like `x`, but `n_times // 16` samples shorter.
+
+    See Also
+    --------
+    sklearn_ordinal.SurrogateTest : Does this by default.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn_ordinal.surrogates import match_ends
+    >>> match_ends(np.arange(160)).shape
+    (150,)
     """
     y = cross_fade(read_one_epoch(x))
     return y[0] if np.ndim(x) == 1 else y

@@ -222,6 +222,25 @@ def make_surrogates(
     -------
     surrogates : ndarray of shape (n_surrogates, ...)
         Each is shaped like `x`, as float64.
+
+    See Also
+    --------
+    sklearn_ordinal.SurrogateTest : Tests features against them.
+
+    References
+    ----------
+    %(theiler1992)s
+    %(schreiber1996)s
+    %(albano2008)s
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn_ordinal.surrogates import make_surrogates
+    >>> x = np.random.default_rng(0).normal(size=100).cumsum()
+    >>> surrogates = make_surrogates(x, "phase", 5, random_state=0)
+    >>> surrogates.shape, np.allclose(surrogates.var(axis=1), x.var())
+    ((5, 100), True)
     """
     epoch, flat = read_one_epoch(x, 2, "A surrogate"), np.ndim(x) == 1
     if callable(method) and flat:

@@ -50,10 +50,26 @@ def surrogate_test_score(
         A classifier or regressor of epochs, such as a Pipeline.
     X : array-like, list of arrays or mne.Epochs
         The epochs.
-    y, groups, cv, scoring, params
-        As for `sklearn.model_selection.cross_val_score`. All runs use the same folds.
-    method, n_surrogates, joint, max_iter, match_ends, random_state, n_jobs, verbose
-        As for `SurrogateTest`.
+    y : array-like of shape (n_epochs,)
+        The target.
+    groups : array-like of shape (n_epochs,), default=None
+        The patient or recording of each epoch, for the splitter.
+    cv : int, splitter or iterable, default=None
+        The folds, by default five. All runs use the same.
+    scoring : str or callable, default=None
+        As for `sklearn.model_selection.cross_val_score`.
+    params : dict, default=None
+        Passed to `fit`. With metadata routing, it may hold `groups` too.
+    method : str or callable, default="latent"
+        The null hypothesis; see `make_surrogates`.
+    n_surrogates : int, default=99
+        How many sets of surrogates to score.
+    %(joint)s
+    %(max_iter)s
+    %(match_ends)s
+    %(random_state)s
+    %(n_jobs)s
+    %(verbose)s
 
     Returns
     -------
@@ -63,6 +79,23 @@ def surrogate_test_score(
         The same on each set of surrogates.
     pvalue : float
         (1 + the number of those that are at least as high) / (1 + n_surrogates).
+
+    See Also
+    --------
+    sklearn_ordinal.SurrogateTest : Tests the features of each epoch.
+
+    Examples
+    --------
+    >>> from sklearn.pipeline import make_pipeline
+    >>> from sklearn.svm import SVC
+    >>> from sklearn_ordinal import OrdinalPatternCounter
+    >>> from sklearn_ordinal.datasets import make_seizure_eeg
+    >>> from sklearn_ordinal.surrogates import surrogate_test_score
+    >>> X, y = make_seizure_eeg(1, 10, random_state=0, return_X_y=True)  # simulated
+    >>> model = make_pipeline(OrdinalPatternCounter(3), SVC())
+    >>> score, scores, p = surrogate_test_score(model, X, y, cv=2, n_surrogates=4)
+    >>> scores.shape
+    (4,)
     """
     recipe = check_recipe(method, joint, max_iter, match_ends)
     count = check_count(n_surrogates)

@@ -32,6 +32,18 @@ class SurrogateResult(NamedTuple):
         From ranks, with the correction that was asked for.
     gaussian_pvalues : ndarray of shape (n_epochs, n_features)
         From the z-scores, uncorrected; right only if the null is Gaussian.
+
+    See Also
+    --------
+    SurrogateTest.test : Returns it.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn_ordinal import SurrogateTest
+    >>> X = np.random.default_rng(0).normal(size=(3, 100))
+    >>> SurrogateTest(np.ptp, random_state=0).fit(X).test(X).pvalues.shape
+    (3, 1)
     """
 
     statistic: Array

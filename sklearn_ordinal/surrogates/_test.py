@@ -53,13 +53,9 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
         For each epoch. The smallest two-sided p is `2 / (n_surrogates + 1)`.
     alternative : {"two-sided", "greater", "less"}, default="two-sided"
         Which statistics count as extreme. Reject where p <= α.
-    joint : bool, default=True
-        Keep the linear relations between channels.
-    max_iter : int, default=100
-        The most steps of "iaaft".
-    match_ends : bool, default=True
-        For Fourier methods, first fade the last sixteenth of each epoch into its
-        start. The estimator then sees epochs that are so much shorter.
+    %(joint)s
+    %(max_iter)s
+    %(match_ends)s
     correction : {"fdr", "max"}, default=None
         Adjust `pvalues_` over each epoch's features: for the false discovery rate,
         or family-wise by the largest standardised statistic.
@@ -86,6 +82,16 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
     n_iter_ : int
         The `max_iter` in force, which scikit-learn asks for.
     %(input_attributes)s
+
+    See Also
+    --------
+    sklearn_ordinal.surrogates.make_surrogates : The surrogates themselves.
+    sklearn_ordinal.surrogates.surrogate_test_score : Tests a whole classifier.
+
+    References
+    ----------
+    %(theiler1992)s
+    %(albano2008)s
 
     Examples
     --------

@@ -41,6 +41,14 @@ BAD = [
     ("alpha", -1, r"\[0, 30\]"),
     ("log", "yes", "True or False"),
     ("sfreq", -1, "finite number"),
+    ("scale", 0, "at least 1"),
+    ("taper", "boxcar", "'hann', 'gaussian'"),
+    ("tolerance", 0, "finite number"),
+    ("n_classes", 1, "from 2 to 64"),
+    ("metric", "cosine", "one of"),
+    ("theiler", -1, "at least 0"),
+    ("rank_by", "size", "'samples', 'epochs'"),
+    ("per_epoch", 1, "True or False"),
     ("blind", -1, "at least 0"),
     ("method", "fourier", "'phase', 'aaft'"),
     ("n_surrogates", 1, "at least 2"),
@@ -60,6 +68,8 @@ BAD = [
         for estimator in READING_SERIES
         for bad in BAD
         if bad[0] in estimator.get_params()
+        # The order of a sample entropy has other limits than that of a pattern.
+        if (bad[0], name(estimator)) != ("order", "WindowedSignalFeatures")
     ],
 )
 def test_bad_parameters_fail_at_fit(estimator, parameter, value, message, rng):

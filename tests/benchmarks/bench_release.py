@@ -117,6 +117,14 @@ if __name__ == "__main__":
             getattr(p, name)(**parameters).fit(X) for p in (sklearn_ordinal, released)
         )
         report(job, *(partial(each.transform, X) for each in fitted), budget=2)
+    if not only or "surrogates" in only:
+        tests = (
+            p.SurrogateTest(p.WindowedEntropyFeatures(), random_state=0)
+            for p in (sklearn_ordinal, released)
+        )
+        report(
+            "surrogates", *(partial(test.fit_transform, batch[:5]) for test in tests)
+        )
     for job, name, grid, data in searches():
         if only and not any(word in job for word in only):
             continue

@@ -1,4 +1,4 @@
-"""Lempel-Ziv, IAAFT and transfer entropy, against their peers."""
+"""Lempel-Ziv, sample entropy, IAAFT and transfer entropy, against their peers."""
 
 import antropy
 import lzcomplexity
@@ -9,7 +9,7 @@ from scipy.stats import rankdata
 from timing import ar2, compare
 
 from sklearn_ordinal.coupling import transfer_entropy
-from sklearn_ordinal.signal import lempel_ziv_complexity
+from sklearn_ordinal.signal import lempel_ziv_complexity, sample_entropy
 from sklearn_ordinal.surrogates import make_surrogates
 
 
@@ -32,6 +32,18 @@ def lempel_ziv():
     assert set(np.subtract(ours(), with_rust())) <= {0, 1}
     compare("Lempel-Ziv / antropy", ours, with_antropy, rows.size)
     compare("Lempel-Ziv / lzcomplexity", ours, with_rust, rows.size)
+
+
+def sample():
+    X = ar2(50, 1024)
+
+    def peer():
+        return [antropy.sample_entropy(x) for x in X]
+
+    np.testing.assert_allclose(sample_entropy(X), peer())
+    compare(
+        "sample entropy / antropy", lambda: sample_entropy(X), peer, len(X), "window"
+    )
 
 
 def iaaft():
@@ -74,5 +86,6 @@ def transfer():
 
 if __name__ == "__main__":
     lempel_ziv()
+    sample()
     iaaft()
     transfer()

@@ -192,3 +192,15 @@ def test_projector_refuses_bad_tables(table, message):
     for method in (projector.fit, projector.transform):
         with pytest.raises(ValueError, match=message):
             method(table)
+
+
+@pytest.mark.parametrize("step", [10, 50, 200])
+@pytest.mark.parametrize("sfreq", [100, None])
+def test_the_sign_of_an_axis_does_not_drift_on_real_eeg(step, sfreq, real_data):
+    file = np.load(real_data("michigan/seizure.npz"))
+    sound = ~np.isin(np.char.upper(file["channels"]), ["SP1", "SP2", "CZ"])
+    course = channel_correspondence(
+        file["data"][sound, :33_000], window=200, step=step, sfreq=sfreq
+    )
+    positive = np.mean(course["coordinate"][:, file["channels"][sound] == "C3"] > 0)
+    assert max(positive, 1 - positive) > 0.95

@@ -7,4 +7,3 @@ def ax():
     figure, ax = plt.subplots()
     yield ax
     figure.canvas.draw()  # fails if a name was taken for a formula
-    plt.close("all")

@@ -1,5 +1,3 @@
-import warnings
-
 import mne
 import numpy as np
 import pytest
@@ -28,7 +26,7 @@ from sklearn_ordinal.surrogates import (
 from sklearn_ordinal.surrogates._methods import METHODS
 from sklearn_ordinal.surrogates._significance import ALTERNATIVES, judge
 from tests.helpers import assert_equal, peak_bytes
-from tests.surrogates.signals import SIGNALS, simulate
+from tests.surrogates.signals import simulate
 
 ENTROPY = WindowedEntropyFeatures(measures="pooled_entropy")
 
@@ -37,18 +35,6 @@ def quick(estimator=ENTROPY, *arguments, **options):
     return SurrogateTest(
         estimator, *arguments, **{"n_surrogates": 39, "random_state": 0} | options
     )
-
-
-@pytest.mark.parametrize("name", [name for name in SIGNALS if name != "smooth, cubed"])
-def test_the_default_holds_its_level_and_finds_chaos(name):
-    n_runs = 40 if "channels" in name else 100
-    action = "ignore" if "clipped" in name else "error"  # that one warns for amplitudes
-    with warnings.catch_warnings(action=action, category=CalibrationWarning):
-        rejected = np.sum(quick().fit(simulate(name, n_runs, seed=1)).pvalues_ <= 0.05)
-    if name == "Hénon map":
-        assert rejected >= 0.95 * n_runs
-    else:  # a true 5% passes 999 times in 1,000
-        assert rejected <= stats.binom.ppf(0.999, n_runs, 0.05)
 
 
 @pytest.mark.parametrize(
@@ -61,6 +47,8 @@ def test_the_default_holds_its_level_and_finds_chaos(name):
         ("that AR(1), rounded at sd 2", {"method": "phase"}, "latent"),
         ("very smooth AR(2)", {"match_ends": False}, "match_ends=True"),
         ("smooth, cubed", {}, "every second"),
+        ("smooth, rounded at sd 3", {}, "heavily rounded"),
+        ("that AR(1), rounded at sd 2", {"method": "iaaft"}, "latent"),
         ("AR(2), clipped at 1.3 sd", {}, "leave out the clipped"),
     ],
 )

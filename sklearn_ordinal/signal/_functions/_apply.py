@@ -1,0 +1,24 @@
+"""Running one signal measure on whole series."""
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from ..._data._description import Description, compare
+from ..._data._reading import read_series
+from ..._engine._extraction import apply_to_series
+from .._extractor import SignalExtractor
+from .._measures import MEASURES
+from .._settings import check_settings
+
+LAST_AXIS = (-1,)
+
+
+def apply_measure(
+    name: str, x: ArrayLike, trailing: tuple = (), **settings: Any
+) -> Any:
+    extractor = SignalExtractor(name, check_settings(**settings))
+    series = read_series(x, multichannel=not MEASURES[name].per_channel)
+    declared = Description(series[0].n_channels, extractor.settings.sfreq)
+    compare(series[0].description, declared, "x", "sfreq=")
+    return apply_to_series(extractor, series, trailing)
