@@ -1,6 +1,9 @@
 """Sphinx settings. The site builds offline, and runs every example."""
 
+from pathlib import Path
+
 import sklearn_ordinal
+from sklearn_ordinal._utils._bibliography import WORKS
 
 project = "sklearn-ordinal"
 release = sklearn_ordinal.__version__
@@ -47,4 +50,7 @@ def _as_plain_text(app, env, node, content):
 
 
 def setup(app):
+    works = Path(app.srcdir, "generated", "works.txt")
+    works.parent.mkdir(exist_ok=True)
+    works.write_text("".join(f"- {work}\n" for work in WORKS.values()), "utf-8")
     app.connect("missing-reference", _as_plain_text)

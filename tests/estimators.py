@@ -70,7 +70,7 @@ FOR_SKLEARN_CHECKS = completed(
     WindowedEntropyFeatures(order=2),
     WindowedEntropyFeatures(order=2, window=2, summary=("mean", "std")),
     PatternClustering(order=2),
-    RecurrenceFeatures(dimension=1),
+    RecurrenceFeatures(dimension=2),
     RecurrenceDomainSegmenter(),
     RecurrenceDomainSegmenter(alignment="template", measures=("amplitude", "onset")),
     FeatureSearchCV(

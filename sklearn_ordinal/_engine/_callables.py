@@ -15,9 +15,11 @@ def check_measures(measures: Any, known: Collection[str]) -> dict[str, Callable 
     """Map the name of each measure's columns to the user's function, or to None."""
 
     def check(one: Any, name: str) -> Any:
-        return (id(one),) if callable(one) else check_option(one, name, known)
+        return id(one) if callable(one) else check_option(one, name, known)
 
     given = list(measures) if is_sequence(measures) else [measures]
+    if len({id(one) for one in given if callable(one)}) < sum(map(callable, given)):
+        raise ValueError("measures holds one function more than once.")
     taken = {*check_several(given, "measures", check)}
     chosen: dict[str, Callable | None] = {}
     for one in given:
@@ -39,7 +41,8 @@ def _name_of(function: Any) -> str:
 def call_on_rows(function: Callable, usable: Array, *arrays: Array) -> Array:
     """Reduce the last axis of the rows that are `usable`, and give NaN for the rest.
 
-    The function gets copies, which it may change.
+    The function gets copies, which it may change. Its masked and infinite results
+    become NaN, which summaries skip.
     """
     out = np.full(usable.shape, np.nan)
     if not usable.any():
@@ -55,7 +58,7 @@ def call_on_rows(function: Callable, usable: Array, *arrays: Array) -> Array:
         "np.apply_along_axis."
     )
     try:
-        values = np.asarray(function(*rows))
+        values = np.ma.asarray(function(*rows))
     except Exception as error:
         error.add_note(advice)
         raise
@@ -63,5 +66,5 @@ def call_on_rows(function: Callable, usable: Array, *arrays: Array) -> Array:
         raise ValueError(
             f"{advice} It returned {values.dtype} of shape {values.shape}."
         )
-    out[usable] = values[:count]
+    out[usable] = np.ma.masked_invalid(values[:count].astype(float)).filled(np.nan)
     return out

@@ -76,7 +76,7 @@ def recurrence_matrix(
         dimension, delay, metric, epsilon, recurrence_rate, absolute
     )
     theiler = check_int(theiler, "theiler", low=0)
-    samples = read_one_epoch(as_samples(x), close.norm.reach + 1, close.min_length()[1])
+    samples = read_one_epoch(as_samples(x), *close.min_length())
     states, radius = _states(samples, close)
     tree, reach = KDTree(states), radius * (1 + 1e-12)
     p = 2 if close.norm.euclidean else np.inf

@@ -41,7 +41,7 @@ class Closeness(NamedTuple):
 
     def min_length(self) -> tuple[int, str]:
         return (
-            self.norm.reach + 2,
+            self.norm.reach + 1,
             f"dimension={self.dimension} with delay={self.delay}",
         )
 

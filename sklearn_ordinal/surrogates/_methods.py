@@ -16,8 +16,6 @@ from . import _doubts
 from ._fourier import aaft, cross_fade, iaaft, randomise_phases
 from ._latent import recover
 
-_MAX_SURROGATES = 10**7
-
 
 class Recipe(NamedTuple):
     """A method with its checked options."""
@@ -45,14 +43,6 @@ class Recipe(NamedTuple):
         open_ends = self.kind.periodic and not self.match_ends
         doubts = self.kind.doubts + (_doubts.OPEN_ENDS,) * open_ends
         _doubts.warn_of_doubts(epochs, self.method, doubts)
-
-
-def check_count(n_surrogates: Any, least: int = 1) -> int:
-    if (count := check_int(n_surrogates, "n_surrogates", low=least)) > _MAX_SURROGATES:
-        raise ValueError(
-            f"n_surrogates must be at most {_MAX_SURROGATES:,}, got {count:,}."
-        )
-    return count
 
 
 def check_recipe(method: Any, joint: Any, max_iter: Any, match_ends: Any) -> Recipe:

@@ -69,15 +69,18 @@ class Sampler(NamedTuple):
                 (single & (values % 1).any(axis=0), 1e-5),
             ):
                 if (own := own & (gaps > 0) & np.isfinite(gaps)).any():
-                    nudged = self.statistics(
-                        x + np.multiply.outer([size, -size], _nudge(x))
-                    )
+                    nudged = self.statistics(_nudged(x, size))
                     kept |= own & (gaps <= abs(nudged - statistic).min(axis=0))
         return kept
 
 
-def _nudge(x: Array) -> Array:
-    """Return a change of offset, gain and shape. A trace of it keeps ranks and ties."""
+def _nudged(x: Array, size: float) -> Array:
+    """Return two copies with a trace of another offset, gain and shape.
+
+    The change is too small to alter ranks, and equal samples stay equal.
+    """
     spread = abs(centred(x)).mean(axis=-1, keepdims=True)
     z = ratio(centred(x), spread)
-    return spread * (1 + z + np.sin(1000 * z))
+    step = size * spread + 1e-14 * abs(x).mean(axis=-1, keepdims=True)
+    change = step * (1 + z + np.sin(1000 * z))
+    return np.array([x + change, x - change])

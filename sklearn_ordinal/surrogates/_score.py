@@ -13,10 +13,10 @@ from sklearn.utils.metadata_routing import get_routing_for_object
 from .._data._reading import read_epochs
 from .._utils._folds import Folds
 from .._utils._parallel import progress, run_tasks
-from .._utils._params import check_n_jobs, check_rng, check_verbose
+from .._utils._params import check_int, check_n_jobs, check_rng, check_verbose
 from .._utils._typing import Array, Seed
 from ._inputs import Form, epoch_rng
-from ._methods import Null, check_count, check_recipe
+from ._methods import Null, check_recipe
 from ._significance import rank_pvalues
 
 
@@ -98,7 +98,7 @@ def surrogate_test_score(
     (4,)
     """
     recipe = check_recipe(method, joint, max_iter, match_ends)
-    count = check_count(n_surrogates)
+    count = check_int(n_surrogates, "n_surrogates", high=10**7)
     n_jobs, verbose = check_n_jobs(n_jobs), check_verbose(verbose)
     recipe.check(epochs := read_epochs(X))
     splitter = check_cv(cv, y, classifier=is_classifier(estimator))

@@ -20,13 +20,13 @@ from .._engine._transformers import SeriesTransformer
 from .._engine._windows import require_windows
 from .._utils._limits import check_output_size
 from .._utils._parallel import progress, run_tasks
-from .._utils._params import check_option, check_rng
+from .._utils._params import check_int, check_option, check_rng
 from .._utils._typing import Array, Seed
 from .._utils._warnings import warn
 from ..exceptions import CalibrationWarning
 from ._course import SurrogateExtractor, some_windows
 from ._inputs import Form
-from ._methods import Recipe, check_count, check_recipe
+from ._methods import Recipe, check_recipe
 from ._sampling import Sampler, observed
 from ._significance import ALTERNATIVES, SurrogateResult, judge
 from ._wrapped import changed_params, fits_its_epochs, reads_amplitude
@@ -200,6 +200,7 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
         epochs = fitted._read_like_fit(examples)
         names = [name.removeprefix("zscore__") for name in fitted._column_names()]
         self._warn_if_too_few(len(names))
+        check_output_size(self.n_surrogates, len(names), "Use fewer surrogates")
         extractor = SurrogateExtractor(
             fitted._sampler(epochs), self._judge(), names, allow_nan
         )
@@ -259,7 +260,7 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
         return [f"zscore__{name}" for name in names]
 
     def _recipe(self) -> Recipe:
-        check_count(self.n_surrogates, least=2)
+        check_int(self.n_surrogates, "n_surrogates", low=2)
         return check_recipe(self.method, self.joint, self.max_iter, self.match_ends)
 
     def _judge(self) -> partial:

@@ -93,3 +93,13 @@ def test_a_function_that_reduces_another_axis_is_refused(function, n_epochs, rng
         WindowedSignalFeatures(function).fit_transform(
             rng.normal(size=(n_epochs, 1, 40))
         )
+
+
+def test_undefined_results_are_skipped():
+    def odd(windows):
+        return np.ma.masked_equal(
+            np.where(windows[:, 0] == 1, np.inf, windows[:, 0]), 2
+        )
+
+    features = WindowedSignalFeatures(odd, window=2)
+    assert features.fit_transform([[1, 0, 2, 0, 3, 0, 5, 0]]) == 4

@@ -10,7 +10,8 @@ PRELUDE = """
 import resource
 import numpy as np
 from sklearn_ordinal import *
-from sklearn_ordinal import coupling, datasets, io, ordinal, recurrence, surrogates
+from sklearn_ordinal import coupling, datasets, io, ordinal
+from sklearn_ordinal import recurrence, signal, surrogates
 
 def huge(*shape):
     return np.broadcast_to(np.int16(1), shape)
@@ -57,6 +58,21 @@ LIMITS = {
     "recurrence.recurrence_matrix(huge(10**5), 1)": "GiB",
     "surrogates.make_surrogates(x, 'phase', 10**8)": "GiB",
     "SurrogateTest(np.var, 'shuffle', n_surrogates=10**10).fit([x])": "GiB",
+    "surrogates.surrogate_test_score(None, [x], [0], n_surrogates=10**10)": "10000000",
+    "SurrogateTest(np.var, 'shuffle', n_surrogates=10**10)"
+    ".time_course(x, window=99)": "GiB",
+    "RecurrenceFeatures().fit(huge(1, 10**9))": "250,000",
+    "RecurrenceFeatures(19, metric='order').fit([x])": "from 2 to 18",
+    "RecurrenceFeatures().fit_transform(huge(10**8, 19, 512))": "GiB",
+    "signal.sample_entropy(huge(10**9))": "250,000",
+    "signal.dispersion_entropy(x, 11)": "from 1 to 10",
+    "signal.dispersion_entropy(x, n_classes=65)": "from 2 to 64",
+    "WindowedEntropyFeatures(11, measures=len).fit([x])": "from 2 to 10",
+    "recurrence.compare_domains([[1], [2]], [0, 1], n_permutations=10**7)": "1000000",
+    "OrdinalPatternCounter(6).time_course(huge(19, 10**9), window=999)": "GiB",
+    "Preprocessor(resample=10**6, sfreq=100).fit_transform([x])": "1,000",
+    "Preprocessor(resample=200, sfreq=100).fit_transform(huge(10**6, 19, 512))": "GiB",
+    "OrdinalFeatures().fit_transform(huge(10**7, 19, 512))": "GiB",
     "datasets.make_seizure_eeg(10**6)": "GiB",
     "datasets.make_seizure_recording(10**7)": "GiB",
     "datasets.make_heteroclinic(10**7)": "GiB",

@@ -63,20 +63,23 @@ def main(n_runs):
     for name in SIGNALS:
         X = simulate(name, n_runs)
         row(name, [(ENTROPY, X, options) for options in COLUMNS.values()])
-    X = simulate("8 correlated smooth channels", n_runs)
+    X = simulate("Eight correlated smooth channels", n_runs)
     coupling = CouplingFeatures(pairs=[(0, 1)])
-    row("the same 8, mutual information", [(coupling, X, o) for o in COLUMNS.values()])
+    row(
+        "Eight correlated smooth channels, by mutual information",
+        [(coupling, X, o) for o in COLUMNS.values()],
+    )
 
     learner = make_pipeline(OrdinalPatternCounter(5), CorrespondenceProjector(1))
     train, test = np.split(
         np.random.default_rng(0).normal(size=(20 + n_runs, 512)), [20]
     )
     row(
-        "white noise, learner on held-out epochs",
+        "White noise, by a learner on held-out epochs",
         [(learner, train, o, test) for o in COLUMNS.values()],
     )
     row(
-        "the same on its 20 training epochs",
+        "White noise, by a learner on its 20 training epochs",
         [(learner, train, o) for o in COLUMNS.values()],
     )
 

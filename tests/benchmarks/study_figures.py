@@ -57,6 +57,7 @@ def keller(eeg):
         "Fig. 7",
         "Patterns",
         "Clusters",
+        "Order recurrence plot",
     )
     windows = {"window": 200, "step": 50}
     measures = [
@@ -84,6 +85,9 @@ def keller(eeg):
     labels = PatternClustering().fit(X).labels_
     plotting.plot_cluster_map(
         labels, step_seconds=2, channel_names=eeg.channel_names, ax=next(axes)
+    )
+    plotting.plot_recurrence(
+        X[190, 12], metric="order", dimension=3, delay=2, ax=next(axes)
     )
 
 
@@ -167,7 +171,7 @@ def beim_graben():
         "Fig. 1a, 3",
         "Figs. 1b, 5",
         "Fig. 2",
-        "Recurrences",
+        "Recurrence plot",
         "Figs. 4a, 6a",
         "Figs. 4b, 6b",
         "Templates",

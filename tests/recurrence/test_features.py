@@ -22,7 +22,7 @@ def test_equals_naive(metric, seed, monkeypatch):
         rng.integers(1 + (metric == "order"), 5),
         rng.choice([1, 2, 7, 70]),
     )
-    n_states = rng.choice([2, 30, 63, 64, 65, 128, 150])
+    n_states = rng.choice([1, 2, 30, 63, 64, 65, 128, 150])
     x = awkward_series(rng, 2, n_states + (dimension - 1) * delay)
     radius = [
         {"epsilon": 2, "absolute": True},
@@ -114,7 +114,7 @@ def test_dead_and_flat_channels(rng):
         ({"metric": "order", "dimension": 1}, "from 2 to 18"),
         ({"absolute": True}, "Give epsilon"),
         ({"recurrence_rate": 5}, r"\(0, 1\)"),
-        ({"delay": 30}, "at least 62 samples"),
+        ({"delay": 30}, "at least 61 samples"),
     ],
 )
 def test_refusals(options, message, rng):

@@ -33,20 +33,20 @@ def correlated(rng):
 
 
 SIGNALS = {
-    "AR(1), 0.7": lambda rng: ar(rng, 0.7),
-    "exp(0.5 × that)": lambda rng: np.exp(0.5 * ar(rng, 0.7)),
-    "that AR(1), rounded at sd 2": lambda rng: np.round(scaled(ar(rng, 0.7), 2)),
-    "smooth: AR(1), 0.95, low-passed": smooth,
-    "smooth, rounded at sd 40": lambda rng: np.round(40 * smooth(rng)),
-    "very smooth AR(2)": lambda rng: ar(rng, 1.9, -0.92),
-    "AR(1), 0.6, cubed": lambda rng: ar(rng, 0.6) ** 3,
+    "Rough noise": lambda rng: ar(rng, 0.7),
+    "Rough noise, skewed": lambda rng: np.exp(0.5 * ar(rng, 0.7)),
+    "Rough noise, rounded coarsely": lambda rng: np.round(scaled(ar(rng, 0.7), 2)),
+    "Smooth noise": smooth,
+    "Smooth noise, rounded finely": lambda rng: np.round(40 * smooth(rng)),
+    "Very smooth noise": lambda rng: ar(rng, 1.9, -0.92),
+    "Rough noise, cubed": lambda rng: ar(rng, 0.6) ** 3,
     "Hénon map": henon,
-    "8 correlated smooth channels": correlated,
-    "smooth, rounded at sd 3": lambda rng: np.round(3 * smooth(rng)),
-    "AR(2), clipped at 1.3 sd": lambda rng: scaled(ar(rng, 1.6, -0.7), 1).clip(
+    "Eight correlated smooth channels": correlated,
+    "Smooth noise, rounded coarsely": lambda rng: np.round(3 * smooth(rng)),
+    "Oscillating noise, clipped": lambda rng: scaled(ar(rng, 1.6, -0.7), 1).clip(
         -1.3, 1.3
     ),
-    "smooth, cubed": lambda rng: smooth(rng) ** 3,
+    "Smooth noise, cubed": lambda rng: smooth(rng) ** 3,
 }
 
 

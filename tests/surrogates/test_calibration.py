@@ -24,7 +24,7 @@ from tests.surrogates.signals import SIGNALS, simulate
 
 ENTROPY = WindowedEntropyFeatures(measures="pooled_entropy")
 N_RUNS, MOST = 600, 45
-WARNED_OF = "smooth, cubed", "smooth, rounded at sd 3"
+WARNED_OF = "Smooth noise, cubed", "Smooth noise, rounded coarsely"
 
 
 def fitted(estimator, X, *arguments, n_surrogates=39):
@@ -125,4 +125,10 @@ def test_any_learner_warns(learner, rng):
 def test_what_learns_nothing_that_matters_does_not(estimator, rng):
     assert np.isfinite(
         fitted(estimator, rng.normal(size=(6, 1, 64)), n_surrogates=2).zscores_
+    ).all()
+
+
+def test_nor_is_the_rounding_of_a_large_offset(rng):
+    assert (
+        fitted(np.var, 1e8 + rng.normal(size=(20, 100)), "phase").pvalues_ == 1
     ).all()

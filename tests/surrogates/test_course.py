@@ -40,7 +40,7 @@ def test_a_time_course_tests_each_window_as_an_epoch(estimator, rng, tiny_blocks
 
 
 def test_it_shows_when_chaos_begins():
-    x = np.r_[simulate("AR(1), 0.7", 4).ravel(), simulate("Hénon map", 4).ravel()]
+    x = np.r_[simulate("Rough noise", 4).ravel(), simulate("Hénon map", 4).ravel()]
     z = SurrogateTest(ENTROPY, random_state=0).time_course(x, window=512)["zscore"]
     assert (z.ravel() < -5).tolist() == [False] * 4 + [True] * 4
 
@@ -89,7 +89,7 @@ def test_groups_reach_the_splitter_of_a_score_by_routing(rng):
             assert_equal(
                 surrogate_test_score(model, X, y, **given, **options)[1], expected[1]
             )
-    with pytest.raises(ValueError, match="n_surrogates must be at most"):
+    with pytest.raises(ValueError, match="n_surrogates must be from 1 to"):
         surrogate_test_score(model, X, y, n_surrogates=10**10)
 
 

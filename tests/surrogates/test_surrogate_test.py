@@ -40,16 +40,16 @@ def quick(estimator=ENTROPY, *arguments, **options):
 @pytest.mark.parametrize(
     ("name", "options", "advice"),
     [
-        ("very smooth AR(2)", {"method": "iaaft"}, "latent"),
-        ("AR(1), 0.6, cubed", {"method": "iaaft"}, "latent"),
-        ("very smooth AR(2)", {"method": "aaft"}, "latent"),
-        ("exp(0.5 × that)", {"method": "phase"}, "latent"),
-        ("that AR(1), rounded at sd 2", {"method": "phase"}, "latent"),
-        ("very smooth AR(2)", {"match_ends": False}, "match_ends=True"),
-        ("smooth, cubed", {}, "every second"),
-        ("smooth, rounded at sd 3", {}, "heavily rounded"),
-        ("that AR(1), rounded at sd 2", {"method": "iaaft"}, "latent"),
-        ("AR(2), clipped at 1.3 sd", {}, "leave out the clipped"),
+        ("Very smooth noise", {"method": "iaaft"}, "latent"),
+        ("Rough noise, cubed", {"method": "iaaft"}, "latent"),
+        ("Very smooth noise", {"method": "aaft"}, "latent"),
+        ("Rough noise, skewed", {"method": "phase"}, "latent"),
+        ("Rough noise, rounded coarsely", {"method": "phase"}, "latent"),
+        ("Very smooth noise", {"match_ends": False}, "match_ends=True"),
+        ("Smooth noise, cubed", {}, "every second"),
+        ("Smooth noise, rounded coarsely", {}, "heavily rounded"),
+        ("Rough noise, rounded coarsely", {"method": "iaaft"}, "latent"),
+        ("Oscillating noise, clipped", {}, "leave out the clipped"),
     ],
 )
 def test_known_miscalibration_warns(name, options, advice):

@@ -120,8 +120,9 @@ def chance_contingency(
     """Compute the contingency that equal channels would show by sampling noise alone.
 
     For m channels with N patterns each, of which k kinds occur, that is (m - 1)(k - 1)
-    / (m N). It assumes independent patterns, so it is a guide and no test: smooth
-    channels lie above it by chance, and correlated ones below.
+    / (m N). It assumes independent patterns, so it is a guide and no test. Overlapping
+    patterns of noise give about a tenth less, and channels that share a source less
+    again.
 
     Parameters
     ----------
