@@ -1,7 +1,7 @@
 """Measures over the windows of a recording."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property  # noqa: TID251 (public attributes, and cheap)
 from itertools import pairwise
 from typing import Any
 

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import Self
 
 import numpy as np
 
+from .._utils._lazy import cached_property
 from .._utils._typing import Array
 from ._pooling import pool
 

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
+from .._utils._lazy import cached_property
 from .._utils._numbers import without_noise
 from .._utils._typing import Array
 from ._entropy import entropy_of_counts, running_entropy

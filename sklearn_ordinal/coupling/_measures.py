@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from .._engine._embedding import Embedding
 from .._engine._encoding import encode_block
 from .._utils._docs import describe_options
 from .._utils._jit import frozen
+from .._utils._lazy import cached_property
 from .._utils._numbers import centred, ratio, unit_scale, without_noise
 from .._utils._typing import Array
 from ._information import Sequences, mutual_information, transfer_entropy

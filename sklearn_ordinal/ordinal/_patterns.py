@@ -1,7 +1,7 @@
 """The patterns of one block, and the other symbols that measures derive from it."""
 
 from collections.abc import Iterator
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from .._kernels._symbols import Symbols
 from .._kernels._tally import compress
 from .._utils import _limits
 from .._utils._jit import frozen
+from .._utils._lazy import cached_property
 from .._utils._numbers import unit_scale
 from .._utils._typing import Array
 from ._shapes import N_TRIPLES, classify_triples
@@ -79,7 +80,7 @@ class Patterns(Symbols):
         self.n_codes = self.embedding.n_codes
 
     @cached_property
-    def codes(self) -> Array:  # type: ignore[override]
+    def codes(self) -> Array:
         return self.shared.encode(self.embedding)
 
     @property

@@ -1,7 +1,6 @@
 """The measures of a window's recurrence plot. To add one, write and list it below."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +13,7 @@ from .._engine._extractor import Extractor
 from .._engine._windows import WINDOW_COPIES, Block, Windows
 from .._kernels._recurrences import SMALLEST_RADIUS
 from .._utils._docs import describe_options
+from .._utils._lazy import cached_property
 from .._utils._limits import check_pairs
 from .._utils._numbers import centred, ratio, unit_scale
 from .._utils._params import check_bool, check_int, check_option, check_real

@@ -1,13 +1,12 @@
 """The windows of one block, and what the measures derive from them."""
 
-from functools import cached_property
-
 import numpy as np
 from numba import uint64
 from scipy import fft
 from scipy.signal import get_window
 
 from .._utils._jit import frozen, jit, summing_jit
+from .._utils._lazy import cached_property
 from .._utils._numbers import centred, ratio, unit_scale
 from .._utils._typing import Array
 from ._lempel_ziv import count_phrases

@@ -4,6 +4,7 @@ import importlib.util
 import multiprocessing
 import shutil
 import sys
+import threading
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +22,8 @@ from sklearn_ordinal import (
     Preprocessor,
     WindowedEntropyFeatures,
 )
+from sklearn_ordinal._utils import _limits, _parallel
+from sklearn_ordinal.ordinal import _patterns
 from tests.estimators import MAKING_FEATURES, READING_SERIES, apply, name
 from tests.helpers import assert_equal, peak_bytes, run_python
 from tests.snippets import ROOT
@@ -30,6 +33,25 @@ TRANSFORMERS = [
     make_pipeline(OrdinalPatternCounter(3), CorrespondenceProjector()),
     make_pipeline(Preprocessor(resample=50, sfreq=100), OrdinalPatternCounter(3)),
 ]
+
+
+@pytest.mark.parametrize("kind", [OrdinalPatternCounter, WindowedEntropyFeatures])
+def test_two_threads_count_at_the_same_time(kind, rng, monkeypatch):
+    X = rng.normal(size=(2, 1, 5000))
+    estimator = kind(n_jobs=2).fit(X)
+    expected = estimator.transform(X)
+    both_inside, count, threads = threading.Barrier(2), _patterns.count_on_planes, set()
+
+    def count_together(*arguments):
+        both_inside.wait(timeout=60)  # breaks if a lock keeps the other thread out
+        threads.add(threading.get_ident())
+        return count(*arguments)
+
+    monkeypatch.setattr(_patterns, "count_on_planes", count_together)
+    monkeypatch.setattr(_limits, "BLOCK_SIZE", 6000)
+    monkeypatch.setattr(_parallel, "MIN_PARALLEL_NANOSECONDS", 0)
+    assert_equal(estimator.transform(X), expected)
+    assert len(threads) == 2
 
 
 @pytest.mark.parametrize("estimator", READING_SERIES, ids=name)
