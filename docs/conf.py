@@ -41,6 +41,7 @@ sphinx_gallery_conf = {
 html_theme = "pydata_sphinx_theme"
 html_title = project
 html_show_sourcelink = False
+html_sidebars = {"tutorial": []}
 html_theme_options = {"show_prev_next": False}
 
 

@@ -83,7 +83,7 @@ def test_dtypes_give_what_float64_gives(estimator, dtype, rng):
 
 @pytest.mark.parametrize("change", [lambda X: X + 1e8, lambda X: X * 1e-6])
 def test_offset_and_unit_do_not_matter_to_ranks(estimator, X, change):
-    if "order" in estimator.get_params():
+    if "ties" in estimator.get_params():
         assert_equal(fit_apply(estimator, change(X)), fit_apply(estimator, X))
     else:
         assert np.isfinite(fit_apply(estimator, change(X))).all()

@@ -217,8 +217,10 @@ def test_advice_works(raw, rng):
     assert_equal(fit_apply(ENTROPY, [evoked]), fit_apply(ENTROPY, [raw]))
 
     test = so.SurrogateTest(ENTROPY, n_surrogates=2)
-    with pytest.raises(ValueError, match=r"make_epochs, or pass \[X\]"):
+    with pytest.raises(ValueError, match=r"make_epochs, use time_course, or pass"):
         test.fit(Recording(raw))
+    with pytest.raises(ValueError, match=r"make_epochs, or pass \[X\]"):
+        so.PatternClustering().fit(Recording(raw))
     assert len(test.fit([Recording(raw)]).pvalues_) == 1
     with pytest.raises(TypeError, match=r"samples.*round\(4 \* sfreq\)"):
         make_epochs(raw, 4.0)
