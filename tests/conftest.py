@@ -1,10 +1,16 @@
+import gc
 import os
+import sys
 
 # SciPy reads this on import; without it scikit-learn skips its array API check.
 os.environ.setdefault("SCIPY_ARRAY_API", "1")
 # Test processes run side by side, and BLAS threads would fight over the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("MPLBACKEND", "Agg")
+# Tests start many interpreters, which should not each compile the same sources.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
+gc.set_threshold(50_000)  # numba's compiler makes millions of small objects
 
 import threading
 from functools import partial
@@ -16,6 +22,11 @@ import pytest
 
 from sklearn_ordinal._utils import _limits, _parallel
 from sklearn_ordinal.datasets import fetch_bonn
+
+
+def pytest_collection_modifyitems(items):
+    """Start with the slowest tests, so that both workers finish together."""
+    items.sort(key=lambda item: item.path.name != "test_examples.py")
 
 
 @pytest.fixture

@@ -6,6 +6,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from pathlib import Path, PurePosixPath
 
 import numpy as np
@@ -56,6 +57,7 @@ def _contents(path: Path) -> Iterator[tuple[str, str, bytes]]:
             ) from error
 
 
+@lru_cache(maxsize=2**13)  # two million lines hold some thousand values
 def _integer(cell: str) -> int | None:
     if match := re.fullmatch(r"([-+]?\d{1,4})(?:[.,]0{1,2}|\.0+)?", cell):
         return int(match[1])

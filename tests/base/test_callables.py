@@ -4,7 +4,6 @@ import pickle
 import warnings
 from functools import partial
 
-import antropy
 import numpy as np
 import pytest
 from scipy import stats
@@ -16,6 +15,7 @@ from sklearn_ordinal import (
     WindowedSignalFeatures,
 )
 from tests.helpers import assert_equal, awkward_series
+from tests.peers import antropy
 
 
 def pearson(a, b):

@@ -2,7 +2,6 @@ import math
 
 import infomeasure
 import mne
-import mne_connectivity
 import numpy as np
 import pyinform
 import pytest
@@ -11,6 +10,7 @@ from sklearn_ordinal import CouplingFeatures, coupling
 from sklearn_ordinal.coupling._measures import MEASURES
 from tests import naive
 from tests.helpers import assert_equal, awkward_series
+from tests.peers import mne_connectivity
 
 
 def matrix(function, symbols):

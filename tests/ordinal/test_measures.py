@@ -2,7 +2,6 @@ import math
 import warnings
 from functools import partial
 
-import antropy
 import numpy as np
 import ordpy
 import pytest
@@ -14,6 +13,7 @@ from sklearn_ordinal.ordinal import UndersamplingWarning, permutation_entropy
 from sklearn_ordinal.ordinal._measures import MEASURES
 from tests import naive
 from tests.helpers import assert_equal, awkward_series, peak_bytes
+from tests.peers import antropy
 
 
 @pytest.mark.parametrize("measure", MEASURES)

@@ -1,4 +1,5 @@
 import pickle
+from functools import cache
 
 import numpy as np
 import pytest
@@ -95,9 +96,14 @@ def test_invariants(rng):
     assert_equal(scaled.labels_, segmenter.labels_)
 
 
+@cache
+def twenty_trials(seed):
+    return make_heteroclinic(20, random_state=seed)
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_an_ensemble_shares_one_domain_for_each_saddle(seed):
-    ensemble = make_heteroclinic(20, random_state=seed)
+    ensemble = twenty_trials(seed)
     segmenter = RecurrenceDomainSegmenter(quantile=0.3).fit(ensemble.data)
     assert 0.0116 <= round(segmenter.epsilon_, 4) <= 0.0122
     assert segmenter.n_domains_ == 3
@@ -180,7 +186,7 @@ def test_names():
 
 @pytest.mark.parametrize("seed", range(5))
 def test_the_papers_quantile_merges_saddles(seed):
-    ensemble = make_heteroclinic(20, random_state=seed)
+    ensemble = twenty_trials(seed)
     segmenter = RecurrenceDomainSegmenter(quantile=0.7).fit(ensemble.data)
     inside = segmenter.labels_ != 0
     assert segmenter.n_domains_ == 3

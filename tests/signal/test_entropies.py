@@ -1,4 +1,3 @@
-import antropy
 import EntropyHub
 import numpy as np
 import pytest
@@ -8,6 +7,7 @@ from sklearn_ordinal import WindowedSignalFeatures, signal
 from sklearn_ordinal._utils import _limits
 from tests import naive
 from tests.helpers import assert_equal, awkward_series
+from tests.peers import antropy
 
 
 @pytest.mark.parametrize("seed", range(30))

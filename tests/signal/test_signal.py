@@ -1,4 +1,3 @@
-import antropy
 import mne
 import numpy as np
 import pytest
@@ -12,6 +11,7 @@ from sklearn_ordinal.signal._measures import MEASURES
 from sklearn_ordinal.signal._prediction import earlier_neighbours
 from tests import naive
 from tests.helpers import assert_equal, awkward_series
+from tests.peers import antropy
 
 
 @pytest.mark.parametrize(
