@@ -22,8 +22,7 @@ def default_features(order: Any, delay: Any) -> Any:
     return make_union(
         WindowedSignalFeatures("line_length", delay, log=True),
         WindowedEntropyFeatures(order, delay, measures=("entropy", "weighted_entropy")),
-        verbose_feature_names_out=False,
-    )
+    ).set_params(verbose_feature_names_out=False)
 
 
 def default_classifier() -> Any:

@@ -110,7 +110,7 @@ def surrogate_test_score(
     options = {
         "cv": folds,
         "scoring": scoring,
-        "params": params,
+        "params": params or {},
         "error_score": "raise",
     }
     evaluate = partial(cross_val_score, estimator, y=y, **options)

@@ -25,7 +25,8 @@ def exemptions(estimator):
 @pytest.mark.filterwarnings("ignore:Only . distinct distribution")
 # scikit-learn's own check_cv warns on its way to refusing an infinite y.
 @pytest.mark.filterwarnings(
-    "ignore:invalid value encountered in cast:RuntimeWarning:sklearn.externals"
+    "ignore:invalid value encountered in cast:RuntimeWarning:sklearn.externals",
+    "ignore:invalid value encountered in cast:RuntimeWarning:sklearn.utils._array_api",
 )
 @estimator_checks.parametrize_with_checks(
     FOR_SKLEARN_CHECKS, expected_failed_checks=exemptions
