@@ -140,6 +140,8 @@ def publish(package: str) -> None:
         if member.__module__ == "sklearn_ordinal.exceptions":
             continue
         member.__module__ = package
+        if "__firstlineno__" in vars(member):  # stale, but kept by Python 3.13.0
+            del member.__firstlineno__
         methods = inspect.getmembers(member, inspect.isfunction)
         for documented in [member, *(method for _, method in methods)]:
             _fill(documented)
