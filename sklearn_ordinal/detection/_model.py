@@ -24,6 +24,7 @@ from .._utils._typing import Array
 from .._utils._warnings import warn
 from ..ordinal import OrdinalPatternCounter, WindowedEntropyFeatures
 from ..signal import WindowedSignalFeatures
+from ..signal._measures import logs_all_amplitudes
 from ._alarms import Smoother, find_events, pool
 from ._baseline import Baseline
 from ._defaults import auto_preprocessor
@@ -227,9 +228,7 @@ def _ignores_unit(features: Any, settings: Settings) -> bool:
             _ignores_unit(part, settings) for _, part in features.transformer_list
         )
     if isinstance(features, WindowedSignalFeatures):
-        logs = features.log and "mean" not in np.array(
-            features.measures, object, ndmin=1
-        )
+        logs = features.log and logs_all_amplitudes(features.measures)
         return bool(logs and settings.baseline_seconds)
     return isinstance(features, WindowedEntropyFeatures | OrdinalPatternCounter)
 

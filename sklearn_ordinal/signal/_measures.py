@@ -1,13 +1,13 @@
 """The measures of a window's samples. To add one, write it and list it below."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import fft
 from scipy.special import entr
 
-from .._engine._callables import call_on_rows
+from .._engine._callables import call_on_rows, check_measures
 from .._engine._windows import coarse_grain
 from .._utils._docs import describe_options
 from .._utils._jit import frozen
@@ -157,6 +157,13 @@ def measure_of(function: Callable) -> Measure:
     return Measure(
         compute, min_length=lambda s: 1, reads_amplitude=True, nanoseconds=30
     )
+
+
+def logs_all_amplitudes(measures: Any) -> bool:
+    """Return whether `log=True` reaches every measure that depends on the unit."""
+    chosen = check_measures(measures, MEASURES).items()
+    found = [MEASURES[name] if f is None else measure_of(f) for name, f in chosen]
+    return all(one.takes_log for one in found if one.reads_amplitude)
 
 
 def _scales(settings: Settings, length: int) -> list[str]:

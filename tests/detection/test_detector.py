@@ -221,6 +221,14 @@ def test_what_is_not_evened_out_is_refused(patients):
             like(new, x, units="mV"),
             "unit mV",
         ),
+        (  # log= leaves a user's function as it is
+            {
+                "preprocessor": None,
+                "features": WindowedSignalFeatures(lambda w: w.std(-1), log=True),
+            },
+            like(new, x, units="mV"),
+            "unit mV",
+        ),
     ]:
         with pytest.raises(ValueError, match=message):
             EventDetector(**options).fit([new], [SEIZURE]).predict([other])
