@@ -62,6 +62,12 @@ class Histograms:
         """Repeat a value for each row, once for each of its entries."""
         return np.repeat(rows.ravel(), self.n_seen.ravel())
 
+    def dense(self) -> Array:
+        """Return the matrix with its zeros, as (n_rows, n_symbols)."""
+        table = np.zeros((self.n_seen.size, self.n_symbols))
+        table[self.spread(np.arange(len(table))), self.symbols] = self.values
+        return table
+
     def normalised(self) -> Self:
         return replace(self, values=self.values / self.spread(self.sum(self.values)))
 

@@ -38,3 +38,8 @@ def spread_sample(n_points: int, size: int) -> Array:
     chosen = np.zeros(n_points, bool)
     chosen[bounds[:-1] + (golden * np.diff(bounds)).astype(int)] = True
     return chosen
+
+
+def run_bounds(x: Array) -> Array:
+    """Return where each run of equal values starts, and then the length of `x`."""
+    return np.flatnonzero(np.concatenate([[True], x[1:] != x[:-1], [True]]))

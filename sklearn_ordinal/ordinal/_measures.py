@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -137,13 +138,10 @@ def _with_three(embedding: Embedding) -> int:
 
 def _of_distributions(function: Callable, patterns: Patterns) -> Array:
     found = patterns.frequencies
-    table = np.zeros((found.n_seen.size, patterns.n_codes))
-    table[
-        found.spread(np.arange(len(table))), patterns.code_of_symbol[found.symbols]
-    ] = found.values
-    return call_on_rows(function, found.n_seen.ravel() > 0, table).reshape(
-        patterns.shape
-    )
+    codes = patterns.code_of_symbol[found.symbols]
+    table = replace(found, symbols=codes, n_symbols=patterns.n_codes).dense()
+    values = call_on_rows(function, found.n_seen.ravel() > 0, table)
+    return values.reshape(patterns.shape)
 
 
 def measure_of(function: Callable) -> Measure:

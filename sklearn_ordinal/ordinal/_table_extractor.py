@@ -20,8 +20,7 @@ class TableExtractor(Extractor):
         parts = []
         for patterns in Shared(block, self.table.embeddings).patterns():
             found = self.table.histograms(patterns)
-            dense = np.zeros((found.n_seen.size, found.n_symbols))
-            dense[found.spread(np.arange(len(dense))), found.symbols] = found.values
+            dense = found.dense()
             if self.table.scaling != "count":
                 dense[found.n_seen.ravel() == 0] = np.nan
             parts.append(dense.reshape(*found.shape, -1).swapaxes(2, 3))

@@ -12,6 +12,7 @@ from ._style import (
     COLOURS,
     add_patch_legend,
     distinct_colours,
+    events_or_own,
     get_axes,
     matplotlib,
     ordered_colours,
@@ -149,6 +150,5 @@ def plot_spectrogram(
     ax.figure.colorbar(image, ax=ax, label=f"share of the power, {plain(names[index])}")
     unit = "Hz" if course.sfreq else "cycles per sample"
     ax.set(xlabel=time_label(course.sfreq), ylabel=f"frequency ({unit})")
-    own = course.annotations if course.sfreq else ()
-    outline_events(ax, own if events is None else events, 0, frequencies[-1])
+    outline_events(ax, events_or_own(events, course), 0, frequencies[-1])
     return ax

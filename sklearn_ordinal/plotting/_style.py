@@ -126,6 +126,13 @@ def time_axis(times: Any, n_times: int) -> tuple[Any, str]:
     return np.asarray(times, dtype=float), time_label(1)
 
 
+def events_or_own(events: Iterable[Sequence] | None, source: Any) -> Iterable[Sequence]:
+    """Default to the annotations, which fit only a time axis in seconds."""
+    if events is not None:
+        return events
+    return source.annotations if source.sfreq else ()
+
+
 def mark_events(ax: "Axes", events: Iterable[Sequence]) -> None:
     """Shade the events that lie in view, and name them unless they are many."""
     left, right = ax.get_xlim()

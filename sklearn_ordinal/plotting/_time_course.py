@@ -11,6 +11,7 @@ from .._utils._params import check_option, is_sequence
 from .._utils._typing import Array
 from ._style import (
     add_legend,
+    events_or_own,
     get_axes,
     line_style,
     mark_events,
@@ -169,8 +170,7 @@ def draw_curves(
     add_legend(
         ax, [lines[index] for index in named], [curves[index][0] for index in named]
     )
-    own = course.annotations if course.sfreq else ()
-    mark_events(ax, own if events is None else events)
+    mark_events(ax, events_or_own(events, course))
     return ax
 
 
@@ -205,7 +205,7 @@ def _draw_map(
     for text, name in zip(ax.get_yticklabels(), rows.values(), strict=True):
         text.set_fontweight("bold" if name in bold else "normal")
     ax.set(xlabel=time_label(course.sfreq), ylim=(len(table), 0))
-    own, limits = course.annotations if course.sfreq else (), ax.get_xlim()
-    outline_events(ax, own if events is None else events, 0, len(table))
+    limits = ax.get_xlim()
+    outline_events(ax, events_or_own(events, course), 0, len(table))
     ax.set_xlim(limits)
     return ax

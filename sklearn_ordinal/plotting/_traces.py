@@ -16,6 +16,7 @@ from .._utils._typing import Array
 from ._style import (
     add_patch_legend,
     distinct_colours,
+    events_or_own,
     get_axes,
     mark_events,
     plain,
@@ -143,9 +144,7 @@ def plot_traces(
     units = {source.units[channel] for channel in shown} if source.units else set()
     unit = plain(units.pop()) if len(units) == 1 else "units"
     ax.set_xlabel(f"{time_label(source.sfreq)}; traces lie {spacing:.3g} {unit} apart")
-    mark_events(
-        ax, (source.annotations if source.sfreq else ()) if events is None else events
-    )
+    mark_events(ax, events_or_own(events, source))
     if texts := sorted(
         {state.text for state in strip}, key=lambda text: (len(text), text)
     ):

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from scipy import signal
 
+from .._utils._numbers import run_bounds
 from .._utils._typing import Array
 from ._routes import Route
 
@@ -63,8 +64,7 @@ class Flat(Stage):
         rows = _may_hold_runs(x, self.n_samples)
         out = x[..., kept].copy() if rows else x[..., kept]
         for row in rows:
-            bounds = np.flatnonzero(np.r_[True, x[row][1:] != x[row][:-1], True])
-            lengths = np.diff(bounds)
+            lengths = np.diff(run_bounds(x[row]))
             out[row][np.repeat(lengths >= self.n_samples, lengths)[kept]] = np.nan
         return out
 

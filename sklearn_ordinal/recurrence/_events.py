@@ -7,6 +7,7 @@ import numpy as np
 
 from .._data._events import Annotation
 from .._engine._course import TimeCourse
+from .._utils._numbers import run_bounds
 from ._domains import check_labels
 
 
@@ -58,10 +59,9 @@ def domain_events(labels: Any, course: TimeCourse) -> list[Annotation]:
         edges = np.r_[
             ends[0] - duration, (ends[1:] + ends[:-1] - duration) / 2, ends[-1]
         ].tolist()
-        bounds = [0, *np.flatnonzero(np.diff(own)) + 1, own.size]
         events += [
             Annotation(edges[first], edges[stop], f"domain {own[first]}")
-            for first, stop in pairwise(bounds)
+            for first, stop in pairwise(run_bounds(own))
             if own[first] > 0
         ]
     return events

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._data._samples import to_float
-from .._utils._numbers import ratio
+from .._utils._numbers import ratio, run_bounds
 from .._utils._typing import Array
 from ._alignment import UNMATCHED
 
@@ -23,8 +23,7 @@ class Runs(NamedTuple):
 
     @classmethod
     def of(cls, labels: Array, n_domains: int, epoch: Array) -> "Runs":
-        changes = np.flatnonzero(labels[1:] != labels[:-1]) + 1
-        bounds = np.concatenate([[0], changes, [labels.size]])
+        bounds = run_bounds(labels)
         own = labels[bounds[:-1]]
         places = np.where(own == UNMATCHED, 1, own + (own > 0))
         return cls(own, bounds[1:] - bounds[:-1], n_domains, places, bounds[:-1], epoch)

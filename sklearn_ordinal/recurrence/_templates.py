@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._utils._jit import frozen, jit
-from .._utils._numbers import unit_scale
+from .._utils._numbers import run_bounds, unit_scale
 from .._utils._typing import Array
 
 _SHRINKAGE = 0.1  # of the mean variance, added to each
@@ -14,8 +14,8 @@ _SHRINKAGE = 0.1  # of the mean variance, added to each
 
 def visit_means(average: Array, labels: Array, min_dwell: int, most: int) -> Array:
     """Return the mean state of the `most` longest visits to domains, in time order."""
-    starts = np.r_[0, np.flatnonzero(np.diff(labels)) + 1]
-    lengths = np.diff(starts, append=labels.size)
+    bounds = run_bounds(labels)
+    starts, lengths = bounds[:-1], np.diff(bounds)
     visits = np.flatnonzero((labels[starts] > 0) & (lengths >= min_dwell))
     kept = np.sort(visits[np.argsort(-lengths[visits], kind="stable")[:most]])
     return (np.add.reduceat(average, starts, axis=1) / lengths).T[kept]

@@ -114,10 +114,7 @@ def _covariance_complexity(series: Series) -> Array:
 
 
 def _sample_entropy(series: Series) -> Array:
-    settings, rows = (
-        series.settings,
-        (series.samples / series.scale).reshape(-1, series.length),
-    )
+    settings, rows = series.settings, series.scaled.reshape(-1, series.length)
     radii = settings.tolerance * np.sqrt(series.variance).ravel()
     values = [
         sample_entropies(coarse_grain(rows, scale), radii, settings.order)
@@ -127,10 +124,7 @@ def _sample_entropy(series: Series) -> Array:
 
 
 def _dispersion_entropy(series: Series) -> Array:
-    settings, rows = (
-        series.settings,
-        (series.samples / series.scale).reshape(-1, series.length),
-    )
+    settings, rows = series.settings, series.scaled.reshape(-1, series.length)
     return dispersion_entropies(rows, settings.order, settings.n_classes).reshape(
         series.missing.shape
     )

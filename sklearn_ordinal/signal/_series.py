@@ -72,9 +72,13 @@ class Series:
     def scale(self) -> Array:
         return unit_scale(self.samples, axis=-1)
 
+    @property
+    def scaled(self) -> Array:
+        return self.samples / self.scale
+
     @cached_property
     def centred(self) -> Array:
-        return centred(self.samples / self.scale)
+        return centred(self.scaled)
 
     @cached_property
     def variance(self) -> Array:
@@ -101,11 +105,10 @@ class Series:
     @cached_property
     def step_spreads(self) -> list[Array]:
         """The standard deviations of the first and the second differences."""
-        steps = np.diff(self.samples / self.scale)
+        steps = np.diff(self.scaled)
         spreads = steps.std(axis=-1), np.diff(steps).std(axis=-1)
-        return [
-            np.where(s < 1e-15, 0, s) for s in spreads
-        ]  # a ramp leaves only rounding
+        # A ramp leaves only rounding.
+        return [np.where(s < 1e-15, 0, s) for s in spreads]
 
     @cached_property
     def band_power(self) -> Array:

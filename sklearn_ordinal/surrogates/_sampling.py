@@ -79,8 +79,9 @@ def _nudged(x: Array, size: float) -> Array:
 
     The change is too small to alter ranks, and equal samples stay equal.
     """
-    spread = abs(centred(x)).mean(axis=-1, keepdims=True)
-    z = ratio(centred(x), spread)
+    deviations = centred(x)
+    spread = abs(deviations).mean(axis=-1, keepdims=True)
+    z = ratio(deviations, spread)
     step = size * spread + 1e-14 * abs(x).mean(axis=-1, keepdims=True)
     change = step * (1 + z + np.sin(1000 * z))
     return np.array([x + change, x - change])

@@ -199,10 +199,11 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
             fitted = self._unjudged(examples[:1, 0] if flat else examples[:1])
         epochs = fitted._read_like_fit(examples)
         names = [name.removeprefix("zscore__") for name in fitted._column_names()]
+        judge_window = self._judge()
         self._warn_if_too_few(len(names))
         check_output_size(self.n_surrogates, len(names), "Use fewer surrogates")
         extractor = SurrogateExtractor(
-            fitted._sampler(epochs), self._judge(), names, allow_nan
+            fitted._sampler(epochs), judge_window, names, allow_nan
         )
         channels = source._name_channels(None)
         return time_course(
@@ -332,7 +333,6 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
         )
 
     def _warn_if_too_few(self, width: int) -> None:
-        self._judge()
         needed = 20 * len(ALTERNATIVES[self.alternative]) * width - 1
         if self.correction == "fdr" and self.n_surrogates < needed:
             warn(
