@@ -10,12 +10,7 @@ from sklearn import get_config
 from sklearn.base import clone, is_classifier
 from sklearn.exceptions import FitFailedWarning
 from sklearn.metrics import check_scoring
-from sklearn.model_selection import (
-    GridSearchCV,
-    ParameterGrid,
-    check_cv,
-    cross_validate,
-)
+from sklearn.model_selection import GridSearchCV, ParameterGrid, check_cv
 from sklearn.pipeline import Pipeline
 from sklearn.utils import indexable
 from sklearn.utils.metadata_routing import process_routing
@@ -23,6 +18,7 @@ from sklearn.utils.metadata_routing import process_routing
 from .._utils._folds import Folds
 from .._utils._warnings import warn
 from ._results import tabulate
+from ._scoring import evaluate
 from ._sharing import Candidate, Evaluation
 
 
@@ -33,8 +29,9 @@ class FeatureSearchCV(GridSearchCV):
     setting, on all epochs, and not once for each candidate and fold. Those are
     `Preprocessor`, `OrdinalPatternCounter`, the windowed estimators, and any union or
     Pipeline of them. Whatever learns is fitted inside the folds, as ever, and a
-    segmenter's spanning trees are kept from one ε to the next. Each job holds one
-    table of features for each such step.
+    segmenter's spanning trees are kept from one ε to the next. Candidates that differ
+    only in the `alpha` of a final `Ridge` or `RidgeClassifier` are fitted together in
+    each fold. Each job holds one table of features for each step that learns nothing.
 
     Parameters
     ----------
@@ -63,7 +60,8 @@ class FeatureSearchCV(GridSearchCV):
     Attributes
     ----------
     cv_results_ : dict of ndarray
-        As for `GridSearchCV`. The times leave out the steps that were shared.
+        As for `GridSearchCV`. The times leave out the steps that were shared, and
+        ridges that were fitted together get equal parts of their time.
     best_estimator_ : estimator
         An ordinary Pipeline, fitted on all data.
     best_params_ : dict
@@ -136,7 +134,7 @@ class FeatureSearchCV(GridSearchCV):
             "verbose": max(0, self.verbose - 1),
         }
         evaluation = Evaluation(
-            partial(_evaluate, options), list(params), self.pre_dispatch
+            partial(evaluate, options), list(params), self.pre_dispatch
         )
         candidates = [Candidate(k, self._configured(s)) for k, s in enumerate(settings)]
         if self.verbose:
@@ -239,13 +237,3 @@ class FeatureSearchCV(GridSearchCV):
 def _needs_only_predictions(scoring: Any) -> bool:
     made_by_sklearn = hasattr(scoring, "set_score_request")
     return scoring is None or isinstance(scoring, str) or made_by_sklearn
-
-
-def _evaluate(options: dict, estimator: Any, X: Any, n_jobs: int) -> dict | str:
-    """Return one candidate's scores, or else why all its fits failed."""
-    try:
-        return cross_validate(estimator, X, n_jobs=n_jobs, **options)
-    except ValueError as error:
-        if options["error_score"] == "raise":
-            raise
-        return str(error)

@@ -13,6 +13,7 @@ from sklearn.utils.parallel import Parallel, delayed
 
 from .._engine._learning import does_nothing, learns_nothing
 from .._utils._memo import remembering
+from ._scoring import without_penalty
 
 
 class Candidate(NamedTuple):
@@ -29,11 +30,21 @@ def _first_step(estimator: Any) -> tuple[str, Any]:
 def _setting(step: Any) -> Hashable:
     with suppress(PicklingError):  # as with a lambda among the parameters
         return joblib.hash(step)
-    return id(step)
+    return object()
+
+
+def _families(candidates: list[Candidate]) -> list[list[Candidate]]:
+    """Gather the candidates that differ in nothing but the penalty of a ridge."""
+    families: dict[Hashable, list[Candidate]] = {}
+    for candidate in candidates:
+        shared = without_penalty(candidate.estimator)
+        key = object() if shared is None else _setting(shared)
+        families.setdefault(key, []).append(candidate)
+    return list(families.values())
 
 
 class Evaluation(NamedTuple):
-    """`evaluate(estimator, X, n_jobs)` cross-validates one candidate."""
+    """`evaluate(estimators, X, n_jobs)` cross-validates one family of candidates."""
 
     evaluate: Callable[..., Any]
     given: Sequence[str]  # the names of the parameters of `fit`
@@ -55,7 +66,11 @@ class Evaluation(NamedTuple):
                 groups.setdefault(_setting(step), []).append(candidate)
             else:
                 others.append(candidate)
-        shares = [others[first::n_jobs] for first in range(min(n_jobs, len(others)))]
+        families = _families(others)
+        shares = [
+            list(chain.from_iterable(families[first::n_jobs]))
+            for first in range(min(n_jobs, len(families)))
+        ]
         return [
             *self._spread(self._after_step, list(groups.values()), X, n_jobs),
             *self._spread(self._as_they_are, shares, X, n_jobs),
@@ -71,11 +86,13 @@ class Evaluation(NamedTuple):
         )
 
     def _as_they_are(self, candidates: list[Candidate], X: Any, n_jobs: int) -> list:
+        results: list[tuple[int, Any]] = []
         with remembering():
-            return [
-                (place, self.evaluate(estimator, X, n_jobs))
-                for place, estimator in candidates
-            ]
+            for family in _families(candidates):
+                places, estimators = zip(*family, strict=True)
+                scores = self.evaluate(estimators, X, n_jobs)
+                results += zip(places, scores, strict=True)
+        return results
 
     def _after_step(self, candidates: list[Candidate], X: Any, n_jobs: int) -> list:
         step = clone(_first_step(candidates[0].estimator)[1])

@@ -6,7 +6,7 @@ import pytest
 from joblib import parallel_config
 from sklearn import config_context
 from sklearn.exceptions import FitFailedWarning
-from sklearn.linear_model import LogisticRegression, Ridge
+from sklearn.linear_model import LogisticRegression, Ridge, RidgeClassifier
 from sklearn.metrics import accuracy_score, make_scorer
 from sklearn.model_selection import GridSearchCV, GroupKFold, cross_val_score
 from sklearn.pipeline import Pipeline, make_pipeline, make_union
@@ -21,6 +21,7 @@ from sklearn_ordinal import (
     WindowedSignalFeatures,
 )
 from sklearn_ordinal.datasets import make_seizure_eeg
+from sklearn_ordinal.model_selection import _scoring
 from sklearn_ordinal.recurrence import _segmenter
 from tests.helpers import assert_equal
 
@@ -40,10 +41,12 @@ def model(features=None, last=None):
     return Pipeline([*steps, ("last", last or LogisticRegression())])
 
 
-def assert_like_grid_search(estimator=None, grid=GRID, X=X, params=None, **options):
+def assert_like_grid_search(
+    estimator=None, grid=GRID, X=X, y=Y, params=None, **options
+):
     options = {"cv": 2, "scoring": "neg_log_loss"} | options
     ours, theirs = (
-        cls(estimator or model(), grid, **options).fit(X, Y, **params or {})
+        cls(estimator or model(), grid, **options).fit(X, y, **params or {})
         for cls in (FeatureSearchCV, GridSearchCV)
     )
     assert all(name[0] == "_" for name in vars(ours).keys() ^ vars(theirs).keys())
@@ -178,15 +181,25 @@ def test_each_setting_runs_once_and_its_table_is_dropped(monkeypatch):
     assert (len(filtered), alive) == (2, [0] * 8)
 
 
+class Spy(FunctionTransformer):
+    seen = None
+
+    def fit(self, X, y=None):
+        self.seen.append(len(X))
+        return super().fit(X)
+
+
 @pytest.mark.parametrize("place", ["first", "in a union", "after"])
-def test_what_may_learn_never_sees_a_test_fold(place):
-    seen, folds = [], [(np.arange(20), np.arange(20, 32))]
-
-    class Spy(FunctionTransformer):
-        def fit(self, X, y=None):
-            seen.append(len(X))
-            return super().fit(X)
-
+@pytest.mark.parametrize(
+    ("last", "grid", "n_fits"),
+    [
+        (LogisticRegression(), {"logisticregression__C": [1, 2]}, 2),
+        (RidgeClassifier(), {"ridgeclassifier__alpha": [1, 2]}, 1),
+    ],
+)
+def test_what_may_learn_never_sees_a_test_fold(place, last, grid, n_fits, monkeypatch):
+    monkeypatch.setattr(Spy, "seen", [])
+    folds = [(np.arange(20), np.arange(20, 32))]
     spied, counter = (
         make_pipeline(Spy(), OrdinalPatternCounter(3)),
         OrdinalPatternCounter(3),
@@ -196,11 +209,9 @@ def test_what_may_learn_never_sees_a_test_fold(place):
         "in a union": [make_union(counter, spied)],
         "after": [counter, Spy()],
     }
-    estimator = make_pipeline(*steps[place], LogisticRegression())
-    FeatureSearchCV(
-        estimator, {"logisticregression__C": [1, 2]}, cv=folds, refit=False
-    ).fit(X, Y)
-    assert seen == [20, 20]
+    estimator = make_pipeline(*steps[place], last)
+    FeatureSearchCV(estimator, grid, cv=folds, refit=False).fit(X, Y)
+    assert Spy.seen == [20] * n_fits
 
 
 @pytest.mark.parametrize(("n_components", "n_trees"), [(None, 32), (2, 64)])
@@ -211,3 +222,54 @@ def test_trees_are_built_once_for_all_epsilons(n_components, n_trees, monkeypatc
     monkeypatch.setattr(_segmenter, "build_tree", lambda x: built.append(1) or build(x))
     FeatureSearchCV(estimator, grid, cv=2, refit=False).fit(X, Y)
     assert len(built) == n_trees
+
+
+class Shifted(RidgeClassifier):
+    def fit(self, X, y):
+        return super().fit(X, np.roll(y, 1))
+
+
+PENALTIES = {"features__order": [2, 4], "last__alpha": [0.1, 30, 1000]}
+RIDGE = {"estimator": model(last=RidgeClassifier()), "grid": PENALTIES, "scoring": None}
+TOGETHER = {
+    "plain": {},
+    "several metrics": CASES["several metrics"],
+    "spaces in a name": {"scoring": {"a 1": "f1", "a": "roc_auc"}, "refit": "a"},
+    "groups": CASES["groups"],
+    "three classes": {"y": np.tile([7, -1, 3, -1], 8)},
+    "regression": {"estimator": model(last=Ridge()), "y": X[:, :, :9].mean(axis=2)},
+    "frames": {"estimator": model(last=Ridge()).set_output(transform="pandas")},
+    "other settings": {
+        "grid": PENALTIES
+        | {"last__class_weight": [None, {0: 5}], "scale": [None, StandardScaler()]}
+    },
+}
+ALONE = {
+    "weights": CASES["weights"],
+    "a subclass": {"estimator": model(last=Shifted())},
+    "another solver": {"grid": PENALTIES | {"last__solver": ["lsqr"]}},
+    "no intercept": {"grid": PENALTIES | {"last__fit_intercept": [False]}},
+    "several labels": {"y": np.column_stack([Y, np.arange(32) % 2])},
+    "float32": {"grid": PENALTIES | {"scale": [FunctionTransformer(np.float32)]}},
+}
+
+
+@pytest.mark.parametrize("case", TOGETHER | ALONE)
+def test_penalties_are_fitted_together_where_that_gives_the_same(case, monkeypatch):
+    alone, evaluate = [], _scoring._alone
+    monkeypatch.setattr(_scoring, "_alone", lambda *a: alone.append(1) or evaluate(*a))
+    assert_like_grid_search(**RIDGE | (TOGETHER | ALONE)[case])
+    assert len(alone) == (6 if case in ALONE else 0)
+
+
+def test_penalties_under_each_backend_and_routing(backend):
+    with parallel_config(backend=backend), config_context(enable_metadata_routing=True):
+        assert_like_grid_search(**RIDGE, n_jobs=2)
+        assert_like_grid_search(**RIDGE | {"grid": {"last__alpha": [1, 99]}}, n_jobs=2)
+
+
+@pytest.mark.filterwarnings("ignore:One or more of the test scores")
+@pytest.mark.parametrize("bad", [{"last__alpha": [1, -1, 99]}, {"last__tol": [1, -1]}])
+def test_a_failing_ridge_leaves_the_others(bad):
+    with pytest.warns(FitFailedWarning):
+        assert_like_grid_search(**RIDGE | {"grid": PENALTIES | bad})
