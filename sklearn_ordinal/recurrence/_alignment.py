@@ -1,6 +1,7 @@
 """Matching the domains of different epochs."""
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -46,8 +47,9 @@ class Exemplars(NamedTuple):
 
 
 def stack(shapes: Sequence[Array]) -> tuple[Array, Array]:
+    """Return the points of all shapes as columns, and the bounds between shapes."""
     points = np.concatenate(shapes) if shapes else np.empty((0, 0))
-    return frozen(points), frozen(np.cumsum([0, *map(len, shapes)]))
+    return frozen(points.T), frozen(np.cumsum([0, *map(len, shapes)]))
 
 
 class Aligner(NamedTuple):
@@ -58,10 +60,9 @@ class Aligner(NamedTuple):
 
     def describe(self, x: Array, labels: Array) -> Segmentation:
         """Collect the domains of an epoch, whose labels run from 1 without a gap."""
-        order = np.argsort(labels, kind="stable")
-        domains = []
-        for times in np.split(order, np.cumsum(np.bincount(labels))[:-1])[1:]:
-            members = x.T[times]
+        order, domains = np.argsort(labels, kind="stable"), []
+        for start, stop in pairwise(np.bincount(labels).cumsum()):
+            members = x.T[order[start:stop]]
             points = _REPRESENTATIVES[self.alignment](members)
             shape = unit_length(frozen(points))
             domains.append(Domain(shape, len(members), members.sum(axis=0)))
@@ -90,9 +91,9 @@ class Aligner(NamedTuple):
         """Label an unseen epoch by its domains' nearest exemplars."""
         stacked = frozen(exemplars.points), frozen(exemplars.bounds)
         nearest = [
-            nearest_set(frozen(d.shape), *stacked, self.theta) for d in epoch.domains
+            nearest_set(frozen(d.shape.T), *stacked, self.theta) for d in epoch.domains
         ]
-        return epoch.relabel(np.r_[exemplars.labels, UNMATCHED][nearest])
+        return epoch.relabel(np.append(exemplars.labels, UNMATCHED)[nearest])
 
 
 def mean_states(domains: Sequence[Domain], shared: Array, width: int) -> Array:
@@ -213,6 +214,4 @@ def hausdorff_distance(a: Any, b: Any) -> float:
     if len(first) != len(second):
         raise ValueError(f"a has {len(first)} channels, but b has {len(second)}.")
     scale = max(unit_scale(first).item(), unit_scale(second).item())
-    return scale * hausdorff(
-        frozen(first.T / scale), frozen(second.T / scale), np.inf, 0.0
-    )
+    return scale * hausdorff(frozen(first / scale), frozen(second / scale))

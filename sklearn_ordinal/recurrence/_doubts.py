@@ -51,7 +51,8 @@ def warn_if_unshared(labels: Sequence[Array]) -> None:
 
 def warn_if_nothing_recurs(trees: Sequence[SpanningTree], epsilons: Array) -> None:
     links = [
-        tree.edges[tree.lengths < e] for tree, e in zip(trees, epsilons, strict=True)
+        tree.edges[: tree.lengths.searchsorted(e)]
+        for tree, e in zip(trees, epsilons, strict=True)
     ]
     lags = abs(np.diff(np.concatenate(links).astype(np.int64)))
     if (n_returns := np.sum(lags > 1)) < _RARE * lags.size and lags.size >= 1 / _RARE:

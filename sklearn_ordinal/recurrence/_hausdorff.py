@@ -1,4 +1,4 @@
-"""Kernels that compare sets of points, stacked as rows and parted at `bounds`."""
+"""Kernels that compare sets of points, stacked as columns and parted at `bounds`."""
 
 import math
 
@@ -7,6 +7,9 @@ from numba import uint64
 
 from .._utils._jit import jit, lean_jit
 from .._utils._typing import Array
+
+Span = tuple[Array, int, int]  # stacked points, and where one set starts and stops
+_AT_ONCE = 32  # points: enough to vectorise, and few enough to stop early
 
 
 @jit
@@ -18,9 +21,8 @@ def unit_length(points: Array) -> Array:
         for d in range(points.shape[1]):
             largest = max(largest, abs(points[i, d]))
         if largest > 0:
-            scale = math.ldexp(
-                1.0, math.frexp(largest)[1] - 1
-            )  # dividing by it is exact
+            # A power of two, so that dividing by it is exact.
+            scale = math.ldexp(1.0, math.frexp(largest)[1] - 1)
             for d in range(points.shape[1]):
                 out[i, d] = points[i, d] / scale
                 total += out[i, d] * out[i, d]
@@ -30,37 +32,53 @@ def unit_length(points: Array) -> Array:
 
 
 @lean_jit
-def _directed(a: Array, b: Array, worst: float, limit: float) -> float:
+def _directed(a: Span, b: Span, worst: float, limit: float, squares: Array) -> float:
     """Raise `worst` to the largest squared distance from `a` to `b`, up to `limit`."""
-    nearest = 0
-    for i in range(len(a)):
+    own, (points, first, stop) = a[0], b
+    nearest = first
+    for i in range(uint64(a[1]), uint64(a[2])):
         # Neighbours in time have the same near points, so start from the last one,
         # and stop at any that is too near to raise the maximum.
-        best, j = np.inf, nearest
-        for _ in range(len(b)):
-            total = 0.0
-            for d in range(uint64(a.shape[1])):
-                step = a[uint64(i), d] - b[uint64(j), d]
-                total += step * step
-            if total < best:
-                best, nearest = total, j
-                if best <= worst:
-                    break
-            j = j + 1 if j + 1 < len(b) else 0
+        best = 0.0
+        for d in range(uint64(len(own))):
+            step = own[d, i] - points[d, uint64(nearest)]
+            best += step * step
+        start, left = nearest + 1, stop - first - 1
+        while left > 0 and best > worst:
+            start = first if start == stop else start
+            size = min(squares.size, left, stop - start)
+            for j in range(uint64(size)):
+                squares[j] = 0
+            for d in range(uint64(len(own))):
+                centre, row = own[d, i], points[d, start : start + size]
+                for j in range(uint64(size)):
+                    squares[j] += (centre - row[j]) * (centre - row[j])
+            for j in range(uint64(size)):
+                if squares[j] < best:
+                    best, nearest = squares[j], start + np.int64(j)
+            start, left = start + size, left - size
         worst = max(worst, best)
         if np.sqrt(worst) >= limit:
             break
     return worst
 
 
-@jit
-def hausdorff(a: Array, b: Array, limit: float, floor: float) -> float:
+@lean_jit
+def _between(a: Span, b: Span, floor: float, limit: float, squares: Array) -> float:
     """Return the Hausdorff distance if it lies between `floor` and `limit`.
 
     Otherwise return some value beyond that bound; narrow bounds save time.
     """
-    worst = _directed(a, b, floor * floor, limit)
-    return np.sqrt(worst if np.sqrt(worst) >= limit else _directed(b, a, worst, limit))
+    worst = _directed(a, b, floor * floor, limit, squares)
+    if np.sqrt(worst) < limit:
+        worst = _directed(b, a, worst, limit, squares)
+    return np.sqrt(worst)
+
+
+def hausdorff(a: Array, b: Array) -> float:
+    """Return the distance between all columns of `a` and all of `b`."""
+    spans = (a, 0, a.shape[1]), (b, 0, b.shape[1])
+    return _between(*spans, 0.0, np.inf, np.empty(_AT_ONCE))
 
 
 def link_sets(points: Array, bounds: Array, theta: float) -> Array:
@@ -79,28 +97,25 @@ def _link_last(
     points: Array, bounds: Array, theta: float, first: Array, queue: Array, size: int
 ) -> int:
     """Replace the last set in the queue by its new neighbours; return the new size."""
-    size, nearly = size - 1, theta * (1 - 1e-9)
-    own, seed = (
-        points[bounds[queue[size]] : bounds[queue[size] + 1]],
-        first[queue[size]],
-    )
-    for other in range(seed + 1, first.size):
-        if (
-            first[other] < 0
-            and hausdorff(own, points[bounds[other] : bounds[other + 1]], theta, nearly)
-            < theta
-        ):
-            first[other], queue[size] = seed, other
-            size += 1
+    size, nearly, squares = size - 1, theta * (1 - 1e-9), np.empty(_AT_ONCE)
+    last = queue[size]
+    own, seed = (points, bounds[last], bounds[last + 1]), first[last]
+    for index in range(seed + 1, first.size):
+        if first[index] < 0:
+            other = points, bounds[index], bounds[index + 1]
+            if _between(own, other, nearly, theta, squares) < theta:
+                first[index], queue[size] = seed, index
+                size += 1
     return size
 
 
 @jit
 def nearest_set(own: Array, points: Array, bounds: Array, theta: float) -> int:
     """Return the first of the nearest sets if it is below `theta`, else -1."""
-    found = -1
+    found, whole, squares = -1, (own, np.int64(0), own.shape[1]), np.empty(_AT_ONCE)
     for index in range(bounds.size - 1):
-        distance = hausdorff(own, points[bounds[index] : bounds[index + 1]], theta, 0.0)
+        other = points, bounds[index], bounds[index + 1]
+        distance = _between(whole, other, 0.0, theta, squares)
         if distance < theta:
             found, theta = index, distance
     return found

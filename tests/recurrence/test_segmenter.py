@@ -34,6 +34,14 @@ def test_hausdorff(rng):
         assert_equal(hausdorff_distance(a, b), naive.hausdorff(a, b))
 
 
+@pytest.mark.parametrize("size", [1, 2, 32, 33, 34, 64, 65, 66, 100])
+def test_hausdorff_looks_at_every_point(size, rng):
+    a = rng.normal(size=(4, size))
+    assert hausdorff_distance(a, rng.permutation(a, axis=1)) == 0
+    b = rng.normal(size=(4, 70))
+    assert_equal(hausdorff_distance(a, b), naive.hausdorff(a, b))
+
+
 @pytest.mark.parametrize("alignment", ["hausdorff", "centroid"])
 @pytest.mark.parametrize("seed", range(5))
 def test_fit_and_segment_equal_naive(alignment, seed):
