@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from numba import uint64
+from numba import int64, uint64
 
 from .._utils._jit import jit, lean_jit
 from .._utils._typing import Array
@@ -55,7 +55,7 @@ def _directed(a: Span, b: Span, worst: float, limit: float, squares: Array) -> f
                     squares[j] += (centre - row[j]) * (centre - row[j])
             for j in range(uint64(size)):
                 if squares[j] < best:
-                    best, nearest = squares[j], start + np.int64(j)
+                    best, nearest = squares[j], start + int64(j)
             start, left = start + size, left - size
         worst = max(worst, best)
         if np.sqrt(worst) >= limit:
@@ -112,7 +112,7 @@ def _link_last(
 @jit
 def nearest_set(own: Array, points: Array, bounds: Array, theta: float) -> int:
     """Return the first of the nearest sets if it is below `theta`, else -1."""
-    found, whole, squares = -1, (own, np.int64(0), own.shape[1]), np.empty(_AT_ONCE)
+    found, whole, squares = -1, (own, int64(0), own.shape[1]), np.empty(_AT_ONCE)
     for index in range(bounds.size - 1):
         other = points, bounds[index], bounds[index + 1]
         distance = _between(whole, other, 0.0, theta, squares)
