@@ -1,12 +1,14 @@
 """A permutation test of whether conditions differ in their domains."""
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 from sklearn.utils.multiclass import type_of_target
 
+from .._utils import _limits
 from .._utils._params import check_int, check_rng
 from .._utils._typing import Array, Seed
 from .._utils._warnings import warn
@@ -96,9 +98,11 @@ def compare_domains(
         raise ValueError("y must name two or more conditions.")
     subjects = 0 * conditions if groups is None else _codes(groups, "groups", len(rows))
     table = _Table(np.array(rows))
-    statistic = table.chi_square(conditions)
+    statistic = table.chi_square(conditions[None])[:, 0]
     shuffles = _shuffles(conditions, subjects, count, check_rng(random_state))
-    null = np.array([table.chi_square(shuffled).max() for shuffled in shuffles])
+    size = max(1, _limits.BLOCK_SIZE // max(table.members.shape))
+    batches = (np.array([*islice(shuffles, size)]) for _ in range(0, count, size))
+    null = np.concatenate([table.chi_square(batch).max(axis=0) for batch in batches])
     below = np.searchsorted(np.sort(null), statistic - 1e-9 * len(rows))  # keeps ties
     return DomainComparison(statistic, (1 + count - below) / (1 + count), null)
 
@@ -125,20 +129,27 @@ class _Table:
         )
         epochs = np.arange(n_epochs).repeat(n_times)
         self.members = sparse.csr_array((np.ones(labels.size), (cells.ravel(), epochs)))
-        self.times, self.totals = keys // (kinds.max() + 1), self.members.sum(axis=1)
+        self.totals = np.diff(self.members.indptr)
+        self.firsts = np.searchsorted(keys // (kinds.max() + 1), np.arange(n_times))
 
     def chi_square(self, conditions: Array) -> Array:
-        indicators = np.eye(conditions.max() + 1)[conditions]
-        expected = np.outer(self.totals, indicators.mean(axis=0))
-        terms = (self.members @ indicators - expected) ** 2 / expected
-        return np.bincount(self.times, terms.sum(axis=1))
+        """Return (n_times, n_rows) values, for rows of each epoch's condition."""
+        statistics = np.zeros((self.totals.size, len(conditions)))
+        for condition in range(conditions.max() + 1):
+            indicators = (condition == conditions.T).astype(float, order="C")
+            expected = np.outer(self.totals, indicators.mean(axis=0))
+            statistics += (self.members @ indicators - expected) ** 2 / expected
+        return np.add.reduceat(statistics, self.firsts)
 
 
 def _shuffles(
     conditions: Array, subjects: Array, count: int, rng: np.random.Generator
 ) -> Iterator[Array]:
-    pairs = np.unique(np.c_[subjects, conditions], axis=0)
-    n_mixed, places = np.sum(np.bincount(pairs[:, 0]) > 1), np.argsort(subjects)
+    n_conditions = conditions.max() + 1
+    owners, own = np.divmod(
+        np.unique(subjects * n_conditions + conditions), n_conditions
+    )
+    n_mixed, places = np.sum(np.bincount(owners) > 1), np.argsort(subjects)
     if 0 < 2 * n_mixed < subjects.max() + 1:
         warn(
             f"Only {n_mixed} groups hold several conditions, and only they are "
@@ -152,4 +163,4 @@ def _shuffles(
             ]
             yield shuffled
         else:
-            yield rng.permutation(pairs[:, 1])[subjects]
+            yield rng.permutation(own)[subjects]

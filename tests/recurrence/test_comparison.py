@@ -3,6 +3,7 @@ import pytest
 from scipy.stats import chi2_contingency
 from scipy.stats.contingency import crosstab
 
+from sklearn_ordinal._utils import _limits
 from sklearn_ordinal.recurrence import compare_domains
 from tests.helpers import assert_equal
 
@@ -19,6 +20,22 @@ def test_the_statistic_is_pearsons(rng):
     tables = [crosstab(y, column).count for column in labels.T]
     expected = [chi2_contingency(table, correction=False).statistic for table in tables]
     assert_equal(compare_domains(labels, y).statistic, expected)
+
+
+def test_permutations_give_the_same_in_any_batches(rng, monkeypatch):
+    subjects = np.arange(10).repeat(rng.integers(1, 5, 10))  # so that sizes vary
+    labels, y = labels_of_subjects(rng, subjects), np.arange(10) % 3
+    draws = np.random.default_rng(1)
+    expected = [
+        compare_domains(labels, draws.permutation(y)[subjects]).statistic.max()
+        for _ in range(11)
+    ]
+    for size in (1, 500, 10**6):
+        monkeypatch.setattr(_limits, "BLOCK_SIZE", size)
+        result = compare_domains(
+            labels, y[subjects], subjects, n_permutations=11, random_state=1
+        )
+        assert_equal(result.null_distribution, expected)
 
 
 @pytest.mark.parametrize("design", ["independent", "within", "between"])
