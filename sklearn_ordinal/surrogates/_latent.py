@@ -9,6 +9,7 @@ import zlib
 from typing import NamedTuple
 
 import numpy as np
+from numba import uint64
 
 from .._utils._jit import frozen, jit
 from .._utils._numbers import centred, ratio, unit_scale
@@ -27,33 +28,37 @@ def _resample(
     normal: Array,
     uniform: Array,
 ) -> None:
-    """Sweep once, redrawing each value within its interval given all the others.
+    """Redraw each value within its interval given all the others, once for each row.
 
     `weights` turn the series into white noise of unit variance. A Gibbs draw that
     misses the interval gives way to a Metropolis step; each keeps the distribution.
     """
     n, order = series.size, weights.size - 1
-    errors = np.zeros(n)
-    for t in range(order, n):
-        for lag in range(order + 1):
-            errors[t] += weights[lag] * series[t - lag]
-    for t in range(n):
-        if low[t] == high[t]:
-            continue
-        first, stop = max(0, order - t), min(order + 1, n - t)
-        precision, pull = 1e-12, 0.0
-        for lag in range(first, stop):
-            precision += weights[lag] ** 2
-            pull += weights[lag] * errors[t + lag]
-        move = normal[t] / np.sqrt(precision) - pull / precision
-        if not low[t] < series[t] + move < high[t]:
-            move = (uniform[0, t] - 0.5) * min(high[t] - low[t], 2 / np.sqrt(precision))
-            accepted = uniform[1, t] < np.exp(-move * (precision * move / 2 + pull))
-            if not (accepted and low[t] < series[t] + move < high[t]):
+    errors, precisions = np.zeros(n), np.full(n, 1e-12)
+    for lag in range(order + 1):
+        for t in range(uint64(order), uint64(n)):
+            errors[t] += weights[lag] * series[t - uint64(lag)]
+            precisions[t - uint64(lag)] += weights[lag] ** 2
+    for sweep in range(len(normal)):
+        for t in range(n):
+            if low[t] == high[t]:
                 continue
-        series[t] += move
-        for lag in range(first, stop):
-            errors[t + lag] += weights[lag] * move
+            lags = range(uint64(max(0, order - t)), uint64(min(order + 1, n - t)))
+            precision, pull = precisions[t], 0.0
+            for lag in lags:
+                pull += weights[lag] * errors[uint64(t) + lag]
+            root = np.sqrt(precision)
+            move = normal[sweep, t] / root - pull / precision
+            if not low[t] < series[t] + move < high[t]:
+                move = (uniform[sweep, 0, t] - 0.5) * min(high[t] - low[t], 2 / root)
+                if not low[t] < series[t] + move < high[t]:
+                    continue
+                gain = -move * (precision * move / 2 + pull)
+                if not (gain >= 0 or uniform[sweep, 1, t] < np.exp(gain)):
+                    continue
+            series[t] += move
+            for lag in lags:
+                errors[uint64(t) + lag] += weights[lag] * move
 
 
 def _impute(series: Array, low: Array, high: Array, rng: np.random.Generator) -> None:
@@ -70,8 +75,7 @@ def _impute(series: Array, low: Array, high: Array, rng: np.random.Generator) ->
         if len(errors) > _PATIENCE and errors[-1] > 0.98 * errors[-1 - _PATIENCE]:
             return
         noise = rng.standard_normal((_N_SWEEPS, n)), rng.random((_N_SWEEPS, 2, n))
-        for normal, uniform in zip(*noise, strict=True):
-            _resample(series, low, high, weights / errors[-1], normal, uniform)
+        _resample(series, low, high, weights / errors[-1], *noise)
 
 
 @jit

@@ -20,18 +20,10 @@ def ar_order(n_times: int) -> int:
     return min(8, n_times // 16)
 
 
-def whitening_filter(products: Array) -> Array:
-    """Return (1, -a₁, ..., -aₚ) from the sums of x[t - i] x[t - j]."""
-    ridge = 1e-12 * products[0, 0] * np.eye(len(products) - 1)  # for sines and ramps
-    weights = -products[:, 0]
-    weights[0], weights[1:] = 1, np.linalg.solve(products[1:, 1:] + ridge, weights[1:])
-    return weights
-
-
 def _basis(x: Array) -> tuple[Array, Array, Array]:
     """Return each sample's left knot, its way to the next, and each hat's integral."""
     knots = np.unique(np.quantile(x, _KNOTS))
-    knots = knots[np.r_[True, np.diff(knots) > 1e-12 * np.ptp(x)]]
+    knots = knots[np.append(True, np.diff(knots) > 1e-12 * np.ptp(x))]
     widths, rows = np.diff(knots), np.arange(x.size)
     left = np.clip(np.searchsorted(knots, x, side="right") - 1, 0, knots.size - 2)
     part = np.minimum((x - knots[left]) / widths[left], 1)
@@ -56,6 +48,21 @@ def _solve(matrix: Array, vector: Array) -> None:
         for k in range(i + 1, vector.size):
             vector[i] -= matrix[i, k] * vector[k]
         vector[i] /= matrix[i, i]
+
+
+@jit
+def whitening_filter(products: Array) -> Array:
+    """Return (1, -a₁, ..., -aₚ) from the sums of x[t - i] x[t - j]."""
+    order = len(products) - 1
+    weights, system = np.empty(order + 1), np.empty((order, order))
+    for i in range(order):
+        for j in range(order):
+            system[i, j] = products[i + 1, j + 1]
+        system[i, i] += 1e-12 * products[0, 0]  # for sines and ramps
+        weights[i + 1] = -products[i + 1, 0]
+    weights[0] = 1
+    _solve(system, weights[1:])
+    return weights
 
 
 @jit

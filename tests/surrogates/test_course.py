@@ -112,3 +112,7 @@ def test_the_kernels_of_the_default_method_equal_naive(seed):
     for _ in range(6):
         expected = naive.newton_step(root @ root.T, hats, expected)
     assert_equal(slopes, expected)
+
+    lagged = rng.normal(size=(1 + seed % 9, 40))
+    fit = np.linalg.lstsq(lagged[1:].T, lagged[0], rcond=None)[0]
+    assert_equal(_warp.whitening_filter(lagged @ lagged.T), np.r_[1, -fit])

@@ -167,7 +167,8 @@ def test_resampling_draws_from_the_truncated_model(rng):
     expected = naive.truncated_ar(weights, low, high, rng, 60_000)
     series, draws = low + (high - low) / 2, []
     for _ in range(20_000):
-        _resample(series, low, high, weights, rng.normal(size=3), rng.random((2, 3)))
+        noise = rng.normal(size=(2, 3)), rng.random((2, 2, 3))
+        _resample(series, low, high, weights, *noise)
         draws.append(series.copy())
     for moment in (np.mean, np.std):
         np.testing.assert_allclose(
