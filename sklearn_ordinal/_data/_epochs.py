@@ -7,6 +7,7 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from .._utils import _limits
+from .._utils._lazy import cached_property
 from .._utils._typing import Array
 from ._description import Description
 from ._samples import Origin, as_numeric, check_samples, to_float
@@ -32,7 +33,7 @@ class Epochs:
     def n_channels(self) -> int:
         return self.description.n_channels
 
-    @property
+    @cached_property
     def lengths(self) -> Array:
         if isinstance(self.data, list):
             return np.array([epoch.shape[1] for epoch in self.data])

@@ -111,7 +111,7 @@ class SeriesEstimator(BaseEstimator):
 
     def _compare(self, found: Description, what: str, refuse: Collection[str]) -> None:
         refuse = EVERYTHING if self._strict else refuse
-        ignore = () if self._reads_amplitude else ("units",)
+        ignore = ("units",) if found.units and not self._reads_amplitude else ()
         compare(found, self._description, what, TRAINING, refuse=refuse, ignore=ignore)
 
     def _read_like_fit(self, X: Any) -> Epochs:

@@ -78,8 +78,8 @@ def check_several(
     items = tuple(check(v, name) for v in (value if is_sequence(value) else [value]))
     if not items:
         raise ValueError(f"{name} must not be empty.")
-    item, times = Counter(items).most_common(1)[0]
-    if times > 1:
+    if len(set(items)) < len(items):
+        item = Counter(items).most_common(1)[0][0]
         raise ValueError(f"{name} holds {item!r} more than once.")
     return items
 
