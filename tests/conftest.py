@@ -25,8 +25,16 @@ from sklearn_ordinal.datasets import fetch_bonn
 
 
 def pytest_collection_modifyitems(items):
-    """Start with the slowest tests, so that both workers finish together."""
-    items.sort(key=lambda item: item.path.name != "test_examples.py")
+    """Start with the slowest tests, so that both workers finish together.
+
+    Those that need a pool of processes come next, so that only one worker starts it.
+    """
+    items.sort(
+        key=lambda item: (
+            item.path.name != "test_examples.py",
+            "backend" not in getattr(item, "fixturenames", ()),
+        )
+    )
 
 
 @pytest.fixture
@@ -73,10 +81,23 @@ def backend(request):
 
 @pytest.fixture(scope="session")
 def dask_client():
+    import dask
     from distributed import Client, LocalCluster
 
+    # The cluster stays for the whole run, and should not watch itself meanwhile.
+    quiet = {
+        "distributed.worker.profile.enabled": False,
+        "distributed.admin.tick.interval": "1s",
+        "distributed.admin.system-monitor.interval": "1h",
+        "distributed.worker.memory.monitor-interval": "1h",
+        "distributed.scheduler.work-stealing-interval": "1s",
+    }
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
-    with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
+    with (
+        dask.config.set(quiet),
+        LocalCluster(n_workers=2, **options) as cluster,
+        Client(cluster) as client,
+    ):
         yield client
 
 
