@@ -20,8 +20,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from sklearn_ordinal._utils import _limits, _parallel
-from sklearn_ordinal.datasets import fetch_bonn
+# The package is imported only in fixtures, so that the workers start without waiting.
 
 
 def pytest_collection_modifyitems(items):
@@ -37,6 +36,10 @@ def pytest_collection_modifyitems(items):
     )
 
 
+def pytest_collection_finish():
+    gc.freeze()  # what is imported by now stays, and need not be searched for garbage
+
+
 @pytest.fixture
 def rng():
     return np.random.default_rng(0)
@@ -45,8 +48,8 @@ def rng():
 @pytest.fixture
 def tiny_blocks(monkeypatch):
     """Make small inputs span many blocks, and go through joblib when asked to."""
-    monkeypatch.setattr(_limits, "BLOCK_SIZE", 300)
-    monkeypatch.setattr(_parallel, "MIN_PARALLEL_NANOSECONDS", 0)
+    monkeypatch.setattr("sklearn_ordinal._utils._limits.BLOCK_SIZE", 300)
+    monkeypatch.setattr("sklearn_ordinal._utils._parallel.MIN_PARALLEL_NANOSECONDS", 0)
 
 
 @pytest.fixture(scope="session")
@@ -64,6 +67,8 @@ def real_data():
 
 @pytest.fixture(scope="session")
 def bonn(real_data):
+    from sklearn_ordinal.datasets import fetch_bonn
+
     return fetch_bonn(data_home=real_data("bonn").parent, download_if_missing=False)
 
 
