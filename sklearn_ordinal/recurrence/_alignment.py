@@ -48,8 +48,11 @@ class Exemplars(NamedTuple):
 
 def stack(shapes: Sequence[Array]) -> tuple[Array, Array]:
     """Return the points of all shapes as columns, and the bounds between shapes."""
-    points = np.concatenate(shapes) if shapes else np.empty((0, 0))
-    return frozen(points.T), frozen(np.cumsum([0, *map(len, shapes)]))
+    bounds = np.cumsum([0, *map(len, shapes)])
+    points = np.empty((shapes[0].shape[1] if shapes else 0, bounds[-1]))
+    if shapes:
+        np.concatenate(shapes, out=points.T)
+    return frozen(points), frozen(bounds)
 
 
 class Aligner(NamedTuple):

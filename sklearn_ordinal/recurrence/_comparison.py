@@ -136,7 +136,7 @@ class _Table:
         """Return (n_times, n_rows) values, for rows of each epoch's condition."""
         statistics = np.zeros((self.totals.size, len(conditions)))
         for condition in range(conditions.max() + 1):
-            indicators = (condition == conditions.T).astype(float, order="C")
+            indicators = np.equal(conditions.T, condition).astype(float, order="C")
             expected = np.outer(self.totals, indicators.mean(axis=0))
             statistics += (self.members @ indicators - expected) ** 2 / expected
         return np.add.reduceat(statistics, self.firsts)
