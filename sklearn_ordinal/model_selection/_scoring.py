@@ -14,10 +14,10 @@ from ._ridge import RidgePath, is_plain_ridge
 
 def without_penalty(estimator: Any) -> Any:
     """Return what a candidate shares with its other penalties, or None if nothing."""
-    if type(estimator) is not Pipeline or not is_plain_ridge(estimator[-1]):
+    if type(estimator) is not Pipeline or not estimator.steps:
         return None
-    *steps, (name, ridge) = estimator.steps
-    return steps, name, clone(ridge).set_params(alpha=1)
+    *steps, (_, last) = estimator.steps
+    return (steps, clone(last).set_params(alpha=1)) if is_plain_ridge(last) else None
 
 
 def evaluate(

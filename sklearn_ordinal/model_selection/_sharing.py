@@ -3,7 +3,6 @@
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from itertools import chain
-from pickle import PicklingError
 from typing import Any, NamedTuple
 
 import joblib
@@ -28,7 +27,7 @@ def _first_step(estimator: Any) -> tuple[str, Any]:
 
 
 def _setting(step: Any) -> Hashable:
-    with suppress(PicklingError):  # as with a lambda among the parameters
+    with suppress(Exception):  # what cannot be pickled, like a lambda, is not shared
         return joblib.hash(step)
     return object()
 

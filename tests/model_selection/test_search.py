@@ -229,6 +229,11 @@ class Shifted(RidgeClassifier):
         return super().fit(X, np.roll(y, 1))
 
 
+class Locked(StandardScaler):
+    def __getstate__(self):
+        raise TypeError("cannot pickle a lock")
+
+
 PENALTIES = {"features__order": [2, 4], "last__alpha": [0.1, 30, 1000]}
 RIDGE = {"estimator": model(last=RidgeClassifier()), "grid": PENALTIES, "scoring": None}
 TOGETHER = {
@@ -247,6 +252,7 @@ TOGETHER = {
 ALONE = {
     "weights": CASES["weights"],
     "a subclass": {"estimator": model(last=Shifted())},
+    "a step that cannot be pickled": {"grid": PENALTIES | {"scale": [Locked()]}},
     "another solver": {"grid": PENALTIES | {"last__solver": ["lsqr"]}},
     "no intercept": {"grid": PENALTIES | {"last__fit_intercept": [False]}},
     "several labels": {"y": np.column_stack([Y, np.arange(32) % 2])},
