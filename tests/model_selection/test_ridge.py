@@ -31,9 +31,9 @@ def test_the_path_equals_separate_fits(ridge, shape, n_values, n_columns):
         theirs = clone(ridge).set_params(alpha=alpha).fit(X[:40], y)
         assert ours.get_params() == theirs.get_params()
         for name in ("coef_", "intercept_"):
-            np.testing.assert_allclose(
-                getattr(ours, name), getattr(theirs, name), 1e-7, 1e-9, strict=True
-            )
+            found, wanted = (np.asarray(getattr(one, name)) for one in (ours, theirs))
+            assert (found.shape, found.dtype) == (wanted.shape, wanted.dtype)
+            np.testing.assert_allclose(found, wanted, 1e-7, 1e-9)
         np.testing.assert_allclose(ours.predict(X[40:]), theirs.predict(X[40:]), 1e-7)
 
 
