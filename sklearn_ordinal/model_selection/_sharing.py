@@ -66,10 +66,7 @@ class Evaluation(NamedTuple):
             else:
                 others.append(candidate)
         families = _families(others)
-        shares = [
-            list(chain.from_iterable(families[first::n_jobs]))
-            for first in range(min(n_jobs, len(families)))
-        ]
+        shares = [families[k::n_jobs] for k in range(min(n_jobs, len(families)))]
         return [
             *self._spread(self._after_step, list(groups.values()), X, n_jobs),
             *self._spread(self._as_they_are, shares, X, n_jobs),
@@ -84,10 +81,12 @@ class Evaluation(NamedTuple):
             parallel(delayed(function)(task, X, 1) for task in tasks)
         )
 
-    def _as_they_are(self, candidates: list[Candidate], X: Any, n_jobs: int) -> list:
+    def _as_they_are(
+        self, families: list[list[Candidate]], X: Any, n_jobs: int
+    ) -> list:
         results: list[tuple[int, Any]] = []
         with remembering():
-            for family in _families(candidates):
+            for family in families:
                 places, estimators = zip(*family, strict=True)
                 scores = self.evaluate(estimators, X, n_jobs)
                 results += zip(places, scores, strict=True)
@@ -98,9 +97,9 @@ class Evaluation(NamedTuple):
         try:
             features = step.fit_transform(X)
         except Exception:  # the folds will meet it too, and report it as they always do
-            return self._as_they_are(candidates, X, n_jobs)
+            return self._as_they_are(_families(candidates), X, n_jobs)
         if not learns_nothing(step):
-            return self._as_they_are(candidates, X, n_jobs)
+            return self._as_they_are(_families(candidates), X, n_jobs)
         rests = []
         for place, estimator in candidates:
             name, _ = _first_step(estimator)
