@@ -1,9 +1,10 @@
 """Store every estimator and result object, with what each gives, from simulated data.
 
 Run it with a release first on the path, under the lowest allowed dependencies, whose
-pickles the newer ones open too. Format version 1 came from commit 30d8f1d:
+pickles the newer ones open too. The folder's name gives the format version:
+1 came from commit 30d8f1d, and 2 from commit cf31ace.
 
-    PYTHONPATH=path/to/release python tests/stored/make_stored.py tests/stored/v1
+    PYTHONPATH=path/to/release python tests/stored/make_stored.py tests/stored/v2
 """
 
 import os
@@ -18,6 +19,8 @@ import mne
 import numpy as np
 import pandas as pd
 from sklearn.base import BaseEstimator
+from sklearn.linear_model import RidgeClassifier
+from sklearn.pipeline import make_pipeline
 
 import sklearn_ordinal as so
 from sklearn_ordinal import coupling, io, ordinal, recurrence, signal, surrogates
@@ -73,21 +76,85 @@ def estimators(X):
     }
 
 
-def results(X, fitted):
-    x = np.hstack(X)
-    write_edf(x)
+def as_night(X):
+    """Return 80 s on which a detector can work, with a loud stretch."""
+    x = np.tile(np.hstack(X), 10) * np.linspace(1, 2, 8000)
+    x[:, 5000:6500] *= 8
+    return io.Recording(x, sfreq=100, channel_names=NAMES, units="uV")
+
+
+def as_biosemi(X):
+    """Return 32 channels, of which A1 and A2 are named like known electrodes."""
+    names = [f"A{number}" for number in range(1, 33)]
+    return io.Recording(X.reshape(32, -1), sfreq=100, channel_names=names)
+
+
+def estimators_of_version_2(X):
+    described = io.EpochArray(X, sfreq=100, channel_names=NAMES, units="uV")
+    y = np.arange(len(X)) % 2
+    model = make_pipeline(so.OrdinalPatternCounter(3), RidgeClassifier())
+    grid = {"ordinalpatterncounter__delay": [1, 2], "ridgeclassifier__alpha": [1, 9]}
+    clean = so.Preprocessor("eeg", "average", resample=50, band=(5, 15), unit="mV")
+    templates = so.RecurrenceDomainSegmenter(alignment="template", measures="onset")
+    night = [as_night(X)], [[(50, 65, "sz")]]
+    joint = so.EventDetector(preprocessor=so.Preprocessor(band=(2, 30)))
+    return {
+        "preprocessor": clean.fit(described),
+        "features": so.OrdinalFeatures(delay=(1, 3)).fit(described),
+        "classifier": so.OrdinalPatternClassifier(sfreq=100).fit(X, y),
+        "recurrence": so.RecurrenceFeatures(window=50).fit(described),
+        "templates": templates.fit(X),
+        "segmenter_per_epoch": so.RecurrenceDomainSegmenter(per_epoch=True).fit(X),
+        "search": so.FeatureSearchCV(model, grid, cv=2).fit(X, y),
+        "detector": so.EventDetector().fit(*night),
+        "detector_joint": joint.set_params(per_channel=False).fit(*night),
+        "numbered": so.WindowedEntropyFeatures(3).fit([as_night(X)]),
+    }
+
+
+def results_of_version_2(X, fitted):
+    from sklearn_ordinal.detection import event_scorer
+
+    night, detector = as_night(X), fitted["detector"]
+    clean = so.Preprocessor(resample=50, band=(1, 20), flat_seconds=1)
+    labels, y = fitted["templates"].labels_, np.arange(len(X)) % 2
+    return {
+        "epoch_array": io.EpochArray(X, sfreq=100, channel_names=NAMES, units="uV"),
+        "slice": night[:, :400],
+        "preprocessed": clean.apply(read_simulated_edf()),
+        "preprocessed_biosemi": so.Preprocessor("eeg").apply(as_biosemi(X)),
+        "detector_course": detector.time_course(night),
+        "event": detector.predict([night])[0][0],
+        "explanation": detector.explain(night, (50, 65)),
+        "comparison": recurrence.compare_domains(labels, y, random_state=0),
+        "scorer": event_scorer(),
+        "scorer_f1": event_scorer("f1"),
+    }
+
+
+def read_simulated_edf():
     file = io.read_edf("simulated.edf")
     file._source.path = Path("simulated.edf")  # so that it opens in any checkout
+    return file
+
+
+def wrappers_of_version_1(X):
+    """Later versions store the Raw or the frame itself, and no class of ours."""
     of_raw, of_frame = io.Recording(as_raw(X)), io.Recording(as_frame(X), sfreq=100)
     # MNE's and pandas' own pickles do not outlast their versions: see `outputs`.
     of_raw._source.raw = of_frame._source.rows = None
+    return {"recording_raw": of_raw, "recording_frame": of_frame}
+
+
+def results(X, fitted):
+    x = np.hstack(X)
+    write_edf(x)
+    file = read_simulated_edf()
     marks = [(1, 3, "go")]
     recording = io.Recording(x, sfreq=100, channel_names=NAMES, annotations=marks)
     return {
         "recording": recording,
         "recording_edf": file,
-        "recording_raw": of_raw,
-        "recording_frame": of_frame,
         "course": fitted["entropy_unfitted"].time_course(file),
         "epochs": io.make_epochs(recording, 200),
         "tree": recurrence.spanning_tree(X[0]),
@@ -105,14 +172,33 @@ def results(X, fitted):
 
 def outputs(stored, X):
     """Yield the name and the value of all that a user can get from an object."""
-    if isinstance(stored, BaseEstimator):
+    if type(stored).__name__ == "EventDetector":
+        yield from detector_outputs(stored, X)
+    elif type(stored).__name__ == "FeatureSearchCV":
+        yield "scores", stored.cv_results_["mean_test_score"]
+        yield "best", list(stored.best_params_.values())
+        yield "decisions", stored.decision_function(X)
+    elif isinstance(stored, BaseEstimator):
         yield from estimator_outputs(stored, X)
+    elif isinstance(stored, np.ndarray):
+        yield "samples", np.asarray(stored)
+        yield "description", [stored.sfreq, *stored.channel_names, *stored.units]
+        epochs = stored[None] if stored.ndim == 2 else stored
+        yield "columns", so.WindowedEntropyFeatures(3).fit(epochs).channel_names_
+    elif isinstance(stored, dict):
+        for name, values in stored.items():
+            yield name, list(values.values())
+            yield f"{name}_names", list(values)
+    elif type(stored).__module__.startswith("sklearn_ordinal.detection"):  # a scorer
+        night = [as_night(X)], [[(50, 65)]]
+        scores = stored(so.EventDetector().fit(*night), *night)
+        yield "scores", list(scores.values()) if isinstance(scores, dict) else scores
     elif isinstance(stored, io.Recording):
         for name, value in {"raw": as_raw(X), "rows": as_frame(X).iloc}.items():
             if hasattr(stored._source, name):
                 setattr(stored._source, name, value)
         yield "samples", np.asarray(stored)
-        yield "epochs", io.make_epochs(stored, 300).X
+        yield "epochs", io.make_epochs(stored, 300 if stored.shape[1] > 600 else 50).X
         yield from ((name, getattr(stored, name)) for name in RECORDING_FIELDS.split())
     elif isinstance(stored, io.TimeCourse):
         yield from ((name, getattr(stored, name)) for name in COURSE_FIELDS.split())
@@ -124,6 +210,15 @@ def outputs(stored, X):
         yield "classes", [type(item).__name__ for item in stored]
 
 
+def detector_outputs(detector, X):
+    night = as_night(X)
+    yield "events", [event[:2] for event in detector.predict([night])[0]]
+    yield "course", detector.time_course(night).values
+    yield "columns", detector.time_course(night).names
+    for name in ("sfreq_", "feature_names_", "background_std_", "text_"):
+        yield name, getattr(detector, name)
+
+
 def estimator_outputs(estimator, X):
     for name, value in estimator.get_params().items():
         if not (callable(value) or isinstance(value, BaseEstimator)):
@@ -131,11 +226,15 @@ def estimator_outputs(estimator, X):
     if not hasattr(estimator, "n_features_in_"):
         estimator.fit(X)
     for name, value in vars(estimator).items():
-        if name.endswith("_") and name != "estimator_":
-            yield name, np.vstack(value) if name == "exemplars_" else value
+        if name == "exemplars_":
+            yield name, np.vstack(value) if value else []
+        elif isinstance(value, dict) and name.endswith("_"):
+            yield name, list(value.values())
+        elif name.endswith("_") and name not in ("estimator_", "features_"):
+            yield name, value
     if isinstance(estimator, so.CorrespondenceProjector):
         X = abs(X).reshape(len(X), -1)
-    for method in ("transform", "predict", "segment"):
+    for method in ("transform", "predict", "predict_proba", "segment"):
         if hasattr(estimator, method):
             yield method, getattr(estimator, method)(X)
     if hasattr(estimator, "transform"):
@@ -154,6 +253,11 @@ if __name__ == "__main__":
     X = np.random.default_rng(0).normal(size=(8, 2, 100)).cumsum(axis=-1)
     objects = estimators(X)
     objects |= results(X, objects)
+    if Path.cwd().name == "v1":
+        objects |= wrappers_of_version_1(X)
+    else:
+        objects |= estimators_of_version_2(X)
+        objects |= results_of_version_2(X, objects)
     for name, stored in objects.items():
         Path(f"{name}.pkl").write_bytes(pickle.dumps(stored))
     joblib.dump(objects, "all.joblib")
