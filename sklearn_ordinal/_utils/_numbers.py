@@ -43,3 +43,13 @@ def spread_sample(n_points: int, size: int) -> Array:
 def run_bounds(x: Array) -> Array:
     """Return where each run of equal values starts, and then the length of `x`."""
     return np.flatnonzero(np.concatenate([[True], x[1:] != x[:-1], [True]]))
+
+
+def pair_keys(pairs: Array) -> Array:
+    """Give each row of two indices one integer, which sorts as the rows do.
+
+    It serves in place of `np.unique(axis=0)`, where NumPy turns Ctrl-C into a
+    TypeError, which a search takes for a failed fit.
+    """
+    first, second = pairs.astype(np.int64).T
+    return first * (second.max(initial=0) + 1) + second

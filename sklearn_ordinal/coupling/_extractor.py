@@ -14,6 +14,7 @@ from .._engine._embedding import Embedding, check_embeddings
 from .._engine._extractor import Extractor, longest_need
 from .._engine._windows import WINDOW_COPIES, Block, Windows
 from .._utils._limits import check_size
+from .._utils._numbers import pair_keys
 from .._utils._params import (
     check_int,
     check_nan_policy,
@@ -80,7 +81,7 @@ class CouplingExtractor(Extractor):
         self.embeddings = check_embeddings(order, delay, ties, "raise", _MAX_ORDER)
         self.allow_nan = check_nan_policy(nan_policy)
         self.reads_amplitude = any(f is not None for f in self.names.values())
-        _, firsts = np.unique(np.sort(pairs), axis=0, return_index=True)
+        _, firsts = np.unique(pair_keys(np.sort(pairs)), return_index=True)
         self.ordered, self.unordered = pairs, pairs[np.sort(firsts)]
         if mirror:
             self.unordered = pairs

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._kernels._entropy import joint_entropy, k_log_k_up_to
 from .._utils._jit import frozen
-from .._utils._numbers import without_noise
+from .._utils._numbers import pair_keys, without_noise
 from .._utils._typing import Array
 
 
@@ -41,6 +41,9 @@ def transfer_entropy(symbols: Sequences, pairs: Array, lag: int) -> Array:
     )
     alone = (_own_entropy(step) - _own_entropy(present))[:, pairs[:, 1]]
     # The entropy of both presents is the same in either direction.
-    unordered, index = np.unique(np.sort(pairs), axis=0, return_inverse=True)
-    both = _entropy(present, present, unordered)[:, index.ravel()]
+    unordered = np.sort(pairs)
+    _, firsts, places = np.unique(
+        pair_keys(unordered), return_index=True, return_inverse=True
+    )
+    both = _entropy(present, present, unordered[firsts])[:, places]
     return without_noise(alone - _entropy(present, step, pairs) + both)

@@ -9,7 +9,7 @@ import numpy as np
 from .._data._reading import read_epochs, read_one_epoch, warn_of_gaps
 from .._engine._course import as_epochs
 from .._utils._jit import frozen
-from .._utils._numbers import unit_scale
+from .._utils._numbers import pair_keys, unit_scale
 from .._utils._params import check_int, check_option, check_real
 from .._utils._typing import Array
 from ._domains import check_labels
@@ -79,7 +79,8 @@ class Aligner(NamedTuple):
         spread = np.zeros(sizes.size)
         if self.rank_by == "epochs":
             owners = np.repeat(range(len(epochs)), [len(e.domains) for e in epochs])
-            np.add.at(spread, np.unique(np.c_[first, owners], axis=0)[:, 0], 1)
+            _, once = np.unique(pair_keys(np.c_[first, owners]), return_index=True)
+            np.add.at(spread, first[once], 1)
         largest = np.lexsort((-sizes, -spread))[: self.max_domains]
         kept = np.sort(largest[sizes[largest] > 0])
         names = np.full(len(domains), UNMATCHED)

@@ -4,6 +4,7 @@ import ast
 import inspect
 import signal
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ from sklearn.pipeline import make_pipeline
 import sklearn_ordinal as so
 from sklearn_ordinal import recurrence
 from sklearn_ordinal._utils import _limits
+from sklearn_ordinal._utils._numbers import pair_keys
 from sklearn_ordinal.io import EpochArray
 from sklearn_ordinal.signal import prediction_error
 from tests.helpers import assert_equal, peak_bytes
@@ -34,6 +36,20 @@ def test_no_kernel_returns_several_arrays():
             ast.parse(inspect.getsource(kernel.py_func)).body[0].returns
         )
         assert not (returns.startswith("tuple") and "Array" in returns), kernel
+
+
+def test_no_source_asks_numpy_for_unique_rows():
+    # It compares them as records, and turns Ctrl-C there into a TypeError.
+    for path in Path(so.__file__).parent.rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Call) and ast.unparse(node.func) == "np.unique":
+                assert "axis" not in [keyword.arg for keyword in node.keywords], path
+
+
+def test_pair_keys_sort_as_rows_do(rng):
+    pairs = rng.integers(70_000, size=(500, 2), dtype=np.int32).repeat(2, axis=0)
+    _, firsts = np.unique(pair_keys(pairs), return_index=True)
+    np.testing.assert_array_equal(pairs[firsts], np.unique(pairs, axis=0))
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs an interval timer")
