@@ -13,7 +13,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         "detect",
         help="find events in a recording",
         description=(
-            "Find events in an EDF or BDF file, and write SzCORE's table. Loading a "
+            "Find events in a recording, and write SzCORE's table. Loading a "
             "model runs code from it, so use only models that you trust. This is "
             "research software, not a medical device."
         ),
@@ -21,14 +21,16 @@ def main(arguments: Sequence[str] | None = None) -> None:
     command.add_argument(
         "model", metavar="MODEL", help="a fitted EventDetector, saved with joblib"
     )
-    command.add_argument("input", metavar="INPUT", help="an EDF or BDF file")
+    command.add_argument(
+        "input", metavar="INPUT", help="an EDF, BDF, BrainVision or other recording"
+    )
     command.add_argument(
         "output", metavar="OUTPUT", help="the table to write, such as events.tsv"
     )
     options = parser.parse_args(arguments)
     try:
         detect(options.model, options.input, options.output)
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, ImportError) as error:
         parser.exit(1, f"error: {' '.join(str(error).split())}\n")
     except KeyboardInterrupt:
         parser.exit(130)

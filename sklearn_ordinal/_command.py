@@ -7,8 +7,8 @@ from pathlib import Path
 import joblib
 
 from .detection import EventDetector
-from .io import list_channels, read_edf, write_events
-from .io._edf import eeg_rate
+from .io import read_recording, write_events
+from .io._event_writing import check_replaceable
 
 _LONG_SECONDS = 3600  # from which on a file gets a progress bar
 
@@ -21,11 +21,11 @@ def detect(model: str, source: str, output: str) -> None:
         target.samefile(Path(p).expanduser()) for p in (model, source)
     ):
         raise ValueError(f"{output} is one of the inputs, and would be overwritten.")
+    check_replaceable(target)
     with warnings.catch_warnings(record=True) as caught:
-        detector, rates = _load(model), list_channels(source)
-        recording = read_edf(source, sfreq=eeg_rate(rates) if rates else None)
+        detector, recording = _load(model), read_recording(source)
         # A file says its own rate, whatever the training arrays were declared to have.
-        detector.set_params(sfreq=None, verbose=recording._end >= _LONG_SECONDS)
+        detector.set_params(sfreq=None, verbose=recording.end_seconds >= _LONG_SECONDS)
         (events,) = detector.predict([recording])
     write_events(target, events, recording=recording)
     for message in dict.fromkeys(str(warning.message) for warning in caught):

@@ -18,6 +18,7 @@ def test_snippets_run(page, tmp_path, monkeypatch):
     run_snippets(page)
 
 
+@pytest.mark.filterwarnings("error::sklearn_ordinal.exceptions.DataWarning")
 @pytest.mark.parametrize("page", [page for page in PAGES if snippets(page, "py")])
 def test_snippets_on_the_users_files_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
@@ -29,6 +30,7 @@ def test_snippets_on_the_users_files_run(page, tmp_path, monkeypatch, capsys):
             write_events(f"{name}.tsv", [(60, 90, "sz")], recording=recording)
     for code in snippets(page, "py"):
         exec(code, {})
-        scores = np.array(capsys.readouterr().out.strip("[]\n").split(), float)
+        last_line = capsys.readouterr().out.splitlines()[-1]
+        scores = np.array(last_line.strip("[]").split(), float)
         assert scores.size == 3
         assert scores.mean() > 0.75

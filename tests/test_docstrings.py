@@ -32,7 +32,7 @@ def documented():
                 yield (
                     path,
                     {"PR01"}
-                    if hasattr(member, "_fields") or name == "TimeCourse"
+                    if hasattr(member, "_fields") or name in ("Study", "TimeCourse")
                     else set(),
                 )
             for method, function in inspect.getmembers(member, inspect.isfunction):

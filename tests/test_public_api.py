@@ -70,7 +70,7 @@ def public_api():
     # A pickle holds the module of the class and the attributes of the instance.
     for estimator in ESTIMATORS:
         state = sorted(vars(fitted(estimator)[0]).keys() - estimator.get_params())
-        path = f"{type(estimator).__module__}.{name(estimator)}"
+        path = f"{estimator._blank.__module__}.{name(estimator)}"
         yield f"stored {path}: {', '.join(state)}"
 
 
@@ -121,6 +121,14 @@ def test_shared_descriptions_are_filled_in():
         module = import_module(f"sklearn_ordinal.{short}")
         assert "%(" not in pydoc.render_doc(module)
     assert '"turning_rate"' in sklearn_ordinal.WindowedEntropyFeatures.__doc__
+
+
+def test_the_source_of_everything_public_can_be_read():
+    for short in PUBLIC_MODULES:
+        module = import_module(f"sklearn_ordinal.{short}")
+        for member in module.__all__:
+            source = inspect.getsource(getattr(module, member))
+            assert re.search(rf"^(def|class) {member}\b", source, re.MULTILINE)
 
 
 def test_every_estimator_is_offered_at_the_top():

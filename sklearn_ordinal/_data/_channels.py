@@ -1,12 +1,24 @@
 """Naming channels, and finding them by name."""
 
 from collections import Counter
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 from .._utils._params import check_int, check_several
 from .._utils._warnings import warn
 from ._electrodes import spelling
+
+
+class ChannelNotes(NamedTuple):
+    """What a file or an MNE object says of its channels, by name."""
+
+    doubts: dict[str, str]  # why a channel should not be analysed
+    types: dict[str, str]  # as MNE and BIDS call them, in lower case
+
+    def renamed(self, names: Mapping[str, str]) -> "ChannelNotes":
+        doubts = {names.get(name, name): why for name, why in self.doubts.items()}
+        types = {names.get(name, name): kind for name, kind in self.types.items()}
+        return ChannelNotes(doubts, types)
 
 
 def name_channels(

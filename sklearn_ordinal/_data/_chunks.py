@@ -1,28 +1,22 @@
-"""The chunks of a stream, held to the description of the first."""
+"""The chunks of a stream, held to what the earlier ones said."""
 
 from collections.abc import Collection, Iterable, Iterator
 from itertools import chain
 from typing import Any, NamedTuple
 
-from ._description import Description, compare, converted, unit_gains
+from .._utils._typing import Array
+from ._description import compare, converted, unit_gains
 from ._doubts import warn_if_transposed
-from ._epoch_array import description_of
-from ._recording import Recording
+from ._epoch_array import gaps_of
+from ._opening import open_recording
+from ._recording import Recording, description_of, has_gaps, span_of
+from ._released import counts_samples, is_from_a_slice
 
 
 class Stream(NamedTuple):
-    first: Recording
-    description: Description  # all that is known of it, which columns may not show
-    chunks: Iterator[Recording]  # the first included, and all in its units
-
-
-def full_description(data: Any, recording: Recording) -> Description:
-    """Return the description that `Recording` hides if `data` has numbered channels."""
-    own = recording._description
-    if (hidden := description_of(data)) is None:
-        return own
-    compare(hidden, own, "The input", "sfreq=", refuse=())
-    return own.completed_by(hidden)
+    first: Recording  # its description is that of the stream
+    chunks: Iterator[Array]  # the first included, and all in its units
+    counts_samples: bool
 
 
 def read_stream(
@@ -35,35 +29,44 @@ def read_stream(
         )
     iterator = iter(chunks)
     for data in iterator:
-        first = Recording(data, sfreq=sfreq)
-        description = full_description(data, first)
+        first = open_recording(data, sfreq, doubt_layout=False)
         # Short chunks of many channels are common, so only huge counts look wrong.
-        if not description.channel_names and first.shape[0] > 256:
+        if not first.channel_names and first.shape[0] > 256:
             warn_if_transposed(*first.shape, "Chunk 0")
-        rest = _held_to(first, description, chain([data], iterator), sfreq, refuse)
-        return Stream(first, description, rest)
+        samples = _held_to(first, chain([data], iterator), sfreq, refuse)
+        return Stream(first, samples, counts_samples(data, sfreq))
     return None
 
 
 def _held_to(
     first: Recording,
-    description: Description,
     chunks: Iterable[Any],
     sfreq: float | None,
     refuse: Collection[str],
-) -> Iterator[Recording]:
-    checked = {description}
+) -> Iterator[Array]:
+    known, reference = description_of(first), "chunk 0"
+    checked = {known}
+    onsets: set[float] = set()  # of the stretches that slices were taken from
     for index, data in enumerate(chunks):
-        chunk = Recording(data, sfreq=sfreq)
-        own = chunk._description.completed_by(
-            description_of(data) or chunk._description
-        )
-        if own not in checked:
-            what = f"Chunk {index}", "chunk 0"
-            compare(chunk._description, first._description, *what, ignore=["units"])
-            compare(converted(own, description), description, *what, refuse=refuse)
-            checked.add(own)
-        if [stretch[:2] for stretch in chunk.stretches] != [(0, chunk.shape[1])]:
-            raise ValueError(f"Chunk {index} has gaps; time_course() respects them.")
-        gains = unit_gains(own, description)
-        yield chunk if gains is None else Recording(chunk[:] * gains)
+        chunk = open_recording(data, sfreq, doubt_layout=False) if index else first
+        description = description_of(chunk)
+        if description not in checked:
+            refused = {"count", *refuse}
+            was_seen = not (is_from_a_slice(first) or is_from_a_slice(chunk))
+            if was_seen and known == description_of(first):
+                refused |= {"names", "rate"}
+            found = converted(description, known)
+            compare(found, known, f"Chunk {index}", reference, refuse=refused)
+            checked.add(description)
+            if (completed := known.completed_by(description)) != known:
+                known, reference = completed, f"chunk {index}"
+        if chunk.shape[1]:
+            onsets |= {stretch.onset for stretch in gaps_of(data) or ()}
+            if has_gaps(chunk) or len(onsets) > 1:
+                raise ValueError(
+                    f"Chunk {index} has gaps, or follows one, which a stream cannot "
+                    "know of. Use time_course(), or stream each stretch by itself."
+                )
+        samples = span_of(chunk, 0, chunk.shape[1]).read()
+        gains = unit_gains(description, known)
+        yield samples if gains is None else samples * gains

@@ -37,9 +37,19 @@ class Description(NamedTuple):
         return Description(self.n_channels, self.sfreq or other.sfreq, names, units)
 
     def declaring(
-        self, sfreq: Any = None, channel_names: Any = None, units: Any = None
+        self,
+        sfreq: Any = None,
+        channel_names: Any = None,
+        units: Any = None,
+        *,
+        strict: bool = True,
     ) -> "Description":
-        """Add the user's arguments, which may rename channels but not contradict."""
+        """Add the user's arguments, which may rename channels but not contradict.
+
+        Unless `strict`, a contradiction gets a warning, and the arguments win.
+        """
+        if sfreq is None and channel_names is None and units is None:
+            return self
         declared = Description(
             self.n_channels,
             None if sfreq is None else check_real(sfreq, "sfreq"),
@@ -48,9 +58,12 @@ class Description(NamedTuple):
         argument = (
             "units=" if sfreq is None else "sfreq=" if units is None else "the call"
         )
-        compare(self, declared, "The input", argument)
+        refuse = EVERYTHING if strict else ()
+        compare(self, declared, "The input", argument, refuse=refuse)
         if channel_names is not None:
-            names = name_channels(channel_names, self.channel_names, self.n_channels)
+            names = name_channels(
+                channel_names, self.channel_names, self.n_channels, strict=strict
+            )
             declared = declared._replace(channel_names=names)
         return declared.completed_by(self)
 
@@ -172,3 +185,12 @@ def agree_on(
         known = index if joint.is_bare else known
         joint = joint.completed_by(description)
     return joint
+
+
+def in_shared_units(
+    joint: Description, parts: Sequence[Description], wanted: tuple[str, ...] | None
+) -> Description:
+    """Return what `agree_on` gave, in the `wanted` units if the parts' own differ."""
+    if wanted is None or all(unit_gains(part, joint) is None for part in parts):
+        return joint
+    return converted(joint, Description(len(wanted), units=wanted))

@@ -61,6 +61,14 @@ def column_doubts(frame: Any) -> dict[str, str]:
     return dict.fromkeys(odd, "look like times or labels, not signals. Drop them")
 
 
+def _is_time_axis(index: Any) -> bool:
+    """Return whether the labels of a pandas axis are dates, or are named as times."""
+    kinds = ("datetime64", "datetime", "date", "timedelta64", "period", "time")
+    name = str(getattr(index, "name", "")).lower()
+    named = re.fullmatch(r"(date|time|timestamp|datetime|seconds)(\b.*|_.*)?", name)
+    return getattr(index, "inferred_type", None) in kinds or named is not None
+
+
 def warn_of_table(X: Any, n_rows: int, n_times: int) -> None:
     """Doubt a table whose rows are taken for series."""
     columns = list(getattr(X, "columns", ()))
@@ -69,6 +77,14 @@ def warn_of_table(X: Any, n_rows: int, n_times: int) -> None:
             f"The columns of X are electrodes, but its {n_rows} rows are read as "
             f"epochs of {n_times} samples. For a recording use io.make_epochs, or "
             "transpose it to one epoch: X.to_numpy().T[None]."
+        )
+        return
+    if _is_time_axis(getattr(X, "index", None)) and not _is_time_axis(X.columns):
+        warn(
+            f"The index of X holds times, but its {n_rows} rows are read as epochs, "
+            f"and its {n_times} columns as their samples. If time runs down the rows, "
+            "pass X.T for an epoch of each column, or use time_course or "
+            "io.make_epochs. If not, pass X.to_numpy()."
         )
         return
     if n_rows >= max(256, (16 if n_times <= 32 else 100) * n_times) and n_times <= 64:

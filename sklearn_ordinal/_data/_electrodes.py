@@ -8,7 +8,7 @@ _ELECTRODE = re.compile(
     r"|(AFp|AFF|FFC|FFT|FCC|FTT|CCP|TTP|CPP|TPP|PPO|POO|OI)(z|[1-9]h?|10h?)"
 )
 _RENAMED = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
-_TYPE = re.compile(r"^EEG[ :_.-]*(?=.)")
+_TYPE = re.compile(r"^(EEG[ :_.-]*|POL +)(?=.)")  # POL is Nihon Kohden's
 _REFERENCE = re.compile(r"[ :_-]+(REF\d?|LE|AR|AV|AVG|AVE|CAR|ORG|G2)$")
 
 

@@ -1,6 +1,7 @@
 """The array that carries its description."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,9 @@ from numpy.typing import ArrayLike
 from .._utils._dask import pickle_on_dask
 from .._utils._typing import Array
 from ._description import Description, compare
+from ._in_place import are_the_same_samples, assignment_keeps_unit, ufunc_keeps_unit
 from ._samples import as_numeric, to_float
+from ._stretches import Stretch, seen_from
 
 # Functions that choose or join along one axis: its place among their arguments, and
 # its default.
@@ -31,13 +34,20 @@ _FALSIFYING = (
 )
 
 
+@dataclass
+class _SharedUnits:
+    units: tuple[str, ...] | None
+
+
 class EpochArray(np.ndarray):
     """An array of epochs that knows its rate, channel names and units.
 
     Estimators compare these with what they were fitted on. They survive pickling,
     `copy`, `astype`, any choice of epochs, a crop in time, and `np.concatenate` of
     alike arrays. Whatever could falsify them gives a plain `ndarray`: picking
-    channels, a step in time, arithmetic and reductions.
+    channels, a step in time, arithmetic and reductions. Arithmetic in place keeps
+    the rate and the names. If it scales the samples, as `X *= 1e6` does, the array and
+    its views no longer claim a unit.
 
     Parameters
     ----------
@@ -77,9 +87,12 @@ class EpochArray(np.ndarray):
 
     sfreq: float | None = None
     channel_names: tuple[str, ...] | None = None
-    units: tuple[str, ...] | None = None
     # Columns keep the names ch0, ch1, ... where the first release had no others.
     _numbered = False
+    # For a slice of a recording with gaps: the stretches that it touches.
+    _gaps: tuple[Stretch, ...] | None = None
+    # Views of the same samples share this, so that scaling one reaches them all.
+    _shared: _SharedUnits | None = None
 
     def __new__(
         cls,
@@ -97,16 +110,55 @@ class EpochArray(np.ndarray):
             )
         if isinstance(array, np.ma.MaskedArray):
             array = to_float(array)
-        own = description_of(data) or Description(array.shape[-2])
-        return describe(array, own.declaring(sfreq, channel_names, units))
+        carried = carried_description(data) or Description(array.shape[-2])
+        described = describe(array, carried.declaring(sfreq, channel_names, units))
+        if isinstance(data, EpochArray) and described.units == data.units:
+            described._shared = data._shared
+        return described
+
+    @property
+    def units(self) -> tuple[str, ...] | None:
+        """The unit of each channel."""
+        return self._shared.units if self._shared else None
+
+    @units.setter
+    def units(self, units: tuple[str, ...] | None) -> None:
+        self._shared = _SharedUnits(units)
+
+    def _forget_units(self) -> None:
+        if self._shared:
+            self._shared.units = None
 
     def _alike(self, array: Array) -> Array:
-        description = description_of(self)
-        return describe(array, description, self._numbered) if description else array
+        description = carried_description(self)
+        if description is None:
+            return array
+        gaps = self._gaps if array.shape == self.shape else None
+        alike = describe(array, description, self._numbered, gaps)
+        if np.may_share_memory(array, np.asarray(self)):
+            alike._shared = self._shared
+        return alike
 
     def __getitem__(self, key: Any) -> Any:
         part = np.asarray(self)[key]
-        return self._alike(part) if _keeps_description(key, self.shape) else part
+        if (times := _kept_times(key, self.shape)) is None:
+            return part
+        described: Any = self._alike(part)
+        if self._gaps is not None and part.ndim == 2:
+            start, stop, _ = times.indices(self.shape[-1])
+            described._gaps = seen_from(self._gaps, start, stop)
+        return described
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        samples = np.asarray(self)
+        if self.units and are_the_same_samples(samples[key], value):
+            # This ends `X[key] *= gain`. A described view has judged that itself.
+            keeps_unit = isinstance(value, EpochArray)
+        else:
+            keeps_unit = not self.units or assignment_keeps_unit(samples[key], value)
+        samples[key] = value
+        if not keeps_unit:
+            self._forget_units()
 
     def __iter__(self) -> Any:
         return (self[index] for index in range(len(self)))
@@ -152,10 +204,22 @@ class EpochArray(np.ndarray):
     def __array_ufunc__(
         self, ufunc: Any, method: str, *args: Any, **kwargs: Any
     ) -> Any:
-        for changed in args[:1] if method == "at" else kwargs.get("out", ()):
-            if isinstance(changed, EpochArray):
+        result = getattr(ufunc, method)(*_bare(args), **_bare(kwargs))
+        outputs = args[:1] if method == "at" else kwargs.get("out", ())
+        elementwise = method in ("__call__", "at") and ufunc.signature is None
+        for changed in outputs:
+            if not isinstance(changed, EpochArray):
+                continue
+            in_place = elementwise and any(changed is operand for operand in args)
+            if not (in_place and ufunc_keeps_unit(ufunc)):
+                changed._forget_units()
+            if not in_place:
                 vars(changed).clear()
-        return getattr(ufunc, method)(*_bare(args), **_bare(kwargs))
+                continue
+            changed._numbered = True  # earlier releases made it a bare array
+            if method == "__call__" and len(outputs) == 1:
+                result = changed
+        return result
 
     def __array_function__(self, func: Any, types: Any, args: Any, kwargs: Any) -> Any:
         bare_args, bare_kwargs = _bare(args), _bare(kwargs)
@@ -178,29 +242,46 @@ class EpochArray(np.ndarray):
 
     def __reduce_ex__(self, protocol: Any) -> tuple:
         # The samples go as a plain array, which joblib can map into memory.
-        return EpochArray, (np.asarray(self),), vars(self)
+        names = "sfreq", "channel_names", "units", "_numbered", "_gaps"
+        state = {name: getattr(self, name) for name in names}
+        return EpochArray, (np.asarray(self),), state
 
     def __reduce__(self) -> tuple:
         return self.__reduce_ex__(2)
 
     def __setstate__(self, state: Any) -> None:
         if isinstance(state, dict):
-            vars(self).update(state)
+            for name, value in state.items():
+                setattr(self, name, value)
         else:  # as the first release wrote it
             super().__setstate__(state)
 
 
 def describe(
-    array: Array, description: Description, numbered: bool = False
+    array: Array,
+    description: Description,
+    numbered: bool = False,
+    gaps: tuple[Stretch, ...] | None = None,
 ) -> EpochArray:
     """Return a view of `array` that carries a checked description."""
     view = array.view(EpochArray)
-    _, view.sfreq, view.channel_names, view.units = description
-    view._numbered = numbered
+    view.sfreq = description.sfreq
+    view.channel_names = description.channel_names
+    view.units = description.units
+    view._numbered, view._gaps = numbered, gaps
     return view
 
 
-def description_of(array: Any) -> Description | None:
+def is_numbered(array: Any) -> bool:
+    return isinstance(array, EpochArray) and array._numbered
+
+
+def gaps_of(array: Any) -> tuple[Stretch, ...] | None:
+    """Return the stretches around a slice of a recording with gaps, or else None."""
+    return array._gaps if isinstance(array, EpochArray) else None
+
+
+def carried_description(array: Any) -> Description | None:
     """Return the description of an `EpochArray`, and None for anything else."""
     if not isinstance(array, EpochArray) or array.ndim not in (2, 3):
         return None
@@ -217,7 +298,7 @@ def _bare(value: Any) -> Any:
 
 def _are_alike(parts: Sequence[Any]) -> bool:
     """Return whether all are described, and warn if their descriptions differ."""
-    found = list(dict.fromkeys(map(description_of, parts)))
+    found = list(dict.fromkeys(map(carried_description, parts)))
     known = [description for description in found if description]
     agree = all(
         compare(other, known[0], "a joined array", "the first", refuse=())
@@ -226,8 +307,8 @@ def _are_alike(parts: Sequence[Any]) -> bool:
     return agree and known == found
 
 
-def _keeps_description(key: Any, shape: tuple) -> bool:
-    """Return whether an index only chooses epochs and crops time."""
+def _kept_times(key: Any, shape: tuple) -> slice | None:
+    """Return the slice of time if an index only chooses epochs and crops, or None."""
     items = list(key) if isinstance(key, tuple) else [key]
     n_axes = len(shape)
     if n_axes == 2 and items and items[0] is None:  # one epoch becomes a batch
@@ -237,15 +318,16 @@ def _keeps_description(key: Any, shape: tuple) -> bool:
             items[place : place + 1] = [slice(None)] * (n_axes + 1 - len(items))
             break
     if n_axes not in (2, 3) or len(items) > n_axes:
-        return False
+        return None
     *epochs, channels, times = items + [slice(None)] * (n_axes - len(items))
-    return (
+    keeps_description = (
         all(_chooses_epochs(index) for index in epochs)
         and isinstance(channels, slice)
         and range(shape[-2])[channels] == range(shape[-2])
         and isinstance(times, slice)
         and times.step in (None, 1)
     )
+    return times if keeps_description else None
 
 
 def _chooses_epochs(index: Any) -> bool:

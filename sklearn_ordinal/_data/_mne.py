@@ -52,6 +52,11 @@ def mne_doubts(instance: Any) -> dict[str, str]:
     )
 
 
+def mne_types(instance: Any) -> dict[str, str]:
+    """Return the type of each channel, such as "seeg" or "ecg"."""
+    return dict(zip(instance.ch_names, instance.get_channel_types(), strict=True))
+
+
 def _upsampled(raw: Any) -> list[str]:
     # MNE keeps an EDF file's own rates only in private attributes.
     try:

@@ -8,22 +8,29 @@ import numpy as np
 
 from .._utils._typing import Array
 from .._utils._warnings import warn
-from ._description import EVERYTHING, Description, agree_on, unit_gains
+from ._description import EVERYTHING, Description, agree_on, in_shared_units, unit_gains
 from ._doubts import column_doubts, warn_if_transposed, warn_of_channels, warn_of_table
-from ._epoch_array import describe, description_of
+from ._epoch_array import carried_description, describe, is_numbered
 from ._epochs import Epochs
-from ._mne import is_epochs, is_mne, mne_description, mne_doubts, mne_samples
-from ._recording import Recording
+from ._mne import is_mne, mne_description, mne_doubts, mne_samples
+from ._opening import is_continuous, open_recording, warn_of_doubts
+from ._recording import description_of, span_of
 from ._samples import Origin, as_numeric, to_float
 
 MNE_REFUSES = EVERYTHING - {"units"}
 
 
-def read_epochs(X: Any, refuse: Collection[str] = (), advice: str = "") -> Epochs:
+def read_epochs(
+    X: Any,
+    refuse: Collection[str] = (),
+    advice: str = "",
+    units: tuple[str, ...] | None = None,
+) -> Epochs:
     """Check the form of `X`; its values are checked block by block, when read.
 
     `refuse` says in what the members of a list must not differ, and `advice` what
-    else can be done with a recording.
+    else can be done with a recording. Members in unlike units are converted to
+    `units`, or else to those of the first.
     """
     if is_continuous(X):
         raise ValueError(
@@ -31,13 +38,13 @@ def read_epochs(X: Any, refuse: Collection[str] = (), advice: str = "") -> Epoch
             f"io.make_epochs{advice}, or pass [X] to take it as one epoch."
         )
     if (items := as_items(X)) is not None:
-        return _from_items(items, refuse)
+        return _from_items(items, refuse, units)
     if is_mne(X):
         warn_of_channels(mne_doubts(X))
         return _described(
             _from_array(mne_samples(X)), mne_description(X), from_mne=True
         )
-    epochs, own = _from_array(as_numeric(X)), description_of(X)
+    epochs, own = _from_array(as_numeric(X)), carried_description(X)
     if own and epochs.is_table and own.n_channels > 1:
         if own.channel_names:
             warn(
@@ -46,11 +53,7 @@ def read_epochs(X: Any, refuse: Collection[str] = (), advice: str = "") -> Epoch
             )
         own = Description(1, own.sfreq)
     _warn_of_layout(X, epochs, own)
-    return _described(epochs, own, numbered=X._numbered) if own else epochs
-
-
-def is_continuous(X: Any) -> bool:
-    return isinstance(X, Recording) or (is_mne(X) and not is_epochs(X))
+    return _described(epochs, own, numbered=is_numbered(X)) if own else epochs
 
 
 def as_items(X: Any) -> Sequence[Any] | None:
@@ -127,7 +130,9 @@ def _check_not_empty(epoch: Array, name: str) -> None:
         raise ValueError(f"{name} holds no {'samples' if len(epoch) else 'channels'}.")
 
 
-def _from_items(items: Sequence[Any], refuse: Collection[str]) -> Epochs:
+def _from_items(
+    items: Sequence[Any], refuse: Collection[str], units: tuple[str, ...] | None = None
+) -> Epochs:
     from_mne = all(map(is_mne, items))
     parts = [_read_item(item, index) for index, item in enumerate(items)]
     descriptions = [description for _, description, _ in parts]
@@ -140,6 +145,7 @@ def _from_items(items: Sequence[Any], refuse: Collection[str]) -> Epochs:
     joint = agree_on(
         descriptions, "X[{}]", {*refuse, *(MNE_REFUSES if from_mne else ())}
     )
+    joint = in_shared_units(joint, descriptions, units)
     data: list[Array] = []
     seams = {}
     for samples, own, own_seams in parts:
@@ -153,12 +159,16 @@ def _from_items(items: Sequence[Any], refuse: Collection[str]) -> Epochs:
         data,
         joint,
         from_mne=from_mne,
-        numbered=not from_mne and any(getattr(x, "_numbered", True) for x in items),
+        numbered=not from_mne and any(map(_was_bare, items)),
         rates=tuple(dict.fromkeys(own.sfreq for own in descriptions if own.sfreq)),
         seams=seams,
     )
     _warn_of_layout(items, epochs, joint)
     return epochs
+
+
+def _was_bare(item: Any) -> bool:
+    return is_numbered(item) or carried_description(item) is None
 
 
 def _read_item(item: Any, index: int) -> tuple[Array, Description, Array]:
@@ -176,7 +186,7 @@ def _read_item(item: Any, index: int) -> tuple[Array, Description, Array]:
             f"Epoch {index} is a data frame, in which time could run either way. "
             "Pass (n_channels, n_times) arrays, such as frame.to_numpy().T."
         )
-    epoch, own = as_numeric(item), description_of(item)
+    epoch, own = as_numeric(item), carried_description(item)
     if epoch.ndim not in ((2, 3) if own else (1, 2)):
         raise ValueError(
             f"Epoch {index} must be (n_channels, n_times) or (n_times,), got "
@@ -190,16 +200,16 @@ def _read_item(item: Any, index: int) -> tuple[Array, Description, Array]:
 
 def _read_whole(data: Any) -> tuple[Array, Description, Array]:
     """Return the samples of a recording's stretches, and where those meet."""
-    recording = Recording(data)
-    warn_of_channels(recording._doubts)
+    recording = open_recording(data, doubt_layout=False)
+    warn_of_doubts(recording)
     parts = [
-        recording._span(start, stop).read() for start, stop, _ in recording.stretches
+        span_of(recording, start, stop).read() for start, stop, _ in recording.stretches
     ]
     # As an array, a recording has NaN where it is masked.
     parts = [to_float(p) if isinstance(p, np.ma.MaskedArray) else p for p in parts]
     samples = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
-    seams = np.cumsum([part.shape[1] for part in parts])[:-1]
-    return samples, recording._description, seams
+    seams = np.cumsum([part.shape[1] for part in parts], dtype=np.int64)[:-1]
+    return samples, description_of(recording), seams
 
 
 def read_series(
@@ -254,7 +264,7 @@ def _read_any(x: Any) -> tuple[Array, Description | None, Array]:
         epochs = _from_items(x, ())
         epochs.refuse_gaps("this function")
         return as_numeric(epochs.data), epochs.description, np.empty(0, int)
-    return as_numeric(x), description_of(x), np.empty(0, int)
+    return as_numeric(x), carried_description(x), np.empty(0, int)
 
 
 def read_one_epoch(x: Any, min_length: int = 1, needed_by: str = "x") -> Array:
@@ -262,7 +272,7 @@ def read_one_epoch(x: Any, min_length: int = 1, needed_by: str = "x") -> Array:
     if hasattr(x, "columns"):  # as in a recording, a column for each channel
         warn_of_channels(column_doubts(x))
         x = as_numeric(x).T
-    elif not (is_continuous(x) or description_of(x)):
+    elif not (is_continuous(x) or carried_description(x)):
         x = as_numeric(x)
     if (n_axes := 2 if is_continuous(x) else x.ndim) not in (1, 2):
         raise ValueError(f"x must be (n_channels, n_times) or 1-D, got {x.shape}.")

@@ -2,19 +2,31 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
+from operator import attrgetter
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._utils._typing import Array
-from ._channels import name_channels
+from .._utils._params import check_prefixes
+from .._utils._typing import Array, Names
+from ._channels import ChannelNotes
+from ._clock import Clock
 from ._description import Description
-from ._doubts import warn_if_transposed, warn_of_channels
-from ._epoch_array import EpochArray, describe
-from ._events import check_events
+from ._electrodes import spelling
+from ._epoch_array import describe, gaps_of, is_numbered
+from ._events import Annotation
+from ._intervals import check_events
 from ._samples import as_numeric
-from ._sources import Source, as_source
-from ._stretches import Stretch, check_stretches, cut_at_marks
+from ._sources import Picked, Source, as_source
+from ._stretches import (
+    Stretch,
+    check_stretches,
+    clipped,
+    cut_at_gaps,
+    gaps_marked_by,
+    seen_from,
+)
 
 
 class Recording:
@@ -42,6 +54,9 @@ class Recording:
         by default those of `data`. Samples outside them are never analysed.
     start_time : datetime.datetime, default=None
         When the first sample was recorded; by default as `data` says.
+    reject : str or sequence of str, default=None
+        Turn the annotations whose text begins like this, in any letter case, into
+        gaps, such as "BAD".
 
     Attributes
     ----------
@@ -59,10 +74,12 @@ class Recording:
         The unit of each channel; "" where it is unknown.
     start_time : datetime.datetime or None
         When the first sample was recorded.
+    path : pathlib.Path or None
+        The file that it was read from.
 
     See Also
     --------
-    read_edf : Opens a file as a recording.
+    read_recording : Opens a file as a recording.
     make_epochs : Cuts recordings into epochs.
 
     Examples
@@ -74,6 +91,13 @@ class Recording:
     <Recording of 2 channels, 1000 samples at 100 Hz>
     """
 
+    annotations: tuple[Annotation, ...]
+    # What earlier releases did not store.
+    start_time: datetime | None = None
+    path: Path | None = None
+    _mne_offset = 0.0
+    _numbered = False
+
     def __init__(
         self,
         data: Any,
@@ -84,49 +108,94 @@ class Recording:
         units: str | Sequence[str] | None = None,
         stretches: Iterable[Sequence] | None = None,
         start_time: datetime | None = None,
+        reject: Names | None = None,
     ) -> None:
-        if isinstance(data, EpochArray) and data._numbered:
-            data = np.asarray(data)  # its columns and times stay as they were released
-        self._source: Source = (
-            data._source if isinstance(data, Recording) else as_source(data)
-        )
-        known = data if isinstance(data, Recording) else self._source
-        *channels, n_times = shape = tuple(self._source.shape) or (np.nan,)
-        if len(shape) > 2 or not np.isfinite(shape).all() or channels == [0]:
-            raise ValueError(
-                "A recording must be (n_channels, n_times) or (n_times,), of known "
-                f"length, got shape {self._source.shape}."
-            )
-        self.shape = (int(channels[0]) if channels else 1, int(n_times))
-        own = _carried(known, self.shape[0]).declaring(sfreq, channel_names, units)
-        _, self.sfreq, self.channel_names, self.units = own
-
-        stretches_kept = annotations is None and stretches is None
-        if annotations is None:
-            annotations = getattr(known, "annotations", ())
-        self.annotations = check_events(annotations, "annotations")
-        if stretches is None:
-            stretches = getattr(known, "stretches", [Stretch(0, self.shape[1], 0.0)])
-            self.stretches = tuple(Stretch(*stretch) for stretch in stretches)
-        else:
-            self.stretches = check_stretches(stretches, self.shape[1])
-        # A recording's own marks have been applied, unless it lacked a rate.
-        unchanged = isinstance(data, Recording) and data.sfreq and stretches_kept
-        if self.sfreq and not unchanged:
-            marks = (*self.annotations, *getattr(known, "annotations", ()))
-            self.stretches = cut_at_marks(self.stretches, marks, self.sfreq)
         if start_time is not None and not isinstance(start_time, datetime):
             raise TypeError(f"start_time must be a datetime, got {start_time!r}.")
-        self.start_time = start_time or getattr(known, "start_time", None)
+        if isinstance(data, Recording):
+            vars(self).update(vars(data))
+        else:
+            self._take_from(data)
+        had_rate = self.sfreq is not None
+        self._declare(sfreq, channel_names, units)
+        self.start_time = start_time or self.start_time
+        if stretches is not None:
+            self.stretches = check_stretches(stretches, self.shape[1])
+
+        carried = self.annotations
+        if annotations is not None:
+            self.annotations = check_events(annotations, "annotations", clock_of(self))
+        # The marks of a Recording with a rate are in its stretches already.
+        is_cut = isinstance(data, Recording) and had_rate and stretches is None
+        gaps = [] if is_cut else gaps_marked_by(carried)
+        if annotations is not None or reject is not None:
+            gaps += gaps_marked_by(self.annotations, check_prefixes(reject, "reject"))
+        if self.sfreq:
+            self.stretches = cut_at_gaps(self.stretches, gaps, self.sfreq)
+        elif reject is not None:
+            raise ValueError("reject needs the rate, since events are in seconds.")
+
+    def _take_from(self, data: Any) -> None:
+        """Wrap anything but a Recording, with all that it says of itself."""
+        source = self._source = as_source(data)
+        self.shape = _check_shape(source)
+        self.sfreq: float | None = getattr(source, "sfreq", None)
+        self.channel_names: tuple[str, ...] | None = getattr(
+            source, "channel_names", None
+        )
+        units = getattr(source, "units", None)  # other libraries mean other things
+        self.units = tuple(units) if isinstance(units, tuple | list) else None
+        self.annotations = check_events(
+            getattr(source, "annotations", ()), "annotations"
+        )
+        if (around := gaps_of(data)) is not None:
+            self.stretches = clipped(around, self.shape[1], self.sfreq)
+        else:
+            whole = [Stretch(0, self.shape[1], 0.0)]
+            parts = getattr(source, "stretches", whole)
+            self.stretches = tuple(Stretch(*part) for part in parts)
+        self.start_time = getattr(source, "start_time", None)
+        self._numbered = is_numbered(data)
+        self._take_notes()
+
+    def _take_notes(self) -> None:
+        path = getattr(self._source, "path", None)
+        self.path = path if isinstance(path, Path) else None
+        self._mne_offset = getattr(self._source, "mne_offset", 0.0)
+        self._doubts: dict[str, str] = getattr(self._source, "doubts", {})
+        self._types: dict[str, str] = getattr(self._source, "types", {})
+
+    def _declare(self, sfreq: Any, channel_names: Any, units: Any) -> None:
+        carried = description_of(self)
+        # Earlier releases did not see what a slice carries, so it may be contradicted.
+        declared = carried.declaring(
+            sfreq, channel_names, units, strict=not self._numbered
+        )
+        self.sfreq, self.units = declared.sfreq, declared.units
+        if channel_names is not None and declared.channel_names:
+            self.channel_names, self._numbered = declared.channel_names, False
+            pairs = zip(carried.channel_names or (), self.channel_names, strict=False)
+            self._doubts, self._types = notes_of(self).renamed(dict(pairs))
 
     def __getstate__(self) -> dict[str, Any]:
         # A frame or a Raw is stored as itself, so that no private class is named.
-        return vars(self) | {"_source": getattr(self._source, "wrapped", self._source)}
+        source = getattr(self._source, "wrapped", self._source)
+        # A path is stored as text, which opens on every system.
+        return vars(self) | {"_source": source, "path": self.path and str(self.path)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(
-            {"start_time": None} | state, _source=as_source(state["_source"])
-        )
+        vars(self).update(state)
+        self._source = source = as_source(state["_source"])
+        if "path" in state:
+            self.path = state["path"] and Path(state["path"])
+        else:
+            self._take_notes()
+        names = getattr(source, "channel_names", None)
+        if names and self.channel_names and len(names) > self.shape[0]:
+            # It was preprocessed when "eeg" kept fewer channels than it does today.
+            spelt = [spelling(name) for name in names]
+            picks = [spelt.index(spelling(name)) for name in self.channel_names]
+            self._source = Picked(source, picks)
 
     def __repr__(self) -> str:
         rate = f" at {self.sfreq:g} Hz" if self.sfreq else ""
@@ -139,43 +208,39 @@ class Recording:
                 "Index time with a forward slice: recording[:, start:stop]."
             )
         start, stop, step = times.indices(self.shape[1])
-        samples = self._span(start, max(start, stop)).read()
-        if not (self._description.is_bare or isinstance(samples, np.ma.MaskedArray)):
-            samples = describe(samples, self._description, numbered=True)
+        stop = max(start, stop)
+        samples, description = span_of(self, start, stop).read(), description_of(self)
+        gaps = seen_from(self.stretches, start, stop) if has_gaps(self) else None
+        has_news = gaps is not None or not description.is_bare
+        if has_news and not isinstance(samples, np.ma.MaskedArray):
+            samples = describe(samples, description, numbered=True, gaps=gaps)
         return samples[channels][..., ::step]
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
-        samples = self[:]
+        samples = span_of(self, 0, self.shape[1]).read()
         if np.ma.is_masked(samples):
             samples = np.ma.filled(samples.astype(float), np.nan)
         return np.array(samples, dtype) if copy else np.asarray(samples, dtype)
 
     @property
-    def _description(self) -> Description:
-        return Description(self.shape[0], self.sfreq, self.channel_names, self.units)
-
-    @property
-    def _end(self) -> float:
+    def end_seconds(self) -> float:
         """The second at which it ends, gaps included; NaN without a rate."""
-        start, _, onset = self.stretches[-1]
-        return onset + (self.shape[1] - start) / (self.sfreq or np.nan)
+        last = self.stretches[-1]
+        return last.onset + (self.shape[1] - last.start) / (self.sfreq or np.nan)
 
-    @property
-    def _doubts(self) -> dict[str, str]:
-        return getattr(self._source, "doubts", {})
 
-    def _name_channels(self, given: Any) -> tuple[str, ...]:
-        """Return the names `given`, if they fit, or else the own or default ones."""
-        return name_channels(given, self.channel_names, self.shape[0])
+def _check_shape(source: Source) -> tuple[int, int]:
+    shape = tuple(source.shape)
+    n_channels = shape[0] if len(shape) == 2 else 1
+    if len(shape) not in (1, 2) or not np.isfinite(shape).all() or not n_channels:
+        raise ValueError(
+            "A recording must be (n_channels, n_times) or (n_times,), of known "
+            f"length, got shape {source.shape}."
+        )
+    return int(n_channels), int(shape[-1])
 
-    def _span(self, start: int, stop: int) -> "Span":
-        source = self._source
-        if hasattr(source, "defer"):
-            return Span(source.defer(start, stop), 0, stop - start)
-        if isinstance(source, np.ndarray) or getattr(source, "in_memory", False):
-            # Sent to another process, the whole source would be pickled for each span.
-            return Span(source[..., start:stop], 0, stop - start)
-        return Span(source, start, stop)
+
+# What the rest of the package may know of a recording, beyond its public attributes.
 
 
 class Span(NamedTuple):
@@ -190,20 +255,55 @@ class Span(NamedTuple):
         return samples[None] if samples.ndim == 1 else samples
 
 
-def _carried(source: Any, n_channels: int) -> Description:
-    units = getattr(source, "units", None)  # other libraries mean other things by it
+# Unlike a function of ours, this pickles without naming a private module.
+source_of = attrgetter("_source")
+
+
+def span_of(recording: Recording, start: int, stop: int) -> Span:
+    source = recording._source
+    if hasattr(source, "defer"):
+        return Span(source.defer(start, stop), 0, stop - start)
+    if is_array(recording) or getattr(source, "in_memory", False):
+        # Sent to another process, the whole source would be pickled for each span.
+        return Span(source[..., start:stop], 0, stop - start)
+    return Span(source, start, stop)
+
+
+def is_array(recording: Recording) -> bool:
+    """Return whether its spans are views, which cost nothing."""
+    return isinstance(recording._source, np.ndarray)
+
+
+def has_gaps(recording: Recording) -> bool:
+    first = recording.stretches[0]
+    return (first.start, first.stop) != (0, recording.shape[1])
+
+
+def description_of(recording: Recording) -> Description:
     return Description(
-        n_channels,
-        getattr(source, "sfreq", None),
-        getattr(source, "channel_names", None),
-        tuple(units) if isinstance(units, tuple | list) else None,
+        recording.shape[0], recording.sfreq, recording.channel_names, recording.units
     )
 
 
-def read_recording(data: Any, sfreq: float | None = None) -> Recording:
-    """Wrap data that are about to be analysed, and warn of what looks wrong."""
-    recording = Recording(data, sfreq=sfreq)
-    warn_of_channels(recording._doubts)
-    if not recording.channel_names:
-        warn_if_transposed(*recording.shape, "The recording")
-    return recording
+def notes_of(recording: Recording) -> ChannelNotes:
+    return ChannelNotes(recording._doubts, recording._types)
+
+
+def with_notes(recording: Recording, notes: ChannelNotes) -> Recording:
+    """Return a copy that also has these notes, as from a file beside its own."""
+    noted = Recording(recording)
+    noted._doubts = recording._doubts | notes.doubts
+    noted._types = recording._types | notes.types
+    return noted
+
+
+def clock_of(recording: Recording) -> Clock:
+    return Clock(
+        path=recording.path,
+        start_time=recording.start_time,
+        end=recording.end_seconds if recording.sfreq else None,
+        sfreq=recording.sfreq,
+        stretches=recording.stretches,
+        annotations=recording.annotations,
+        mne_offset=recording._mne_offset,
+    )

@@ -2,6 +2,7 @@
 
 import os
 from datetime import timedelta
+from pathlib import Path
 from typing import Any, Protocol
 
 import numpy as np
@@ -9,17 +10,18 @@ import numpy as np
 from .._utils._typing import Array
 from ._channels import name_channels
 from ._doubts import column_doubts
-from ._mne import is_epochs, is_mne, mne_description, mne_doubts
+from ._mne import is_epochs, is_mne, mne_description, mne_doubts, mne_types
 from ._samples import as_numeric
+from ._stretches import Stretch
 
 
 class Source(Protocol):
     """Where a `Recording` gets its samples, as from an array or a file.
 
-    It may also have any of a recording's attributes, such as `sfreq`; `doubts`, which
-    says what is wrong with some channels; and `in_memory`, which is true if pickling
-    it would copy all samples. Otherwise workers are sent the source itself, or, if it
-    has `defer(start, stop)`, the smaller source of those samples which that returns.
+    It may also have any of a recording's attributes, such as `sfreq`; the fields of
+    `ChannelNotes`; `mne_offset`, as in `Clock`; and `in_memory`, which is true if
+    pickling it would copy all samples. Otherwise workers are sent the source itself,
+    or, if it has `defer(start, stop)`, the smaller source that this returns.
     """
 
     @property
@@ -32,7 +34,9 @@ class Source(Protocol):
 
 def as_source(data: Any) -> Source:
     if isinstance(data, str | os.PathLike):
-        raise TypeError(f"Open {data!r} with sklearn_ordinal.io.read_edf first.")
+        raise TypeError(
+            f"Open {data!r} with sklearn_ordinal.io.read_recording or read_edf first."
+        )
     if is_mne(data):
         if is_epochs(data):
             raise TypeError(
@@ -68,7 +72,8 @@ class _Evoked:
     def __init__(self, evoked: Any) -> None:
         self.wrapped, self.shape = evoked, evoked.data.shape
         _, self.sfreq, self.channel_names, self.units = mne_description(evoked)
-        self.doubts = mne_doubts(evoked)
+        self.doubts, self.types = mne_doubts(evoked), mne_types(evoked)
+        self.stretches = [Stretch(0, self.shape[1], float(evoked.times[0]))]
 
     def __getitem__(self, key: tuple) -> Array:
         return self.wrapped.data[key]
@@ -77,7 +82,10 @@ class _Evoked:
 class _Raw:
     def __init__(self, raw: Any) -> None:
         self.wrapped = self.raw = raw
-        self.in_memory, self.doubts = raw.preload, mne_doubts(raw)
+        self.in_memory, self.mne_offset = raw.preload, float(raw.first_time)
+        self.doubts, self.types = mne_doubts(raw), mne_types(raw)
+        files = [name for name in raw.filenames if name is not None]
+        self.path = Path(files[0]) if files else None
         self.shape = len(raw.ch_names), int(raw.n_times)
         _, self.sfreq, self.channel_names, self.units = mne_description(raw)
         marks = raw.annotations
@@ -93,3 +101,14 @@ class _Raw:
         if start == stop:
             return np.empty((self.shape[0], 0))
         return self.raw.get_data(start=start, stop=stop)
+
+
+class Picked:
+    """Some channels of another source."""
+
+    def __init__(self, source: Source, picks: list[int]) -> None:
+        self.wrapped = self.source = source
+        self.picks, self.shape = picks, (len(picks), source.shape[1])
+
+    def __getitem__(self, key: tuple) -> Array:
+        return self.source[key][self.picks]

@@ -8,6 +8,7 @@ import numpy as np
 from .._utils._params import check_int, check_real
 from .._utils._typing import Array
 from ._events import Annotation
+from ._texts import is_pause, is_seam
 
 
 class Stretch(NamedTuple):
@@ -56,29 +57,63 @@ def check_stretches(given: Iterable[Any], n_times: int) -> tuple[Stretch, ...]:
     return tuple(stretches)
 
 
-def cut_at_marks(
-    stretches: tuple[Stretch, ...], annotations: Sequence[Annotation], sfreq: float
-) -> tuple[Stretch, ...]:
-    """Part the stretches where MNE or EEGLAB marks a seam or a pause."""
+def gaps_marked_by(
+    annotations: Iterable[Annotation], reject: tuple[str, ...] = ()
+) -> list[tuple[float, float]]:
+    """Return the seams and pauses that MNE or EEGLAB marks, and the rejected spans."""
+    gaps = []
     for start, stop, text in annotations:
-        is_pause = text.lower().startswith("bad_acq_skip")
-        if is_pause or text.lower() in ("edge boundary", "boundary"):
-            stretches = tuple(
-                part
-                for stretch in stretches
-                for part in _around(stretch, start, stop if is_pause else start, sfreq)
-            )
-    return stretches or (Stretch(0, 0, 0.0),)
+        if is_pause(text) or text.lower().startswith(reject):
+            gaps.append((start, stop))
+        elif is_seam(text):
+            gaps.append((start, start))
+    return gaps
 
 
-def _around(stretch: Stretch, start: float, stop: float, sfreq: float) -> list[Stretch]:
-    first, last, onset = stretch
-    end, resume = (
-        first + round(np.clip((time - onset) * sfreq, 0, last - first))
-        for time in (start, stop)
+def cut_at_gaps(
+    stretches: Sequence[Stretch], gaps: list[tuple[float, float]], sfreq: float
+) -> tuple[Stretch, ...]:
+    """Take spans, in seconds, out of the stretches; one of no length parts them."""
+    if not gaps:
+        return tuple(stretches)
+    times, parts = np.array(sorted(gaps)), []
+    for first, last, onset in stretches:
+        samples = np.rint(np.clip((times - onset) * sfreq, 0, last - first))
+        position = first
+        for gap_start, gap_stop in (first + samples.astype(np.int64)).tolist():
+            if gap_start > position:
+                parts.append(
+                    Stretch(position, gap_start, onset + (position - first) / sfreq)
+                )
+            position = max(position, gap_stop)
+        if last > position:
+            parts.append(Stretch(position, last, onset + (position - first) / sfreq))
+    return tuple(parts) or (Stretch(0, 0, 0.0),)
+
+
+def seen_from(
+    stretches: Sequence[Stretch], start: int, stop: int
+) -> tuple[Stretch, ...]:
+    """Return, whole, the stretches that touch some samples, counted from `start`."""
+    return tuple(
+        Stretch(stretch.start - start, stretch.stop - start, stretch.onset)
+        for stretch in stretches
+        if stretch.start < stop and stretch.stop > start
     )
-    later = Stretch(resume, last, onset + (resume - first) / sfreq)
-    return [part for part in (Stretch(first, end, onset), later) if part[1] > part[0]]
+
+
+def clipped(
+    stretches: Sequence[Stretch], n_times: int, sfreq: float | None
+) -> tuple[Stretch, ...]:
+    """Fit the result of `seen_from` to its samples, the first of which is at 0 s."""
+    if not stretches:
+        return (Stretch(0, 0, 0.0),)
+    rate = sfreq or 1
+    zero = stretches[0].onset - stretches[0].start / rate
+    return tuple(
+        Stretch(max(start, 0), min(stop, n_times), onset - min(start, 0) / rate - zero)
+        for start, stop, onset in stretches
+    )
 
 
 def to_seconds(samples: Array, sfreq: float, stretches: Sequence[Stretch]) -> Array:

@@ -1,16 +1,20 @@
 """Measures over the windows of a recording."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property  # noqa: TID251 (public attributes, and cheap)
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from .._data._clock import Clock
 from .._data._description import Description
 from .._data._epoch_array import describe
 from .._data._events import Annotation
+from .._data._recording import Recording, clock_of
 from .._data._stretches import Stretch, to_seconds
+from .._utils._reports import import_pandas
 from .._utils._typing import Array
 
 
@@ -36,6 +40,8 @@ class TimeCourse:
         The recording's events, in seconds.
     stretches : tuple of (start, stop, onset)
         The recording's runs of samples without a gap.
+    start_time : datetime.datetime or None
+        When the recording's first sample was taken.
 
     See Also
     --------
@@ -58,6 +64,8 @@ class TimeCourse:
     sfreq: float | None = None
     annotations: tuple[Annotation, ...] = ()
     stretches: tuple[Stretch, ...] = ()
+    start_time: datetime | None = None
+    _mne_offset = 0.0  # as in `Clock`
 
     @cached_property
     def stop(self) -> Array:
@@ -130,10 +138,35 @@ class TimeCourse:
         frame : pandas.DataFrame
             A row for each window, and a column for each name.
         """
-        import pandas as pd
-
+        pd = import_pandas()
         index = pd.Index(self.times, name="sample" if self.sfreq is None else "time")
         return pd.DataFrame(self.values, index=index, columns=self.names)
+
+
+def course_along(
+    recording: Recording, values: Array, names: list[str], starts: Array, window: int
+) -> TimeCourse:
+    """Put the values of a recording's windows on its time axis."""
+    course = TimeCourse(
+        values,
+        names,
+        starts,
+        window,
+        recording.sfreq,
+        recording.annotations,
+        recording.stretches,
+        recording.start_time,
+    )
+    course._mne_offset = clock_of(recording).mne_offset
+    return course
+
+
+def clock_of_course(course: TimeCourse) -> Clock:
+    return Clock(
+        start_time=course.start_time,
+        annotations=course.annotations,
+        mne_offset=course._mne_offset,
+    )
 
 
 def as_samples(x: Any) -> Any:

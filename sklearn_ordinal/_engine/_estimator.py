@@ -1,6 +1,5 @@
 """What all estimators that read series have in common."""
 
-import copy
 import inspect
 from collections.abc import Collection
 from dataclasses import replace
@@ -16,7 +15,7 @@ from .._data._description import EVERYTHING, Description, compare, same_rate
 from .._data._epochs import Epochs
 from .._data._reading import read_epochs
 from .._utils._params import check_n_jobs, check_verbose
-from .._utils._warnings import warn
+from ._changes import as_fitted, snapshot
 
 TRAINING = "the training data"
 
@@ -42,13 +41,14 @@ class SeriesEstimator(BaseEstimator):
         """Whether the output depends on the unit."""
         return True
 
-    def _read(self, X: Any) -> Epochs:
+    def _read(self, X: Any, units: tuple[str, ...] | None = None) -> Epochs:
         """Read the input. Nothing is stored until `_remember`."""
         self._check_run_options()
         epochs = read_epochs(
             X,
             EVERYTHING if self._strict else (),
             ", use time_course" if hasattr(self, "time_course") else "",
+            units,
         )
         origin = epochs.origin._replace(can_omit=hasattr(self, "nan_policy"))
         given = getattr(self, "channel_names", None)
@@ -75,22 +75,11 @@ class SeriesEstimator(BaseEstimator):
         self.channel_names_ = list(self._name_channels(description, epochs.numbered))
         self._fitted_on_table, self._fitted_on_mne = epochs.is_table, epochs.from_mne
         self._numbered, self._n_times = epochs.numbered, int(epochs.lengths.max())
-        self._fitted_params = self._learning_params()
-
-    def _learning_params(self) -> dict[str, Any]:
-        return {name: copy.deepcopy(getattr(self, name)) for name in self._learnt_with}
+        self._fitted_params = snapshot(self, self._learnt_with)
 
     def _as_fitted(self) -> Self:
         """Return this estimator with the parameters that it learnt with."""
-        changed = [
-            name
-            for name, value in self._fitted_params.items()
-            if not np.array_equal(getattr(self, name), value)
-        ]
-        if not changed:
-            return self
-        warn_of_changes(changed)
-        return copy.copy(self).set_params(**self._fitted_params)
+        return as_fitted(self, self._fitted_params)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Complete what an earlier release stored."""
@@ -100,7 +89,7 @@ class SeriesEstimator(BaseEstimator):
         if "_carried_names" in state and "_numbered" not in state:
             self.units_, self._numbered = None, False
             self._fitted_on_mne = self._carried_names is not None
-            self._fitted_params = self._learning_params()
+            self._fitted_params = snapshot(self, self._learnt_with)
 
     @property
     def _description(self) -> Description:
@@ -116,7 +105,7 @@ class SeriesEstimator(BaseEstimator):
 
     def _read_like_fit(self, X: Any) -> Epochs:
         check_is_fitted(self)
-        epochs = self._read(X)
+        epochs = self._read(X, self.units_)
         if epochs.is_table and self._fitted_on_table:
             self._check_table(X, epochs)
         what = "X, being 2-D (n_epochs, n_times)," if epochs.is_table else "X"
@@ -168,14 +157,6 @@ class SeriesEstimator(BaseEstimator):
         tags.input_tags.three_d_array = True
         tags.input_tags.allow_nan = self._allows_nan
         return tags
-
-
-def warn_of_changes(parameters: list[str]) -> None:
-    warn(
-        f"{', '.join(parameters)} changed after fit, so the fitted values are used. "
-        "Call fit again to use the new ones.",
-        UserWarning,
-    )
 
 
 def check_input_features(estimator: Any, input_features: Any) -> None:

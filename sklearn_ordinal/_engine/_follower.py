@@ -4,10 +4,11 @@ from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from .._data._chunks import full_description, read_stream
+from .._data._chunks import read_stream
 from .._data._description import EVERYTHING, Description, compare
-from .._data._doubts import warn_of_channels
-from .._data._recording import Recording, read_recording
+from .._data._opening import open_recording, warn_of_doubts
+from .._data._recording import Recording, description_of
+from .._data._released import column_channels, counts_samples, without_rate
 from .._utils._params import check_real
 from . import _tracking
 from ._course import TimeCourse
@@ -29,11 +30,13 @@ class Follower(StatelessTransformer):
         self, recording: Any, window: Any, step: Any, sfreq: float | None
     ) -> TimeCourse:
         self._check_run_options()
-        source = read_recording(recording, self._rate(sfreq))
-        self._check_continuous(source, full_description(recording, source))
-        channels = source._name_channels(self.channel_names)
+        rate = self._rate(sfreq)
+        source = open_recording(recording, rate)
+        source, channels, extractor = self._prepare(
+            source, counts_samples(recording, rate)
+        )
         return _tracking.time_course(
-            self._extractor(channels, source._description),
+            extractor,
             source,
             require_windows(window, step),
             channels,
@@ -47,22 +50,31 @@ class Follower(StatelessTransformer):
         windows = require_windows(window, step)
         refuse = EVERYTHING if self._strict else ()
         if stream := read_stream(chunks, self._rate(sfreq), refuse):
-            first = stream.first
-            warn_of_channels(first._doubts)
-            self._check_continuous(first, stream.description)
-            channels = first._name_channels(self.channel_names)
-            extractor = self._extractor(channels, first._description)
+            first, channels, extractor = self._prepare(
+                stream.first, stream.counts_samples
+            )
             yield from _tracking.stream(
                 extractor, stream.chunks, windows, channels, first.sfreq
             )
 
-    def _check_continuous(self, recording: Recording, known: Description) -> None:
-        """Hold a recording to the training input, if there was any."""
+    def _prepare(
+        self, recording: Recording, in_samples: bool
+    ) -> tuple[Recording, tuple[str, ...], Extractor]:
+        """Check a recording; return it, its channels' names, and the extractor."""
+        warn_of_doubts(recording)
+        estimator = self
         if hasattr(self, "n_channels_in_"):
             what = "The recording"
             if recording.shape[0] != self.n_channels_in_ == recording.shape[1]:
                 what += " (should you transpose it?)"
-            self._compare(known, what, refuse=())
+            self._compare(description_of(recording), what, refuse=())
+            estimator = self._as_fitted()
+        channels = column_channels(recording, estimator.channel_names)
+        extractor = estimator._extractor(channels, description_of(recording))
+        if in_samples and not extractor.uses_rate:
+            recording = without_rate(recording)
+            extractor = estimator._extractor(channels, description_of(recording))
+        return recording, channels, extractor
 
     def _rate(self, sfreq: float | None) -> float | None:
         """Reconcile the `sfreq` of a call with any parameter of that name."""

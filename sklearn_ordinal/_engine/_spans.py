@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._data._recording import Recording, Span
+from .._data._recording import Recording, Span, span_of
 from .._utils import _limits
+from .._utils._numbers import indices
 from .._utils._typing import Array
 from ._windows import Windows
 
@@ -27,7 +28,7 @@ def check_long_enough(recording: Recording, length: int, what: str) -> None:
 def window_starts(recording: Recording, windows: Windows) -> Array:
     """Return the first sample of each window; no window spans a gap."""
     starts = [
-        np.arange(start, stop - windows.length + 1, windows.step)
+        indices(start, stop - windows.length + 1, windows.step)
         for start, stop, _ in recording.stretches
     ]
     return starts[0] if len(starts) == 1 else np.concatenate(starts)
@@ -45,7 +46,7 @@ def spans(
         for start, stop in windows.spans(last - first, n_windows):
             if _are_sparse(recording, windows):
                 stop -= (stop - start - windows.length) % windows.step
-            yield first + start, recording._span(first + start, first + stop)
+            yield first + start, span_of(recording, first + start, first + stop)
 
 
 def _are_sparse(recording: Recording, windows: Windows) -> bool:
@@ -57,10 +58,9 @@ def read_windows(
     recording: Recording, windows: Windows, start: int, span: Span
 ) -> tuple[Array, int]:
     """Return the samples of a span, and the step between the windows in them."""
-    source, first, last = span
-    if isinstance(source, np.ndarray) or not _are_sparse(recording, windows):
+    if isinstance(span.source, np.ndarray) or not _are_sparse(recording, windows):
         return span.read(), windows.step
-    starts = range(start, start + last - first, windows.step)
-    parts = [recording._span(one, one + windows.length).read() for one in starts]
+    starts = range(start, start + span.stop - span.start, windows.step)
+    parts = [span_of(recording, one, one + windows.length).read() for one in starts]
     join = np.ma.concatenate if np.ma.isMaskedArray(parts[0]) else np.concatenate
     return join(parts, axis=1), windows.length

@@ -8,9 +8,10 @@ import numpy as np
 from .._data._recording import Recording, Span
 from .._data._samples import Origin, check_samples, to_float
 from .._utils._limits import check_output_size
+from .._utils._numbers import indices
 from .._utils._parallel import progress, run_tasks
 from .._utils._typing import Array
-from ._course import TimeCourse
+from ._course import TimeCourse, course_along
 from ._extraction import check_window_length
 from ._extractor import Computed, Extractor
 from ._spans import check_long_enough, count_windows, spans, window_starts
@@ -59,15 +60,8 @@ def time_course(
         values[:, filled : filled + _n_windows(piece)] = piece.noting(flat)[0]
         filled += _n_windows(piece)
     warn_of_flat((channels[c] for _, c in flat), extractor.harm_of_flat(n_channels))
-    return TimeCourse(
-        values.T,
-        names,
-        window_starts(recording, windows),
-        windows.length,
-        recording.sfreq,
-        recording.annotations,
-        recording.stretches,
-    )
+    starts = window_starts(recording, windows)
+    return course_along(recording, values.T, names, starts, windows.length)
 
 
 def _n_windows(piece: Computed) -> int:
@@ -76,7 +70,7 @@ def _n_windows(piece: Computed) -> int:
 
 def stream(
     extractor: Extractor,
-    chunks: Iterable[Recording],
+    chunks: Iterable[Array],
     windows: Windows,
     channels: Sequence[str],
     sfreq: float | None,
@@ -92,7 +86,7 @@ def stream(
     reported: set[str] = set()
     for chunk in chunks:
         for offset in range(0, chunk.shape[1], piece_size):
-            piece = chunk._span(offset, min(offset + piece_size, chunk.shape[1])).read()
+            piece = chunk[:, offset : offset + piece_size]
             check_samples(piece[None], _origin(received), allow_nan=extractor.allow_nan)
             # A copy, since acquisition loops refill one buffer.
             pending.append(to_float(piece)[:, max(0, start - received) :].copy())
@@ -105,7 +99,7 @@ def stream(
                 new = [channels[c] for _, c in flat if channels[c] not in reported]
                 warn_of_flat(new, extractor.harm_of_flat(n_channels))
                 reported.update(new)
-                starts = start + windows.step * np.arange(count)
+                starts = start + windows.step * indices(count)
                 yield TimeCourse(values[0].T, names, starts, windows.length, sfreq)
                 pending = [samples[:, count * windows.step :]]
                 start += count * windows.step

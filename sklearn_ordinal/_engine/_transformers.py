@@ -5,6 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 from sklearn.base import TransformerMixin
+from sklearn.utils.validation import check_is_fitted
 
 from .._data._description import Description
 from .._data._epoch_array import describe
@@ -65,7 +66,9 @@ class SeriesTransformer(TransformerMixin, SeriesEstimator, metaclass=ABCMeta):
         Xt : array of shape (n_epochs, n_features_out)
             The features, as float64.
         """
-        return self._transform(self._read_like_fit(X))
+        check_is_fitted(self)
+        fitted = self._as_fitted()
+        return fitted._transform(fitted._read_like_fit(X))
 
     def fit_transform(self, X: Any, y: Any = None) -> Any:
         """Fit and transform, reading `X` once.
@@ -101,7 +104,7 @@ class SeriesTransformer(TransformerMixin, SeriesEstimator, metaclass=ABCMeta):
             One name for each column, its parts joined by two underscores.
         """
         check_input_features(self, input_features)
-        return np.array(self._column_names(), dtype=object)
+        return np.array(self._as_fitted()._column_names(), dtype=object)
 
 
 class StatelessTransformer(SeriesTransformer):
@@ -128,6 +131,10 @@ class EpochsTransformer(
     auto_wrap_output_keys=None,  # type: ignore[call-arg]
 ):
     """Turns epochs into epochs, which carry their new description to the next step."""
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        # Each subclass must decline anew to have its output made a data frame.
+        super().__init_subclass__(auto_wrap_output_keys=None, **options)
 
     def set_output(self, *, transform: str | None = None) -> Self:
         """Do nothing, so that a Pipeline can set the output of its other steps.

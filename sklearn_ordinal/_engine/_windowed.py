@@ -118,7 +118,7 @@ class WindowedTransformer(Follower):
                 f"{others[0]} samples. Set window= and a summary to accept any length."
             )
 
-    def _read_like_fit(self, X: object) -> Epochs:
+    def _read_like_fit(self, X: Any) -> Epochs:
         epochs = super()._read_like_fit(X)
         extractor = self._checked_extractor(epochs)
         self._check_columns(extractor, epochs, self._n_times)

@@ -14,6 +14,8 @@ from .._utils._warnings import listing, warn
 
 # How many float64 copies of cut windows the measures hold at once, roughly.
 WINDOW_COPIES = 4
+# How far a change of unit and a sum may move a mean, as a share of its samples' size.
+_ROUNDING = 2.0**-48
 
 
 class Windows(NamedTuple):
@@ -65,6 +67,26 @@ def coarse_grain(x: Array, scale: int) -> Array:
     return runs.mean(axis=-1)
 
 
+def _restore_ties(means: Array, tolerances: Array) -> None:
+    """Make the means of each window equal, in place, where only rounding parts them.
+
+    1 + 5 and 2 + 4 tie in microvolts, and must tie in volts too.
+    """
+    steps = np.diff(np.sort(means))
+    largest = np.fmax.reduce(tolerances, axis=-1, keepdims=True)
+    suspect = np.any((steps > 0) & (steps <= largest), axis=-1)
+    order = np.argsort(means[suspect])
+    ordered = np.take_along_axis(means[suspect], order, -1)
+    reach = np.take_along_axis(tolerances[suspect], order, -1)
+    # Each value that is clear of the one below leads a run of ties; NaN always does.
+    leads = ~(np.diff(ordered) <= np.maximum(reach[:, 1:], reach[:, :-1]))
+    leaders = np.zeros_like(order)
+    leaders[:, 1:] = np.maximum.accumulate(leads * np.arange(1, order.shape[1]), axis=1)
+    tied = np.empty_like(ordered)
+    np.put_along_axis(tied, order, np.take_along_axis(ordered, leaders, -1), -1)
+    means[suspect] = tied
+
+
 class Block(NamedTuple):
     """One task: a stretch of some epochs, and the windows over it."""
 
@@ -100,7 +122,10 @@ class Block(NamedTuple):
         check_samples(self.samples, self.origin, allow_nan=allow_nan)
         length, step = self.windows
         views = sliding_window_view(to_float(self.samples), length, -1)[:, :, ::step]
-        samples = coarse_grain(views, scale).reshape(*views.shape[:2], -1)
+        means = coarse_grain(views, scale)
+        if self.samples.dtype.kind == "f":  # sums of integers are exact
+            _restore_ties(means, _ROUNDING * coarse_grain(abs(views), scale))
+        samples = means.reshape(*views.shape[:2], -1)
         return Block(samples, Windows(length // scale, length // scale), self.origin)
 
     def flat_series(self) -> list[tuple[int, int]]:

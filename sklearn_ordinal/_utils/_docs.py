@@ -1,8 +1,6 @@
-"""Descriptions that several docstrings share, and the public paths of objects."""
+"""Descriptions that several docstrings share."""
 
-import inspect
 import re
-import sys
 import textwrap
 from collections.abc import Iterable
 from typing import Any
@@ -69,6 +67,14 @@ max_iter : int, default=100
 match_ends : bool, default=True
     For Fourier methods, first fade the last sixteenth of each epoch into its
     start. The estimator then sees epochs that are so much shorter.
+columns : dict, default=None
+    The titles of a table's "start", "stop", "duration", "text" or "file", where they
+    are not found or not the right ones; None means no such column. A unit may come
+    with a title, as in `("Beginn", "ms")`, and so may "mm:ss", "samples", "clock" or
+    "elapsed". "stop" may be "next", and "duration" a number of seconds.
+texts : str, list or callable, default=None
+    The texts of the events to keep, or a function that tells. A tuple such as
+    `("sz onset", "sz end")` stands for the time between two markers.
 n_channels_in_ : int
     Number of channels seen in `fit`.
 channel_names_ : list of str
@@ -128,26 +134,9 @@ def describe_options(key: str, options: Iterable[str]) -> None:
     FRAGMENTS[key] = textwrap.fill(", ".join(f'"{name}"' for name in options) + ".", 76)
 
 
-def publish(package: str) -> None:
-    """Finish the objects in a package's `__all__`.
+def fill_docstring(documented: Any) -> None:
+    """Replace each line of the form `%(name)s` by that fragment."""
 
-    They take its path, which pickles then name, and each docstring line of the form
-    `%(name)s` gives way to that fragment.
-    """
-    module = sys.modules[package]
-    for name in module.__all__:
-        member = getattr(module, name)
-        if member.__module__ == "sklearn_ordinal.exceptions":
-            continue
-        member.__module__ = package
-        if "__firstlineno__" in vars(member):  # stale, but kept by Python 3.13.0
-            del member.__firstlineno__
-        methods = inspect.getmembers(member, inspect.isfunction)
-        for documented in [member, *(method for _, method in methods)]:
-            _fill(documented)
-
-
-def _fill(documented: Any) -> None:
     def fragment(match: re.Match[str]) -> str:
         return textwrap.indent(FRAGMENTS[match[2]].rstrip(), match[1])
 

@@ -33,10 +33,10 @@ def without_noise(difference: Array) -> Array:
 
 def spread_sample(n_points: int, size: int) -> Array:
     """Mark one point in each of `size` equal runs, in step with no channel count."""
-    bounds = np.arange(size + 1) * n_points // size
+    bounds = indices(size + 1) * n_points // size
     golden = np.arange(size) * (5**0.5 - 1) / 2 % 1
     chosen = np.zeros(n_points, bool)
-    chosen[bounds[:-1] + (golden * np.diff(bounds)).astype(int)] = True
+    chosen[bounds[:-1] + (golden * np.diff(bounds)).astype(np.int64)] = True
     return chosen
 
 
@@ -53,3 +53,8 @@ def pair_keys(pairs: Array) -> Array:
     """
     first, second = pairs.astype(np.int64).T
     return first * (second.max(initial=0) + 1) + second
+
+
+def indices(*bounds: int) -> Array:
+    """Do `np.arange` for indices to compute with; NumPy 1 on Windows gives 32 bits."""
+    return np.arange(*bounds, dtype=np.int64)

@@ -115,3 +115,16 @@ def check_rng(random_state: Seed) -> np.random.Generator:
     if random_state is None or isinstance(random_state, np.random.Generator):
         return np.random.default_rng(random_state)
     return np.random.default_rng(check_int(random_state, "random_state", low=0))
+
+
+def check_prefixes(value: Any, name: str) -> tuple[str, ...]:
+    """Accept None, or the beginnings of texts; return those in lower case."""
+
+    def check(prefix: Any, name: str) -> str:
+        if not isinstance(prefix, str) or not prefix:
+            raise TypeError(
+                f"{name} must hold the beginnings of texts, got {prefix!r}."
+            )
+        return prefix.lower()
+
+    return () if value is None else check_several(value, name, check)

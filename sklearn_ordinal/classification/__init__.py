@@ -1,6 +1,6 @@
 """The default features of an epoch, and the default classifier on them."""
 
-from .._utils._docs import publish as _publish
+from .._utils._public import publish as _publish
 from ._classifier import OrdinalPatternClassifier
 from ._features import OrdinalFeatures
 

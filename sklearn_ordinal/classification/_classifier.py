@@ -14,7 +14,7 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_consistent_length, column_or_1d
 
 from .._engine._estimator import SeriesEstimator
-from .._utils._numbers import spread_sample
+from .._utils._numbers import indices, spread_sample
 from .._utils._typing import Array, Delay
 from ._features import OrdinalFeatures
 from ._ridge import Model, extend, sharpness, tune
@@ -279,7 +279,7 @@ def _folds(labels: Array, groups: Array | None) -> Array:
             folds[test] = fold
         return folds
     for label, count in enumerate(np.bincount(labels)):
-        folds[labels == label] = np.arange(count) * _N_FOLDS // count
+        folds[labels == label] = indices(count) * _N_FOLDS // count
     return folds
 
 

@@ -165,7 +165,6 @@ class OrdinalFeatures(SeriesTransformer):
         return self._scaled(rows)
 
     def _checked_plan(self, epochs: Epochs) -> Plan:
-        self._as_fitted()
         epochs.check_length(2, "A pattern")
         if (shortest := epochs.lengths.min()) < self._plan.min_length:
             warn(

@@ -36,7 +36,7 @@ def all_pairs(n_channels: int) -> Array:
         f"All pairs of {n_channels:,} channels",
         "Is time last? Use pairs=",
     )
-    return np.indices((n_channels, n_channels)).reshape(2, -1).T
+    return np.indices((n_channels, n_channels), np.int64).reshape(2, -1).T
 
 
 def check_pairs(pairs: Any, channels: Sequence[str], real: Sequence[str]) -> Array:

@@ -1,8 +1,13 @@
 """The estimator of coupling measures."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from typing import Self
+
+import numpy as np
 
 from .._data._description import Description
+from .._engine._changes import as_fitted
 from .._engine._windowed import WindowedTransformer
 from .._utils._typing import Delay, Measures, Names
 from ._extractor import CouplingExtractor, check_pairs
@@ -110,3 +115,19 @@ class CouplingFeatures(WindowedTransformer):
             self.ties,
             self.nan_policy,
         )
+
+    def _as_fitted(self) -> Self:
+        """Keep the names of `fit` if new ones would move `pairs` to other channels."""
+        fitted = self.channel_names_
+        current = self._name_channels(self._description, self._numbered)
+        if self.pairs is None or list(current) == fitted:
+            return self
+        carried = self._carried_names or fitted
+        try:
+            pairs = check_pairs(self.pairs, fitted, carried)
+        except ValueError:  # they have been renamed along with the channels
+            return self
+        with suppress(ValueError):
+            if np.array_equal(pairs, check_pairs(self.pairs, current, carried)):
+                return self
+        return as_fitted(self, {"channel_names": fitted})

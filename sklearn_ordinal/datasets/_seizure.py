@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from sklearn.utils import Bunch
 
-from .._data._events import check_events
+from .._data._intervals import check_events
 from .._data._recording import Recording
 from .._utils._limits import check_size
 from .._utils._params import check_int, check_real, check_rng

@@ -1,6 +1,6 @@
 """Finding events, such as seizures, in continuous recordings, and scoring them."""
 
-from .._utils._docs import publish as _publish
+from .._utils._public import publish as _publish
 from ._detector import EventDetector
 from ._scoring import event_scorer, score_events
 

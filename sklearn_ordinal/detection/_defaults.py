@@ -1,5 +1,6 @@
 """What the detector uses unless it is given something else."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from sklearn.base import clone
@@ -7,9 +8,11 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline, make_union
 from sklearn.preprocessing import StandardScaler
 
-from .._data._description import Description
-from .._data._electrodes import is_eeg
+from .._data._channels import ChannelNotes
+from .._data._eeg_channels import find_eeg
+from .._data._recording import Recording, notes_of
 from .._data._units import exponent
+from .._utils._warnings import warn
 from ..ordinal import WindowedEntropyFeatures
 from ..preprocessing import Preprocessor
 from ..preprocessing._routes import BIPOLAR, derive
@@ -31,23 +34,47 @@ def default_classifier() -> Any:
     return make_pipeline(StandardScaler(), logistic)
 
 
-def auto_preprocessor(own: Description, doubts: dict[str, str]) -> Preprocessor:
-    """Bring a recording to 100 Hz and 1 to 25 Hz, on the channels that it allows."""
+def auto_preprocessor(
+    recording: Recording, fitted_names: Sequence[str] | None = None
+) -> Preprocessor:
+    """Bring a recording to 100 Hz and 1 to 25 Hz, on the channels that it allows.
+
+    `fitted_names` are the channels of a model that takes all of them together.
+    """
     preprocessor = Preprocessor(
         resample=100, band=(1, 25), flat_seconds=1, max_clipped=MAX_CLIPPED
     )
-    places = list(range(own.n_channels))
-    if names := own.channel_names:
-        places = [k for k in places if names[k] not in doubts] or places
-        places = [k for k in places if is_eeg(names[k])] or places
-        labels = [names[k] for k in places]
-        pairs = [pair for pair in BIPOLAR if derive(pair, labels)]
-        # A pair or two would leave most of a sparse montage unwatched.
-        montage = pairs if len(pairs) >= min(8, len(labels) / 2) else None
-        preprocessor.set_params(channels=labels, montage=montage)
-    if own.units and all(exponent(own.units[k]) is not None for k in places):
+    units = recording.units or ("",)
+    if names := recording.channel_names:
+        labels, pairs = _watched_channels(names, notes_of(recording), fitted_names)
+        preprocessor.set_params(channels=labels, montage=pairs)
+        if recording.units:
+            units = tuple(recording.units[names.index(label)] for label in labels)
+    if all(exponent(unit) is not None for unit in units):
         preprocessor.set_params(unit="uV")
     return preprocessor
+
+
+def _watched_channels(
+    names: Sequence[str], notes: ChannelNotes, fitted_names: Sequence[str] | None
+) -> tuple[list[str], list[tuple[str, str]] | None]:
+    """Return the channels to use, and the bipolar pairs to make of them, if any."""
+    labels = [name for name in names if name not in notes.doubts] or list(names)
+    eeg = find_eeg(labels, notes.types)
+    if eeg.places:
+        eeg.warn_of_doubtful("To watch them, list the channels in preprocessor=.")
+        labels = [labels[place] for place in eeg.places]
+    if eeg.has_contacts:
+        if fitted_names and set(fitted_names) < set(labels):
+            warn(
+                f"The detector was fitted on {len(fitted_names)} of these "
+                f"{len(labels)} channels, and watches only those. Fit it again."
+            )
+            labels = list(fitted_names)
+        return labels, None
+    pairs = [pair for pair in BIPOLAR if derive(pair, labels)]
+    # A pair or two would leave most of a sparse montage unwatched.
+    return labels, pairs if len(pairs) >= min(8, len(labels) / 2) else None
 
 
 def check_preprocessor(given: Any) -> Preprocessor | str:

@@ -1,6 +1,5 @@
 """The estimator that finds events in recordings."""
 
-import copy
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Self
 
@@ -11,9 +10,12 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._data._chunks import read_stream
 from .._data._description import EVERYTHING, Description
-from .._data._events import Annotation, check_events
+from .._data._events import Annotation
+from .._data._intervals import check_events
+from .._data._opening import open_timed_recordings, warn_of_bad_spans
+from .._data._recording import Recording, clock_of
+from .._engine._changes import as_fitted, snapshot
 from .._engine._course import TimeCourse
-from .._engine._estimator import warn_of_changes
 from .._utils._params import (
     check_bool,
     check_n_jobs,
@@ -22,13 +24,16 @@ from .._utils._params import (
 )
 from .._utils._typing import Delay
 from ._defaults import check_preprocessor, default_classifier, default_features
-from ._inputs import read_events, read_recordings
+from ._inputs import check_targets
 from ._model import Model, Settings
 from ._scoring import score_events
 from ._training import train
 
 # The parameters that shape what is learnt, and so cannot change without a `fit`.
 _LEARNT_WITH = (
+    "features",
+    "classifier",
+    "preprocessor",
     "order",
     "delay",
     "window_seconds",
@@ -61,7 +66,7 @@ class EventDetector(BaseEstimator):
     preprocessor : "auto", Preprocessor or None, default="auto"
         "auto" gives 100 Hz, 1 to 25 Hz, and NaN for flat or clipped seconds. It takes
         the longitudinal bipolar pairs if the channels allow eight, or half as many as
-        they are; otherwise the known electrodes, or else all channels.
+        they are; otherwise the channels of `Preprocessor("eeg")`, or else all.
     order : int, default=4
         Points in a pattern of the default features.
     delay : int or sequence of int, default=(1, 2, 4, 8, 16)
@@ -165,9 +170,9 @@ class EventDetector(BaseEstimator):
         self : object
             The fitted detector.
         """
-        recordings = read_recordings(X, self.sfreq)
-        events = read_events(y, recordings)
-        params = {name: copy.deepcopy(getattr(self, name)) for name in _LEARNT_WITH}
+        recordings = self._open(X)
+        events = check_targets(y, [clock_of(recording) for recording in recordings])
+        params = snapshot(self, _LEARNT_WITH)
         features, classifier = self.features, self.classifier
         model, names, spread = train(
             check_preprocessor(self.preprocessor),
@@ -211,10 +216,7 @@ class EventDetector(BaseEstimator):
             `(start, stop, text)` in seconds, for each recording.
         """
         model = self._model()
-        return [
-            model.events(model.time_course(one))
-            for one in read_recordings(X, self.sfreq)
-        ]
+        return [model.events(model.time_course(one)) for one in self._open(X)]
 
     def score(self, X: Any, y: Any) -> float:
         """Give the F1 of the detected events, as `score_events` does.
@@ -231,7 +233,7 @@ class EventDetector(BaseEstimator):
         f1 : float
             From 0 to 1.
         """
-        recordings = read_recordings(X, self.sfreq)
+        recordings = open_timed_recordings(X, self.sfreq)
         return score_events(y, self.predict(recordings), recordings)["f1"]
 
     def time_course(self, recording: Any) -> TimeCourse:
@@ -248,7 +250,7 @@ class EventDetector(BaseEstimator):
             With "probability", pooled and smoothed; "alarm", 1 where that is above
             `threshold`; and "channel_probability", which is NaN for a bad channel.
         """
-        return self._model().time_course(*read_recordings([recording], self.sfreq))
+        return self._model().time_course(*self._open([recording]))
 
     def stream(self, chunks: Iterable[Any]) -> Iterator[TimeCourse]:
         """Yield the windows of `time_course` as the samples arrive.
@@ -289,9 +291,10 @@ class EventDetector(BaseEstimator):
             baseline on the highest third of those, in standard deviations of the
             training background, largest first.
         """
-        (own,) = check_events([event], "event")
+        (source,) = open_timed_recordings([recording], self.sfreq)
+        (own,) = check_events([event], "event", clock_of(source))
         model = self._model()
-        clean, featuriser = model.prepare(*read_recordings([recording], self.sfreq))
+        clean, featuriser = model.prepare(source)
         within = model.values_within(clean, featuriser, own)
         probabilities = np.ma.masked_invalid(model.probabilities(within)).mean(axis=0)
         ranking = np.argsort(-probabilities.filled(-1), kind="stable")[
@@ -312,13 +315,22 @@ class EventDetector(BaseEstimator):
             },
         )
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if "_fitted_params" in state:  # an earlier release remembered fewer of them
+            missing = [name for name in _LEARNT_WITH if name not in self._fitted_params]
+            self._fitted_params = snapshot(self, missing) | self._fitted_params
+
+    def _open(self, X: Any) -> list[Recording]:
+        recordings = open_timed_recordings(X, self.sfreq)
+        for recording in recordings:
+            warn_of_bad_spans(recording)
+        return recordings
+
     def _model(self) -> Model:
         check_is_fitted(self)
         fitted = self._fitted_params
-        if changed := [
-            n for n in fitted if not np.array_equal(getattr(self, n), fitted[n])
-        ]:
-            warn_of_changes(changed)
+        as_fitted(self, fitted)  # which warns of changes
         parts = (
             self.preprocessor_,
             self.features_,

@@ -1,40 +1,25 @@
-"""The recordings and the events that a detector is given."""
+"""The events that a detector learns from, or is scored by."""
 
-import os
 from collections.abc import Sequence
 from typing import Any
 
-from .._data._chunks import full_description
-from .._data._doubts import warn_if_transposed
-from .._data._events import Annotation, is_background
-from .._data._labels import intervals_of_each
-from .._data._reading import is_continuous
-from .._data._recording import Recording
-
-NO_RATE = "Events are in seconds, so the rate is needed: pass sfreq=, or a Recording."
+from .._data._clock import Clock
+from .._data._events import Annotation
+from .._data._intervals import events_of_each
+from .._data._texts import is_background, likeliest_choice, unlike_texts
+from .._utils._warnings import listing, warn
 
 
-def read_recordings(X: Any, sfreq: float | None) -> list[Recording]:
-    if (
-        isinstance(X, str | os.PathLike)
-        or is_continuous(X)
-        or getattr(X, "ndim", 3) == 2
-    ):
-        raise TypeError("X must be a list of recordings: for one, pass [recording].")
-    recordings = []
-    for data in X:
-        recording = Recording(data, sfreq=sfreq)
-        _, rate, names, units = full_description(data, recording)
-        if rate is None:
-            raise ValueError(NO_RATE)
-        if not names:
-            warn_if_transposed(*recording.shape, "The recording")
-        recordings.append(
-            Recording(recording, sfreq=rate, channel_names=names, units=units)
+def check_targets(events: Any, clocks: Sequence[Clock]) -> list[list[Annotation]]:
+    """Return each recording's events, without those that mark the background."""
+    each = [
+        [event for event in given if not is_background(event.text)]
+        for given in events_of_each(events, clocks)
+    ]
+    if texts := unlike_texts(event for given in each for event in given):
+        warn(
+            f"All events count as one kind, though they read {listing(texts)}. Choose "
+            f"with texts={likeliest_choice(texts)!r} in io.read_events or "
+            "io.read_folder, or pass (start, stop) without texts if all are meant."
         )
-    return recordings
-
-
-def read_events(events: Any, recordings: Sequence[Recording]) -> list[list[Annotation]]:
-    each = intervals_of_each(events, recordings)
-    return [[event for event in own if not is_background(event.text)] for own in each]
+    return each

@@ -1,7 +1,6 @@
 """A fitted detector at work: from samples to probabilities and events."""
 
-from collections.abc import Collection, Iterable, Iterator
-from copy import copy
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,10 +11,11 @@ from .._data._description import Description, compare
 from .._data._epoch_array import describe
 from .._data._events import Annotation
 from .._data._labels import touches
-from .._data._recording import Recording
+from .._data._opening import require_rate
+from .._data._recording import Recording, description_of
 from .._data._samples import to_float
 from .._data._stretches import to_seconds
-from .._engine._course import TimeCourse
+from .._engine._course import TimeCourse, course_along
 from .._engine._estimator import TRAINING
 from .._engine._spans import count_windows, window_starts
 from .._engine._windows import Windows
@@ -28,7 +28,6 @@ from ..signal._measures import logs_all_amplitudes
 from ._alarms import Smoother, find_events, pool
 from ._baseline import Baseline
 from ._defaults import auto_preprocessor
-from ._inputs import NO_RATE
 from ._windows import Batch, Featuriser
 
 LEAST_BASELINE_SECONDS = 10
@@ -48,18 +47,12 @@ class Settings(NamedTuple):
         return max(1, round(seconds / self.step_seconds))
 
 
-def _resolve(preprocessor: Any, own: Description, doubts: dict[str, str]) -> Any:
-    return (
-        auto_preprocessor(own, doubts)
-        if isinstance(preprocessor, str)
-        else preprocessor
-    )
-
-
-def preprocess(preprocessor: Any, recording: Recording) -> Recording:
-    return _resolve(preprocessor, recording._description, recording._doubts).apply(
-        recording
-    )
+def preprocessor_for(
+    preprocessor: Any, recording: Recording, fitted_names: Sequence[str] | None = None
+) -> Any:
+    if isinstance(preprocessor, str):
+        return auto_preprocessor(recording, fitted_names)
+    return preprocessor
 
 
 class Model(NamedTuple):
@@ -87,8 +80,12 @@ class Model(NamedTuple):
         return Baseline(*map(self.settings.n_steps, (seconds, LEAST_BASELINE_SECONDS)))
 
     def prepare(self, recording: Recording) -> tuple[Recording, Featuriser]:
-        clean = preprocess(self.preprocessor, recording)
-        return clean, self._featuriser(clean._description)
+        clean = self._preprocessor_for(recording).apply(recording)
+        return clean, self._featuriser(description_of(clean))
+
+    def _preprocessor_for(self, recording: Recording) -> Any:
+        names = None if self.settings.per_channel else self.cleaned.channel_names
+        return preprocessor_for(self.preprocessor, recording, names)
 
     def _featuriser(self, own: Description) -> Featuriser:
         """Hold preprocessed samples to what the model relies on."""
@@ -155,25 +152,16 @@ class Model(NamedTuple):
                 "channels are flat, clipped or NaN."
             )
         starts = window_starts(clean, self.windows)
-        return TimeCourse(
-            values,
-            names,
-            starts,
-            self.windows.length,
-            self.sfreq,
-            clean.annotations,
-            clean.stretches,
-        )
+        return course_along(clean, values, names, starts, self.windows.length)
 
     def stream(self, stream: Stream) -> Iterator[TimeCourse]:
-        own = stream.description
-        if own.sfreq is None:
-            raise ValueError(NO_RATE)
-        preprocessor = _resolve(self.preprocessor, own, stream.first._doubts)
+        own = description_of(stream.first)
+        require_rate(own.sfreq)
+        preprocessor = self._preprocessor_for(stream.first)
         clean = preprocessor.apply(describe(np.zeros((own.n_channels, 1)), own))
-        featuriser = self._featuriser(clean._description)
+        featuriser = self._featuriser(description_of(clean))
         chunks = preprocessor.stream(
-            describe(to_float(chunk[:]), own) for chunk in stream.chunks
+            describe(to_float(chunk), own) for chunk in stream.chunks
         )
         going_on: list[Annotation] = []
         for piece in self._follow(
@@ -205,7 +193,7 @@ class Model(NamedTuple):
             return np.full((1, 1, self.n_features), np.nan)
         first = max(0, own[0] - getattr(self.baseline(), "size", 0))
         low, high = starts[first], starts[own[-1]] + length
-        part = copy(clean)
+        part = Recording(clean)
         part.stretches = tuple(
             s._replace(start=max(s.start, low), stop=min(s.stop, high))
             for s in clean.stretches

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from .._data._events import Annotation
-from .._data._recording import Recording
+from .._data._opening import open_recording, open_timed_recordings
+from .._data._recording import Recording, clock_of
 from .._utils._extras import import_extra
 from .._utils._params import check_option, check_real
 from .._utils._typing import Array
-from ._inputs import read_events, read_recordings
+from ._inputs import check_targets
 
 _BEFORE, _AFTER = 30, 60  # the seconds by which SzCORE lets an alarm miss an event
 _RATE = 10  # at which timescoring works
@@ -57,8 +58,9 @@ def score_events(
     (1.0, 24.0, 10.0)
     """
     timelines = [_timeline(one) for one in recordings]
+    clocks = [clock_of(timeline) for timeline in timelines]
     pairs = zip(
-        read_events(events, timelines), read_events(predicted, timelines), strict=True
+        check_targets(events, clocks), check_targets(predicted, clocks), strict=True
     )
     totals, latencies = np.zeros(6), []
     for timeline, (true, alarms) in zip(timelines, pairs, strict=True):
@@ -88,7 +90,7 @@ def _timeline(recording: Any) -> Recording:
     if isinstance(recording, Real):
         n_times = round(1000 * check_real(recording, "A length in recordings"))
         return Recording(np.broadcast_to(0.0, n_times), sfreq=1000)
-    if (own := Recording(recording)).sfreq is None:
+    if (own := open_recording(recording)).sfreq is None:
         raise ValueError(
             "Scoring needs each recording's rate, or its length in seconds."
         )
@@ -100,7 +102,10 @@ def _score_one(
 ) -> tuple[list[float], list[float]]:
     annotations = import_extra("timescoring.annotations", "eeg")
     scoring = import_extra("timescoring.scoring", "eeg")
-    size, sfreq = max(1, int(np.ceil(timeline._end * _RATE))), timeline.sfreq or 1
+    size, sfreq = (
+        max(1, int(np.ceil(timeline.end_seconds * _RATE))),
+        timeline.sfreq or 1,
+    )
     stretches = [(onset, onset + (b - a) / sfreq) for a, b, onset in timeline.stretches]
     recorded, within, raised = (_mask(own, size) for own in (stretches, true, alarms))
     # From masks, overlapping and unordered intervals come out joined and in order.
@@ -165,7 +170,7 @@ class _Scorer:
     name: str | None
 
     def __call__(self, detector: Any, recordings: Any, events: Any) -> Any:
-        own = read_recordings(recordings, getattr(detector, "sfreq", None))
+        own = open_timed_recordings(recordings, getattr(detector, "sfreq", None))
         found = score_events(events, detector.predict(own), own)
         found |= {f"neg_{loss}": -found[loss] for loss in _LOSSES}
         return found[self.name] if self.name else {key: found[key] for key in _SCORES}

@@ -4,14 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from .._data._events import Annotation, is_seizure
+from .._data._events import Annotation
 from .._data._labels import Labeller
-from .._data._recording import Recording
+from .._data._recording import Recording, description_of
 from .._data._stretches import to_seconds
+from .._data._texts import is_seizure
 from .._engine._spans import window_starts
 from .._utils._typing import Array
 from .._utils._warnings import warn
-from ._model import LEAST_BASELINE_SECONDS, Model, Settings, preprocess
+from ._model import LEAST_BASELINE_SECONDS, Model, Settings, preprocessor_for
 
 MAX_VALUES = 2**21  # kept of each class
 
@@ -48,7 +49,8 @@ def train(
         raise ValueError("X holds no recordings.")
     if not hasattr(classifier, "predict_proba"):
         raise TypeError(f"classifier must have predict_proba, got {classifier!r}.")
-    cleaned = preprocess(preprocessor, recordings[0])._description
+    first = recordings[0]
+    cleaned = description_of(preprocessor_for(preprocessor, first).apply(first))
     model = Model(
         preprocessor, features, 0, classifier, cleaned, settings, _text(events)
     )

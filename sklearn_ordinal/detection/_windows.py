@@ -14,6 +14,7 @@ from .._data._samples import Origin, check_samples, to_float
 from .._engine._spans import spans
 from .._engine._windows import Windows
 from .._utils import _limits
+from .._utils._numbers import indices
 from .._utils._parallel import run_tasks
 from .._utils._typing import Array
 
@@ -60,7 +61,7 @@ class Featuriser(NamedTuple):
         if len(epochs):
             rows = self.features.transform(epochs)
             values[good] = rows.toarray() if sparse.issparse(rows) else rows
-        return Batch(start + self.windows.step * np.arange(len(good)), values)
+        return Batch(start + self.windows.step * indices(len(good)), values)
 
     def _of_span(self, task: tuple[int, Span]) -> Batch:
         return self.compute(task[1].read(), task[0])

@@ -5,11 +5,14 @@ from .._data._events import Annotation
 from .._data._recording import Recording
 from .._data._stretches import Stretch
 from .._engine._course import TimeCourse
-from .._utils._docs import publish as _publish
+from .._utils._public import publish as _publish
 from ._edf import list_channels, read_edf
 from ._epoching import LabelledEpochs, iter_epochs, make_epochs
-from ._event_files import read_events, write_events
+from ._event_reading import read_events
+from ._event_writing import write_events
 from ._folder import read_folder
+from ._formats import read_recording
+from ._study import Study
 
 __all__ = [
     "Annotation",
@@ -17,6 +20,7 @@ __all__ = [
     "LabelledEpochs",
     "Recording",
     "Stretch",
+    "Study",
     "TimeCourse",
     "iter_epochs",
     "list_channels",
@@ -24,6 +28,7 @@ __all__ = [
     "read_edf",
     "read_events",
     "read_folder",
+    "read_recording",
     "write_events",
 ]
 

@@ -5,20 +5,27 @@ from pathlib import Path
 
 from .._data._events import Annotation
 
-_FILE = re.compile(r"^\W*File\s+Name\s*:\s*(.*?)[\s\",;]*$", re.I | re.M)
-_COUNT = re.compile(r"\W*Number\s+of\s+Seizures[^:]*:\s*(\d+)", re.I)
-_TIME = re.compile(r"\W*Seizure\s*\d*\s*(Start|End)\s+Time\s*:(.*)", re.I)
-_SECONDS = re.compile(r"\s*(\d+(?:\.\d+)?)\s*(?:s|secs?|seconds?)?[\s\",;]*", re.I)
+# All are matched against single lines, stripped of what a spreadsheet adds.
+_FILE = re.compile(r"\W*File +Name *: *(.*)", re.I)
+_COUNT = re.compile(r"\W*Number +of +Seizures[^:]*: *(\d+)", re.I)
+_TIME = re.compile(r"\W*Seizure ?\d* ?(Start|End) +Time *:(.*)", re.I)
+_SECONDS = re.compile(r" *(\d+(?:\.\d+)?) ?(?:s|secs?|seconds?)?", re.I)
+
+
+def _lines(text: str) -> list[str]:
+    return [" ".join(line.split()).rstrip(' ",;') for line in text.split("\n")]
 
 
 def is_summary(text: str) -> bool:
-    return bool(_FILE.search(text) and re.search(r"Number\s+of\s+Seizures", text, re.I))
+    if not re.search(r"Number\s+of\s+Seizures", text, re.I):
+        return False
+    return any(map(_FILE.match, _lines(text)))
 
 
 def read_summary(text: str, path: Path) -> dict[str, list[Annotation]]:
     """Return the seizures of each file, by its name in lower case without a suffix."""
     blocks: list[tuple[str, int, list[tuple[int, str]]]] = []
-    for number, line in enumerate(text.split("\n"), start=1):
+    for number, line in enumerate(_lines(text), start=1):
         if name := _FILE.match(line):
             blocks.append((Path(name[1]).stem.lower(), number, []))
         elif blocks:

@@ -7,19 +7,22 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .._data._chunks import full_description
-from .._data._description import agree_on, unit_gains
+from .._data._description import Description, agree_on, unit_gains
+from .._data._doubts import warn_of_channels
 from .._data._epoch_array import describe
 from .._data._labels import make_labellers, touches
 from .._data._mne import is_mne
+from .._data._opening import open_recording, require_rate, warn_of_bad_spans
 from .._data._reading import MNE_REFUSES
-from .._data._recording import Recording, read_recording
+from .._data._recording import Recording, description_of, notes_of
+from .._data._released import counts_samples, is_from_a_slice, without_rate
 from .._data._samples import Origin, check_samples, to_float
 from .._data._stretches import to_seconds
 from .._engine._spans import check_long_enough, read_windows, spans
 from .._engine._windows import require_windows
 from .._utils import _limits
-from .._utils._params import check_bool, check_real, check_several, is_sequence
+from .._utils._numbers import indices
+from .._utils._params import check_bool, check_prefixes, check_real, is_sequence
 from .._utils._typing import Array
 from .._utils._warnings import listing, warn
 
@@ -42,19 +45,25 @@ class Cutter:
         self.windows = require_windows(window, step)
         self.min_overlap = check_real(min_overlap, "min_overlap", 0, 1, closed=True)
         self.drop_unlabelled = check_bool(drop_unlabelled, "drop_unlabelled")
-        self.reject = () if reject is None else check_several(reject, "reject", _prefix)
+        self.reject = check_prefixes(reject, "reject")
         items = as_recordings(recordings)
-        self.recordings = [read_recording(item, sfreq) for item in items]
+        self.recordings = [open_recording(item, sfreq) for item in items]
+        self.descriptions = list(map(description_of, self.recordings))
+        if events is None and all(counts_samples(item, sfreq) for item in items):
+            self.recordings = list(map(without_rate, self.recordings))
         _check_recordings(self.recordings, self.windows.length)
-        self.descriptions = list(map(full_description, items, self.recordings))
         self.description = agree_on(self.descriptions, "Recording {}", refuse=())
         self.groups = _check_groups(groups, len(self.recordings))
         self.labellers = make_labellers(events, self.recordings)
         timed = any(any(labeller.events) for labeller in self.labellers)
-        if timed and self.recordings[0].sfreq is None:
-            raise ValueError(
-                "Events are in seconds, so the rate is needed: pass sfreq=."
-            )
+        if timed:
+            require_rate(self.recordings[0].sfreq)
+        for recording, labeller in zip(self.recordings, self.labellers, strict=True):
+            warn_of_channels(notes_of(recording).doubts)
+            # Spans that were asked for as a label are no surprise.
+            asked = [] if events is None else labeller.events
+            texts = {event.text.lower() for each in asked for event in each} - {""}
+            warn_of_bad_spans(recording, {*self.reject, *texts}, 'reject="BAD"')
         if timed and events is not None:
             self._warn_of_idle_events()
 
@@ -74,9 +83,7 @@ class Cutter:
                     samples = to_float(samples)
                 samples = samples if gains is None else samples * gains
                 X = sliding_window_view(samples, length, 1)[:, ::stride].swapaxes(0, 1)
-                times, chosen, kept = self._label(
-                    index, start + step * np.arange(len(X))
-                )
+                times, chosen, kept = self._label(index, start + step * indices(len(X)))
                 if not kept.all():
                     X, times, chosen = X[kept], times[kept], chosen[kept]
                 if len(X):
@@ -109,9 +116,7 @@ class Cutter:
             for first, last, _ in recording.stretches:
                 for start, stop in self.windows.spans(last - first, _LABELS_AT_ONCE):
                     if idle:
-                        starts = np.arange(
-                            first + start, first + stop - length + 1, step
-                        )
+                        starts = indices(first + start, first + stop - length + 1, step)
                         times, chosen, _ = self._label(index, starts)
                         idle -= labeller.used(
                             times, length / (recording.sfreq or 1), chosen
@@ -123,12 +128,6 @@ class Cutter:
                     "outside the epochs, or cover too little of any; min_overlap=0 "
                     "lets any part count, and markers too."
                 )
-
-
-def _prefix(value: Any, name: str) -> str:
-    if not isinstance(value, str) or not value:
-        raise TypeError(f"{name} must hold the beginnings of texts, got {value!r}.")
-    return value.lower()
 
 
 def as_recordings(given: Any) -> list[Any]:
@@ -147,7 +146,10 @@ def _check_recordings(recordings: list[Recording], length: int) -> None:
     for index, recording in enumerate(recordings):
         check_long_enough(recording, length, f"recording {index}")
     descriptions = [
-        recording._description._replace(units=None) for recording in recordings
+        Description(recording.shape[0])
+        if is_from_a_slice(recording)
+        else description_of(recording)._replace(units=None)
+        for recording in recordings
     ]
     agree_on(descriptions, "Recording {}", MNE_REFUSES)
     if len({recording.sfreq is None for recording in recordings}) > 1:

@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 
 from .._data._channels import find_channel
-from .._data._electrodes import is_eeg
+from .._data._eeg_channels import find_eeg
 from .._data._recording import Recording
 from .._data._stretches import Stretch
 from .._utils._params import check_real, check_several
 from .._utils._typing import Array
-from .._utils._warnings import warn
-from ._edf_annotations import find_stretches, read_annotations
+from .._utils._warnings import listing, warn
+from ._edf_annotations import read_annotations
 from ._edf_header import Header, parse_number, read_header
 from ._edf_records import changed, fingerprint, read_columns, to_integers
 
@@ -41,7 +41,8 @@ def read_edf(
         The file.
     channels : sequence of str or int, default=None
         The channels to keep, in this order and in any spelling. Repeated labels get
-        -0, -1, ... appended. "eeg" keeps the known electrodes at their commonest rate.
+        -0, -1, ... appended. "eeg" keeps the known electrodes, and any depth contacts
+        or the like that outnumber them, at their commonest rate.
     sfreq : float, default=None
         Keep the channels that are sampled at this rate.
 
@@ -74,27 +75,31 @@ def read_edf(
     picks = _pick(list(rates), list(rates.values()), channels, sfreq)
     signals = [header.signals[header.data_signals[pick]] for pick in picks]
     rate = list(rates.values())[picks[0]]
-    annotations, onsets = read_annotations(file, header)
-    stretches, start_time = None, header.start_time
+    timing = read_annotations(file, header, rate)
+    start_time = header.start_time
+    if start_time and abs(timing.first_onset) < 1e9:
+        start_time += timedelta(seconds=timing.first_onset)
+    source = _Signals(file, picks)
     if header.has_gaps:
-        if not onsets or np.isnan(onsets).any():
+        if timing.stretches is None:
             raise ValueError(
                 f"{file} may have gaps, but does not date all its records."
             )
-        stretches = find_stretches(onsets, int(signals[0]["n_samples"]), rate)
-    if start_time and onsets and abs(onsets[0]) < 1e9:
-        start_time += timedelta(seconds=onsets[0])
-    source = _Signals(file, picks)
-    if stretches:
-        source.stretches = stretches  # as they are, even if the clock was set back
-    return Recording(
+        # They are taken as they are, even if the clock was set back.
+        source.stretches = tuple(
+            Stretch(first * source.per_record, last * source.per_record, onset)
+            for first, last, onset in timing.stretches
+        )
+    recording = Recording(
         source,
         sfreq=rate,
         channel_names=[list(rates)[pick] for pick in picks],
-        annotations=annotations,
+        annotations=timing.annotations,
         units=[signal["unit"] for signal in signals],
         start_time=start_time,
     )
+    recording.path = Path(path).expanduser().absolute()  # a link keeps its own name
+    return recording
 
 
 def list_channels(path: str | os.PathLike[str]) -> dict[str, float]:
@@ -142,7 +147,8 @@ def _rates(header: Header) -> dict[str, float]:
 
 def eeg_rate(rates: dict[str, float]) -> float:
     """Return the commonest rate of the EEG channels, or else of all."""
-    known = [rate for name, rate in rates.items() if is_eeg(name)]
+    names = list(rates)
+    known = [rates[names[place]] for place in find_eeg(names, {}).places]
     typed = [rate for name, rate in rates.items() if name.upper().startswith("EEG")]
     counts = Counter(known or typed or rates.values())
     return max(counts, key=lambda rate: (counts[rate], rate))
@@ -176,18 +182,27 @@ def _unique(labels: list[str]) -> list[str]:
     return names
 
 
+def _pick_eeg(names: list[str], rates: list[float], sfreq: float | None) -> list[int]:
+    rate = sfreq or eeg_rate(dict(zip(names, rates, strict=True)))
+    eeg = find_eeg(names, {})
+    picks = [k for k in eeg.places if math.isclose(rates[k], rate, rel_tol=1e-5)]
+    if not picks:
+        raise ValueError(f"None of {names} is a known electrode at {rate:g} Hz.")
+    eeg.warn_of_doubtful("To keep them, list the channels by name.")
+    if sfreq is None and (others := [names[k] for k in eeg.places if k not in picks]):
+        warn(
+            f"The channel(s) {listing(others)} are left out, since they are not "
+            f"sampled at {rate:g} Hz like most of the EEG. Choose with sfreq= or "
+            "channels=."
+        )
+    return picks
+
+
 def _pick(
     names: list[str], rates: list[float], channels: Any, sfreq: float | None
 ) -> tuple[int, ...]:
     if isinstance(channels, str) and channels == "eeg" and channels not in names:
-        sfreq = sfreq or eeg_rate(dict(zip(names, rates, strict=True)))
-        channels = [
-            index
-            for index, name in enumerate(names)
-            if is_eeg(name) and math.isclose(rates[index], sfreq, rel_tol=1e-5)
-        ]
-        if not channels:
-            raise ValueError(f"None of {names} is a known electrode at {sfreq:g} Hz.")
+        channels = _pick_eeg(names, rates, sfreq)
     wanted = range(len(names)) if channels is None else channels
     asked = picks = check_several(
         wanted, "channels", lambda c, name: find_channel(c, names, name)
@@ -197,13 +212,13 @@ def _pick(
         picks = tuple(i for i in asked if math.isclose(rates[i], rate, rel_tol=1e-5))
     if len({rates[i] for i in picks}) == 1 and (channels is None or picks == asked):
         return picks
-    listing = "; ".join(
+    by_rate = "; ".join(
         f"{rate:g} Hz: {', '.join(names[i] for i in asked if rates[i] == rate)}"
         for rate in sorted({rates[i] for i in asked}, reverse=True)
     )
     raise ValueError(
         f"The channels must share {'one rate' if sfreq is None else f'{sfreq:g} Hz'}, "
-        f"as nothing is resampled, but have {listing}. Choose with channels= or sfreq=."
+        f"as nothing is resampled, but have {by_rate}. Choose with channels= or sfreq=."
     )
 
 

@@ -4,11 +4,13 @@ This parser alone decides what a file holds. edfio hides the annotation signals,
 locate the gaps, and leaves a signal uncalibrated if its range has a decimal comma.
 """
 
+import math
 import re
 from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
+_STARTDATE = re.compile(r"Startdate +\d\d?-[a-z]{3}-(\d{4})", re.I)
 _WIDTHS = {
     "label": 16,
     "transducer": 80,
@@ -52,8 +54,15 @@ def decode_text(raw: bytes) -> str:
         return raw.decode("latin-1").strip(" \0")
 
 
+def is_edf(first_bytes: bytes) -> bool:
+    return first_bytes[:8].rstrip(b" \0") in (b"0", b"\xffBIOSEMI")
+
+
 def parse_number(text: str) -> float:
-    return float(text.replace(",", "."))
+    number = float(text.replace(",", "."))
+    if not math.isfinite(number):
+        raise ValueError(f"{text!r} is no finite number")
+    return number
 
 
 def holds_annotations(signal: dict[str, str]) -> bool:
@@ -64,12 +73,19 @@ def _field(raw: bytes) -> str:
     return decode_text(raw.lstrip(b"\0").partition(b"\0")[0])  # NUL ends a C string
 
 
-def _start_time(text: str) -> datetime | None:
+def _start_time(stamp: str, recording: str) -> datetime | None:
+    """Read "dd.mm.yyhh.mm.ss", with the century that EDF+ gives in `recording`."""
+    fields = re.findall(r"\d\d| \d|yy", stamp, re.I)
     try:
-        day, month, year, *clock = map(int, re.findall(r"\d\d| \d", text))
-        hour, minute, second = clock
+        day, month, short_year, hour, minute, second = fields
+        year = None
+        if short_year.lower() != "yy":
+            year = int(short_year) + (1900 if int(short_year) >= 85 else 2000)
+        if stated := _STARTDATE.match(recording):
+            is_same = year is None or int(stated[1]) % 100 == year % 100
+            year = int(stated[1]) if is_same else year
         return datetime(
-            year + (1900 if year >= 85 else 2000), month, day, hour, minute, second
+            year or 0, int(month), int(day), int(hour), int(minute), int(second)
         )
     except ValueError:
         return None
@@ -100,7 +116,7 @@ def _parse(path: Path) -> Header:
         n_records=0,
         n_promised=int(_field(fixed[236:244])),
         size=int(_field(fixed[184:192])),
-        start_time=_start_time(fixed[168:184].decode("latin-1")),
+        start_time=_start_time(fixed[168:184].decode("latin-1"), _field(fixed[88:168])),
     )
     if min(header.widths, default=0) < 0:
         raise ValueError("a signal has a negative number of samples")

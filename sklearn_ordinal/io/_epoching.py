@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._data._epoch_array import describe
+from .._data._recording import is_array
 from .._data._samples import Origin, check_samples, may_round
 from .._engine._spans import count_windows
 from .._utils import _limits
@@ -126,13 +127,13 @@ def make_epochs(
     )
     first, windows = cutter.recordings[0], cutter.windows
     remedy = "Use a larger step, or iter_epochs"
-    as_views = isinstance(first._source, np.ndarray) or windows.step <= windows.length
+    as_views = is_array(first) or windows.step <= windows.length
     if (
         len(cutter.recordings) == len(first.stretches) == 1
         and as_views
         and not cutter.drops
     ):
-        if not isinstance(first._source, np.ndarray):
+        if not is_array(first):
             _limits.check_size(
                 8 * first.shape[0] * first.shape[1], "The recording", remedy
             )

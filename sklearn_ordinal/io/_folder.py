@@ -1,70 +1,75 @@
 """A folder of recordings with their events and patients."""
 
 import os
-import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from .._data._events import Annotation
 from .._data._recording import Recording
+from .._data._tables import check_choices
+from .._data._texts import TextChoice
 from .._utils._params import check_option
-from .._utils._typing import Array
-from .._utils._warnings import warn
-from ._chbmit import read_summary
-from ._edf import eeg_rate, list_channels, read_edf
-from ._event_files import read_events
-from ._text import read_text
-
-_SIGNALS = (".edf", ".bdf", ".rec")
-_TABLES = (".csv_bi", ".tsv", ".csv", ".edf", ".txt")  # the first that exists is read
-_ROLE = r"([._ -](events?|annotations?|labels?|seizures?|hypnogram))?"
-_COPIES = {"derivatives", "sourcedata", "__macosx"}
-_NO_PATIENT = {
-    "edf",
-    "eeg",
-    "data",
-    "raw",
-    "train",
-    "dev",
-    "eval",
-    "test",
-    "validation",
-}
+from .._utils._warnings import listing, warn
+from ._bids import Sidecars, is_bids
+from ._event_reading import without_background
+from ._folder_events import EventFinder, Found, warn_of_choices
+from ._formats import EDF_SUFFIXES, Opened, open_file
+from ._listing import list_folder, suffix_of
+from ._matching import Matches
+from ._patients import patients_of
+from ._study import Study, make_study
 
 
 def read_folder(
-    path: str | os.PathLike[str], *, unannotated: str = "skip"
-) -> tuple[list[Recording], list[list[Annotation]], Array]:
-    """Open all EDF and BDF files below a folder, with their events and patients.
+    path: str | os.PathLike[str],
+    *,
+    unannotated: str = "skip",
+    tables: Callable[[Path], Any] | None = None,
+    patients: Callable[[Path], Any] | None = None,
+    errors: str = "raise",
+    columns: dict[str, Any] | None = None,
+    texts: Any = None,
+) -> Study:
+    """Open all recordings below a folder, with their events and patients.
 
     It reads BIDS, CHB-MIT and TUSZ trees, and a folder for each patient in which
-    `night.edf` has a table such as `night.csv` or `night_events.tsv` beside it. Samples
-    stay on disk. Of a file with mixed rates, the channels at the EEG's rate are kept.
+    `night.edf` has a table such as `night.csv` or `night_events.xlsx` beside it. Files
+    are opened as by `read_recording`. Where the names allow several readings, a warning
+    gives them, and the result's `summary()` shows every choice.
 
     Parameters
     ----------
     path : path
         The folder.
     unannotated : {"skip", "keep", "raise"}, default="skip"
-        What to do with a recording for which no file of events is found, which is not
-        the same as having no seizure. "skip" names it in a warning and leaves it out.
-        "keep" takes it, without a warning, as one without events.
+        What to do with a recording for which no events are found, which is not the
+        same as having no seizure. "skip" names it in a warning and leaves it out.
+        "keep" takes it as one without events.
+    tables : callable, default=None
+        From the `pathlib.Path` of a recording to that of its table. It may also return
+        the same path for the file's own annotations, None for no table, or the events.
+    patients : callable, default=None
+        From the `pathlib.Path` of a recording to its patient. By default that comes
+        from the file's name in the three known layouts, and is otherwise the first
+        folder below `path` that is not one like "train".
+    errors : {"raise", "skip"}, default="raise"
+        "skip" leaves out, with a warning, a recording that is damaged or whose table
+        is.
+    %(columns)s
+    %(texts)s
 
     Returns
     -------
-    recordings : list of Recording
-        In the order of their paths. Their annotations include the events.
-    events : list of list of Annotation
-        Those of each recording.
-    groups : ndarray of str
-        The patient of each: from the file's name in the three known layouts, and
-        otherwise the first folder below `path` that is not one like "train".
+    recordings, events, groups : Study
+        A tuple. The recordings' annotations include all events of their tables. With
+        `texts`, a recording without a table takes its events from its own annotations.
 
     See Also
     --------
-    read_edf, read_events : Read one file each.
+    read_recording, read_events : Read one file each.
     sklearn_ordinal.Preprocessor : Makes unlike recordings comparable.
 
     Examples
@@ -82,87 +87,199 @@ def read_folder(
     [[Annotation(start=0.5, stop=1.5, text='sz')]]
     >>> folder.cleanup()
     """
-    root = Path(path).expanduser()
+    root = Path(path).expanduser().absolute()
     check_option(unannotated, "unannotated", ("skip", "keep", "raise"))
+    check_option(errors, "errors", ("raise", "skip"))
+    for name, function in {"tables": tables, "patients": patients}.items():
+        if not (function is None or callable(function)):
+            raise TypeError(f"{name} must be a function of a path, got {function!r}.")
+    wanted = None if texts is None else TextChoice.check(texts)
+    choices = check_choices(columns)
     if not root.is_dir():
         raise NotADirectoryError(f"{root} is not a folder.")
-    recordings, events, groups, unknown = [], [], [], []
-    for files in _listings(root):
-        summaries = _summaries(files)
+
+    folder = _Folder(root, errors)
+    finder = EventFinder(root, folder.matches, tables, choices, wanted)
+    opened = folder.open_recordings()
+    found = folder.find_events(opened, finder)
+    strays = [] if tables else folder.unread_lists(found, finder)
+    folder.warn_of_failures()
+    warn_of_choices({folder.name(file): found[file] for file in found}, folder.name)
+    kept = folder.without_unannotated(found, strays, unannotated)
+    if wanted:
+        present = {event.text for file in kept for event in found[file].events}
+        wanted.warn_of_absent(present, str(root))
+
+    groups = patients_of(kept, root) if patients is None else _named(patients, kept)
+    rows = [
+        folder.row(file, patient, opened[file], found[file])
+        for file, patient in zip(kept, groups, strict=True)
+    ]
+    return make_study(
+        [_with_events(opened[file].recording, found[file]) for file in kept],
+        [found[file].chosen for file in kept],
+        np.array(groups),
+        rows + folder.rows_left_out(),
+    )
+
+
+def _named(patients: Callable[[Path], Any], files: list[Path]) -> list[Any]:
+    names = [patients(file) for file in files]
+    for file, name in zip(files, names, strict=True):
+        if name is None or name == "":
+            raise ValueError(f"patients gives {name!r} for {file}, which needs a name.")
+    return [str(name) if isinstance(name, Path) else name for name in names]
+
+
+def _with_events(recording: Recording, found: Found) -> Recording:
+    marks = {*recording.annotations, *without_background(found.events), *found.chosen}
+    return Recording(recording, annotations=sorted(marks))
+
+
+class _Folder:
+    """The files below a folder, and why each one that is not read is left out."""
+
+    def __init__(self, root: Path, errors: str) -> None:
+        self.root, self.errors = root, errors
+        self.listing, self.sidecars = list_folder(root), Sidecars(root)
+        self.matches = Matches(self.listing, self.sidecars)
+        self.left_out = dict(self.listing.skipped)
+        self.failures: list[str] = []
+
+    def name(self, file: Path) -> str:
+        is_below = file.is_relative_to(self.root)
+        return (file.relative_to(self.root) if is_below else file).as_posix()
+
+    @contextmanager
+    def _guarded(self, file: Path, skip: bool = False) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, ValueError, ImportError) as error:
+            if self.errors == "skip" or skip:
+                self.left_out[file] = str(error)
+                self.failures.append(f"{self.name(file)} ({error})")
+            elif type(error) is ValueError:
+                advice = f'To go on without {self.name(file)}, pass errors="skip".'
+                raise ValueError(f"{error} {advice}") from error
+            else:
+                raise
+
+    def open_recordings(self) -> dict[Path, Opened]:
+        for failure in self.listing.failures:
+            with self._guarded(Path(failure.filename), skip=True):
+                raise failure
+        files, opened = self.listing.recordings, {}
+        # Earlier releases read the EDF files of a folder, whatever else it held.
+        has_edf = any(suffix_of(file) in EDF_SUFFIXES for file in files)
         for file in files:
-            if file.suffix.lower() not in _SIGNALS or not (
-                rates := list_channels(file)
-            ):
-                continue
-            recording = read_edf(file, sfreq=eeg_rate(rates))
-            own = summaries.get(file.stem.lower())
-            if table := _table_of(file, files):
-                own = read_events(table, recording=recording)
-            if own is None:
-                unknown.append(str(file.relative_to(root)))
-                if unannotated != "keep":
-                    continue
-            marks = sorted({*recording.annotations, *(own or ())})
-            recordings.append(Recording(recording, annotations=marks))
-            events.append(own or [])
-            groups.append(_patient(file, root))
-    if unknown and unannotated != "keep":
-        message = (
-            f"No events were found for {', '.join(unknown)}. Put a table beside each, "
-            'or pass unannotated="keep" if they truly have none.'
-        )
-        if unannotated == "raise" or not recordings:
+            with self._guarded(file, has_edf and suffix_of(file) not in EDF_SUFFIXES):
+                opened[file] = open_file(file, self.sidecars)
+        # MNE reads a FIF file that was split together with its later parts.
+        later = {p.resolve() for one in opened.values() for p in one.parts[1:]}
+        if twins := self.listing.twins:
+            for twin, first in twins.items():
+                self.left_out[twin] = f"taken for a copy of {first.name}"
+            warn(
+                f"{listing([self.name(twin) for twin in twins], 3)} are left out, as "
+                "copies in another format of the recordings with the same names. Open "
+                "them with io.read_recording if they are not."
+            )
+        return {f: one for f, one in opened.items() if f.resolve() not in later}
+
+    def find_events(
+        self, opened: dict[Path, Opened], finder: EventFinder
+    ) -> dict[Path, Found]:
+        found = {}
+        for file, one in opened.items():
+            with self._guarded(file):
+                found[file] = finder.find(file, one.recording)
+        return found
+
+    def unread_lists(self, found: dict[Path, Found], finder: EventFinder) -> list[Path]:
+        """Return the files that look like lists of events, and serve no recording."""
+        summaries = [file for each in self.matches.summaries.values() for file in each]
+        strays = [file for file in summaries if not finder.sources.get(file)]
+        strays += [file for file in self.matches.strays if file not in finder.sources]
+        for file in [*strays, *(file for one in found.values() for file in one.unread)]:
+            self.left_out.setdefault(file, "not read")
+        return strays
+
+    def warn_of_failures(self) -> None:
+        if self.failures:
+            more = len(self.failures) - 5
+            warn(
+                "These cannot be read, and are left out: "
+                f"{'; '.join(self.failures[:5])}"
+                + (f"; and {more} more, which summary() lists." if more > 0 else "")
+            )
+
+    def without_unannotated(
+        self, found: dict[Path, Found], strays: list[Path], unannotated: str
+    ) -> list[Path]:
+        """Return the recordings to keep, and name what the others' events may be in."""
+        if not found:
+            raise ValueError(
+                f"{self.root} holds no EDF, BDF or other recording that can be read."
+            )
+        bare = [file for file, one in found.items() if one.table is None]
+        if not bare:
+            return list(found)
+        message = f"No events were found for {', '.join(map(self.name, bare[:20]))}"
+        message += f" and {len(bare) - 20} more." if len(bare) > 20 else "."
+        if all(map(is_bids, bare)):  # whose other folders hold tables of many kinds
+            folders = {file.parent for file in bare}
+            strays = [file for file in strays if file.parent in folders]
+        lists = [*(other for file in bare for other in found[file].unread), *strays]
+        hints = ""
+        if names := [self.name(file) for file in dict.fromkeys(lists)]:
+            hints += (
+                f" {listing(names)} may hold some: name the right one with tables=."
+            )
+        if texts := sorted(
+            {text for file in bare for text in found[file].unused_texts}
+        ):
+            hints += (
+                f" Annotations inside the files read {listing(texts)}: choose the "
+                "events with texts=, or pass texts=[] if none is one."
+            )
+        if unannotated == "keep":
+            if hints:
+                warn(f"{message}{hints}")
+            return list(found)
+        message += hints or " Put a table beside each, or name it with tables=."
+        message += ' Pass unannotated="keep" if they truly have none.'
+        if unannotated == "raise" or len(bare) == len(found):
             raise ValueError(message)
         warn(f"{message} They are left out.")
-    if not recordings:
-        raise ValueError(f"{root} holds no EDF or BDF file.")
-    return recordings, events, np.array(groups)
+        self.left_out |= dict.fromkeys(bare, "no events were found")
+        return [file for file in found if found[file].table is not None]
 
+    def row(
+        self, file: Path, patient: Any, opened: Opened, found: Found
+    ) -> dict[str, Any]:
+        texts = sorted({event.text for event in found.chosen})
+        unchosen = {event.text for event in without_background(found.events)}
+        omitted = {
+            "channels at other rates": opened.other_rates,
+            "events": sorted(unchosen - set(texts)),
+            "annotations": found.unused_texts,
+        }
+        table = found.table
+        return {
+            "file": self.name(file),
+            "patient": patient,
+            "table": self.name(table) if isinstance(table, Path) else table or "none",
+            "n_events": len(found.chosen),
+            "texts": ", ".join(texts[:5]) + (", ..." if len(texts) > 5 else ""),
+            "left_out": "; ".join(
+                f"{kind}: {listing(names, 5)}"
+                for kind, names in omitted.items()
+                if names
+            ),
+        }
 
-def _listings(root: Path) -> Iterator[list[Path]]:
-    """Yield the visible files of each folder, once even if links lead there again."""
-    seen = set()
-    for parent, folders, files in os.walk(root, followlinks=True):
-        if (real := Path(parent).resolve()) in seen:
-            folders.clear()
-            continue
-        seen.add(real)
-        folders[:] = sorted(
-            f for f in folders if f[0] != "." and f.lower() not in _COPIES
-        )
-        yield [Path(parent, name) for name in sorted(files) if name[0] != "."]
-
-
-def _summaries(files: list[Path]) -> dict[str, list[Annotation]]:
-    return {
-        name: events
-        for file in files
-        if file.name.lower().endswith("summary.txt")
-        for name, events in read_summary(read_text(file), file).items()
-    }
-
-
-def _table_of(file: Path, files: list[Path]) -> Path | None:
-    stem = re.escape(re.sub(r"_i?eeg$", "", file.stem.lower()))
-    stem = re.sub(r"\w\\-psg$", ".", stem)  # Sleep-EDF varies the last letter
-    pattern = re.compile(rf"{stem}(_i?eeg)?(\.[eb]df)?{_ROLE}")
-    found = [
-        other
-        for suffix in _TABLES
-        for other in files
-        if other.suffix.lower() == suffix and pattern.fullmatch(other.stem.lower())
-        if suffix != ".edf" or not list_channels(other)
-    ]
-    return found[0] if found else None
-
-
-def _patient(file: Path, root: Path) -> str:
-    name = re.match(
-        r"sub-[A-Za-z0-9]+(?=_)|\w{8}(?=_s\d+_t\d+)|chb\d\d(?=[a-z]?_)", file.name
-    )
-    if name:
-        return "chb01" if name[0] == "chb21" else name[0]  # one patient, recorded twice
-    folders = file.relative_to(root).parts[:-1]
-    return next(
-        (f for f in folders if f.lower() not in _NO_PATIENT), root.resolve().name
-    )
+    def rows_left_out(self) -> list[dict[str, Any]]:
+        return [
+            {"file": self.name(file), "left_out": reason}
+            for file, reason in sorted(self.left_out.items())
+        ]

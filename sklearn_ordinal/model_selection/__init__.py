@@ -1,6 +1,6 @@
 """Searching settings without computing the same features twice."""
 
-from .._utils._docs import publish as _publish
+from .._utils._public import publish as _publish
 from ._search import FeatureSearchCV
 
 __all__ = ["FeatureSearchCV"]

@@ -103,8 +103,10 @@ class FeatureSearchCV(GridSearchCV):
         self : object
             The fitted search.
         """
+        self._validate_params()
         scorers = self._scorers() if isinstance(self.estimator, Pipeline) else None
-        if scorers is None:
+        # Callbacks follow GridSearchCV's own fits, of every candidate in every fold.
+        if scorers is None or getattr(self, "_skl_callbacks", None):
             return super().fit(X, y, **params)
         X, y = indexable(X, y)
         if get_config()["enable_metadata_routing"]:
@@ -162,12 +164,8 @@ class FeatureSearchCV(GridSearchCV):
         elif not isinstance(scoring, dict):
             scoring = {name: name for name in scoring}
         named = isinstance(self.refit, str) and self.refit in scoring
-        valid = (
-            scoring
-            and (
-                self.error_score == "raise" or isinstance(self.error_score, int | float)
-            )
-            and (not several or self.refit is False or callable(self.refit) or named)
+        valid = scoring and (
+            not several or self.refit is False or callable(self.refit) or named
         )
         if not valid or not all(map(_needs_only_predictions, scoring.values())):
             return None

@@ -1,6 +1,6 @@
 """Ordinal patterns: from series to codes, counts and measures."""
 
-from .._utils._docs import publish as _publish
+from .._utils._public import publish as _publish
 from ..exceptions import UndersamplingWarning
 from . import _functions
 from ._channel_correspondence import channel_correspondence

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._data._recording import read_recording
+from .._data._opening import open_recording, warn_of_doubts
+from .._data._released import column_channels, counts_samples, without_rate
 from .._engine._course import TimeCourse
 from .._engine._tracking import time_course
 from .._engine._windows import Block, require_windows
@@ -101,12 +102,15 @@ def channel_correspondence(
     (30, 19)
     """
     n_axes = check_int(n_components, "n_components", high=1000)
-    source = read_recording(recording, sfreq)
+    source = open_recording(recording, sfreq)
+    warn_of_doubts(source)
+    if counts_samples(recording, sfreq):
+        source = without_rate(source)
     course = time_course(
         _AxesExtractor(n_axes, order, check_int(delay, "delay"), ties, nan_policy),
         source,
         require_windows(window, step),
-        source._name_channels(channel_names),
+        column_channels(source, channel_names),
         n_jobs=check_n_jobs(n_jobs),
         verbose=check_verbose(verbose),
     )

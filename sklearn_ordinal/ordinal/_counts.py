@@ -23,6 +23,7 @@ from .._engine._windows import Block, Windows, warn_of_flat
 from .._kernels._histograms import Histograms
 from .._utils._jit import jit
 from .._utils._limits import check_output_size, check_size
+from .._utils._numbers import indices
 from .._utils._parallel import run_tasks
 from .._utils._params import is_sequence
 from .._utils._typing import Array, Delay
@@ -185,7 +186,7 @@ class PatternTable:
         origin, cells = shared.block.origin, []
         for index, patterns in enumerate(shared.patterns()):
             table, embedding = self.histograms(patterns), patterns.embedding
-            rows = origin.epoch * table.shape[1] + np.arange(table.n_seen.size)
+            rows = origin.epoch * table.shape[1] + indices(table.n_seen.size)
             starts = (rows * len(self.embeddings) + index) * embedding.n_codes
             cells.append(Cells(starts, table.indptr, table.symbols, table.values))
             if self.scaling != "count" and not table.n_seen.all():
@@ -214,7 +215,7 @@ def _undefined(starts: Array, n_codes: int) -> Cells:
     what = "The NaN frequencies of channels without any pattern"
     check_size(16 * starts.size * n_codes, what, 'Use scaling="count"')
     codes = np.tile(np.arange(n_codes, dtype=np.uint32), starts.size)
-    indptr = np.arange(starts.size + 1) * n_codes
+    indptr = indices(starts.size + 1) * n_codes
     return Cells(starts, indptr, codes, np.full(codes.size, np.nan))
 
 

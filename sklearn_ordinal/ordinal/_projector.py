@@ -11,7 +11,8 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._data._channels import name_channels
 from .._data._samples import as_numeric
-from .._engine._estimator import check_input_features, warn_of_changes
+from .._engine._changes import as_fitted
+from .._engine._estimator import check_input_features
 from .._utils._limits import check_output_size
 from .._utils._params import check_int
 from .._utils._typing import Array
@@ -182,9 +183,7 @@ class CorrespondenceProjector(TransformerMixin, BaseEstimator):
 
     def _fitted_channels(self) -> int:
         n_channels = self.n_features_in_ // self.column_masses_.size
-        if n_channels != self.n_channels:
-            warn_of_changes(["n_channels"])
-        return n_channels
+        return as_fitted(self, {"n_channels": n_channels}).n_channels
 
     def _profiles(self, X: Any, n_channels: int) -> Any:
         """Check the table, and give each channel's profile a row of its own."""

@@ -1,6 +1,6 @@
 """Pictures of results. Each function takes an optional `ax` and returns it."""
 
-from .._utils._docs import publish as _publish
+from .._utils._public import publish as _publish
 from ._conditions import plot_conditions
 from ._courses import (
     plot_channel_coordinates,

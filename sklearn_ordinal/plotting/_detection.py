@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._data._events import check_events
+from .._data._intervals import check_events
+from .._data._opening import open_timed_recordings
+from .._data._recording import clock_of, description_of
 from .._utils._params import check_real
 from ..detection import EventDetector, score_events
-from ..detection._inputs import read_recordings
 from ._style import (
     COLOURS,
     GREY,
@@ -71,13 +72,14 @@ def plot_detection(
     >>> detector = EventDetector().fit([eeg], [[(60, 90)]])
     >>> ax = plot_detection(detector, eeg, (60, 90))
     """
-    (own,) = check_events([event], "event")
+    (source,) = open_timed_recordings([recording], detector.sfreq)
+    (own,) = check_events([event], "event", clock_of(source))
     margin = check_real(margin_seconds, "margin_seconds", closed=True)
-    (source,), model = read_recordings([recording], detector.sfreq), detector._model()
+    model = detector._model()
     clean, _ = model.prepare(source)
-    left, right = max(0, own.start - margin), min(clean._end, own.stop + margin)
+    left, right = max(0, own.start - margin), min(clean.end_seconds, own.stop + margin)
     ranked = detector.explain(source, own).channels
-    names = list(map(clean._description.label, range(clean.shape[0])))
+    names = list(map(description_of(clean).label, range(clean.shape[0])))
     leading = list(ranked)[: -(-len(ranked) // 3)]
     shown = sorted(
         np.argsort([-ranked.get(name, 0) for name in names], kind="stable")[
@@ -175,7 +177,8 @@ def plot_detection_tradeoff(
             f"There are {len(each)} detectors for {len(recordings)} recordings."
         )
     sources = [
-        read_recordings([r], d.sfreq)[0] for d, r in zip(each, recordings, strict=True)
+        open_timed_recordings([r], d.sfreq)[0]
+        for d, r in zip(each, recordings, strict=True)
     ]
     courses = [
         (d._model(), d.time_course(r)) for d, r in zip(each, sources, strict=True)

@@ -8,7 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from .._data._events import check_events
+from .._data._events import Annotation
+from .._data._intervals import check_events
+from .._data._recording import Recording, clock_of
+from .._engine._course import TimeCourse, clock_of_course
 from .._utils._extras import import_extra
 
 if TYPE_CHECKING:
@@ -126,11 +129,16 @@ def time_axis(times: Any, n_times: int) -> tuple[Any, str]:
     return np.asarray(times, dtype=float), time_label(1)
 
 
-def events_or_own(events: Iterable[Sequence] | None, source: Any) -> Iterable[Sequence]:
+def events_or_own(
+    events: Iterable[Sequence] | None, source: Recording | TimeCourse
+) -> Sequence[Annotation]:
     """Default to the annotations, which fit only a time axis in seconds."""
-    if events is not None:
-        return events
-    return source.annotations if source.sfreq else ()
+    if events is None:
+        return source.annotations if source.sfreq else ()
+    clock = (
+        clock_of_course(source) if isinstance(source, TimeCourse) else clock_of(source)
+    )
+    return check_events(events, "events", clock)
 
 
 def mark_events(ax: "Axes", events: Iterable[Sequence]) -> None:

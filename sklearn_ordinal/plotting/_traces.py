@@ -6,8 +6,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._data._channels import find_channel
-from .._data._events import check_events
-from .._data._recording import Recording, read_recording
+from .._data._doubts import warn_of_channels
+from .._data._intervals import check_events
+from .._data._opening import open_recording
+from .._data._recording import Recording, clock_of, notes_of, span_of
+from .._data._released import column_channels, counts_samples, without_rate
 from .._data._samples import to_float
 from .._data._stretches import to_seconds
 from .._utils import _limits
@@ -37,7 +40,7 @@ def excerpt(recording: Recording, left: float, right: float) -> tuple[Array, Arr
             np.ceil(start + (np.array([left, right]) - onset) * sfreq - 1e-6),
             start,
             stop,
-        ).astype(int)
+        ).astype(np.int64)
         for start, stop, onset in recording.stretches
     ]
     spans = [span for span in spans if span[0] < span[1]]
@@ -47,7 +50,7 @@ def excerpt(recording: Recording, left: float, right: float) -> tuple[Array, Arr
     size = width * max(1, _limits.BLOCK_SIZE // (width * recording.shape[0]))
     for first, last in spans:
         for start in range(first, last, size):
-            x = to_float(recording._span(start, min(start + size, last)).read())
+            x = to_float(span_of(recording, start, min(start + size, last)).read())
             places = np.arange(0, x.shape[1], width)
             if width > 1:
                 extremes = [f.reduceat(x, places, axis=1) for f in (np.fmin, np.fmax)]
@@ -82,7 +85,7 @@ def plot_traces(
     recording : array-like, data frame, mne.io.Raw or Recording
         `(n_channels, n_times)`. Without a rate, all times count samples.
     start_seconds : float, default=0
-        Where to begin.
+        Where to begin; 0 means with the recording.
     stop_seconds : float, default=None
         Where to end; by default with the recording.
     channels : sequence of str or int, default=None
@@ -110,8 +113,11 @@ def plot_traces(
     >>> eeg = make_seizure_recording(60, [(20, 40)], random_state=0)  # simulated
     >>> ax = plot_traces(eeg, 15, 25)
     """
-    source = read_recording(recording, sfreq)
-    names = source._name_channels(None)
+    source = open_recording(recording, sfreq)
+    warn_of_channels(notes_of(source).doubts)
+    if counts_samples(recording, sfreq):
+        source = without_rate(source)
+    names = column_channels(source, None)
     chosen = (
         names if channels is None else channels if is_sequence(channels) else [channels]
     )
@@ -122,7 +128,9 @@ def plot_traces(
         if stop_seconds is None
         else check_real(stop_seconds, "stop_seconds", left)
     )
-    strip = check_events(() if states is None else states, "states")
+    strip = check_events(() if states is None else states, "states", clock_of(source))
+    if left == 0:  # the time axis of an Evoked begins earlier
+        left = min(0, source.stretches[0].onset)
     times, samples = excerpt(source, left, right)
     traces = np.ma.masked_invalid(samples[shown])
     traces -= traces.mean(axis=1, keepdims=True)

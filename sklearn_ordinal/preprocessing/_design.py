@@ -7,10 +7,12 @@ from scipy import signal
 
 from .._utils._limits import check_size
 from .._utils._typing import Array
+from .._utils._warnings import warn
 
 _HAMMING = 3.3  # a filter's seconds times the Hz of its transition, for about 53 dB
 _NOTCH_EDGE, _NOTCH_TRANSITION = 1.0, 1.5  # in Hz; so it stops 0.25 Hz on either side
 _LARGEST_FACTOR = 100_000
+_RESAMPLER_PASSES = 0.85  # up to this share of the lower Nyquist frequency, within 1%
 
 
 def _firwin(edges: float | list[float], transition: float, sfreq: float) -> Array:
@@ -32,19 +34,25 @@ def filter_taps(
     if high:
         transition = min(max(high / 4, 2), nyquist - high)
         taps = _firwin(high + transition / 2, transition, sfreq)
-    if edges := _notch_edges(notches, nyquist):
-        taps = signal.convolve(taps, _firwin(edges, _NOTCH_TRANSITION, sfreq))
+    # What the high-pass subtracts still holds any hum near or below its edge.
+    floor = low + _NOTCH_EDGE + _NOTCH_TRANSITION / 2 if low else 0
+    taps = _with_notches(taps, [notch for notch in notches if notch >= floor], sfreq)
     if low:  # both terms sum to 1, so nothing is left of an offset
         transition = min(max(low / 4, 2), low)
         slow = _firwin(low - transition / 2, transition, sfreq)
         size = max(taps.size, slow.size)
-        taps = np.pad(taps, (size - taps.size) // 2) - np.pad(
-            slow, (size - slow.size) // 2
-        )
+        taps = np.pad(taps, (size - taps.size) // 2)
+        taps -= np.pad(slow, (size - slow.size) // 2)
+    return _with_notches(taps, [notch for notch in notches if notch < floor], sfreq)
+
+
+def _with_notches(taps: Array, notches: list[float], sfreq: float) -> Array:
+    if edges := _notch_edges(notches, sfreq / 2):
+        return signal.convolve(taps, _firwin(edges, _NOTCH_TRANSITION, sfreq))
     return taps
 
 
-def _notch_edges(notches: tuple[float, ...], nyquist: float) -> list[float]:
+def _notch_edges(notches: list[float], nyquist: float) -> list[float]:
     """Return the edges of the stop bands. Data cannot hold a hum above `nyquist`."""
     edges: list[float] = []
     for notch in sorted(notch for notch in notches if notch <= nyquist):
@@ -73,3 +81,14 @@ def resampling(sfreq: float, wanted: float) -> tuple[Array, int, int]:
     # Unequal sums of the phases would turn a large offset into a tone.
     phases = np.arange(taps.size) % up
     return taps / np.bincount(phases, taps)[phases], up, down
+
+
+def warn_if_band_is_cut(edge: float, sfreq: float, wanted: float) -> None:
+    """Say so if resampling weakens a frequency that `band` promises to pass."""
+    limit = _RESAMPLER_PASSES * min(sfreq, wanted) / 2
+    if edge > limit:
+        warn(
+            f"band reaches {edge:g} Hz, but resampling from {sfreq:g} to {wanted:g} Hz "
+            f"passes only up to {limit:.3g} Hz in full, and nothing above about "
+            f"{min(sfreq, wanted) / 2:g} Hz. Lower band, or change resample."
+        )

@@ -1,11 +1,11 @@
 """A recording whose samples are preprocessed when they are read."""
 
-from operator import attrgetter, methodcaller
+from operator import methodcaller
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._data._recording import Recording, Span
+from .._data._recording import Recording, Span, clock_of, notes_of, source_of, span_of
 from .._data._samples import Origin
 from .._data._stretches import Stretch
 from .._utils import _limits
@@ -54,7 +54,9 @@ class Processed:
     def __init__(self, preprocessor: Any, chain: Chain, recording: Recording) -> None:
         self.preprocessor, self.chain, self.recording = preprocessor, chain, recording
         _, self.sfreq, self.channel_names, self.units = chain.output
-        self.start_time = recording.start_time
+        self.start_time, self.path = recording.start_time, recording.path
+        self.mne_offset = clock_of(recording).mne_offset
+        self.types = notes_of(recording).types
         self.stretches, n_times = [], 0
         for start, stop, onset in recording.stretches:
             self.stretches.append(
@@ -66,7 +68,7 @@ class Processed:
     def __reduce__(self) -> tuple:
         # Only public names are stored, so that all else is free to change.
         applied = _Call(methodcaller("apply", self.recording), self.preprocessor)
-        return attrgetter("_source"), (applied,)
+        return source_of, (applied,)
 
     def __getitem__(self, key: tuple) -> Array:
         return self.defer(key[-1].start, key[-1].stop)[..., :]
@@ -85,7 +87,7 @@ class Processed:
                 within = begin, min(begin + size, end), last - first
                 a, b = chain.needs(*within)
                 jobs.append(
-                    _Job(recording._span(first + a, first + b), first + a, within)
+                    _Job(span_of(recording, first + a, first + b), first + a, within)
                 )
         return _Piece(chain, jobs, stop - start)
 

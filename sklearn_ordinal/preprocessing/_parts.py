@@ -3,18 +3,24 @@
 from itertools import groupby
 from typing import Any, NamedTuple
 
+from .._data._channels import ChannelNotes
 from .._data._description import Description
-from .._data._epoch_array import describe, description_of
+from .._data._epoch_array import carried_description, describe
 from .._data._epochs import Epochs
-from .._data._mne import is_mne, mne_description, mne_doubts, mne_samples
-from .._data._reading import as_items, is_continuous, read_epochs
-from .._data._recording import Recording
+from .._data._mne import is_mne, mne_description, mne_doubts, mne_samples, mne_types
+from .._data._opening import is_continuous, open_recording
+from .._data._reading import as_items, read_epochs
+from .._data._recording import Recording, description_of, notes_of
 
 
 class Part(NamedTuple):
     data: Epochs | Recording
     description: Description
-    doubts: dict[str, str]  # held back, since only the channels that are kept matter
+    notes: ChannelNotes  # held back, since only the channels that are kept matter
+
+
+def part_of(recording: Recording) -> Part:
+    return Part(recording, description_of(recording), notes_of(recording))
 
 
 def read_parts(X: Any) -> list[Part]:
@@ -27,9 +33,7 @@ def read_parts(X: Any) -> list[Part]:
     for (continuous, _), group in groupby(items, _kind):
         members = list(group)
         if continuous:
-            parts += [
-                Part(r, r._description, r._doubts) for r in map(Recording, members)
-            ]
+            parts += [part_of(open_recording(member)) for member in members]
         else:
             parts.append(_epochs_part(members, members))
     return parts
@@ -38,13 +42,15 @@ def read_parts(X: Any) -> list[Part]:
 def _kind(item: Any) -> tuple[bool, Description | None]:
     if is_continuous(item):
         return True, None
-    return False, mne_description(item) if is_mne(item) else description_of(item)
+    return False, mne_description(item) if is_mne(item) else carried_description(item)
 
 
 def _epochs_part(X: Any, members: list[Any]) -> Part:
-    doubts: dict[str, str] = {}
+    notes = ChannelNotes({}, {})
     if is_mne(members[0]):
-        doubts = {name: why for one in members for name, why in mne_doubts(one).items()}
+        for member in members:
+            notes.doubts.update(mne_doubts(member))
+            notes.types.update(mne_types(member))
         X = [describe(mne_samples(one), mne_description(one)) for one in members]
     epochs = read_epochs(X)
-    return Part(epochs, epochs.description, doubts)
+    return Part(epochs, epochs.description, notes)

@@ -7,11 +7,19 @@ from typing import Any, Self
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from .._data._chunks import full_description, read_stream
-from .._data._description import EVERYTHING, Description, agree_on, compare, unit_gains
-from .._data._doubts import warn_if_transposed, warn_of_channels
+from .._data._chunks import read_stream
+from .._data._description import (
+    EVERYTHING,
+    Description,
+    agree_on,
+    compare,
+    in_shared_units,
+    unit_gains,
+)
+from .._data._doubts import warn_of_channels
 from .._data._epoch_array import EpochArray, describe
 from .._data._epochs import Epochs
+from .._data._opening import open_recording, warn_of_bad_spans
 from .._data._recording import Recording
 from .._engine._estimator import TRAINING, check_input_features
 from .._engine._transformers import EpochsTransformer
@@ -21,7 +29,7 @@ from .._utils._typing import Array
 from .._utils._warnings import warn
 from ._chain import Chain
 from ._lazy import processed
-from ._parts import Part, read_parts
+from ._parts import Part, part_of, read_parts
 from ._settings import Settings, check_settings
 
 _NANOSECONDS = 15  # for a sample in a stage, roughly
@@ -41,7 +49,8 @@ class Preprocessor(EpochsTransformer):
     channels : sequence of str or "eeg", default=None
         The channels to keep, in this order and in any spelling: "T3" finds
         "EEG T7-REF". "eeg" keeps all known electrodes, under their usual names, front
-        to back.
+        to back. Where depth contacts or the like outnumber those, it keeps both, as
+        they are named.
     montage : {"average", "bipolar"} or sequence of pairs of str, default=None
         "average" subtracts the mean of the channels that are not NaN. "bipolar" gives
         the 18 longitudinal pairs. Pairs are made from referential or bipolar channels.
@@ -95,6 +104,7 @@ class Preprocessor(EpochsTransformer):
         *("max_clipped", "missing", "sfreq", "channel_names"),
     )
     _allows_nan = True
+    _units_out: tuple[str, ...] | None = None  # which earlier releases did not store
 
     def __init__(
         self,
@@ -191,13 +201,9 @@ class Preprocessor(EpochsTransformer):
         recording : Recording
             With the gaps, the annotations and the start time of the input.
         """
-        source = Recording(recording, sfreq=sfreq)
-        known = full_description(recording, source)
-        if not known.channel_names:
-            warn_if_transposed(*source.shape, "The recording")
-        own = self._in_force()
-        chain = own._chain_of(Part(source, known, source._doubts), "The recording")
-        return processed(own, chain, _described(source, known))
+        source, in_force = open_recording(recording, sfreq), self._in_force()
+        chain = in_force._chain_of(part_of(source), "The recording")
+        return processed(in_force, chain, source)
 
     def stream(
         self, chunks: Iterable[Any], *, sfreq: float | None = None
@@ -220,12 +226,9 @@ class Preprocessor(EpochsTransformer):
             Samples with their description, for the `stream` of another estimator.
         """
         if stream := read_stream(chunks, sfreq, EVERYTHING):
-            part = Part(stream.first, stream.description, stream.first._doubts)
-            chain = self._in_force()._chain_of(part, "The stream")
-            samples = (chunk._span(0, chunk.shape[1]).read() for chunk in stream.chunks)
-            yield from (
-                describe(piece, chain.output) for piece in chain.stream(samples)
-            )
+            chain = self._in_force()._chain_of(part_of(stream.first), "The stream")
+            for piece in chain.stream(stream.chunks):
+                yield describe(piece, chain.output)
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
         """Name the channels of the output.
@@ -278,7 +281,8 @@ class Preprocessor(EpochsTransformer):
         settings = self._settings()
         inputs = [self._declared(part.description) for part in parts]
         distinct = list(dict.fromkeys(inputs))
-        names = settings.output_names(distinct)
+        types = {k: kind for part in parts for k, kind in part.notes.types.items()}
+        names = settings.output_names(distinct, types)
         outputs = {own: settings.chain(own, names).output for own in distinct}
         output = agree_on([outputs[own] for own in inputs], "X[{}]", EVERYTHING)
         for part in parts:
@@ -288,13 +292,14 @@ class Preprocessor(EpochsTransformer):
         is_table = isinstance(first, Epochs) and first.is_table
         self._remember(X, Epochs([np.empty((0, 0))], inputs[0], is_table))
         self.channel_names_out_, self.sfreq_out_ = output.channel_names, output.sfreq
+        self._units_out = output.units
         self._n_channels_out, self._inputs_alike = output.n_channels, len(distinct) == 1
         return self
 
     def _chain_of(self, part: Part, what: str) -> Chain:
         settings, own = self._settings(), self._declared(part.description)
         if not hasattr(self, "sfreq_out_"):
-            chain = settings.chain(own, settings.output_names([own]))
+            chain = settings.chain(own, settings.output_names([own], part.notes.types))
         else:
             if not (settings.matches_names and own.channel_names):
                 counts = Description(own.n_channels), Description(self.n_channels_in_)
@@ -313,7 +318,7 @@ class Preprocessor(EpochsTransformer):
             compare(chain.output, fitted, what, TRAINING)
         kept = set(map(part.description.label, chain.picks))
         warn_of_channels(
-            {name: why for name, why in part.doubts.items() if name in kept}
+            {name: why for name, why in part.notes.doubts.items() if name in kept}
         )
         return chain
 
@@ -325,7 +330,9 @@ class Preprocessor(EpochsTransformer):
             self._chain_of(part, f"X[{i}]" if i else "X")
             for i, part in enumerate(parts)
         ]
-        output = agree_on([chain.output for chain in chains], "X[{}]", EVERYTHING)
+        outputs = [chain.output for chain in chains]
+        output = agree_on(outputs, "X[{}]", EVERYTHING)
+        output = in_shared_units(output, outputs, self._units_out or self.units_)
         n_samples = sum(map(_n_times_out, parts, chains)) * output.n_channels
         check_size(8 * n_samples, "The output", "Use apply on each recording")
         results: list[Any] = []
@@ -340,6 +347,7 @@ class Preprocessor(EpochsTransformer):
                 results.append(lazy)
                 continue
             else:
+                warn_of_bad_spans(lazy)  # which an array cannot carry on
                 samples = np.asarray(lazy)[None]
             if gains is not None:
                 samples = [epoch * gains for epoch in samples]
@@ -373,11 +381,6 @@ class Preprocessor(EpochsTransformer):
             out[filled : filled + len(batch)] = batch
             filled += len(batch)
         return out
-
-
-def _described(recording: Recording, known: Description) -> Recording:
-    _, sfreq, names, units = known
-    return Recording(recording, sfreq=sfreq, channel_names=names, units=units)
 
 
 def _n_times_out(part: Part, chain: Chain) -> int:

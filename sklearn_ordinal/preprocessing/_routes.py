@@ -2,11 +2,12 @@
 
 import re
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any, TypeAlias
 
-from .._data._electrodes import is_eeg, spelling
+from .._data._eeg_channels import find_eeg
+from .._data._electrodes import spelling
 from .._utils._params import check_several, is_sequence
 
 # Input channels with their signs. An empty route is a missing channel.
@@ -59,16 +60,30 @@ def check_pairs(pairs: Any) -> tuple[tuple[str, str], ...]:
     return check_several(pairs, "montage", check_pair)
 
 
-def known_electrodes(labels: Sequence[str]) -> list[str]:
-    """Return the usual names of the EEG channels, front to back and left to right."""
+def eeg_names(inputs: Sequence[Sequence[str]], types: Mapping[str, str]) -> list[str]:
+    """Return the EEG channels that any of some inputs has."""
+    kept, has_contacts = [], False
+    for labels in inputs:
+        eeg = find_eeg(labels, types)
+        eeg.warn_of_doubtful("To keep them, list the channels by name.")
+        kept += [labels[place] for place in eeg.places]
+        has_contacts |= eeg.has_contacts
+    if not has_contacts:
+        return sorted(set(map(spelling, kept)), key=_place_on_scalp)
+    # Contacts keep their labels and their order: their T3 is no other name for T7.
+    first = set(map(spelling, inputs[0]))
+    new = (
+        label for label in kept if label in inputs[0] or spelling(label) not in first
+    )
+    return list(dict.fromkeys(new))
 
-    def place(name: str) -> tuple:
-        row, column = re.split(r"(?=[z\d])", name.partition("-")[0], maxsplit=1)
-        number = int(column.strip("h").replace("z", "0"))
-        depth = _ROWS.index(row) if row in _ROWS else len(_ROWS)
-        return depth, row, -number if number % 2 else number, name
 
-    return sorted({spelling(label) for label in labels if is_eeg(label)}, key=place)
+def _place_on_scalp(name: str) -> tuple:
+    """Sort electrodes from front to back, and from left to right."""
+    row, column = re.split(r"(?=[z\d])", name.partition("-")[0], maxsplit=1)
+    number = int(column.strip("h").replace("z", "0"))
+    depth = _ROWS.index(row) if row in _ROWS else len(_ROWS)
+    return depth, row, -number if number % 2 else number, name
 
 
 def find(name: str, labels: Sequence[str]) -> Route:

@@ -1,21 +1,21 @@
 """The checked parameters of `Preprocessor`, and the chain that they give an input."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._data._description import Description, same_rate
-from .._data._electrodes import is_eeg
+from .._data._eeg_channels import find_eeg
 from .._data._units import exponent, factor
 from .._utils._limits import check_size
 from .._utils._params import check_option, check_real, check_several, is_sequence
 from .._utils._warnings import listing, warn
 from ._chain import Chain
-from ._design import filter_taps, resampling
-from ._routes import BIPOLAR, Route, check_pairs, derive, find, known_electrodes
+from ._design import filter_taps, resampling, warn_if_band_is_cut
+from ._routes import BIPOLAR, Route, check_pairs, derive, eeg_names, find
 from ._stages import Average, Clipped, Combine, Fir, Flat, Stage
 
 
@@ -36,7 +36,9 @@ class Settings(NamedTuple):
     def matches_names(self) -> bool:
         return bool(self.channels or self.all_eeg or self.pairs)
 
-    def output_names(self, inputs: Sequence[Description]) -> tuple[str, ...] | None:
+    def output_names(
+        self, inputs: Sequence[Description], types: Mapping[str, str]
+    ) -> tuple[str, ...] | None:
         """Choose the channels that all inputs will give."""
         if not self.matches_names:
             return None
@@ -45,7 +47,7 @@ class Settings(NamedTuple):
         if self.pairs:
             names = ["-".join(pair) for pair in self.pairs]
         elif self.all_eeg:
-            names = known_electrodes([label for own in labels for label in own])
+            names = eeg_names(labels, types)
         if self.missing == "drop":
             names = [n for n in names if all(self._route(n, own) for own in labels)]
         if not names:
@@ -100,6 +102,8 @@ class Settings(NamedTuple):
             taps, up, down = resampling(_rate(own, "resample"), self.resample)
             if up != down:
                 stages.append(Fir(taps, up, down))
+                edge = self.band[1] or self.band[0] or 0
+                warn_if_band_is_cut(edge, _rate(own, "resample"), self.resample)
         sfreq = self.resample or own.sfreq
         output = Description(len(routes), sfreq, names or own.channel_names, units)
         return Chain(picks, gains, stages, output)
@@ -163,7 +167,8 @@ def _rate(own: Description, needed_by: str) -> float:
 def _check_average(labels: list[str]) -> None:
     if len(labels) < 2:
         raise ValueError('montage="average" needs at least two channels.')
-    others = [label for label in labels if not is_eeg(label)]
+    eeg = find_eeg(labels, {}).places
+    others = [label for place, label in enumerate(labels) if place not in eeg]
     if others and 2 * len(others) < len(labels):
         warn(
             f"The average reference includes {listing(others)}, which are no known "

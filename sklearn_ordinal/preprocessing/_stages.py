@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy import signal
 
-from .._utils._numbers import run_bounds
+from .._utils._numbers import indices, run_bounds
 from .._utils._typing import Array
 from ._routes import Route
 
@@ -46,7 +46,7 @@ def _may_hold_runs(x: Array, length: int) -> list[tuple]:
 
 
 def _count(flags: Array, firsts: Array, stops: Array) -> Array:
-    totals = np.r_[0, np.cumsum(flags)]
+    totals = np.r_[0, np.cumsum(flags, dtype=np.int64)]
     return totals[stops] - totals[firsts]
 
 
@@ -177,7 +177,7 @@ class Fir(Stage):
         if broken or flat:
             origin = self.needs(start, stop)[0]
             firsts, stops = (
-                edge - origin for edge in self._reach(np.arange(start, stop))
+                edge - origin for edge in self._reach(indices(start, stop))
             )
             for row in flat:  # rounding would turn these into noise
                 still = _count(x[row][1:] != x[row][:-1], firsts, stops - 1) == 0

@@ -1,6 +1,6 @@
 """Recurrence: the states in which a signal lingers, and how it returns to them."""
 
-from .._utils._docs import publish as _publish
+from .._utils._public import publish as _publish
 from ._alignment import align_domains, hausdorff_distance
 from ._comparison import DomainComparison, compare_domains
 from ._domains import markov_utility, recurrence_domains

@@ -9,6 +9,7 @@ from scipy import sparse
 from sklearn.utils.multiclass import type_of_target
 
 from .._utils import _limits
+from .._utils._numbers import indices
 from .._utils._params import check_int, check_rng
 from .._utils._typing import Array, Seed
 from .._utils._warnings import warn
@@ -125,7 +126,7 @@ class _Table:
         n_epochs, n_times = labels.shape
         kinds = np.unique(labels, return_inverse=True)[1].reshape(labels.shape)
         keys, cells = np.unique(
-            np.arange(n_times) * (kinds.max() + 1) + kinds, return_inverse=True
+            indices(n_times) * (kinds.max() + 1) + kinds, return_inverse=True
         )
         epochs = np.arange(n_epochs).repeat(n_times)
         self.members = sparse.csr_array((np.ones(labels.size), (cells.ravel(), epochs)))

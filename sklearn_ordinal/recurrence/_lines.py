@@ -16,6 +16,7 @@ from .._kernels._recurrences import (
     padded,
 )
 from .._utils._jit import frozen, jit, lean_jit
+from .._utils._numbers import indices
 from .._utils._typing import Array
 
 _N_BINS = 1024
@@ -168,11 +169,9 @@ def _bin_distances(
 
 def _likely_bound(x: Array, norm: Norm, rate: float) -> float:
     """Guess, from some pairs, a distance a little above the quantile `rate`."""
-    firsts = (_PROBES * (x.size - norm.reach)).astype(int)
+    firsts = (_PROBES * (x.size - norm.reach)).astype(np.int64)
     gaps = abs(
-        np.subtract(
-            *x[firsts[:, None] + norm.delay * np.arange(norm.dimension)[:, None]]
-        )
+        np.subtract(*x[firsts[:, None] + norm.delay * indices(norm.dimension)[:, None]])
     )
     distances = np.sort((gaps**2).sum(axis=0) if norm.euclidean else gaps.max(axis=0))
     return distances[

@@ -15,7 +15,7 @@ from .._kernels._recurrences import SMALLEST_RADIUS
 from .._utils._docs import describe_options
 from .._utils._lazy import cached_property
 from .._utils._limits import check_pairs
-from .._utils._numbers import centred, ratio, unit_scale
+from .._utils._numbers import centred, indices, ratio, unit_scale
 from .._utils._params import check_bool, check_int, check_option, check_real
 from .._utils._typing import Array
 from .._utils._warnings import warn
@@ -97,7 +97,7 @@ class Lines(NamedTuple):
     min_length: int
 
     def n_points(self, shortest: int) -> Array:
-        return self.counts[:, shortest:] @ np.arange(self.counts.shape[1])[shortest:]
+        return self.counts[:, shortest:] @ indices(self.counts.shape[1])[shortest:]
 
     @property
     def share_in_long(self) -> Array:
@@ -138,7 +138,7 @@ def _recurrence_rate(plots: Plots) -> Array:
 
 def _longest_line(plots: Plots) -> Array:
     seen = plots.diagonal.counts > 0
-    return (seen * np.arange(seen.shape[1])).max(axis=1)
+    return (seen * indices(seen.shape[1])).max(axis=1)
 
 
 def _line_entropy(plots: Plots) -> Array:

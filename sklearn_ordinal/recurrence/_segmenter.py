@@ -202,8 +202,8 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
         """
         return as_rows(list(self._segment(self._read_like_fit(X), aligned)))
 
-    def _read(self, X: Any) -> Epochs:
-        return super()._read(as_epochs(X))
+    def _read(self, X: Any, units: tuple[str, ...] | None = None) -> Epochs:
+        return super()._read(as_epochs(X), units)
 
     def _fit(self, epochs: Epochs) -> None:
         rule, aligner = self._rules()

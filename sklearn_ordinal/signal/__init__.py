@@ -1,6 +1,6 @@
 """Amplitude, spectrum, complexity and predictability of single channels."""
 
-from .._utils._docs import publish as _publish
+from .._utils._public import publish as _publish
 from . import _functions
 from ._features import WindowedSignalFeatures
 from ._functions import *

@@ -8,6 +8,7 @@ from numba import uint32
 
 from .._utils._jit import frozen, jit
 from .._utils._limits import check_size
+from .._utils._numbers import indices
 from .._utils._typing import Array
 from .._utils._warnings import warn
 
@@ -64,7 +65,7 @@ def count_phrases(symbols: Array, n_symbols: int = 2) -> Array:
         # Spell each symbol in digits, the first from letters of its own, so that
         # matches stay aligned and the table stays narrow.
         n_letters, width = 2 * _BASE, ((n_symbols - 1).bit_length() + 1) // 2
-        letters = symbols[..., None] // _BASE ** np.arange(width) % _BASE
+        letters = symbols[..., None] // _BASE ** indices(width) % _BASE
         letters[..., 0] += _BASE
     length = symbols.shape[-1] * width
     if length >= 2**31 - 1:

@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from .._data._epoch_array import describe
-from .._data._recording import Recording
+from .._data._recording import Recording, description_of, span_of
+from .._data._released import is_from_a_slice
 from .._data._samples import Origin, check_samples, to_float
 from .._engine._extractor import Extractor
 from .._engine._spans import check_long_enough, window_starts
@@ -26,7 +27,7 @@ def some_windows(recording: Recording, windows: Windows, allow_nan: bool) -> Arr
     for index, start in enumerate(np.r_[starts[spread], starts[~spread]].tolist()):
         if found and index >= _N_EXAMPLES:
             break
-        x = recording._span(start, start + windows.length).read()
+        x = span_of(recording, start, start + windows.length).read()
         origin = Origin(0, start, "channel {channel}, sample {sample}", can_omit=True)
         check_samples(x[None], origin, allow_nan=allow_nan)
         if not np.isnan(x := to_float(x)).any():
@@ -35,7 +36,9 @@ def some_windows(recording: Recording, windows: Windows, allow_nan: bool) -> Arr
         raise ValueError(
             "Every window holds a NaN. Leave out the channels that are dead."
         )
-    return describe(np.array(found), recording._description)
+    return describe(
+        np.array(found), description_of(recording), is_from_a_slice(recording)
+    )
 
 
 class SurrogateExtractor(Extractor):

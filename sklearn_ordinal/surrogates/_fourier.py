@@ -7,7 +7,7 @@ from scipy import fft
 
 from .._data._reading import read_one_epoch
 from .._utils._jit import jit
-from .._utils._numbers import centred, ratio, unit_scale
+from .._utils._numbers import centred, indices, ratio, unit_scale
 from .._utils._typing import Array
 from ._ranks import Ranker
 
@@ -150,6 +150,6 @@ def iaaft(
     size = max(1, _CACHE_SAMPLES // series[0].size)
     for first in range(0, len(series), size):
         part = series[first : first + size]
-        own = np.arange(first, first + len(part)) % len(values)
+        own = indices(first, first + len(part)) % len(values)
         _iterate(part, values[own], spectra[own], max_iter, Ranker(x.shape[1], rng))
     return series.reshape(start.shape) * scale

@@ -10,6 +10,7 @@ from .._data._epochs import Epochs
 from .._data._reading import read_one_epoch
 from .._data._samples import as_numeric
 from .._utils import _limits
+from .._utils._numbers import indices
 from .._utils._params import check_bool, check_int, check_option, check_rng
 from .._utils._typing import Array, Seed
 from . import _doubts
@@ -97,7 +98,7 @@ class Shift(Null):
     def draw(self, count: int, rng: np.random.Generator) -> Array:
         n_channels, n_times = self.observed.shape
         offsets = rng.integers(n_times, size=(count, n_channels, 1))
-        return self._reorder((np.arange(n_times) + offsets) % n_times)
+        return self._reorder((indices(n_times) + offsets) % n_times)
 
 
 class Phase(Null):

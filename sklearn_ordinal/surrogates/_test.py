@@ -11,9 +11,10 @@ from sklearn.base import MetaEstimatorMixin, clone
 from sklearn.exceptions import NotFittedError
 
 from .._data._epochs import Epochs
-from .._data._recording import read_recording
+from .._data._opening import open_recording, warn_of_doubts
+from .._data._released import column_channels, counts_samples, without_rate
+from .._engine._changes import as_fitted
 from .._engine._course import TimeCourse
-from .._engine._estimator import warn_of_changes
 from .._engine._learning import learns_nothing
 from .._engine._tracking import time_course
 from .._engine._transformers import SeriesTransformer
@@ -29,7 +30,7 @@ from ._inputs import Form
 from ._methods import Recipe, check_recipe
 from ._sampling import Sampler, observed
 from ._significance import ALTERNATIVES, SurrogateResult, judge
-from ._wrapped import changed_params, fits_its_epochs, reads_amplitude
+from ._wrapped import fits_its_epochs, reads_amplitude
 
 
 class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
@@ -178,10 +179,9 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
             holds a NaN gives NaN, if `estimator` has `nan_policy="omit"`.
         """
         self._check_run_options()
-        source, windows = (
-            read_recording(recording, sfreq),
-            require_windows(window, step),
-        )
+        source = open_recording(recording, sfreq)
+        warn_of_doubts(source)
+        windows = require_windows(window, step)
         allow_nan = getattr(self.estimator, "nan_policy", None) == "omit"
         examples, fitted = some_windows(source, windows, allow_nan), self
         if not hasattr(self, "estimator_"):
@@ -205,7 +205,9 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
         extractor = SurrogateExtractor(
             fitted._sampler(epochs), judge_window, names, allow_nan
         )
-        channels = source._name_channels(None)
+        channels = column_channels(source, None)
+        if counts_samples(recording, sfreq):
+            source = without_rate(source)
         return time_course(
             extractor,
             source,
@@ -323,8 +325,7 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
     def _sampler(self, epochs: Epochs) -> Sampler:
         recipe = self._recipe()
         recipe.check(epochs)
-        if changed := changed_params(self.estimator, self.estimator_):
-            warn_of_changes(changed)
+        as_fitted(self, {"estimator": self.estimator_})  # which warns of changes
         # A transformer fitted on a table insists on its width; a function does not.
         fits = callable(self.estimator_) or (epochs.lengths == self._n_times).all()
         form = Form.of(epochs)._replace(is_table=self._fitted_on_table and bool(fits))

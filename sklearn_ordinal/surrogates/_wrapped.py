@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 from sklearn.base import clone
 from sklearn.pipeline import FeatureUnion, Pipeline
 from sklearn.preprocessing import (
@@ -25,26 +24,6 @@ def reads_amplitude(estimator: Any) -> bool:
     if isinstance(estimator, FeatureUnion):
         return any(reads_amplitude(part) for _, part in estimator.transformer_list)
     return estimator != "drop" and getattr(estimator, "_reads_amplitude", True)
-
-
-def changed_params(estimator: Any, fitted: Any) -> list[str]:
-    """Name the plain parameters in which an estimator differs from its fitted clone."""
-    if not (hasattr(estimator, "get_params") and type(estimator) is type(fitted)):
-        return [] if type(estimator) is type(fitted) else ["estimator"]
-    now, then = estimator.get_params(), fitted.get_params()
-    return [
-        f"estimator__{name}"
-        for name, value in now.items()
-        if _is_plain(value) and _is_plain(then.get(name))
-        if repr(value) != repr(then.get(name))
-        and not name.endswith(("n_jobs", "verbose"))
-    ]
-
-
-def _is_plain(value: Any) -> bool:
-    if isinstance(value, tuple | list):
-        return all(map(_is_plain, value))
-    return value is None or np.isscalar(value)
 
 
 def fits_its_epochs(fitted: Any, is_last: bool = True) -> bool:

@@ -22,6 +22,7 @@ from sklearn.preprocessing import FunctionTransformer
 from sklearn_ordinal import (
     CouplingFeatures,
     OrdinalPatternCounter,
+    Preprocessor,
     SurrogateTest,
     WindowedEntropyFeatures,
     WindowedSignalFeatures,
@@ -261,3 +262,34 @@ def test_a_recording_is_constructed_and_stored_whole(rng):
 def test_own_arrays_name_the_columns(rng):
     X = EpochArray(rng.normal(size=(3, 1, 99)), channel_names=["Cz"])
     assert WindowedEntropyFeatures().fit(X).channel_names_ == ["Cz"]
+
+
+@pytest.mark.parametrize("estimator", READING_SERIES, ids=name)
+def test_a_list_in_mixed_units_takes_that_of_fit(estimator, record):
+    fitted = clone(estimator).fit([record(), record(2)])
+    mixed = [record(1e-6, units="V")[:], record()[:]]
+    first, second = np.asarray(apply(fitted, mixed))
+    assert_equal(second, apply(fitted, [record()[:]])[0])
+    if name(estimator) != "SurrogateTest":  # whose seeds come from the samples' bits
+        np.testing.assert_allclose(first, second, atol=1e-9)
+
+
+@pytest.mark.parametrize("estimator", READING_SERIES, ids=name)
+def test_pipelines_under_pandas_output(estimator, record):
+    X = make_epochs(record(), 128).X
+    model = make_pipeline(Preprocessor(band=(None, 30)), clone(estimator))
+    expected = apply(clone(model).fit(X), X)
+    with config_context(transform_output="pandas"):
+        assert_equal(np.asarray(apply(model.fit(X), X)), expected)
+
+
+def test_new_names_do_not_move_the_pairs_of_a_fitted_estimator(rng):
+    X = rng.normal(size=(2, 3, 99))
+    features = CouplingFeatures("correlation", [("a", "b")], channel_names=[*"abc"])
+    expected = features.fit_transform(X)
+    features.set_params(channel_names=[*"cab"])
+    with pytest.warns(UserWarning, match="channel_names changed after fit"):
+        assert_equal(features.transform(X), expected)
+        assert features.get_feature_names_out() == ["correlation__a--b__mean"]
+    features.set_params(channel_names=[*"xyz"], pairs=[("x", "y")])
+    assert_equal(features.transform(X), expected)

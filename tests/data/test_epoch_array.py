@@ -7,6 +7,7 @@ import pytest
 from sklearn.model_selection import train_test_split
 from sklearn.utils import shuffle
 
+from sklearn_ordinal import OrdinalFeatures, Preprocessor
 from sklearn_ordinal.exceptions import DataWarning
 from sklearn_ordinal.io import EpochArray, Recording
 from tests.helpers import run_python
@@ -106,11 +107,58 @@ def test_the_description_stays_only_where_it_is_true(X, code):
         assert type(result) is np.ndarray
 
 
-def test_arithmetic_in_place_drops_it_under_every_name(X):
-    alias = X
-    X *= 1e-6
-    assert type(X) is np.ndarray
-    assert alias.units is None
+SCALING = [
+    "X *= 1e-6",
+    "X[:] *= 1e-6",
+    "X[:3] /= 1e6",
+    "X[:, 0] *= 1e-6",
+    "X[[0, 2]] *= 1e-6",
+    "X[...] = X * 1e-6",
+    "np.multiply(X, 1e-6, out=X)",
+    "for epoch in X: epoch *= 1e-6",
+    "for k in range(6): X[k] = X[k] * 1e-6",
+]
+SHIFTING = [
+    "X -= X.mean(-1, keepdims=True)",
+    "X[:] -= 5",
+    "for epoch in X: epoch -= epoch.mean(0)",
+    "X[0, 1] = np.nan",
+    "X[X > 1] = 0",
+    "X[1] = X[2]",
+    "X[:] = np.diff(X, prepend=0)",
+    "X[[0, 1]].__imul__(1e6)",  # a copy
+]
+
+
+@pytest.mark.parametrize("code", [*SCALING, *SHIFTING])
+def test_changes_in_place_keep_what_stays_true(X, code):
+    view, copied = X[1:], X.copy()
+    names, plain = {"np": np, "X": X}, {"np": np, "X": np.array(X)}
+    exec(code, names)
+    exec(code, plain)
+    np.testing.assert_array_equal(X, plain["X"])
+    expected = DESCRIPTION | {"units": None} if code in SCALING else DESCRIPTION
+    assert description(names["X"]) == description(view) == expected
+    assert description(pickle.loads(pickle.dumps(X))) == expected
+    assert description(copied) == DESCRIPTION
+
+
+def test_other_samples_written_into_it_end_the_description(X):
+    np.add(np.ones(X.shape), 1, out=X)
+    assert description(X) == dict.fromkeys(DESCRIPTION)
+
+
+def test_a_scaled_array_is_not_converted_again(X):
+    for epoch in X:
+        epoch *= 1e-6
+    with pytest.raises(ValueError, match="declare a missing unit"):
+        Preprocessor(unit="V").fit(X)
+
+
+def test_centring_in_place_keeps_the_delays_of_its_rate(rng):
+    X = EpochArray(rng.normal(size=(4, 2, 400)), sfreq=100)
+    X -= X.mean(-1, keepdims=True)
+    assert OrdinalFeatures().fit(X).delays_ == (1, 2, 3, 6, 12, 25)
 
 
 @pytest.mark.parametrize(

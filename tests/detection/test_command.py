@@ -1,3 +1,5 @@
+import shutil
+
 import edfio
 import joblib
 import numpy as np
@@ -20,6 +22,7 @@ def folder(detector, patients, tmp_path, monkeypatch):
     )
     joblib.dump(detector.set_params(sfreq=100), "model")
     joblib.dump(EventDetector(), "unfitted")
+    shutil.copy("a.edf", "b.edf")
     return tmp_path
 
 
@@ -43,6 +46,8 @@ def test_detect(folder, detector, capsys, monkeypatch):
         ("unfitted a.edf a.tsv", "before fit"),
         ("model model a.tsv", "not an EDF"),
         ("model a.edf a.edf", "overwritten"),
+        ("model a.edf b.edf", "b.edf exists and is no table of events"),
+        ("model a.edf unfitted", "no table of events"),
         ("model a.edf absent/a.tsv", "folder that exists"),
     ],
 )

@@ -9,7 +9,14 @@ import numpy as np
 import pytest
 
 from sklearn_ordinal import WindowedSignalFeatures
-from sklearn_ordinal.io import iter_epochs, list_channels, make_epochs, read_edf
+from sklearn_ordinal.exceptions import DataWarning
+from sklearn_ordinal.io import (
+    iter_epochs,
+    list_channels,
+    make_epochs,
+    read_edf,
+    read_events,
+)
 from tests.helpers import assert_equal, peak_bytes, run_python
 
 
@@ -25,7 +32,7 @@ def write(path, signals, seconds=1, stamps=None, pad=b" ", size=None):
         for label, x in signals.items()
     }
     texts = [
-        f"+{t}\x14\x14".encode().ljust(24, b"\0") for t in stamps or range(n_records)
+        f"+{t}\x14\x14".encode().ljust(30, b"\0") for t in stamps or range(n_records)
     ]
     columns = {"EDF Annotations": np.array([list(t) for t in texts], "u1")} | columns
 
@@ -86,7 +93,7 @@ def test_stamps_rounded_to_milliseconds(signals, pause, tmp_path):
 def test_a_file_that_changes_while_open(signals, tmp_path):
     recording = read_edf(path := write(tmp_path / "a.edf", signals))
     pickled, content = pickle.dumps(recording), path.read_bytes()
-    path.write_bytes(content + content[-536:])  # it may grow
+    path.write_bytes(content + content[-542:])  # it may grow
     assert_equal(recording, samples(signals))
     path.write_bytes(content[:-2000])
     with pytest.raises(OSError, match="changed since"):
@@ -130,3 +137,53 @@ def test_listing_mixed_rates(signals, tmp_path):
     path = write(tmp_path / "a.edf", signals | {"ECG": np.zeros((20, 512), int)})
     assert list_channels(path) == {"C3": 128, "C4": 128, "ECG": 512}
     assert read_edf(path, channels="eeg").channel_names == ("C3", "C4")
+
+
+def patched(path, start, text):
+    content = bytearray(path.read_bytes())
+    content[start : start + len(text)] = text.encode()
+    path.write_bytes(content)
+    return path
+
+
+@pytest.mark.parametrize(
+    ("date", "field", "year"),
+    [
+        ("02.03.yy", "Startdate 02-MAR-2090 X X X", 2090),
+        ("02.03.90", "Startdate 02-MAR-2090 X X X", 2090),
+        ("02.03.70", "Startdate 02-Mar-1970", 1970),
+        ("02.03.90", "Startdate X X X X", 1990),
+        ("02.03.90", "Startdate 01-JAN-2001", 1990),
+    ],
+)
+def test_the_century(signals, date, field, year, tmp_path):
+    path = patched(patched(write(tmp_path / "a.edf", signals), 88, field), 168, date)
+    assert read_edf(path).start_time == datetime(year, 3, 2, 3, 4, 5)
+
+
+@pytest.mark.parametrize("step", [1.001, 0.999])
+def test_stamps_that_drift_from_the_samples(step, tmp_path):
+    stamps = [f"{step * k:.3f}" for k in range(3600)]
+    stamps[3500] += f"\x14\x14\0+{step * 3500:.3f}\x14x"
+    path = write(tmp_path / "a.edf", {"C3": np.zeros((3600, 128), int)}, stamps=stamps)
+    with pytest.warns(DataWarning, match="drift by 3.6 s"):
+        recording, events = read_edf(path), read_events(path)
+    assert len(recording.stretches) == 1
+    assert_equal([recording.annotations[0].start, events[0].start], [3500, 3500])
+
+
+@pytest.mark.parametrize("number", ["nan", "inf", "-inf"])
+@pytest.mark.parametrize("place", [244, 256 + 3 * 104 + 8, 256 + 3 * 128 + 8])
+def test_a_header_with_no_finite_number(signals, place, number, tmp_path):
+    path = patched(write(tmp_path / "a.edf", signals), place, number.ljust(8))
+    with pytest.raises(ValueError, match="a.edf.* damaged"):
+        read_edf(path)
+
+
+@pytest.mark.parametrize("duration", [".", "x", "-1", "nan"])
+def test_an_annotation_with_no_duration(signals, duration, tmp_path):
+    stamps = [f"0\x14\x14\0+0\x15{duration}\x14x", *range(1, 20)]
+    path = write(tmp_path / "a.edf", signals, stamps=stamps)
+    for reader in (read_edf, read_events):
+        with pytest.raises(ValueError, match="a.edf are damaged"):
+            reader(path)

@@ -7,6 +7,7 @@ import pytest
 from joblib import parallel_config
 
 from sklearn_ordinal import WindowedEntropyFeatures
+from sklearn_ordinal._data._recording import span_of
 from sklearn_ordinal.io import make_epochs, read_edf
 from tests.helpers import assert_equal, peak_bytes
 
@@ -149,7 +150,7 @@ def test_lazy_and_pickled_as_its_path(write, monkeypatch):
 
 def test_workers_read_their_own_spans(write, backend, tiny_blocks):
     recording = read_edf(write()[0])
-    assert len(pickle.dumps(recording._span(0, 1000))) < 500
+    assert len(pickle.dumps(span_of(recording, 0, 1000))) < 500
     features = WindowedEntropyFeatures(window=50, step=20)
     serial = features.time_course(recording)
     with parallel_config(backend=backend):

@@ -1,3 +1,5 @@
+import os
+import sys
 from datetime import datetime
 
 import numpy as np
@@ -7,6 +9,7 @@ from epilepsy2bids.annotations import Annotations
 from sklearn_ordinal.exceptions import DataWarning
 from sklearn_ordinal.io import Recording, _text, read_events, write_events
 from tests.helpers import assert_equal
+from tests.io.files import lay_out
 
 EVENTS = [(36.5, 56.75, "Anfall ä"), (1023.25, 1047.25, "sz")]
 PLAIN = "onset,duration,trial_type\n36.5,20.25,Anfall ä\n1023.25,24,sz\n"
@@ -161,3 +164,54 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
             write_events(path, events)
     assert list(tmp_path.iterdir()) == [path]
     assert read_events(path) == [(1, 2, "sz")]
+
+
+@pytest.mark.parametrize("text", ["spikes\nat 5,3 Hz", "a\n1\t2\tsz", '"\n3\t4\t"'])
+def test_a_text_of_several_lines_is_read_back(text, tmp_path):
+    events = [(1, 2, text), (3, 4, "sz")]
+    write_events(path := tmp_path / "a.tsv", events)
+    assert read_events(path) == events
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="has no such modes and pipes")
+def test_writing_keeps_a_mode_a_link_and_a_pipe(tmp_path):
+    write_events(path := tmp_path / "a.tsv", [(1, 2)])
+    path.chmod(0o600)
+    (link := tmp_path / "link.tsv").symlink_to(path)
+    write_events(link, [(3, 4)])
+    assert (path.stat().st_mode & 0o777, link.is_symlink()) == (0o600, True)
+    assert read_events(path) == [(3, 4, "sz")]
+
+    os.mkfifo(pipe := tmp_path / "pipe")
+    reader = os.open(pipe, os.O_RDONLY | os.O_NONBLOCK)
+    write_events(pipe, [(3, 4)])
+    assert (pipe.is_fifo(), os.read(reader, 999)) == (True, path.read_bytes())
+    os.close(reader)
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "is_replaced"),
+    [
+        ("a.tsv", "", True),
+        ("a.tsv", "a placeholder", True),
+        ("a.txt", "Start;End\n1;x", True),
+        ("a.edf", None, False),
+        ("a.tsv", None, False),
+        ("a.vhdr", "Brain Vision Data Exchange Header File\n[Common Infos]", False),
+        ("a.tsv", "participant_id\tage\nsub-01\t30", False),
+        ("a.csv", "time,C3,label\n0,1.5,rest", False),
+        ("notes.txt", "Ask about night 2.", False),
+        ("a.xlsx", b"PK\3\4 start end", False),
+        ("a.eeg", bytes(range(256)), False),
+    ],
+)
+def test_only_a_table_of_events_is_replaced(name, content, is_replaced, tmp_path):
+    path = lay_out(tmp_path, {name: content}) / name
+    before = path.read_bytes()
+    if is_replaced:
+        write_events(path, [(1, 2)])
+        assert read_events(path) == [(1, 2, "sz")]
+    else:
+        with pytest.raises(FileExistsError, match="no table of events"):
+            write_events(path, [(1, 2)])
+        assert path.read_bytes() == before

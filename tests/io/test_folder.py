@@ -1,4 +1,3 @@
-import edfio
 import numpy as np
 import pytest
 from sklearn.impute import SimpleImputer
@@ -11,6 +10,7 @@ from sklearn_ordinal import Preprocessor, WindowedEntropyFeatures
 from sklearn_ordinal.exceptions import DataWarning
 from sklearn_ordinal.io import make_epochs, read_edf, read_folder
 from sklearn_ordinal.ordinal import permutation_entropy
+from tests.io.files import TABLE, edf, lay_out
 from tests.io.hospital import real_eeg, save
 
 pytestmark = pytest.mark.filterwarnings("error::sklearn_ordinal.exceptions.DataWarning")
@@ -18,7 +18,6 @@ CLEAN = Preprocessor(
     "eeg", resample=128, band=(0.5, 45), notch=(50, 60), unit="uV", flat_seconds=1
 )
 ENTROPY = WindowedEntropyFeatures(4, (1, 2, 4), measures="entropy", nan_policy="omit")
-TABLE = "onset\tduration\n1\t2\n"
 SUMMARY = (
     "File Name: {}\nNumber of Seizures in File: 1\n"
     "Seizure Start Time: 1 seconds\nSeizure End Time: 3 seconds"
@@ -56,17 +55,6 @@ def test_one_recording_saved_in_three_ways(real_data, tmp_path):
     entropies = permutation_entropy(CLEAN.fit_transform(files), 4, (1, 2, 4))
     assert np.ptp(entropies, axis=0).max() < 0.02
     assert np.ptp([permutation_entropy(file).mean() for file in files]) > 0.2
-
-
-def lay_out(root, files):
-    for name, text in files.items():
-        (path := root / name).parent.mkdir(parents=True, exist_ok=True)
-        if text is None:
-            edfio.Edf([edfio.EdfSignal(np.arange(50.0), 10, label="C3")]).write(path)
-        elif isinstance(text, str):
-            path.write_text(text)
-        else:
-            edfio.Edf([], annotations=text).write(path)
 
 
 @pytest.mark.parametrize(
@@ -107,7 +95,7 @@ def lay_out(root, files):
         (
             {
                 "p/SC4001E0-PSG.edf": None,
-                "p/SC4001EC-Hypnogram.edf": [edfio.EdfAnnotation(1, 2, "W")],
+                "p/SC4001EC-Hypnogram.edf": edf([], [(1, 2, "W")]),
             },
             "p",
         ),

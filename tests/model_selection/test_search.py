@@ -279,3 +279,30 @@ def test_penalties_under_each_backend_and_routing(backend):
 def test_a_failing_ridge_leaves_the_others(bad):
     with pytest.warns(FitFailedWarning):
         assert_like_grid_search(**RIDGE | {"grid": PENALTIES | bad})
+
+
+@pytest.mark.parametrize("option", [{"refit": 3.5}, {"verbose": -1}, {"n_jobs": "2"}])
+def test_parameters_are_checked_as_by_grid_search(option, rng):
+    model = make_pipeline(OrdinalPatternCounter(3), LogisticRegression())
+    with pytest.raises(ValueError, match=f"'{next(iter(option))}' parameter"):
+        FeatureSearchCV(model, {}, **option).fit(rng.random((10, 99)), [0, 1] * 5)
+
+
+@pytest.mark.skipif(not hasattr(GridSearchCV, "set_callbacks"), reason="has none")
+def test_callbacks_are_called_as_by_grid_search(rng):
+    class Counter:
+        n_calls = 0
+
+        def setup(self, estimator, context): ...
+        def teardown(self, estimator, context): ...
+        def on_fit_task_begin(self, estimator, context): ...
+        def on_fit_task_end(self, estimator, context):
+            type(self).n_calls += 1
+
+    model = make_pipeline(OrdinalPatternCounter(3), LogisticRegression())
+    counts = []
+    for search in (GridSearchCV, FeatureSearchCV):
+        Counter.n_calls = 0
+        search(model, {}).set_callbacks(Counter()).fit(rng.random((10, 99)), [0, 1] * 5)
+        counts.append(Counter.n_calls)
+    assert counts[0] == counts[1] > 0

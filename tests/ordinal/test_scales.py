@@ -63,3 +63,15 @@ def test_the_chance_level_is_what_independent_patterns_show(rng):
     simulated = ((shares - pooled) ** 2 / pooled).sum(axis=-1).mean()
     found = ordinal.chance_contingency(rng.normal(size=(18, 200)))
     assert found == pytest.approx(simulated, rel=0.01)
+
+
+@pytest.mark.parametrize("gain", [1e-6, 0.195, 1 / 3])
+@pytest.mark.parametrize("window", [None, 500])
+def test_means_that_tie_do_so_in_every_unit(gain, window, rng):
+    x = np.round(3 * rng.normal(size=(3, 2, 2000))) + 40
+    x[0, 0, 77] = np.nan
+    features = WindowedEntropyFeatures(
+        4, (1, 3), scale=(2, 3, 5), window=window, nan_policy="omit"
+    )
+    assert_equal(features.fit_transform(gain * x), features.fit_transform(x))
+    assert_equal(features.transform(x[1:].astype(int)), features.transform(x[1:]))

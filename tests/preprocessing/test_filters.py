@@ -201,3 +201,40 @@ def test_clipped_seconds_become_nan(rng):
     expected = x.copy()
     expected[0, 300:500] = np.nan
     assert_equal(Preprocessor(max_clipped=0.05).apply(x, sfreq=100), expected)
+
+
+def gain_at(frequency, preprocessor, sfreq=1000):
+    wave = np.sin(2 * np.pi * frequency * np.arange(20 * sfreq) / sfreq)
+    (out,) = np.asarray(preprocessor.apply(wave, sfreq=sfreq))
+    return np.sqrt(2) * out[len(out) // 4 : -len(out) // 4].std()
+
+
+@pytest.mark.parametrize("band", [(70, 150), (55, None), (50.5, 150), (49.5, 150)])
+def test_a_notch_below_the_band(band):
+    clean = Preprocessor(band=band, notch=(50, 100))
+    assert gain_at(50, clean) < 0.01
+    assert gain_at(100, clean) < 0.01
+    assert abs(gain_at(80, clean) - 1) < 0.01
+
+
+@pytest.mark.filterwarnings("error::sklearn_ordinal.exceptions.DataWarning")
+def test_resampling_that_cuts_into_the_band_is_named():
+    for band, rate in [((0.5, 60), 128), ((0.5, 70), 100), ((70, None), 100)]:
+        with pytest.warns(DataWarning, match=f"band reaches .* to {rate} Hz passes"):
+            assert gain_at(band[1] or 70, Preprocessor(band=band, resample=rate)) < 0.9
+    assert gain_at(54, Preprocessor(band=(0.5, 54), resample=128)) > 0.99
+
+
+def test_a_late_nan_survives_integers_of_32_bits(monkeypatch):
+    arange = np.arange
+
+    def as_on_windows(*arguments, **options):
+        values = arange(*arguments, **options)
+        is_default = values.dtype == np.int64 and not options
+        return values.astype(np.int32) if is_default else values
+
+    monkeypatch.setattr(np, "arange", as_on_windows)
+    x = np.sin(arange(320_000.0))
+    x[300_000] = np.nan
+    (out,) = np.asarray(Preprocessor(resample=100).apply(x, sfreq=173.61))
+    assert abs(np.flatnonzero(np.isnan(out)).mean() - 300_000 / 1.7361) < 1

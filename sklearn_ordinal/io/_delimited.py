@@ -1,0 +1,107 @@
+"""The cells of a table that was saved as text."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+
+from .._data._tables import Choices, Row, Table, header_rank
+
+HEADER_WITHIN = 200  # lines
+_LONGEST_HEADER = 10_000  # characters
+_MNE_ORIGIN = re.compile(r"# orig_time : (.*)")
+
+
+def table_of_text(text: str, path: Path, choices: Choices) -> Table:
+    lines = text.split("\n")
+    found = _find_header(lines, choices)
+    if found is None:
+        raise ValueError(
+            f"{path} has no line that names the columns onset and duration, or start "
+            f"and stop. Line 1 reads {lines[0][:80]!r}. If they have other titles, "
+            'pass columns={"start": ..., "stop": ...}.'
+        )
+    header, separator = found
+    rows = rows_of(lines[header.number :], separator, path, header)
+    origin = _origin(lines[: header.number])
+    return Table(str(path), header.cells, rows, separator, origin)
+
+
+def has_header(text: str) -> bool:
+    """Return whether a text is a table of events, whatever its rows hold."""
+    found = _find_header(text.split("\n", HEADER_WITHIN), {})
+    return found is not None and header_rank(found[0].cells, {}) > 1
+
+
+def _find_header(lines: Sequence[str], choices: Choices) -> tuple[Row, str] | None:
+    """Return the likeliest line of titles, and its separator."""
+    best, best_rank = None, (0, False)
+    for number, line in enumerate(lines[:HEADER_WITHIN], start=1):
+        for separator in "\t;,| ":
+            if separator == " " and line.lstrip().startswith("#"):
+                continue
+            cells = _cells(next(_reader([line[:_LONGEST_HEADER]], separator), []))
+            # A title such as "Start and end of seizures" also splits at its spaces.
+            rank = header_rank(cells, choices), separator != " "
+            if rank[0] and rank > best_rank:
+                best, best_rank = (Row(number, cells), separator), rank
+            if rank == (2, True):
+                return best
+    return best
+
+
+def _reader(lines: Sequence[str], separator: str, strict: bool = False) -> Iterator:
+    ended = (f"{line.strip(' ') if separator == ' ' else line}\n" for line in lines)
+    return csv.reader(ended, delimiter=separator, skipinitialspace=True, strict=strict)
+
+
+def _cells(fields: list[str]) -> list[str]:
+    return [field.strip().strip("\0\ufeff") for field in fields]
+
+
+def rows_of(lines: list[str], separator: str, path: Path, header: Row) -> list[Row]:
+    """Split the lines below a header, and leave out the empty ones."""
+    reader, rows, first = _reader(lines, separator), [], 0
+    try:
+        for fields in reader:
+            last = reader.line_num  # type: ignore[attr-defined]
+            if _swallows_rows(lines[first:last], separator, len(header.cells)):
+                raise csv.Error("a quotation mark is not closed")
+            if any(cells := _cells(fields)):
+                rows.append(Row(header.number + first + 1, cells))
+            first = last
+    except csv.Error as error:
+        fault = str(error)
+        if "field limit" in fault:
+            fault = "a cell is far too long, or a quotation mark is not closed"
+        line = header.number + first + 1
+        raise ValueError(f"Line {line} of {path}: {fault}.") from None
+    return rows
+
+
+def _swallows_rows(lines: list[str], separator: str, n_columns: int) -> bool:
+    """Tell a text of several lines from a stray quotation mark before other rows."""
+    if len(lines) < 2:
+        return False
+    filled = [line for line in lines if line.strip(f" {separator}")]
+    try:
+        list(_reader([*lines[:-1], lines[-1].rstrip()], separator, strict=True))
+    except csv.Error:
+        return len(filled) > 1
+
+    def is_a_row(line: str) -> bool:
+        cells = [cell.strip() for cell in line.split(separator)]
+        n_times = sum(bool(re.fullmatch(r"[-\d.,:]+|n/a", cell)) for cell in cells)
+        return len(cells) >= n_columns and n_times >= min(2, n_columns - 1)
+
+    return all(map(is_a_row, filled))
+
+
+def _origin(lines: Sequence[str]) -> datetime | None:
+    """Return the date that MNE's text files count their seconds from."""
+    for match in filter(None, map(_MNE_ORIGIN.match, lines)):
+        with suppress(ValueError):
+            return datetime.fromisoformat(match[1].strip())
+    return None

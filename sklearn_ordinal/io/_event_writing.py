@@ -1,0 +1,122 @@
+"""Writing events as SzCORE's table."""
+
+import csv
+import io
+import os
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._data._clock import Clock
+from .._data._events import Annotation
+from .._data._intervals import check_events
+from .._data._opening import open_recording
+from .._data._recording import clock_of
+from .._data._tables import MISSING
+from .._utils._files import write_text
+from .._utils._params import check_real
+from ._delimited import has_header
+from ._edf_header import is_edf
+from ._event_sources import FORMULA
+from ._text import read_text
+from ._workbooks import is_workbook
+
+_SZCORE = "onset duration eventType confidence channels dateTime recordingDuration"
+
+
+def write_events(
+    path: str | os.PathLike[str],
+    events: Iterable[Sequence],
+    *,
+    recording: Any = None,
+    duration_seconds: float | None = None,
+) -> None:
+    """Write events as SzCORE's tab-separated table, whole or not at all.
+
+    An event without text gets the type "sz", and no event at all gives one "bckg" row
+    over the whole recording. A text that a spreadsheet would run as a formula gets an
+    apostrophe in front, which `read_events` removes.
+
+    Parameters
+    ----------
+    path : path
+        The file. One that exists is replaced only if it is a table of events, and keeps
+        its permissions.
+    events : sequence of (start, stop) or (start, stop, text)
+        In seconds from the first sample.
+    recording : Recording or mne.io.Raw, default=None
+        Gives the columns `dateTime` and `recordingDuration`, which are otherwise "n/a".
+    duration_seconds : float, default=None
+        The length of the recording, in place of `recording`. A table without events
+        needs one of the two.
+
+    See Also
+    --------
+    read_events : Reads this and other forms.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> from sklearn_ordinal.io import read_events, write_events
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_events(path := pathlib.Path(folder, "night.tsv"), [(10, 25)])
+    ...     read_events(path)
+    [Annotation(start=10.0, stop=25.0, text='sz')]
+    """
+    target = Path(path).expanduser()
+    clock = Clock() if recording is None else clock_of(open_recording(recording))
+    checked = sorted(check_events(events, "events", clock))
+    if not np.isfinite([(event.start, event.stop) for event in checked]).all():
+        raise ValueError("events must have finite times.")
+    length = clock.end_or(np.nan)
+    if duration_seconds is not None:
+        length = check_real(duration_seconds, "duration_seconds")
+    if not checked and np.isnan(length):
+        raise ValueError(
+            "A table without events must say how long the recording is. Pass "
+            "recording=, with a rate, or duration_seconds=."
+        )
+    when = f"{clock.start_time:%Y-%m-%d %H:%M:%S}" if clock.start_time else MISSING
+    rest = [MISSING, MISSING, when, _number(length)]
+    rows = [
+        [_number(start), _number(stop - start), _text(text or "sz"), *rest]
+        for start, stop, text in checked or [Annotation(0, length, "bckg")]
+    ]
+    check_replaceable(target)
+    content = io.StringIO()
+    writer = csv.writer(content, delimiter="\t", lineterminator="\n")
+    writer.writerows([_SZCORE.split(), *rows])
+    write_text(target, content.getvalue())
+
+
+def _number(value: float) -> str:
+    if np.isnan(value):
+        return MISSING
+    return np.format_float_positional(float(value), 6, min_digits=2)
+
+
+def _text(text: str) -> str:
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return f"'{text}" if FORMULA.match(text) else text
+
+
+def check_replaceable(path: Path) -> None:
+    """Refuse to write a table of events over anything else that holds data."""
+    if not path.is_file():
+        return
+    with path.open("rb") as file:
+        first_bytes = file.read(8)
+    if not (is_edf(first_bytes) or is_workbook(first_bytes)):
+        with suppress(ValueError):  # no text, or far too long
+            text = read_text(path).strip()
+            is_table = path.suffix.lower() in (".tsv", ".csv")
+            has_no_rows = "\n" not in text and text.replace("\t", "").isprintable()
+            if not text or has_header(text) or (is_table and has_no_rows):
+                return
+    raise FileExistsError(
+        f"{path} exists and is no table of events, so it is not overwritten. Name "
+        "another file for the output."
+    )

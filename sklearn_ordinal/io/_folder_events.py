@@ -1,0 +1,142 @@
+"""Finding and reading the events of each recording in a folder."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from .._data._events import Annotation
+from .._data._intervals import check_events
+from .._data._recording import Recording, clock_of
+from .._data._tables import Choices, table_of_frame
+from .._data._texts import TextChoice, is_technical, mentions_seizure
+from .._utils._warnings import listing, warn
+from ._event_reading import without_background
+from ._event_sources import EventSource, Summary, open_events, source_of_table
+from ._matching import Matches, holds_events
+
+
+class Found(NamedTuple):
+    table: Path | str | None  # where the events come from; None if there are none
+    events: list[Annotation]  # all that it holds
+    chosen: list[Annotation]
+    unread: list[Path]  # other files that could hold this recording's events
+    unused_texts: list[str]  # of annotations inside the recording
+
+
+class EventFinder:
+    def __init__(
+        self,
+        root: Path,
+        matches: Matches,
+        tables: Callable[[Path], Any] | None,
+        choices: Choices,
+        texts: TextChoice | None,
+    ) -> None:
+        self.root, self.matches, self.tables = root, matches, tables
+        self.choices, self.texts = choices, texts
+        self.sources: dict[Path, EventSource] = {}  # a list may serve many recordings
+
+    def find(self, path: Path, recording: Recording) -> Found:
+        table: Path | str | None
+        if self.tables is None:
+            table, events, unread = self._by_name(path, recording)
+        else:
+            table, events = self._given(self.tables(path), path, recording)
+            unread = []
+        marks = [e for e in recording.annotations if not is_technical(e.text)]
+        if events is None and marks and self.texts and self.texts.given:
+            table, events = path, marks
+        if events is None:
+            is_settled = self.texts is not None or self.tables is not None
+            return Found(None, [], [], unread, [] if is_settled else _texts(marks))
+        if self.texts is None:
+            chosen = without_background(events)
+            wanted = [event for event in marks if mentions_seizure(event.text)]
+        else:
+            chosen = self.texts.select(events, recording.end_seconds)
+            wanted = self.texts.select(marks, recording.end_seconds)
+        missed = [e for e in wanted if not any(_touch(e, other) for other in events)]
+        return Found(
+            table, events, chosen, unread, [] if self.tables else _texts(missed)
+        )
+
+    def _read(self, table: Path, recording: Recording) -> list[Annotation] | None:
+        if table not in self.sources:
+            self.sources[table] = open_events(table, self.choices)
+        return self.sources[table](clock_of(recording))
+
+    def _by_name(
+        self, path: Path, recording: Recording
+    ) -> tuple[Path | None, list[Annotation] | None, list[Path]]:
+        """Return the table that is read, its events, and the files that are not."""
+        tables, namesakes = (
+            self.matches.tables_of(path),
+            self.matches.namesakes_of(path),
+        )
+        tables += [
+            summary
+            for summary in self.matches.summaries[path.parent]
+            if self._lists(summary, recording)
+        ]
+        events = self._read(tables[0], recording) if tables else None
+        if events is None:
+            return None, None, [*tables, *namesakes]
+        return tables[0], events, [*tables[1:], *filter(holds_events, namesakes)]
+
+    def _lists(self, summary: Path, recording: Recording) -> bool:
+        if summary not in self.sources:
+            self.sources[summary] = Summary.of_file(summary)
+        return self.sources[summary](clock_of(recording)) is not None
+
+    def _given(
+        self, given: Any, path: Path, recording: Recording
+    ) -> tuple[Path | str | None, list[Annotation] | None]:
+        """Read what the function of `tables=` has returned."""
+        clock = clock_of(recording)
+        if given is None:
+            return None, None
+        if hasattr(given, "columns"):
+            table = table_of_frame(given, f"the data frame for {path.name}")
+            return "tables=", source_of_table(table, self.choices, None)(clock)
+        if not isinstance(given, str | os.PathLike):
+            return "tables=", sorted(check_events(given, "What tables returns", clock))
+        file = Path(given).expanduser()
+        if not file.exists() and (self.root / file).exists():
+            file = self.root / file
+        file = file.absolute()
+        if file == path:
+            return path, [e for e in recording.annotations if not is_technical(e.text)]
+        return file, self._read(file, recording)
+
+
+def _texts(events: list[Annotation]) -> list[str]:
+    return sorted({event.text for event in events})
+
+
+def _touch(one: Annotation, other: Annotation) -> bool:
+    return one.start <= other.stop + 1 and other.start <= one.stop + 1
+
+
+def warn_of_choices(found: dict[str, Found], name: Callable[[Path], str]) -> None:
+    """Name, once for the folder, what was passed over beside a table that was read."""
+    with_table = {file: one for file, one in found.items() if one.table is not None}
+    rivals = [
+        f"{file} has {name(Path(one.table or ''))}, which is read, and "
+        + ", ".join(map(name, one.unread))
+        for file, one in with_table.items()
+        if one.unread
+    ]
+    if rivals:
+        more = f"; so have {len(rivals) - 3} more" if len(rivals) > 3 else ""
+        warn(
+            f"A recording has several tables: {'; '.join(rivals[:3])}{more}. Choose "
+            "with tables=, a function from a recording's path to that of its table."
+        )
+    if files := [file for file, one in with_table.items() if one.unused_texts]:
+        texts = sorted({text for file in files for text in found[file].unused_texts})
+        warn(
+            f"Inside {listing(files, 3)}, annotations read {listing(texts)} where the "
+            "table has no event. The table is used; choose with tables=, where "
+            "lambda path: path takes the files' own annotations."
+        )

@@ -1,0 +1,434 @@
+"""A table of events has one reading, from a file, a workbook or a frame, or says so."""
+
+import csv
+import io
+import sys
+import warnings
+import zipfile
+from datetime import UTC, datetime, time, timedelta
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import polars
+import pytest
+
+from sklearn_ordinal.exceptions import DataWarning
+from sklearn_ordinal.io import Recording, make_epochs, read_events
+from tests.helpers import as_raw, run_python
+
+pytestmark = pytest.mark.filterwarnings("error::sklearn_ordinal.exceptions.DataWarning")
+START = datetime(2020, 1, 1, 23, 59)
+
+
+def night(seconds=600, start=START, name="p1/night1.edf"):
+    samples = np.broadcast_to(0.0, 10 * seconds)
+    recording = Recording(samples, sfreq=10, start_time=start)
+    recording.path = Path("/hospital", name)
+    return recording
+
+
+def save_workbook(path, **sheets):
+    workbook = openpyxl.Workbook()
+    workbook.remove(workbook.active)
+    for name, rows in sheets.items():
+        sheet = workbook.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    workbook.save(path)
+    return path
+
+
+def typed(cell):
+    try:
+        return cell if cell.startswith("0") and cell[1:2].isdigit() else float(cell)
+    except ValueError:
+        return cell
+
+
+@pytest.fixture(params=["csv", "tsv", "xlsx", "frame"])
+def read(request, tmp_path):
+    """Read a table that is given as CSV, after saving it in one of the forms."""
+
+    def read(text, **options):
+        rows, path = list(csv.reader(io.StringIO(text))), tmp_path / "events"
+        if request.param == "frame":
+            cells = [list(map(typed, row)) for row in rows[1:]]
+            return read_events(pd.DataFrame(cells, columns=rows[0]), **options)
+        if request.param == "xlsx":
+            save_workbook(path, events=[list(map(typed, row)) for row in rows])
+        else:
+            path.write_text(text if request.param == "csv" else text.replace(",", "\t"))
+        return read_events(path, **options)
+
+    return read
+
+
+@pytest.fixture
+def read_text(tmp_path):
+    def read(text, encoding="utf-8", **options):
+        (path := tmp_path / "events.csv").write_bytes(text.encode(encoding))
+        return read_events(path, **options)
+
+    return read
+
+
+@pytest.mark.parametrize("onset", [6.8212890625, 0.3333333336666, 2 / 3])
+@pytest.mark.parametrize("duration", ["0", "n/a", ""])
+def test_a_marker_with_many_digits_stays_a_marker(read, onset, duration):
+    ((start, stop, _),) = read(f"onset,duration,trial_type\n{onset},{duration},go")
+    assert start == stop == pytest.approx(onset, abs=1e-14)
+
+
+@pytest.mark.parametrize(
+    ("table", "expected"),
+    [
+        ("onset,end,duration\n60,90,n/a\n5,n/a,1", [(5, 6, ""), (60, 90, "")]),
+        ("onset,duration,offset\n0.5,0.25,0\n60,30,0", [(0.5, 0.75, ""), (60, 90, "")]),
+        ("onset,duration,offset\n60,n/a,90\n5,1,6", [(5, 6, ""), (60, 90, "")]),
+        ("onset,duration,trial_type,value\n1,2,n/a,go", [(1, 3, "go")]),
+        ("onset,duration,trial_type,value,sample\n1,2,a,7,256", [(1, 3, "a")]),
+        ("onset,duration,response_time,stim_file\n1,2,0.4,a.png", [(1, 3, "")]),
+        ("onset,duration,file\n1,2,a.png\n4,1,b.png", [(1, 3, ""), (4, 5, "")]),
+        ("montage,start,end\naverage,1,2\nmean,3,5", [(1, 2, ""), (3, 5, "")]),
+        (
+            "label,start,end\na,1,2\nb,3,5\naverage,7,8",
+            [(1, 2, "a"), (3, 5, "b"), (7, 8, "average")],
+        ),
+        ("label,start,end\na,1,2\nb,3,5\nTotal,4,7", [(1, 2, "a"), (3, 5, "b")]),
+        ("onset,duration\n1,2\nAverage,2", [(1, 3, "")]),
+        (
+            "Seizure 1 start,Seizure 1 end,Seizure 2 start,Seizure 2 "
+            "end\n1,2,5,6\n8,9,,",
+            [(1, 2, ""), (5, 6, ""), (8, 9, "")],
+        ),
+        (
+            "start1,start2,end2,end1,type1,type2\n1,5,6,2,a,b",
+            [(1, 2, "a"), (5, 6, "b")],
+        ),
+        ("Start (mm.ss),End (mm.ss)\n03.20,04.05", [(200, 245, "")]),
+        ("Start [min:sec],End\n3:20,4:05.5", [(200, 245.5, "")]),
+        ("Start (µs),End (us)\n1000000,2000000", [(1, 2, "")]),
+        ("Start (min),Duration (s)\n2,5", [(120, 125, "")]),
+        (
+            "start,stage\n0,W\n30,W\n60,N1",
+            [(0, 30, "W"), (30, 60, "W"), (60, 90, "N1")],
+        ),
+    ],
+)
+def test_what_has_one_reading_is_read(read, table, expected):
+    assert (
+        read(table, columns={"text": None} if "montage" in table else None) == expected
+    )
+
+
+@pytest.mark.parametrize(
+    ("table", "message", "found", "columns", "settled"),
+    [
+        (
+            "onset,duration,begsample,offset,stage_hum\n0,30,1,0,N2",
+            "'stage_hum' may hold labels",
+            [(0, 30, "")],
+            {"text": "stage_hum"},
+            [(0, 30, "N2")],
+        ),
+        (
+            "start,end,type,label\n1,2,focal,sz",
+            "from 'label', and not from 'type'",
+            [(1, 2, "sz")],
+            {"text": "Type"},
+            [(1, 2, "focal")],
+        ),
+        (
+            "Start (ms),End\n10000,20000",
+            "'End' does not, and is read in ms",
+            [(10, 20, "")],
+            {"stop": ("End", "ms")},
+            [(10, 20, "")],
+        ),
+        (
+            "Start (ms),End\n10000,20",
+            "'End' does not, and is read in s",
+            [(10, 20, "")],
+            {"stop": ("End", "s")},
+            [(10, 20, "")],
+        ),
+        (
+            "Start (min),Duration\n1,2",
+            "'Duration' does not",
+            [(60, 62, "")],
+            {"duration": ("Duration", "min")},
+            [(60, 180, "")],
+        ),
+        (
+            "start,end,label,clinical onset\n1,9,sz,4",
+            "not from 'clinical onset'",
+            [(1, 9, "sz")],
+            {"start": "clinical onset"},
+            [(4, 9, "sz")],
+        ),
+        (
+            "patient,start,end\np1,1,2\np2,3,4",
+            "events of 'p1', 'p2'",
+            [(1, 2, ""), (3, 4, "")],
+            {"file": "patient"},
+            [(1, 2, "")],
+        ),
+        (
+            "start,end\n0:00:10,0:00:20",
+            "1 as time of day, and 1 as time since",
+            [(10, 20, "")],
+            {"start": ("start", "clock")},
+            [(70, 80, "")],
+        ),
+        (
+            "start,end\n0:00:10,0:00:20",
+            "read as time since",
+            [(10, 20, "")],
+            {"start": ("start", "elapsed")},
+            [(10, 20, "")],
+        ),
+    ],
+)
+def test_what_has_several_is_named(read, table, message, found, columns, settled):
+    with pytest.warns(DataWarning, match=f"{message}.*columns="):
+        assert read(table, recording=night()) == found
+    assert read(table, recording=night(), columns=columns) == settled
+
+
+@pytest.mark.parametrize(
+    ("table", "columns", "expected"),
+    [
+        (
+            "Beginn,Ende,Art\n1,2,a",
+            {"start": "Beginn", "stop": "Ende", "text": "Art"},
+            [(1, 2, "a")],
+        ),
+        ("time,label\n1,a\n5,b", {"duration": 0}, [(1, 1, "a"), (5, 5, "b")]),
+        ("time,label\n1,a\n5,b", {"stop": "next"}, [(1, 5, "a"), (5, 600, "b")]),
+        ("start,end\n3:20,4:00", {"start": ("start", "mm:ss")}, [(200, 240, "")]),
+        (
+            "first sample,last sample\n10,30",
+            {"start": "first sample", "stop": "last sample"},
+            [(1, 3, "")],
+        ),
+    ],
+)
+def test_what_is_refused_names_its_keyword(read, table, columns, expected):
+    with pytest.raises(ValueError, match="columns="):
+        read(table, recording=night())
+    assert read(table, recording=night(), columns=columns) == expected
+
+
+def test_a_duration_that_contradicts_the_end(read_text):
+    table = "onset,end,duration\n60,90,10"
+    with pytest.raises(ValueError, match="Line 2.*do not add up.*columns="):
+        read_text(table)
+    assert read_text(table, columns={"duration": None}) == [(60, 90, "")]
+    with pytest.warns(DataWarning, match="do not add up"):
+        assert read_events(pd.read_csv(io.StringIO(table))) == [(60, 70, "")]
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [["start"], {"begin": "a"}, {"text": "b"}, {"start": ("onset", "parsec")}],
+)
+def test_bad_columns(read_text, columns):
+    with pytest.raises((TypeError, ValueError), match="columns"):
+        read_text("onset,duration\n1,2", columns=columns)
+
+
+def test_a_list_of_many_files(read):
+    table = (
+        "File_name,Seizure_start,Seizure_stop\nnight1.edf,1,2\nNIGHT2.EDF,3,4\n"
+        "night1.edf,5,6\nnight3.edf,,"
+    )
+    assert read(table, recording=night()) == [(1, 2, ""), (5, 6, "")]
+    assert read(table, recording="elsewhere/night2.edf") == [(3, 4, "")]
+    assert read(table, recording="night3") == []
+    with pytest.warns(DataWarning, match="No row .* names night4.edf"):
+        assert read(table, recording="night4.edf") == []
+    with pytest.warns(DataWarning, match="all are returned.*recording="):
+        assert len(read(table)) == 3
+    folders = "path,start,end\np1\\night1.edf,1,2\np2/night1.edf,3,4"
+    assert read(folders, recording=night()) == [(1, 2, "")]
+    with pytest.raises(ValueError, match="'file' is empty"):
+        read("file,start,end\na,1,2\n,3,4\nb,5,6", recording="a.edf")
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        "23:59:40,00:00:30",
+        "11:59:40 PM,12:00:30 am",
+        "2020-01-01 23:59:40.000,2020-01-02T00:00:30",
+        "01.01.2020 23:59:40,02.01.2020 00:00:30",
+        "1/1/20 23:59:40,1/2/2020 0:00:30",
+        "01-Jan-20 23:59:40,January 2 2020 00:00:30",
+    ],
+)
+def test_times_of_day_and_dates(read, row):
+    assert read(f"Start,End\n{row}", recording=night()) == [(40, 90, "")]
+    with (
+        warnings.catch_warnings(action="ignore"),
+        pytest.raises(ValueError, match="recording="),
+    ):
+        read(f"Start,End\n{row}")
+
+
+def test_the_days_of_a_spreadsheet(read):
+    dates = "start,end\n43831.9997685185,43832.0003472222"
+    assert read(dates, recording=night()) == [(40, 90, "")]
+    for table in (dates, "start,end\n0.000462963,0.001041667"):
+        with pytest.warns(DataWarning, match="count of days"):
+            read(table)
+
+
+def test_the_reading_that_fits_the_recording_is_taken(read):
+    evening = night(3600, datetime(2020, 1, 1, 22))
+    for row in ("22:10:00,22:11:00", "0:10:00,0:11:00"):
+        assert read(f"start,end\n{row}", recording=evening) == [(600, 660, "")]
+    with pytest.raises(ValueError, match="before it starts"):
+        read("start,end\n22:10:00,22:09:00", recording=evening)
+    with pytest.raises(ValueError, match="starts on 2020"):
+        read("onset,duration\n2021-05-05 10:00:00,1", recording=evening)
+    with pytest.warns(DataWarning, match="over a day"):
+        days = night(3 * 86400, datetime(2020, 1, 1, 22))
+        found = read("start,duration\n11:00 PM,1\n10:30 PM,1", recording=days)
+    assert [event.start for event in found] == [3600, 86400 + 1800]
+
+
+@pytest.mark.parametrize("suffix", ["csv", "txt", "frame"])
+def test_what_mne_saves_of_a_cropped_raw(suffix, tmp_path):
+    raw = as_raw(Recording(np.zeros((1, 3000)), sfreq=10))
+    raw.set_meas_date(START.replace(tzinfo=UTC))
+    raw.annotations.append(102.5, 4, "sz")
+    raw.crop(100)
+    table = raw.annotations.to_data_frame()
+    if suffix != "frame":
+        raw.annotations.save(table := tmp_path / f"marks.{suffix}")
+    assert read_events(table, recording=raw) == [(2.5, 6.5, "sz")]
+
+
+def test_a_hypnogram_of_changes(read):
+    table = "Time,Event\n0,Sleep stage W\n90,N1\n120,REM"
+    expected = [(0, 90, "Sleep stage W"), (90, 120, "N1"), (120, 600, "REM")]
+    assert read(table, recording=night()) == expected
+    with pytest.warns(DataWarning, match="'REM', has no end"):
+        assert read(table)[:2] == expected[:2]
+
+
+def test_choosing_by_text(read):
+    table = "onset,duration,label\n1,0,sz onset\n2,1,chewing\n5,0,sz offset\n7,1,bckg"
+    assert read(table, texts="chewing") == [(2, 3, "chewing")]
+    assert read(table, texts=lambda text: "ch" in text) == [(2, 3, "chewing")]
+    assert read(table, texts=("sz onset", "sz offset")) == [(1, 5, "sz onset")]
+    assert len(read(table, texts=[("sz onset", "sz offset"), "bckg"])) == 2
+    with pytest.warns(DataWarning, match="reads 'sz'; there are 'bckg', 'chewing'"):
+        assert read(table, texts="sz") == []
+    with pytest.raises(TypeError, match="texts must be"):
+        read(table, texts=3)
+
+
+def test_frames_reach_make_epochs_through_the_same_reader():
+    columns = {"onset": [1.0], "end": [3.0], "duration": [None]}
+    for frame in (pd.DataFrame(columns), polars.DataFrame(columns)):
+        assert make_epochs(night(4), 10, events=frame).y.tolist() == [0, 1, 1, 0]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        '10, 15, "spike\n20, 25, wave\n30, 35, wave',
+        '10, 15, "spike\n20, 25, "wave\n',
+        '10, 15, "spike\n20, 25, 5"\n',
+    ],
+)
+def test_a_stray_quotation_mark_swallows_no_row(read_text, rows):
+    with pytest.raises(ValueError, match="Line 2.*quotation mark"):
+        read_text(f"start, end, label\n{rows}")
+
+
+def test_a_title_is_no_header(read_text):
+    assert read_text("Start and end of seizures\nstart;end\n1;2") == [(1, 2, "")]
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"]
+)
+@pytest.mark.parametrize(
+    "text", ["à", "ÄÖÜ", "É", "5 °C", "€", "crisis tónico-clónica"]
+)
+def test_encodings(read_text, text, encoding):
+    for n_rows in (1, 2, 40):
+        table = "onset;duration;label\n" + f"812;3;{text}\n" * n_rows
+        assert read_text(table, encoding) == [(812, 815, text)] * n_rows
+
+
+def test_long_and_padded_tables_are_read(tmp_path):
+    # In a process of its own, which is ended if this takes quadratic time.
+    code = """
+from pathlib import Path
+from sklearn_ordinal.io import read_events
+rows = "start,end,label\\n1,2,a"
+for text in (
+    rows + "\\n,," * 400_000,
+    rows + " " * 100_000 + "b",
+    "start end\\n1" + " " * 1_000_000 + "2",
+    "File Name: a" + " " * 1_000_000 + "b\\n" + rows,
+    rows + "\\r" * 1_000_000,
+    rows + "\\n3,4,b" * 100_000,
+):
+    Path("a.csv").write_text(text)
+    print(len(read_events("a.csv")))
+"""
+    assert run_python(code, tmp_path).split() == [*"11111", "100001"]
+
+
+def test_the_cells_of_a_workbook_keep_their_types(tmp_path):
+    rows = [
+        ["Night 1"],
+        [],
+        [None, "Start", "Duration", "Stage"],
+        [None, time(23, 59, 40), timedelta(seconds=5), 2],
+        [None, datetime(2020, 1, 2, 0, 1), time(0, 0, 7), "R"],
+    ]
+    path = save_workbook(tmp_path / "a.xlsx", notes=[["by"]], events=rows)
+    assert read_events(path, recording=night()) == [(40, 45, "2"), (120, 127, "R")]
+
+
+def test_a_workbook_with_several_tables(tmp_path):
+    sheets = {name: [["start", "end"], [k, 9]] for k, name in enumerate("ab")}
+    path = save_workbook(tmp_path / "a.xlsx", **sheets)
+    with pytest.raises(ValueError, match="sheets 'a', 'b'.*sheet="):
+        read_events(path)
+    assert read_events(path, sheet="b") == [(1, 9, "")]
+    with pytest.raises(ValueError, match="no sheet 'c'"):
+        read_events(path, sheet="c")
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "=A2*2"])
+def test_a_formula_without_a_value_is_no_marker(cell, tmp_path):
+    path = save_workbook(tmp_path / "a.xlsx", a=[["onset", "duration"], [1, cell]])
+    with pytest.warns(DataWarning, match="formulas that gave an error"):
+        read_events(path)
+
+
+def test_a_workbook_past_its_limits(tmp_path):
+    workbook = openpyxl.Workbook()
+    workbook.active["A1"] = workbook.active["XFD1048576"] = "start"
+    workbook.save(tmp_path / "wide.xlsx")
+    with zipfile.ZipFile(
+        tmp_path / "packed.xlsx", "w", zipfile.ZIP_DEFLATED
+    ) as archive:
+        archive.writestr("xl/sharedStrings.xml", bytes(2**26 + 1))
+    for name in ("wide.xlsx", "packed.xlsx"):
+        with pytest.raises(ValueError, match="too large.*64 MiB"):
+            read_events(tmp_path / name)
+
+
+def test_a_missing_reader_names_the_extra(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "python_calamine", None)
+    with pytest.raises(ImportError, match="'eeg' extra"):
+        read_events(save_workbook(tmp_path / "a.xlsx", a=[["start", "end"]]))
