@@ -550,3 +550,9 @@ def newton_step(energy, hats, slopes):
     gradient = scaled.sum(axis=1) - parts.sum(axis=0) - 1
     step = np.linalg.solve(scaled + parts.T @ parts + np.eye(slopes.size), gradient)
     return slopes * (1 - step * 0.7 / max(step.max(), 0.7))
+
+
+def coarse_means(integers, scale, gain):
+    """The means of runs of `gain * integers`, from exact sums."""
+    starts = range(0, len(integers) - scale + 1, scale)
+    return [gain * sum(integers[k : k + scale]) / scale for k in starts]

@@ -1,21 +1,22 @@
 """Windows over a series, and the blocks in which they are worked on."""
 
-from collections.abc import Iterable, Iterator
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .._data._samples import Origin, check_samples, to_float
+from .._kernels._coarse import coarse_means
 from .._utils import _limits
 from .._utils._params import check_int, check_several, is_sequence
 from .._utils._typing import Array
 from .._utils._warnings import listing, warn
+from ._embedding import Embedding
 
 # How many float64 copies of cut windows the measures hold at once, roughly.
 WINDOW_COPIES = 4
-# How far a change of unit and a sum may move a mean, as a share of its samples' size.
-_ROUNDING = 2.0**-48
 
 
 class Windows(NamedTuple):
@@ -67,26 +68,6 @@ def coarse_grain(x: Array, scale: int) -> Array:
     return runs.mean(axis=-1)
 
 
-def _restore_ties(means: Array, tolerances: Array) -> None:
-    """Make the means of each window equal, in place, where only rounding parts them.
-
-    1 + 5 and 2 + 4 tie in microvolts, and must tie in volts too.
-    """
-    steps = np.diff(np.sort(means))
-    largest = np.fmax.reduce(tolerances, axis=-1, keepdims=True)
-    suspect = np.any((steps > 0) & (steps <= largest), axis=-1)
-    order = np.argsort(means[suspect])
-    ordered = np.take_along_axis(means[suspect], order, -1)
-    reach = np.take_along_axis(tolerances[suspect], order, -1)
-    # Each value that is clear of the one below leads a run of ties; NaN always does.
-    leads = ~(np.diff(ordered) <= np.maximum(reach[:, 1:], reach[:, :-1]))
-    leaders = np.zeros_like(order)
-    leaders[:, 1:] = np.maximum.accumulate(leads * np.arange(1, order.shape[1]), axis=1)
-    tied = np.empty_like(ordered)
-    np.put_along_axis(tied, order, np.take_along_axis(ordered, leaders, -1), -1)
-    means[suspect] = tied
-
-
 class Block(NamedTuple):
     """One task: a stretch of some epochs, and the windows over it."""
 
@@ -115,18 +96,25 @@ class Block(NamedTuple):
             windows = to_float(np.where(missing[..., None], 0, windows))
         return windows, missing
 
-    def coarse(self, scale: int, allow_nan: bool) -> "Block":
+    def coarse(self, scale: int, embeddings: Sequence[Embedding]) -> "Block":
         """Coarse-grain each window from its first sample, and lay them end to end."""
         if scale == 1:
             return self
-        check_samples(self.samples, self.origin, allow_nan=allow_nan)
-        length, step = self.windows
-        views = sliding_window_view(to_float(self.samples), length, -1)[:, :, ::step]
-        means = coarse_grain(views, scale)
-        if self.samples.dtype.kind == "f":  # sums of integers are exact
-            _restore_ties(means, _ROUNDING * coarse_grain(abs(views), scale))
-        samples = means.reshape(*views.shape[:2], -1)
-        return Block(samples, Windows(length // scale, length // scale), self.origin)
+        widest = max(embeddings)
+        check_samples(self.samples, self.origin, allow_nan=widest.omit_nan)
+        n_epochs, n_channels, n_times = self.samples.shape
+        length = self.windows.length // scale
+        means = np.empty((n_epochs * n_channels, self.windows.count(n_times), length))
+        coarse_means(
+            to_float(self.samples).reshape(len(means), n_times),
+            self.windows.step,
+            scale,
+            math.gcd(*(embedding.delay for embedding in embeddings)),
+            widest.reach + widest.delay,  # some measures look one point further
+            means,
+        )
+        samples = means.reshape(n_epochs, n_channels, -1)
+        return Block(samples, Windows(length, length), self.origin)
 
     def flat_series(self) -> list[tuple[int, int]]:
         """Return each epoch and channel that is constant through some window."""

@@ -53,7 +53,8 @@ class OrdinalExtractor(Extractor):
 
     def compute(self, block: Block) -> Array:
         parts = [
-            self._at_scale(block.coarse(scale, self.allow_nan)) for scale in self.scales
+            self._at_scale(block.coarse(scale, self.embeddings))
+            for scale in self.scales
         ]
         values = parts[0] if len(parts) == 1 else np.stack(parts, axis=2)
         return values.reshape(len(values), -1, values.shape[-1])

@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 
 from sklearn_ordinal import WindowedEntropyFeatures, ordinal
+from sklearn_ordinal._kernels._coarse import coarse_means
+from sklearn_ordinal._utils._jit import frozen
 from sklearn_ordinal.io import Recording
 from sklearn_ordinal.ordinal._measures import MEASURES
 from tests import naive
@@ -75,3 +77,17 @@ def test_means_that_tie_do_so_in_every_unit(gain, window, rng):
     )
     assert_equal(features.fit_transform(gain * x), features.fit_transform(x))
     assert_equal(features.transform(x[1:].astype(int)), features.transform(x[1:]))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_coarse_means_against_exact_sums(seed):
+    rng = np.random.default_rng(seed)
+    x, gain = rng.integers(-5, 5, 200), rng.uniform(1e-7, 3)
+    scale = int(rng.integers(2, 10))
+    expected = np.array(naive.coarse_means(x.tolist(), scale, gain))
+    means = np.empty((1, 1, expected.size))
+    coarse_means(frozen(gain * x[None]), 200, scale, 2, 8, means)
+    assert_equal(means[0, 0], expected)
+    for lag in (2, 4, 6, 8):
+        found = np.sign(means[0, 0, lag:] - means[0, 0, :-lag])
+        assert_equal(found, np.sign(expected[lag:] - expected[:-lag]))

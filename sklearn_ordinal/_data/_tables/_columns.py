@@ -28,7 +28,8 @@ _SYNONYMS = {"onset": "start", "end": "stop", "label": "text"}
 _STANDARD_TEXTS = ("eventtype", "trialtype")  # of SzCORE and BIDS
 _LABELS = ("label", "description", "annotation", "text", "event", "type", "class")
 _STAGES = ("stage", "sleepstage")
-_TEXTS = (*_STANDARD_TEXTS, *_LABELS, *_STAGES, "name", "value", "comment", "note")
+_TEXTS = (*_STANDARD_TEXTS, *_LABELS, *_STAGES, "name", "value")
+_REMARKS = ("comment", "note")
 _LABEL_WORDS = {"label", "labels", "stage", "class", "annotation"}
 _TIME_WORDS = {"onset", "start", "begin", "stop", "end"}
 # A column with such a word in its title says nothing on what an event is.
@@ -203,7 +204,10 @@ def with_texts(
         for place, title in enumerate(table.header)
         if place not in times and table.is_filled(place)
     }
-    name = next((name for name in _TEXTS if name in others.values()), None)
+    # Remarks serve as texts only in a table that has no column for labels at all.
+    has_labels = any(plain_title(title) in _TEXTS for title in table.header)
+    names = _TEXTS if has_labels else _REMARKS
+    name = next((name for name in names if name in others.values()), None)
     if name is None:
         _warn_of_unread_labels(table, list(others))
         return sets
