@@ -145,3 +145,30 @@ def test_unseen_children_beside_shuffled_labels(real_data):
     )
     assert real > 0.75
     assert control < 0.62
+
+
+@pytest.fixture
+def tuned_with(monkeypatch):
+    """Record the targets, weights and folds that the learner gets."""
+    seen, tune = {}, _classifier.tune
+
+    def recording(rows, targets, weights, folds):
+        seen.update(targets=targets, weights=weights, folds=folds)
+        return tune(rows, targets, weights, folds)
+
+    monkeypatch.setattr(_classifier, "tune", recording)
+    return seen
+
+
+def test_landmarks_stand_for_the_share_of_their_class(rng, tuned_with, monkeypatch):
+    monkeypatch.setattr(_classifier, "MAX_LANDMARKS", 40)
+    y = np.arange(400) % 40 == 0
+    OrdinalPatternClassifier().fit(rng.normal(size=(400, 1, 50)), y)
+    targets, weights = tuned_with["targets"], tuned_with["weights"]
+    assert targets[:, 1].mean() > 0.1  # the rare class gets more than its share
+    assert_equal(np.average(targets, 0, weights), [0.975, 0.025])
+
+
+def test_without_groups_neighbouring_epochs_are_held_out_together(rng, tuned_with):
+    OrdinalPatternClassifier().fit(rng.normal(size=(40, 1, 50)), np.arange(40) % 2)
+    assert_equal(tuned_with["folds"], np.arange(40) // 8)

@@ -13,6 +13,7 @@ from scipy.signal import resample_poly
 from sklearn.base import clone
 from sklearn.ensemble import ExtraTreesClassifier
 from sklearn.exceptions import NotFittedError
+from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import GridSearchCV, GroupKFold
 from sklearn.svm import SVC
 
@@ -313,3 +314,30 @@ def test_training_keeps_an_even_sample(monkeypatch):
     for part in np.split(np.arange(10_000.0), 40):
         kept.add(np.tile(part[:, None, None], (1, 2, 3)))
     assert [window[0, 0] for window in kept.windows] == list(range(0, 10_000, 128))
+
+
+def test_smoothing_starts_afresh_after_a_gap(detector, patients):
+    seam = 75 * 256  # in the middle of the seizure
+    parts = [(0, seam, 0), (seam, patients[0].shape[1], 500)]
+    course = detector.time_course(Recording(patients[0], stretches=parts))
+    pooled = np.nan_to_num(pool(course["channel_probability"]))
+    after = course.times > 500
+    assert pooled[~after][-1] > 0.9
+    for stretch in (~after, after):
+        expected = np.convolve(pooled[stretch], np.ones(5) / 5)[: stretch.sum()]
+        assert_equal(course["probability"][stretch, 0], expected)
+
+
+class CountingClassifier(LogisticRegression):
+    def fit(self, X, y):
+        self.counts_ = np.bincount(y).tolist()
+        return super().fit(X, y)
+
+
+def test_windows_that_the_baseline_has_absorbed_are_not_learnt(rng):
+    x = rng.normal(size=(1, 20_000))
+    x[:, 6000:] *= 5
+    detector = EventDetector(None, CountingClassifier(), baseline_seconds=40, sfreq=100)
+    _, n_within = detector.fit([x], [[(60, 200)]]).classifier_.counts_
+    # The event has 70 windows, and after ten it fills half of the baseline's twenty.
+    assert n_within == 10

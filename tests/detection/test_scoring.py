@@ -60,3 +60,19 @@ def test_scorers(detector, patients):
     )
     with pytest.raises(ValueError, match="neg_false_alarms_per_day"):
         event_scorer("false_alarms_per_day")
+
+
+@pytest.mark.parametrize(
+    ("alarm", "latency"),
+    [
+        ((960, 969.9), np.nan),
+        ((960, 970.1), -30),
+        ((975, 1005), -25),
+        ((1079.9, 1090), 79.9),
+        ((1080.1, 1090), np.nan),
+    ],
+)
+def test_the_latency_counts_from_30_s_before_to_60_s_after(alarm, latency):
+    scores = score_events([[(1000, 1020)]], [[alarm]], [3600])
+    np.testing.assert_allclose(scores["latency_seconds"], latency)
+    assert scores["n_found"] == (not np.isnan(latency))
