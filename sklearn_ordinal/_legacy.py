@@ -13,7 +13,7 @@ from ._data._events import Annotation
 from ._data._recording import Recording
 from ._data._stretches import Stretch
 from ._engine._course import TimeCourse
-from .exceptions import UndersamplingWarning
+from .exceptions import CalibrationWarning, UndersamplingWarning
 
 KEPT = (
     "coupling._features",
@@ -30,7 +30,6 @@ KEPT = (
     "recurrence._tree",
     "signal._features",
     "signal._functions",
-    "surrogates._doubts",
     "surrogates._significance",
     "surrogates._test",
 )
@@ -42,6 +41,7 @@ MOVED: dict[str, dict[str, type]] = {
     "_base._sources": {"_Frame": _sources._Frame, "_Raw": _sources._Raw},
     "_base._timeline": {"Annotation": Annotation, "Stretch": Stretch},
     "ordinal._embedding": {"UndersamplingWarning": UndersamplingWarning},
+    "surrogates._doubts": {"CalibrationWarning": CalibrationWarning},
 }
 
 

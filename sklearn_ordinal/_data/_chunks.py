@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from .._utils._typing import Array
 from ._description import compare, converted, unit_gains
-from ._doubts import warn_if_transposed
 from ._epoch_array import gaps_of
+from ._layouts import warn_if_transposed
 from ._opening import open_recording
 from ._recording import Recording, description_of, has_gaps, span_of
 from ._released import counts_samples, is_from_a_slice

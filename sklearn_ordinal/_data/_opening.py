@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._utils._warnings import listing, warn
-from ._doubts import warn_if_transposed, warn_of_channels
+from ._layouts import warn_if_transposed, warn_of_channels
 from ._mne import is_epochs, is_mne
 from ._recording import Recording, notes_of
 from ._texts import is_bad

@@ -9,9 +9,9 @@ import numpy as np
 from .._utils._typing import Array
 from .._utils._warnings import warn
 from ._description import EVERYTHING, Description, agree_on, in_shared_units, unit_gains
-from ._doubts import column_doubts, warn_if_transposed, warn_of_channels, warn_of_table
 from ._epoch_array import carried_description, describe, is_numbered
 from ._epochs import Epochs
+from ._layouts import column_doubts, warn_if_transposed, warn_of_channels, warn_of_table
 from ._mne import is_mne, mne_description, mne_doubts, mne_samples
 from ._opening import is_continuous, open_recording, warn_of_doubts
 from ._recording import description_of, span_of

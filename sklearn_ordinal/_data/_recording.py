@@ -18,7 +18,7 @@ from ._epoch_array import describe, gaps_of, is_numbered
 from ._events import Annotation
 from ._intervals import check_events
 from ._samples import as_numeric
-from ._sources import Picked, Source, as_source
+from ._sources import Picked, Source, wrap_source
 from ._stretches import (
     Stretch,
     check_stretches,
@@ -137,7 +137,7 @@ class Recording:
 
     def _take_from(self, data: Any) -> None:
         """Wrap anything but a Recording, with all that it says of itself."""
-        source = self._source = as_source(data)
+        source = self._source = wrap_source(data)
         self.shape = _check_shape(source)
         self.sfreq: float | None = getattr(source, "sfreq", None)
         self.channel_names: tuple[str, ...] | None = getattr(
@@ -185,7 +185,7 @@ class Recording:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        self._source = source = as_source(state["_source"])
+        self._source = source = wrap_source(state["_source"])
         if "path" in state:
             self.path = state["path"] and Path(state["path"])
         else:

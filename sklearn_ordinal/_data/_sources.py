@@ -9,7 +9,7 @@ import numpy as np
 
 from .._utils._typing import Array
 from ._channels import name_channels
-from ._doubts import column_doubts
+from ._layouts import column_doubts
 from ._mne import is_epochs, is_mne, mne_description, mne_doubts, mne_types
 from ._samples import as_numeric
 from ._stretches import Stretch
@@ -32,7 +32,7 @@ class Source(Protocol):
         """Return the samples of `[..., start:stop]`."""
 
 
-def as_source(data: Any) -> Source:
+def wrap_source(data: Any) -> Source:
     if isinstance(data, str | os.PathLike):
         raise TypeError(
             f"Open {data!r} with sklearn_ordinal.io.read_recording or read_edf first."

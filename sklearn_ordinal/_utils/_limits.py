@@ -37,7 +37,7 @@ def check_output_size(n_rows: int, n_columns: int, remedy: str) -> None:
     check_size(8 * n_rows * n_columns, what, remedy)
 
 
-def check_pairs(length: int, what: str) -> None:
+def check_paired_length(length: int, what: str) -> None:
     """Refuse a window whose pairs of samples would take too long to compare."""
     if length > MAX_PAIRED_SAMPLES:
         raise ValueError(

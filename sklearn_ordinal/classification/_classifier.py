@@ -17,7 +17,7 @@ from .._engine._estimator import SeriesEstimator
 from .._utils._numbers import indices, spread_sample
 from .._utils._typing import Array, Delay
 from ._features import OrdinalFeatures
-from ._ridge import Model, extend, sharpness, tune
+from ._kernel_ridge import KernelModel, extend, sharpness, tune
 
 MAX_LANDMARKS = 2000
 _N_FOLDS = 5
@@ -240,7 +240,7 @@ class OrdinalPatternClassifier(ClassifierMixin, SeriesEstimator):
         epochs = self._read_like_fit(X)
         self._as_fitted()
         features = copy.copy(self.features_).set_params(n_jobs=self.n_jobs)
-        model = Model(
+        model = KernelModel(
             self.landmarks_,
             self.gamma_,
             self.alpha_,

@@ -23,7 +23,7 @@ from .._utils._params import (
 )
 from .._utils._typing import Array
 from .._utils._warnings import warn
-from ._measures import MEASURES, Channels, Measure, measure_of
+from ._measures import MEASURES, Channels, CouplingMeasure, measure_of
 
 # Transfer entropy fills a table with the cube of the number of symbols.
 _MAX_ORDER, _MAX_BINS = 5, 256
@@ -39,7 +39,9 @@ def all_pairs(n_channels: int) -> Array:
     return np.indices((n_channels, n_channels), np.int64).reshape(2, -1).T
 
 
-def check_pairs(pairs: Any, channels: Sequence[str], real: Sequence[str]) -> Array:
+def check_channel_pairs(
+    pairs: Any, channels: Sequence[str], real: Sequence[str]
+) -> Array:
     """Find channels by their names in the columns, or else by their `real` ones."""
 
     def find(channel: Any, name: str) -> int:
@@ -86,7 +88,7 @@ class CouplingExtractor(Extractor):
         if mirror:
             self.unordered = pairs
 
-    def measure(self, name: str) -> Measure:
+    def measure(self, name: str) -> CouplingMeasure:
         function = self.names[name]
         return MEASURES[name] if function is None else measure_of(function)
 

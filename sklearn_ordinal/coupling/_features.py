@@ -10,7 +10,7 @@ from .._data._description import Description
 from .._engine._changes import as_fitted
 from .._engine._windowed import WindowedTransformer
 from .._utils._typing import Delay, Measures, Names
-from ._extractor import CouplingExtractor, check_pairs
+from ._extractor import CouplingExtractor, check_channel_pairs
 
 
 class CouplingFeatures(WindowedTransformer):
@@ -105,7 +105,7 @@ class CouplingFeatures(WindowedTransformer):
     def _extractor(
         self, channels: Sequence[str], own: Description
     ) -> CouplingExtractor:
-        pairs = check_pairs(self.pairs, channels, own.channel_names or channels)
+        pairs = check_channel_pairs(self.pairs, channels, own.channel_names or channels)
         return CouplingExtractor(
             self.measures,
             pairs,
@@ -124,10 +124,10 @@ class CouplingFeatures(WindowedTransformer):
             return self
         carried = self._carried_names or fitted
         try:
-            pairs = check_pairs(self.pairs, fitted, carried)
+            pairs = check_channel_pairs(self.pairs, fitted, carried)
         except ValueError:  # they have been renamed along with the channels
             return self
         with suppress(ValueError):
-            if np.array_equal(pairs, check_pairs(self.pairs, current, carried)):
+            if np.array_equal(pairs, check_channel_pairs(self.pairs, current, carried)):
                 return self
         return as_fitted(self, {"channel_names": fitted})

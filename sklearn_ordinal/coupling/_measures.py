@@ -86,7 +86,7 @@ def _first_bits(count: int) -> Array:
     return words
 
 
-class Measure(NamedTuple):
+class CouplingMeasure(NamedTuple):
     """`compute` gives (n_windows, n_pairs); only ordinal ones use the embedding."""
 
     compute: Callable[[Channels, Array, Embedding], Array]
@@ -195,32 +195,32 @@ def _of_each_pair(
     return out
 
 
-def measure_of(function: Callable) -> Measure:
-    return Measure(
+def measure_of(function: Callable) -> CouplingMeasure:
+    return CouplingMeasure(
         partial(_of_each_pair, function), "->", directed=True, nanoseconds=20
     )
 
 
 MEASURES = {
-    "correlation": Measure(_correlation, follows_time=False, nanoseconds=0.1),
-    "mutual_information": Measure(_mutual_information, follows_time=False),
-    "transfer_entropy": Measure(_transfer_entropy, "->", directed=True),
-    "net_transfer_entropy": Measure(_net_transfer_entropy, "->"),
-    "ordinal_mutual_information": Measure(
+    "correlation": CouplingMeasure(_correlation, follows_time=False, nanoseconds=0.1),
+    "mutual_information": CouplingMeasure(_mutual_information, follows_time=False),
+    "transfer_entropy": CouplingMeasure(_transfer_entropy, "->", directed=True),
+    "net_transfer_entropy": CouplingMeasure(_net_transfer_entropy, "->"),
+    "ordinal_mutual_information": CouplingMeasure(
         _ordinal_information, ordinal=True, min_length=_one_pattern
     ),
-    "ordinal_transfer_entropy": Measure(
+    "ordinal_transfer_entropy": CouplingMeasure(
         _ordinal_transfer,
         "->",
         directed=True,
         ordinal=True,
         min_length=lambda e: _one_pattern(e) + e.delay,
     ),
-    "wsmi": Measure(_wsmi, ordinal=True, min_length=_one_pattern),
-    "order_recurrence": Measure(
+    "wsmi": CouplingMeasure(_wsmi, ordinal=True, min_length=_one_pattern),
+    "order_recurrence": CouplingMeasure(
         _order_recurrence, ordinal=True, min_length=_one_pattern
     ),
-    "sign_covariance": Measure(
+    "sign_covariance": CouplingMeasure(
         _sign_covariance,
         ordinal=True,
         min_length=lambda e: e.delay + 1,

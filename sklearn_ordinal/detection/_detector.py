@@ -24,9 +24,9 @@ from .._utils._params import (
 )
 from .._utils._typing import Delay
 from ._defaults import check_preprocessor, default_classifier, default_features
-from ._inputs import check_targets
-from ._model import Model, Settings
+from ._fitted import DetectorSettings, FittedDetector
 from ._scoring import score_events
+from ._targets import check_targets
 from ._training import train
 
 # The parameters that shape what is learnt, and so cannot change without a `fit`.
@@ -327,7 +327,7 @@ class EventDetector(BaseEstimator):
             warn_of_bad_spans(recording)
         return recordings
 
-    def _model(self) -> Model:
+    def _model(self) -> FittedDetector:
         check_is_fitted(self)
         fitted = self._fitted_params
         as_fitted(self, fitted)  # which warns of changes
@@ -337,13 +337,13 @@ class EventDetector(BaseEstimator):
             len(self.feature_names_),
             self.classifier_,
         )
-        return Model(
+        return FittedDetector(
             *parts, Description(*self._cleaned), self._settings(fitted), self.text_
         )
 
-    def _settings(self, fitted: dict[str, Any]) -> Settings:
+    def _settings(self, fitted: dict[str, Any]) -> DetectorSettings:
         baseline = fitted["baseline_seconds"]
-        return Settings(
+        return DetectorSettings(
             check_real(fitted["window_seconds"], "window_seconds", high=86400),
             check_real(fitted["step_seconds"], "step_seconds", high=86400),
             None if baseline is None else check_real(baseline, "baseline_seconds"),

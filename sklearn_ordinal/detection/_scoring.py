@@ -13,7 +13,7 @@ from .._data._recording import Recording, clock_of
 from .._utils._extras import import_extra
 from .._utils._params import check_option, check_real
 from .._utils._typing import Array
-from ._inputs import check_targets
+from ._targets import check_targets
 
 _BEFORE, _AFTER = 30, 60  # the seconds by which SzCORE lets an alarm miss an event
 _RATE = 10  # at which timescoring works

@@ -12,7 +12,12 @@ from .._data._texts import is_seizure
 from .._engine._spans import window_starts
 from .._utils._typing import Array
 from .._utils._warnings import warn
-from ._model import LEAST_BASELINE_SECONDS, Model, Settings, preprocessor_for
+from ._fitted import (
+    LEAST_BASELINE_SECONDS,
+    DetectorSettings,
+    FittedDetector,
+    preprocessor_for,
+)
 
 MAX_VALUES = 2**21  # kept of each class
 
@@ -40,10 +45,10 @@ def train(
     preprocessor: Any,
     features: Any,
     classifier: Any,
-    settings: Settings,
+    settings: DetectorSettings,
     recordings: list[Recording],
     events: list[list[Annotation]],
-) -> tuple[Model, list[str], Array]:
+) -> tuple[FittedDetector, list[str], Array]:
     """Return the fitted model, its features' names, and their background spread."""
     if not recordings:
         raise ValueError("X holds no recordings.")
@@ -51,7 +56,7 @@ def train(
         raise TypeError(f"classifier must have predict_proba, got {classifier!r}.")
     first = recordings[0]
     cleaned = description_of(preprocessor_for(preprocessor, first).apply(first))
-    model = Model(
+    model = FittedDetector(
         preprocessor, features, 0, classifier, cleaned, settings, _text(events)
     )
     names = _fit_features(model, recordings)
@@ -105,7 +110,7 @@ def _text(events: list[list[Annotation]]) -> str:
     return texts.pop() if len(texts) == 1 else "event"
 
 
-def _fit_features(model: Model, recordings: list[Recording]) -> list[str]:
+def _fit_features(model: FittedDetector, recordings: list[Recording]) -> list[str]:
     """Fit the features to a few windows from all over, and return their names."""
     sample = []
     for recording in recordings[:: -(-len(recordings) // 8)]:
@@ -132,7 +137,7 @@ def _fit_features(model: Model, recordings: list[Recording]) -> list[str]:
 
 
 def _collect(
-    model: Model,
+    model: FittedDetector,
     recording: Recording,
     events: list[Annotation],
     outside: Thinned,

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .._data._description import Description, agree_on, unit_gains
-from .._data._doubts import warn_of_channels
 from .._data._epoch_array import describe
 from .._data._labels import make_labellers, touches
+from .._data._layouts import warn_of_channels
 from .._data._mne import is_mne
 from .._data._opening import open_recording, require_rate, warn_of_bad_spans
 from .._data._reading import MNE_REFUSES

@@ -17,8 +17,8 @@ from sklearn.utils.metadata_routing import process_routing
 
 from .._utils._folds import Folds
 from .._utils._warnings import warn
+from ._candidates import evaluate
 from ._results import tabulate
-from ._scoring import evaluate
 from ._sharing import Candidate, Evaluation
 
 

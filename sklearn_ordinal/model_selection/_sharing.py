@@ -12,7 +12,7 @@ from sklearn.utils.parallel import Parallel, delayed
 
 from .._engine._learning import does_nothing, learns_nothing
 from .._utils._memo import remembering
-from ._scoring import without_penalty
+from ._candidates import without_penalty
 
 
 class Candidate(NamedTuple):

@@ -12,7 +12,7 @@ from .._utils._limits import check_output_size, check_size
 from .._utils._numbers import spread_sample
 from .._utils._params import check_int, check_option
 from .._utils._typing import Array, Delay
-from ._distributions import distributions, link, nearest_centres, stack
+from ._distributions import distributions, link, nearest_centres, stack_rows
 
 
 class PatternClustering(ClusterMixin, SeriesEstimator):
@@ -131,7 +131,7 @@ class PatternClustering(ClusterMixin, SeriesEstimator):
             own &= filled
             first += filled.size
         max(embeddings).warn_if_undersampled(int(epochs.lengths.min()))
-        rows = stack(parts)
+        rows = stack_rows(parts)
         found = link(rows, n_clusters, linkage)
         centres = np.array(
             [np.ravel(rows[found == k].mean(axis=0)) for k in range(n_clusters)]

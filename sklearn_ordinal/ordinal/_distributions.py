@@ -60,7 +60,7 @@ def distributions(
         yield rows if filled.all() else rows[filled], filled
 
 
-def stack(parts: list[Any]) -> Any:
+def stack_rows(parts: list[Any]) -> Any:
     return (
         sparse.vstack(parts, "csr") if sparse.issparse(parts[0]) else np.vstack(parts)
     )

@@ -19,7 +19,7 @@ from .._engine._windows import Block, Windows, check_scales
 from .._kernels._patterns import MAX_SMALL_ORDER
 from .._utils._params import check_bool, check_real
 from .._utils._typing import Array
-from ._measures import MEASURES, Measure, measure_of
+from ._measures import MEASURES, OrdinalMeasure, measure_of
 from ._patterns import Patterns, Shared
 
 
@@ -47,7 +47,7 @@ class OrdinalExtractor(Extractor):
         self.widest = max(self.embeddings)
         self.allow_nan = self.widest.omit_nan
 
-    def measure(self, name: str) -> Measure:
+    def measure(self, name: str) -> OrdinalMeasure:
         function = self.names[name]
         return MEASURES[name] if function is None else measure_of(function)
 

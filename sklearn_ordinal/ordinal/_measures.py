@@ -17,10 +17,10 @@ from ._channel_axes import channel_axes
 from ._complexity import complexity, mixture_gain
 from ._fisher import fisher_information
 from ._patterns import Patterns
-from ._shapes import weighted_entropies
+from ._shape_kernels import weighted_entropies
 
 
-class Measure(NamedTuple):
+class OrdinalMeasure(NamedTuple):
     """`compute` gives (n_epochs, n_channels or 1, n_windows)."""
 
     compute: Callable[[Patterns], Array]
@@ -144,43 +144,45 @@ def _of_distributions(function: Callable, patterns: Patterns) -> Array:
     return values.reshape(patterns.shape)
 
 
-def measure_of(function: Callable) -> Measure:
-    return Measure(partial(_of_distributions, function), dense=True, nanoseconds=2)
+def measure_of(function: Callable) -> OrdinalMeasure:
+    return OrdinalMeasure(
+        partial(_of_distributions, function), dense=True, nanoseconds=2
+    )
 
 
 MEASURES = {
-    "entropy": Measure(_entropy, _log_n_codes, incremental=True),
-    "corrected_entropy": Measure(_corrected_entropy, _log_n_codes),
-    "pooled_entropy": Measure(_pooled_entropy, _log_n_codes, per_channel=False),
-    "contingency": Measure(_contingency, per_channel=False),
-    "chance_contingency": Measure(_chance_contingency, per_channel=False),
-    "channel_divergence": Measure(_channel_divergence, per_channel=False),
-    "unexplained_contingency": Measure(
+    "entropy": OrdinalMeasure(_entropy, _log_n_codes, incremental=True),
+    "corrected_entropy": OrdinalMeasure(_corrected_entropy, _log_n_codes),
+    "pooled_entropy": OrdinalMeasure(_pooled_entropy, _log_n_codes, per_channel=False),
+    "contingency": OrdinalMeasure(_contingency, per_channel=False),
+    "chance_contingency": OrdinalMeasure(_chance_contingency, per_channel=False),
+    "channel_divergence": OrdinalMeasure(_channel_divergence, per_channel=False),
+    "unexplained_contingency": OrdinalMeasure(
         _unexplained_contingency, per_channel=False, nanoseconds=2
     ),
-    "weighted_entropy": Measure(
+    "weighted_entropy": OrdinalMeasure(
         partial(_weighted_entropy, True), _log_n_codes, nanoseconds=8
     ),
-    "amplitude_aware_entropy": Measure(
+    "amplitude_aware_entropy": OrdinalMeasure(
         partial(_weighted_entropy, False), _log_n_codes, nanoseconds=8
     ),
-    "conditional_entropy": Measure(
+    "conditional_entropy": OrdinalMeasure(
         _conditional_entropy,
         _log_order,
         incremental=True,
         n_points=lambda e: e.order + 1,
         nanoseconds=8,
     ),
-    "renyi_entropy": Measure(_renyi_entropy, _log_n_codes),
-    "tsallis_entropy": Measure(_tsallis_entropy, _tsallis_maximum),
-    "complexity": Measure(_complexity),
-    "fisher_information": Measure(fisher_information),
-    "missing_patterns": Measure(_missing_patterns),
-    "irreversibility": Measure(_irreversibility, nanoseconds=5),
-    "turning_rate": Measure(
+    "renyi_entropy": OrdinalMeasure(_renyi_entropy, _log_n_codes),
+    "tsallis_entropy": OrdinalMeasure(_tsallis_entropy, _tsallis_maximum),
+    "complexity": OrdinalMeasure(_complexity),
+    "fisher_information": OrdinalMeasure(fisher_information),
+    "missing_patterns": OrdinalMeasure(_missing_patterns),
+    "irreversibility": OrdinalMeasure(_irreversibility, nanoseconds=5),
+    "turning_rate": OrdinalMeasure(
         partial(_share_of_triples, (0, 0, 1)), n_points=_with_three, nanoseconds=1
     ),
-    "up_down_balance": Measure(
+    "up_down_balance": OrdinalMeasure(
         partial(_share_of_triples, (1, -1, 0)), n_points=_with_three, nanoseconds=1
     ),
 }

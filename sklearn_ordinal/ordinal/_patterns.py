@@ -19,7 +19,7 @@ from .._utils._jit import frozen
 from .._utils._lazy import cached_property
 from .._utils._numbers import unit_scale
 from .._utils._typing import Array
-from ._shapes import N_TRIPLES, classify_triples
+from ._shape_kernels import N_TRIPLES, classify_triples
 
 _LONGEST_TABLE = 2**15  # of k ln k; beyond it, logarithms are rare enough
 

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._data._channels import find_channel
-from .._data._doubts import warn_of_channels
 from .._data._intervals import check_events
+from .._data._layouts import warn_of_channels
 from .._data._opening import open_recording
 from .._data._recording import Recording, clock_of, notes_of, span_of
 from .._data._released import column_channels, counts_samples, without_rate

@@ -16,9 +16,9 @@ from .._data._description import (
     in_shared_units,
     unit_gains,
 )
-from .._data._doubts import warn_of_channels
 from .._data._epoch_array import EpochArray, describe
 from .._data._epochs import Epochs
+from .._data._layouts import warn_of_channels
 from .._data._opening import open_recording, warn_of_bad_spans
 from .._data._recording import Recording
 from .._engine._estimator import TRAINING, check_input_features
@@ -28,9 +28,9 @@ from .._utils._parallel import run_tasks
 from .._utils._typing import Array
 from .._utils._warnings import warn
 from ._chain import Chain
-from ._lazy import processed
 from ._parts import Part, part_of, read_parts
-from ._settings import Settings, check_settings
+from ._processed import processed
+from ._settings import PreprocessorSettings, check_preprocessor_settings
 
 _NANOSECONDS = 15  # for a sample in a stage, roughly
 
@@ -256,9 +256,9 @@ class Preprocessor(EpochsTransformer):
             or self.missing == "raise"
         )
 
-    def _settings(self) -> Settings:
+    def _settings(self) -> PreprocessorSettings:
         self._check_run_options()
-        return check_settings(
+        return check_preprocessor_settings(
             self.channels,
             self.montage,
             self.resample,

@@ -42,7 +42,7 @@ _ROWS = (
 _EARS = ("A1", "A2", "M1", "M2")
 
 
-def check_pairs(pairs: Any) -> tuple[tuple[str, str], ...]:
+def check_montage(pairs: Any) -> tuple[tuple[str, str], ...]:
     def check_pair(pair: Any, name: str) -> tuple[str, str]:
         members = pair.split("-") if isinstance(pair, str) else pair
         if (

@@ -15,11 +15,11 @@ from .._utils._params import check_option, check_real, check_several, is_sequenc
 from .._utils._warnings import listing, warn
 from ._chain import Chain
 from ._design import filter_taps, resampling, warn_if_band_is_cut
-from ._routes import BIPOLAR, Route, check_pairs, derive, eeg_names, find
+from ._routes import BIPOLAR, Route, check_montage, derive, eeg_names, find
 from ._stages import Average, Clipped, Combine, Fir, Flat, Stage
 
 
-class Settings(NamedTuple):
+class PreprocessorSettings(NamedTuple):
     channels: tuple[str, ...] | None
     all_eeg: bool
     pairs: tuple[tuple[str, str], ...] | None
@@ -201,7 +201,7 @@ def _optional(value: Any, name: str) -> float | None:
     return None if value is None else check_real(value, name)
 
 
-def check_settings(
+def check_preprocessor_settings(
     channels: Any,
     montage: Any,
     resample: Any,
@@ -211,7 +211,7 @@ def check_settings(
     flat_seconds: Any,
     max_clipped: Any,
     missing: Any,
-) -> Settings:
+) -> PreprocessorSettings:
     all_eeg = isinstance(channels, str) and channels == "eeg"
     named = montage if isinstance(montage, str) else None
     pairs = (
@@ -219,11 +219,11 @@ def check_settings(
         if montage is None or named == "average"
         else BIPOLAR
         if named == "bipolar"
-        else check_pairs(montage)
+        else check_montage(montage)
     )
     if unit is not None and (not isinstance(unit, str) or exponent(unit) is None):
         raise ValueError(f'unit must be "V", "mV", "uV" or "nV", got {unit!r}.')
-    return Settings(
+    return PreprocessorSettings(
         None
         if channels is None or all_eeg
         else check_several(channels, "channels", _check_name),

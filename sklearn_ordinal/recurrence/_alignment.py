@@ -46,7 +46,7 @@ class Exemplars(NamedTuple):
     labels: Array
 
 
-def stack(shapes: Sequence[Array]) -> tuple[Array, Array]:
+def stack_shapes(shapes: Sequence[Array]) -> tuple[Array, Array]:
     """Return the points of all shapes as columns, and the bounds between shapes."""
     bounds = np.cumsum([0, *map(len, shapes)])
     points = np.empty((shapes[0].shape[1] if shapes else 0, bounds[-1]))
@@ -74,7 +74,9 @@ class Aligner(NamedTuple):
     def share(self, epochs: Sequence[Segmentation]) -> tuple[Array, list[Array]]:
         """Return the shared label of each domain, and of each sample of each epoch."""
         domains = [domain for epoch in epochs for domain in epoch.domains]
-        first = link_sets(*stack([domain.shape for domain in domains]), self.theta)
+        first = link_sets(
+            *stack_shapes([domain.shape for domain in domains]), self.theta
+        )
         sizes = np.bincount(first, [domain.size for domain in domains])
         spread = np.zeros(sizes.size)
         if self.rank_by == "epochs":

@@ -9,7 +9,7 @@ from scipy.spatial.distance import pdist
 
 from .._data._reading import read_one_epoch
 from .._engine._course import as_samples
-from .._utils._limits import check_pairs, check_size
+from .._utils._limits import check_paired_length, check_size
 from .._utils._numbers import centred, unit_scale
 from .._utils._params import check_int
 from .._utils._typing import Array
@@ -97,7 +97,7 @@ def _states(samples: Array, close: Closeness) -> tuple[Array, float]:
     x = samples / scale
     states = StateSpace(close.dimension, close.delay).states(x).T
     if close.rate and len(x) == 1:
-        check_pairs(len(states), "A fixed recurrence_rate")
+        check_paired_length(len(states), "A fixed recurrence_rate")
         return states, radius_for_rate(x[0], close.norm, close.rate)
     if close.rate:
         what = "The distances for a fixed recurrence_rate of several channels"

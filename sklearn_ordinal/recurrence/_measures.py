@@ -64,21 +64,23 @@ def _onset(runs: Runs) -> Array:
     return onsets[2:]
 
 
-class Measure(NamedTuple):
+class DomainMeasure(NamedTuple):
     compute: Callable[[Runs], Array]
     # From the names of the domains and of the channels.
     columns: Callable[[list[str], list[str]], list[str]] = lambda domains, _: domains
 
 
 MEASURES = {
-    "occupancy": Measure(_occupancy, lambda ds, _: ["transient", "unmatched", *ds]),
-    "dwell": Measure(_dwell),
-    "visits": Measure(_visits),
-    "transitions": Measure(
+    "occupancy": DomainMeasure(
+        _occupancy, lambda ds, _: ["transient", "unmatched", *ds]
+    ),
+    "dwell": DomainMeasure(_dwell),
+    "visits": DomainMeasure(_visits),
+    "transitions": DomainMeasure(
         _transitions, lambda ds, _: [f"{a}->{b}" for a in ds for b in ds]
     ),
-    "amplitude": Measure(
+    "amplitude": DomainMeasure(
         _amplitude, lambda ds, cs: [f"{c}__{d}" for c in cs for d in ds]
     ),
-    "onset": Measure(_onset),
+    "onset": DomainMeasure(_onset),
 }

@@ -14,7 +14,7 @@ from .._engine._windows import WINDOW_COPIES, Block, Windows
 from .._kernels._recurrences import SMALLEST_RADIUS
 from .._utils._docs import describe_options
 from .._utils._lazy import cached_property
-from .._utils._limits import check_pairs
+from .._utils._limits import check_paired_length
 from .._utils._numbers import centred, indices, ratio, unit_scale
 from .._utils._params import check_bool, check_int, check_option, check_real
 from .._utils._typing import Array
@@ -182,7 +182,7 @@ class RecurrenceExtractor(Extractor):
         return out.swapaxes(0, 1).reshape(len(windows), -1, missing.shape[2])
 
     def column_names(self, channels: Sequence[str], length: int) -> list[str]:
-        check_pairs(length, "A recurrence plot")
+        check_paired_length(length, "A recurrence plot")
         return [f"{name}__{channel}" for name in self.names for channel in channels]
 
     def harm_of_flat(self, n_channels: int) -> str:

@@ -21,14 +21,14 @@ from .._utils._params import (
 )
 from .._utils._typing import Array, Names
 from .._utils._warnings import warn
-from . import _doubts
+from . import _weak_results
 from ._alignment import (
     Aligner,
     Exemplars,
     as_rows,
     check_aligner,
     mean_states,
-    stack,
+    stack_shapes,
 )
 from ._domains import DomainRule, check_rule
 from ._epsilon import CRITERIA, Chooser, check_grid
@@ -239,11 +239,11 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
             for epoch, tree, epsilon in zip(epochs.data, trees, epsilons, strict=True)
         ]
         shared, labels = aligner.share(found)
-        _doubts.warn_if_few(shared.max(initial=0), float(np.median(epsilons)))
-        _doubts.warn_if_unshared(labels)
-        _doubts.warn_if_nothing_recurs(trees, epsilons)
+        _weak_results.warn_if_few(shared.max(initial=0), float(np.median(epsilons)))
+        _weak_results.warn_if_unshared(labels)
+        _weak_results.warn_if_nothing_recurs(trees, epsilons)
         if chooser.epsilon == "markov":
-            _doubts.warn_if_markov_drops_most(rule, trees, epsilons)
+            _weak_results.warn_if_markov_drops_most(rule, trees, epsilons)
 
         domains = [domain for epoch in found for domain in epoch.domains]
         self.labels_, self.whitener_ = as_rows(labels), None
@@ -269,9 +269,9 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
             visit_means(average, labels, rule.min_dwell, self.max_domains),
             residual_whitener(map(space.states, epochs.data), average),
         )
-        _doubts.warn_if_few(len(templates.means), choice[0])
+        _weak_results.warn_if_few(len(templates.means), choice[0])
         if chooser.epsilon == "markov":
-            _doubts.warn_if_markov_drops_most(rule, [tree], np.array(choice[:1]))
+            _weak_results.warn_if_markov_drops_most(rule, [tree], np.array(choice[:1]))
         self.labels_ = as_rows([*self._follow(epochs, space, templates)])
         self.exemplars_, self.exemplar_labels_ = [], np.empty(0, int)
         self.domain_centers_, self.whitener_ = templates
@@ -354,7 +354,7 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
             return self._follow(
                 epochs, space, Templates(self.domain_centers_, self.whitener_)
             )
-        exemplars = Exemplars(*stack(self.exemplars_), self.exemplar_labels_)
+        exemplars = Exemplars(*stack_shapes(self.exemplars_), self.exemplar_labels_)
         chooser = Chooser(*self._own_choice or [self.epsilon_])
         settings = space, *fitted._rules(), chooser, exemplars if aligned else None
         return self._map(partial(_label, *settings), epochs)

@@ -12,16 +12,16 @@ from .._engine._extractor import Extractor, column_stems, longest_need
 from .._engine._windows import WINDOW_COPIES, Block, Windows
 from .._utils._params import check_nan_policy
 from .._utils._typing import Array
-from ._measures import MEASURES, Measure, measure_of
+from ._measures import MEASURES, SignalMeasure, measure_of
 from ._series import Series
-from ._settings import Settings
+from ._settings import SignalSettings
 
 _LOG_FLOOR = 1e-40  # below any real power, even that of MEG in tesla squared
 
 
 class SignalExtractor(Extractor):
     def __init__(
-        self, measures: Any, settings: Settings, nan_policy: Any = "raise"
+        self, measures: Any, settings: SignalSettings, nan_policy: Any = "raise"
     ) -> None:
         names = check_measures(measures, MEASURES)
         self.names, self.settings = names, settings
@@ -30,7 +30,7 @@ class SignalExtractor(Extractor):
         self.reads_amplitude = any(self.measure(name).reads_amplitude for name in names)
         self.allow_nan = check_nan_policy(nan_policy)
 
-    def measure(self, name: str) -> Measure:
+    def measure(self, name: str) -> SignalMeasure:
         function = self.names[name]
         return MEASURES[name] if function is None else measure_of(function)
 

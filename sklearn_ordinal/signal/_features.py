@@ -7,7 +7,7 @@ from .._data._description import Description
 from .._engine._windowed import WindowedTransformer
 from .._utils._typing import Delay, Measures, Names
 from ._extractor import SignalExtractor
-from ._settings import check_settings
+from ._settings import check_signal_settings
 
 
 class WindowedSignalFeatures(WindowedTransformer):
@@ -127,7 +127,7 @@ class WindowedSignalFeatures(WindowedTransformer):
         self.verbose = verbose
 
     def _extractor(self, channels: Sequence[str], own: Description) -> SignalExtractor:
-        settings = check_settings(
+        settings = check_signal_settings(
             self.delay,
             own.sfreq,
             self.bands,

@@ -11,22 +11,22 @@ from .._engine._callables import call_on_rows, check_measures
 from .._engine._windows import coarse_grain
 from .._utils._docs import describe_options
 from .._utils._jit import frozen
-from .._utils._limits import check_pairs
+from .._utils._limits import check_paired_length
 from .._utils._numbers import ratio
 from .._utils._typing import Array
 from ._entropies import dispersion_entropies, sample_entropies
 from ._lempel_ziv import random_complexity
 from ._prediction import mean_absolute_error
 from ._series import Series, autocorrelation_times, mean_steps, one_sided
-from ._settings import Settings
+from ._settings import SignalSettings
 
 
-class Measure(NamedTuple):
+class SignalMeasure(NamedTuple):
     """`compute` gives (n_epochs, n_channels or 1, n_windows), and then any variants."""
 
     compute: Callable[[Series], Array]
-    variants: Callable[[Settings, int], list[str]] = lambda settings, length: [""]
-    min_length: Callable[[Settings], int] = lambda settings: 2
+    variants: Callable[[SignalSettings, int], list[str]] = lambda settings, length: [""]
+    min_length: Callable[[SignalSettings], int] = lambda settings: 2
     per_channel: bool = True
     takes_log: bool = False
     reads_amplitude: bool = False  # depends on the unit
@@ -144,11 +144,11 @@ def _hjorth_complexity(series: Series) -> Array:
     return ratio(second * np.sqrt(series.variance), first**2)
 
 
-def measure_of(function: Callable) -> Measure:
+def measure_of(function: Callable) -> SignalMeasure:
     def compute(series: Series) -> Array:
         return call_on_rows(function, ~series.missing, series.samples)
 
-    return Measure(
+    return SignalMeasure(
         compute, min_length=lambda s: 1, reads_amplitude=True, nanoseconds=30
     )
 
@@ -160,68 +160,68 @@ def logs_all_amplitudes(measures: Any) -> bool:
     return all(one.takes_log for one in found if one.reads_amplitude)
 
 
-def _scales(settings: Settings, length: int) -> list[str]:
-    check_pairs(length, "The sample entropy")
+def _scales(settings: SignalSettings, length: int) -> list[str]:
+    check_paired_length(length, "The sample entropy")
     return list(settings.scales.values())
 
 
-def _delays(settings: Settings, length: int) -> list[str]:
+def _delays(settings: SignalSettings, length: int) -> list[str]:
     return [f"__delay{delay}" for delay in settings.delays]
 
 
-def _frequencies(settings: Settings, length: int) -> list[str]:
+def _frequencies(settings: SignalSettings, length: int) -> list[str]:
     if settings.sfreq is None:
         return [f"__bin{index}" for index in range(1, length // 2 + 1)]
     return [f"__{frequency:.8g}Hz" for frequency in settings.frequencies(length)]
 
 
-def _bands(settings: Settings, length: int) -> list[str]:
+def _bands(settings: SignalSettings, length: int) -> list[str]:
     if settings.sfreq:
         settings.band_bins(length)
     return [f"__{name}" for name in settings.bands]
 
 
 MEASURES = {
-    "mean": Measure(_mean, reads_amplitude=True, follows_time=False),
-    "variance": Measure(
+    "mean": SignalMeasure(_mean, reads_amplitude=True, follows_time=False),
+    "variance": SignalMeasure(
         _variance, takes_log=True, reads_amplitude=True, follows_time=False
     ),
-    "skewness": Measure(_skewness, follows_time=False),
-    "kurtosis": Measure(_kurtosis, follows_time=False),
-    "line_length": Measure(
+    "skewness": SignalMeasure(_skewness, follows_time=False),
+    "kurtosis": SignalMeasure(_kurtosis, follows_time=False),
+    "line_length": SignalMeasure(
         _line_length,
         _delays,
         lambda s: max(s.delays) + 1,
         takes_log=True,
         reads_amplitude=True,
     ),
-    "spectrum": Measure(_spectrum, _frequencies, follows_length=True),
-    "band_power": Measure(
+    "spectrum": SignalMeasure(_spectrum, _frequencies, follows_length=True),
+    "band_power": SignalMeasure(
         _band_power, _bands, takes_log=True, reads_amplitude=True, needs_rate=True
     ),
-    "relative_band_power": Measure(_relative_band_power, _bands, needs_rate=True),
-    "peak_frequency": Measure(_peak_frequency, needs_rate=True),
-    "autocorrelation_time": Measure(_autocorrelation_time, nanoseconds=20),
-    "lempel_ziv": Measure(_lempel_ziv, nanoseconds=30),
-    "redundancy": Measure(_redundancy, nanoseconds=30),
-    "prediction_error": Measure(
+    "relative_band_power": SignalMeasure(_relative_band_power, _bands, needs_rate=True),
+    "peak_frequency": SignalMeasure(_peak_frequency, needs_rate=True),
+    "autocorrelation_time": SignalMeasure(_autocorrelation_time, nanoseconds=20),
+    "lempel_ziv": SignalMeasure(_lempel_ziv, nanoseconds=30),
+    "redundancy": SignalMeasure(_redundancy, nanoseconds=30),
+    "prediction_error": SignalMeasure(
         _prediction_error,
         min_length=lambda s: s.dimension + (s.blind or 0) + 2,
         nanoseconds=300,
     ),
-    "sample_entropy": Measure(
+    "sample_entropy": SignalMeasure(
         _sample_entropy,
         _scales,
         lambda s: (s.order + 2) * max(s.scales),
         nanoseconds=100,
     ),
-    "dispersion_entropy": Measure(
+    "dispersion_entropy": SignalMeasure(
         _dispersion_entropy, min_length=lambda s: s.order + 1, nanoseconds=30
     ),
-    "spectral_entropy": Measure(_spectral_entropy, nanoseconds=15),
-    "hjorth_mobility": Measure(_hjorth_mobility, min_length=lambda s: 3),
-    "hjorth_complexity": Measure(_hjorth_complexity, min_length=lambda s: 3),
-    "covariance_complexity": Measure(
+    "spectral_entropy": SignalMeasure(_spectral_entropy, nanoseconds=15),
+    "hjorth_mobility": SignalMeasure(_hjorth_mobility, min_length=lambda s: 3),
+    "hjorth_complexity": SignalMeasure(_hjorth_complexity, min_length=lambda s: 3),
+    "covariance_complexity": SignalMeasure(
         _covariance_complexity, per_channel=False, follows_time=False
     ),
 }

@@ -10,7 +10,7 @@ from .._utils._lazy import cached_property
 from .._utils._numbers import centred, ratio, unit_scale
 from .._utils._typing import Array
 from ._lempel_ziv import count_phrases
-from ._settings import Settings
+from ._settings import SignalSettings
 
 
 @jit
@@ -64,7 +64,9 @@ class Series:
     Windows that are `missing` hold zeros.
     """
 
-    def __init__(self, samples: Array, missing: Array, settings: Settings) -> None:
+    def __init__(
+        self, samples: Array, missing: Array, settings: SignalSettings
+    ) -> None:
         self.samples, self.missing, self.settings = samples, missing, settings
         self.length = samples.shape[-1]
 

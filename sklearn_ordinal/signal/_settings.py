@@ -19,7 +19,7 @@ from .._utils._typing import Array
 DEFAULT_BANDS = ((0.5, 4), (4, 8), (8, 13), (13, 30), (30, 45))
 
 
-class Settings(NamedTuple):
+class SignalSettings(NamedTuple):
     delays: tuple[int, ...]
     sfreq: float | None
     bands: dict[str, tuple[float, float]]
@@ -59,7 +59,7 @@ class Settings(NamedTuple):
         return bins
 
 
-def check_settings(
+def check_signal_settings(
     delay: Any = 1,
     sfreq: Any = None,
     bands: Any = None,
@@ -72,8 +72,8 @@ def check_settings(
     tolerance: Any = 0.2,
     n_classes: Any = 6,
     scale: Any = 1,
-) -> Settings:
-    return Settings(
+) -> SignalSettings:
+    return SignalSettings(
         check_several(delay, "delay", check_int),
         None if sfreq is None else check_real(sfreq, "sfreq"),
         _check_bands(DEFAULT_BANDS if bands is None else bands),

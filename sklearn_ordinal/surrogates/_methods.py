@@ -13,7 +13,7 @@ from .._utils import _limits
 from .._utils._numbers import indices
 from .._utils._params import check_bool, check_int, check_option, check_rng
 from .._utils._typing import Array, Seed
-from . import _doubts
+from . import _calibration
 from ._fourier import aaft, cross_fade, iaaft, randomise_phases
 from ._latent import recover
 
@@ -42,8 +42,8 @@ class Recipe(NamedTuple):
         epochs.check_length(2, "A surrogate")
         epochs.check_samples(allow_nan=False)
         open_ends = self.kind.periodic and not self.match_ends
-        doubts = self.kind.doubts + (_doubts.OPEN_ENDS,) * open_ends
-        _doubts.warn_of_doubts(epochs, self.method, doubts)
+        doubts = self.kind.doubts + (_calibration.OPEN_ENDS,) * open_ends
+        _calibration.warn_if_miscalibrated(epochs, self.method, doubts)
 
 
 def check_recipe(method: Any, joint: Any, max_iter: Any, match_ends: Any) -> Recipe:
@@ -59,7 +59,7 @@ class Null(ABC):
     """The null hypothesis for one epoch. Compare its draws with `observed`."""
 
     periodic: ClassVar[bool] = False  # takes the series for one period
-    doubts: ClassVar[tuple[_doubts.Doubt, ...]] = ()
+    doubts: ClassVar[tuple[_calibration.Doubt, ...]] = ()
 
     def __init__(self, x: Array, recipe: Recipe, rng: np.random.Generator) -> None:
         self.recipe = recipe
@@ -102,21 +102,21 @@ class Shift(Null):
 
 
 class Phase(Null):
-    periodic, doubts = True, _doubts.PHASE_DOUBTS
+    periodic, doubts = True, _calibration.PHASE_DOUBTS
 
     def draw(self, count: int, rng: np.random.Generator) -> Array:
         return randomise_phases(self.observed, count, self.recipe.joint, rng)
 
 
 class Aaft(Null):
-    periodic, doubts = True, _doubts.AAFT_DOUBTS
+    periodic, doubts = True, _calibration.AAFT_DOUBTS
 
     def draw(self, count: int, rng: np.random.Generator) -> Array:
         return aaft(self.observed, count, self.recipe.joint, rng)
 
 
 class Iaaft(Shuffle):
-    periodic, doubts = True, _doubts.IAAFT_DOUBTS
+    periodic, doubts = True, _calibration.IAAFT_DOUBTS
 
     def draw(self, count: int, rng: np.random.Generator) -> Array:
         start, recipe = super().draw(count, rng), self.recipe
@@ -124,7 +124,7 @@ class Iaaft(Shuffle):
 
 
 class Latent(Null):
-    periodic, doubts = True, _doubts.LATENT_DOUBTS
+    periodic, doubts = True, _calibration.LATENT_DOUBTS
 
     def __init__(self, x: Array, recipe: Recipe, rng: np.random.Generator) -> None:
         self.recipe, seed = recipe, int(rng.integers(2**63))

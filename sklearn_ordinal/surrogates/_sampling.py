@@ -9,7 +9,7 @@ from .._data._epochs import Epochs
 from .._data._samples import as_numeric
 from .._utils._numbers import centred, ratio
 from .._utils._typing import Array
-from ._inputs import Form, epoch_rng
+from ._forms import Form, epoch_rng
 from ._methods import Recipe
 
 

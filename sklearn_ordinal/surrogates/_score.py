@@ -15,7 +15,7 @@ from .._utils._folds import Folds
 from .._utils._parallel import progress, run_tasks
 from .._utils._params import check_int, check_n_jobs, check_rng, check_verbose
 from .._utils._typing import Array, Seed
-from ._inputs import Form, epoch_rng
+from ._forms import Form, epoch_rng
 from ._methods import Null, check_recipe
 from ._significance import rank_pvalues
 

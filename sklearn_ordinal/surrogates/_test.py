@@ -26,7 +26,7 @@ from .._utils._typing import Array, Seed
 from .._utils._warnings import warn
 from ..exceptions import CalibrationWarning
 from ._course import SurrogateExtractor, some_windows
-from ._inputs import Form
+from ._forms import Form
 from ._methods import Recipe, check_recipe
 from ._sampling import Sampler, observed
 from ._significance import ALTERNATIVES, SurrogateResult, judge

@@ -23,7 +23,7 @@ from tasks import tasks
 from timing import best_times
 
 import sklearn_ordinal as so
-from sklearn_ordinal.classification import _blocks, _classifier, _ridge
+from sklearn_ordinal.classification import _blocks, _classifier, _kernel_ridge
 
 OCTAVES = (1, 2, 4, 8, 16, 32)
 BANDS = ((0.5, 4), (4, 8), (8, 13), (13, 30), (30, 45))
@@ -65,7 +65,9 @@ def changed(task, without=None, shuffle=False, rate=True):
             _classifier._folds(labels, part(task.groups, train)),
             np.eye(classes.size)[labels],
         )
-        model = _ridge.tune(rows[train], targets, np.ones(train.size), folds).model
+        model = _kernel_ridge.tune(
+            rows[train], targets, np.ones(train.size), folds
+        ).model
         return classes[model.scores([rows[test]]).argmax(axis=1)]
 
     return None, predict

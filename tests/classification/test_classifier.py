@@ -12,7 +12,7 @@ from sklearn.model_selection import (
 )
 
 from sklearn_ordinal import OrdinalPatternClassifier
-from sklearn_ordinal.classification import _classifier, _ridge
+from sklearn_ordinal.classification import _classifier, _kernel_ridge
 from sklearn_ordinal.datasets import make_seizure_eeg
 from tests.helpers import assert_equal, peak_bytes
 
@@ -35,7 +35,7 @@ def test_tuning_equals_refitting_kernel_ridge(rng):
     )
     rows[:, 0] += labels / 2
     targets, folds = np.eye(3)[labels], np.arange(40) // 9
-    model, held_out, relevance = _ridge.tune(rows, targets, weights, folds)
+    model, held_out, relevance = _kernel_ridge.tune(rows, targets, weights, folds)
 
     def refit(gamma, alpha):
         kernel, scores = model._replace(gamma=gamma).kernel(rows), np.empty((40, 3))
@@ -49,14 +49,16 @@ def test_tuning_equals_refitting_kernel_ridge(rng):
 
     assert_equal(held_out, refit(model.gamma, model.alpha))
     candidates = [
-        (g, a * -np.expm1(-2 * g)) for g in _ridge._GAMMAS for a in _ridge._PENALTIES
+        (g, a * -np.expm1(-2 * g))
+        for g in _kernel_ridge._GAMMAS
+        for a in _kernel_ridge._PENALTIES
     ]
     best = min(
         candidates, key=lambda c: weights @ np.sum((refit(*c) - targets) ** 2, 1)
     )
     assert (model.gamma, model.alpha) == best
     assert relevance.argmax() == 0
-    extended = _ridge.extend(model, np.array_split(rows, 3), targets, weights)
+    extended = _kernel_ridge.extend(model, np.array_split(rows, 3), targets, weights)
     np.testing.assert_allclose(extended.scores([rows]), model.scores([rows]), atol=1e-6)
 
 
@@ -99,7 +101,7 @@ def test_groups_reach_the_tuning(monkeypatch):
     eeg, seen, tune = (
         make_seizure_eeg(4, 6, n_channels=1, n_times=256, random_state=0),
         [],
-        _ridge.tune,
+        _kernel_ridge.tune,
     )
     monkeypatch.setattr(_classifier, "tune", lambda *a: seen.append(a[3]) or tune(*a))
     options = {"cv": GroupKFold(4), "params": {"groups": eeg.groups}}

@@ -21,7 +21,8 @@ from ._columns import (
     warn_of_unread_times,
     with_texts,
 )
-from ._intervals import (
+from ._decimals import decimal_mark
+from ._entries import (
     Entry,
     interval_of,
     offsets_are_no_ends,
@@ -29,7 +30,6 @@ from ._intervals import (
     until_next,
 )
 from ._lists import file_column, rows_of_recording
-from ._numbers import decimal_mark
 from ._times import TimeReader
 from ._titles import SECONDS_IN, units_of
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from .._clock import DAY, Clock, seconds_between
 from ._cells import is_blank
 from ._columns import TimeColumn
-from ._numbers import SECONDS_SUFFIX, parse_number, tidy
+from ._decimals import SECONDS_SUFFIX, read_number, tidy
 from ._titles import CLOCK, SAMPLES, SECONDS_IN
 
 _DIAL = r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(?: ?([ap])\.?m\.?)?"
@@ -64,7 +64,7 @@ class TimeReader(NamedTuple):
             raise _unknown_form(text, column)
         if column.units in ((), ("s",)):
             text = SECONDS_SUFFIX.sub("", text)
-        return self._in_unit(parse_number(text, self.mark), column)
+        return self._in_unit(read_number(text, self.mark), column)
 
     def _in_unit(self, number: float, column: TimeColumn) -> Time:
         (unit,) = column.units or ("s",)

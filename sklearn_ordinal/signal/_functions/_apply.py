@@ -9,7 +9,7 @@ from ..._data._reading import read_series
 from ..._engine._extraction import apply_to_series
 from .._extractor import SignalExtractor
 from .._measures import MEASURES
-from .._settings import check_settings
+from .._settings import check_signal_settings
 
 LAST_AXIS = (-1,)
 
@@ -17,7 +17,7 @@ LAST_AXIS = (-1,)
 def apply_measure(
     name: str, x: ArrayLike, trailing: tuple = (), **settings: Any
 ) -> Any:
-    extractor = SignalExtractor(name, check_settings(**settings))
+    extractor = SignalExtractor(name, check_signal_settings(**settings))
     series = read_series(x, multichannel=not MEASURES[name].per_channel)
     declared = Description(series[0].n_channels, extractor.settings.sfreq)
     compare(series[0].description, declared, "x", "sfreq=")

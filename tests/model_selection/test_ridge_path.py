@@ -3,7 +3,7 @@ import pytest
 from sklearn.base import clone
 from sklearn.linear_model import Ridge, RidgeClassifier
 
-from sklearn_ordinal.model_selection._ridge import RidgePath
+from sklearn_ordinal.model_selection._ridge_path import RidgePath
 
 # Each ridge, with the shape of its target after the rows and its number of values.
 RIDGES = [

@@ -28,12 +28,12 @@ from ..signal._measures import logs_all_amplitudes
 from ._alarms import Smoother, find_events, pool
 from ._baseline import Baseline
 from ._defaults import auto_preprocessor
-from ._windows import Batch, Featuriser
+from ._featuriser import Batch, Featuriser
 
 LEAST_BASELINE_SECONDS = 10
 
 
-class Settings(NamedTuple):
+class DetectorSettings(NamedTuple):
     window_seconds: float
     step_seconds: float
     baseline_seconds: float | None
@@ -55,13 +55,13 @@ def preprocessor_for(
     return preprocessor
 
 
-class Model(NamedTuple):
+class FittedDetector(NamedTuple):
     preprocessor: Any
     features: Any
     n_features: int
     classifier: Any
     cleaned: Description  # of the first training recording, after preprocessing
-    settings: Settings
+    settings: DetectorSettings
     text: str
 
     @property
@@ -209,7 +209,7 @@ def _each_unit(own: Description) -> list[Description]:
     ]
 
 
-def _ignores_unit(features: Any, settings: Settings) -> bool:
+def _ignores_unit(features: Any, settings: DetectorSettings) -> bool:
     """Return whether a gain only adds a constant, which the baseline takes away."""
     if isinstance(features, FeatureUnion):
         return all(

@@ -48,7 +48,7 @@ def decimal_mark(
     return None if any(unusual in cell and ":" not in cell for cell in times) else usual
 
 
-def parse_number(cell: str, mark: str | None) -> float:
+def read_number(cell: str, mark: str | None) -> float:
     """Read a number whose decimal mark is `mark`; the other one may group thousands."""
     text = tidy(cell)
     if mark is None and re.fullmatch(r"[-+]?\d+[.,]\d{3}", text):

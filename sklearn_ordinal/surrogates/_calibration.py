@@ -78,7 +78,9 @@ LATENT_DOUBTS = (
 )
 
 
-def warn_of_doubts(epochs: Epochs, method: str, doubts: tuple[Doubt, ...]) -> None:
+def warn_if_miscalibrated(
+    epochs: Epochs, method: str, doubts: tuple[Doubt, ...]
+) -> None:
     counts = np.zeros(len(doubts))
     for _, batch in epochs.batches(lambda n_times: 8 * n_times) if doubts else ():
         if batch.shape[-1] >= _MIN_LENGTH:

@@ -9,7 +9,7 @@ from sklearn.base import clone
 from sklearn.model_selection import cross_validate
 from sklearn.pipeline import Pipeline
 
-from ._ridge import RidgePath, is_plain_ridge
+from ._ridge_path import RidgePath, is_plain_ridge
 
 
 def without_penalty(estimator: Any) -> Any:

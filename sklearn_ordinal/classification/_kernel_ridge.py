@@ -19,7 +19,7 @@ _PENALTIES = np.array([0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30])
 _ROWS_AT_ONCE = 1000
 
 
-class Model(NamedTuple):
+class KernelModel(NamedTuple):
     """The scores of the classes are `(kernel + 1) @ dual + prior`."""
 
     landmarks: Array
@@ -39,7 +39,7 @@ class Model(NamedTuple):
 
 
 class Tuned(NamedTuple):
-    model: Model
+    model: KernelModel
     held_out: Array  # each row's scores from a fit without its fold
     relevance: Array  # how much each column helps those scores
 
@@ -64,7 +64,7 @@ def tune(rows: Array, targets: Array, weights: Array, folds: Array) -> Tuned:
             errors = [np.linalg.solve(shrunk[t] @ vectors[t].T, dual[t]) for t in tests]
             if (loss := sum(np.sum(error**2) for error in errors)) < least:
                 least = loss
-                model = Model(rows, gamma, float(alpha), roots * dual, prior)
+                model = KernelModel(rows, gamma, float(alpha), roots * dual, prior)
                 duals = [
                     roots * (dual - shrunk @ (vectors[test].T @ error))
                     for test, error in zip(tests, errors, strict=True)
@@ -80,8 +80,8 @@ def tune(rows: Array, targets: Array, weights: Array, folds: Array) -> Tuned:
 
 
 def extend(
-    model: Model, batches: Iterable[Array], targets: Array, weights: Array
-) -> Model:
+    model: KernelModel, batches: Iterable[Array], targets: Array, weights: Array
+) -> KernelModel:
     """Fit to all rows within the span of the landmarks (Nyström), in linear time."""
     size, prior = len(model.landmarks), np.average(targets, 0, weights)
     normal, moments, first = np.zeros((size, size)), np.zeros(model.dual.shape), 0
