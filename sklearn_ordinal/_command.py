@@ -23,7 +23,8 @@ def detect(model: str, source: str, output: str) -> None:
         raise ValueError(f"{output} is one of the inputs, and would be overwritten.")
     check_replaceable(target)
     with warnings.catch_warnings(record=True) as caught:
-        detector, recording = _load(model), read_recording(source)
+        detector = _load(model)
+        recording = read_recording(source)
         # A file says its own rate, whatever the training arrays were declared to have.
         detector.set_params(sfreq=None, verbose=recording.end_seconds >= _LONG_SECONDS)
         (events,) = detector.predict([recording])
@@ -43,11 +44,9 @@ def _load(path: str) -> EventDetector:
             f"{path} is not a model saved with joblib ({error!r})."
         ) from error
     detector = getattr(loaded, "best_estimator_", loaded)
-    if not (isinstance(detector, EventDetector) and hasattr(detector, "classifier_")):
-        raise ValueError(
-            f"{path} must hold a fitted EventDetector, but holds "
-            f"{type(loaded).__name__}"
-            + " before fit" * isinstance(detector, EventDetector)
-            + "."
-        )
+    if not isinstance(detector, EventDetector):
+        held = type(loaded).__name__
+        raise ValueError(f"{path} must hold a fitted EventDetector, but holds {held}.")
+    if not hasattr(detector, "classifier_"):
+        raise ValueError(f"{path} holds an EventDetector from before fit.")
     return detector

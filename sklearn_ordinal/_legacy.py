@@ -1,7 +1,7 @@
 """The private paths that pickles of the first release name, all in one place.
 
-Newer pickles name public paths. The modules in `KEPT` still exist, and whoever moves
-one must list it in `MOVED`.
+Those of format version 2 name `io._edf._Signals` too, and otherwise public paths. The
+modules in `KEPT` still exist, and whoever moves one must list it in `MOVED`.
 """
 
 import sys

@@ -4,9 +4,11 @@ import ast
 from importlib.util import resolve_name
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import sklearn_ordinal
+from sklearn_ordinal.io import Recording
 
 PACKAGE = Path(sklearn_ordinal.__file__).parent
 # Each may import from the rows above its own.
@@ -81,3 +83,18 @@ def test_every_kind_of_import_is_caught(source):
 
 def test_imports_from_deeper_packages_are_caught():
     assert forbidden_imports("from ...io import read_edf", ("signal", "deeper", "x"))
+
+
+def test_only_the_data_layer_reaches_into_a_recording():
+    recording = Recording(np.zeros(3))
+    private = {n for n in dir(recording) if n.startswith("_") and not n.endswith("__")}
+    for path in PACKAGE.rglob("*.py"):
+        if "_data" in path.parts:
+            continue
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Attribute) and node.attr in private:
+                # Estimators and time courses have like-named attributes of their own.
+                assert ast.unparse(node.value) in ("self", "cls", "course"), (
+                    path,
+                    node.attr,
+                )

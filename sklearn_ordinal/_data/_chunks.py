@@ -10,7 +10,7 @@ from ._epoch_array import gaps_of
 from ._layouts import warn_if_transposed
 from ._opening import open_recording
 from ._recording import Recording, description_of, has_gaps, span_of
-from ._released import counts_samples, is_from_a_slice
+from ._released import counts_samples, refused_between
 
 
 class Stream(NamedTuple):
@@ -44,17 +44,18 @@ def _held_to(
     sfreq: float | None,
     refuse: Collection[str],
 ) -> Iterator[Array]:
-    known, reference = description_of(first), "chunk 0"
+    known = description_of(first)
+    reference = "chunk 0"
     checked = {known}
     onsets: set[float] = set()  # of the stretches that slices were taken from
     for index, data in enumerate(chunks):
         chunk = open_recording(data, sfreq, doubt_layout=False) if index else first
         description = description_of(chunk)
         if description not in checked:
+            # What only a later chunk has said was never held against the others.
+            is_as_first = known == description_of(first)
             refused = {"count", *refuse}
-            was_seen = not (is_from_a_slice(first) or is_from_a_slice(chunk))
-            if was_seen and known == description_of(first):
-                refused |= {"names", "rate"}
+            refused.update(refused_between([first, chunk]) if is_as_first else ())
             found = converted(description, known)
             compare(found, known, f"Chunk {index}", reference, refuse=refused)
             checked.add(description)

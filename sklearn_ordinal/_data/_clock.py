@@ -17,7 +17,8 @@ DAY = 86400
 def seconds_between(start: datetime, other: datetime) -> float:
     """Subtract two dates; if only one has a time zone, the other shares it."""
     if (start.tzinfo is None) != (other.tzinfo is None):
-        start, other = start.replace(tzinfo=None), other.replace(tzinfo=None)
+        start = start.replace(tzinfo=None)
+        other = other.replace(tzinfo=None)
     return (other - start).total_seconds()
 
 

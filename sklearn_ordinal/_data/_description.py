@@ -26,7 +26,7 @@ class Description(NamedTuple):
 
     @property
     def is_bare(self) -> bool:
-        return not any(self[1:])
+        return not (self.sfreq or self.channel_names or self.units)
 
     def completed_by(self, other: "Description") -> "Description":
         """Take what is unknown here from a description of as many channels."""
@@ -55,9 +55,9 @@ class Description(NamedTuple):
             None if sfreq is None else check_real(sfreq, "sfreq"),
             units=None if units is None else _check_units(units, self.n_channels),
         )
-        argument = (
-            "units=" if sfreq is None else "sfreq=" if units is None else "the call"
-        )
+        argument = "the call"
+        if sfreq is None or units is None:
+            argument = "units=" if sfreq is None else "sfreq="
         refuse = EVERYTHING if strict else ()
         compare(self, declared, "The input", argument, refuse=refuse)
         if channel_names is not None:
@@ -76,8 +76,7 @@ def _check_units(units: Any, n_channels: int) -> tuple[str, ...]:
     if len(each) != n_channels or not all(isinstance(unit, str) for unit in each):
         raise ValueError(
             'units must be one text, such as "uV", or one for each of the '
-            f"{n_channels} "
-            f"channel(s); got {units!r}."
+            f"{n_channels} channel(s); got {units!r}."
         )
     return tuple(map(str, each))
 
@@ -134,21 +133,22 @@ def _differences(
 def _channel_differences(
     found: Description, expected: Description, what: str, reference: str
 ) -> Iterator[tuple[str, str]]:
-    if found.channel_names and expected.channel_names:
-        for index in differing(found.channel_names, expected.channel_names)[:1]:
-            yield (
-                "names",
-                f"Channel {index} is {found.label(index)!r} in {what}, but "
-                f"{expected.label(index)!r} in {reference}. {_SAME_ORDER}",
-            )
+    names, expected_names = found.channel_names, expected.channel_names
+    if names and expected_names and (places := differing(names, expected_names)):
+        yield (
+            "names",
+            f"Channel {places[0]} is {names[places[0]]!r} in {what}, but "
+            f"{expected_names[places[0]]!r} in {reference}. {_SAME_ORDER}",
+        )
     if not found.units or not expected.units or found.units == expected.units:
         return
-    for index, units in enumerate(zip(found.units, expected.units, strict=True)):
-        if all(units) and factor(*units) != 1:
+    pairs = zip(found.units, expected.units, strict=True)
+    for index, (unit, wanted) in enumerate(pairs):
+        if unit and wanted and factor(unit, wanted) != 1:
             yield (
                 "units",
-                f"Channel {found.label(index)!r} has the unit {units[0]} in {what}, "
-                f"but {units[1]} in {reference}. Amplitudes depend on the unit: bring "
+                f"Channel {found.label(index)!r} has the unit {unit} in {what}, "
+                f"but {wanted} in {reference}. Amplitudes depend on the unit: bring "
                 "all data to the same one, as Preprocessor(unit=...) does.",
             )
             return
@@ -176,13 +176,16 @@ def agree_on(
     descriptions: Sequence[Description], template: str, refuse: Collection[str]
 ) -> Description:
     """Describe parts as one, in the first one's units; `template` numbers the parts."""
-    joint, known = descriptions[0], 0
+    joint = descriptions[0]
+    telling = 0  # the first part that says anything, which messages then name
     for index, description in enumerate(descriptions):
         if description == joint:
             continue
-        what, reference = template.format(index), template.format(known)
+        what = template.format(index)
+        reference = template.format(telling)
         compare(converted(description, joint), joint, what, reference, refuse=refuse)
-        known = index if joint.is_bare else known
+        if joint.is_bare:
+            telling = index
         joint = joint.completed_by(description)
     return joint
 

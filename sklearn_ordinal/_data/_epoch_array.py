@@ -25,7 +25,7 @@ _ALONG_AN_AXIS: dict[Callable, tuple[int, int | None]] = {
     np.split: (2, 0),
     np.stack: (1, 0),
     np.take: (2, None),
-    np.vstack: (99, 0),
+    np.vstack: (99, 0),  # it takes no axis
 }
 _FALSIFYING = (
     "argmax argmin argpartition argsort byteswap choose clip compress conj conjugate "
@@ -87,8 +87,7 @@ class EpochArray(np.ndarray):
 
     sfreq: float | None = None
     channel_names: tuple[str, ...] | None = None
-    # Columns keep the names ch0, ch1, ... where the first release had no others.
-    _numbered = False
+    _numbered = False  # see `_released`
     # For a slice of a recording with gaps: the stretches that it touches.
     _gaps: tuple[Stretch, ...] | None = None
     # Views of the same samples share this, so that scaling one reaches them all.
@@ -222,7 +221,8 @@ class EpochArray(np.ndarray):
         return result
 
     def __array_function__(self, func: Any, types: Any, args: Any, kwargs: Any) -> Any:
-        bare_args, bare_kwargs = _bare(args), _bare(kwargs)
+        bare_args = _bare(args)
+        bare_kwargs = _bare(kwargs)
         result = super().__array_function__(func, (np.ndarray,), bare_args, bare_kwargs)
         if func in (np.copy, getattr(np, "astype", None)):
             return self._alike(result)
@@ -230,11 +230,14 @@ class EpochArray(np.ndarray):
             return result
         place, default = _ALONG_AN_AXIS[func]
         axis = args[place] if len(args) > place else kwargs.get("axis", default)
-        joins = func in (np.concatenate, np.stack, np.vstack)
-        parts = list(args[0]) if joins else args[: 1 + (func is np.append)]
-        n_axes = self.ndim + (func is np.stack)
-        along = {0, -3, 2, -1} if func is np.concatenate else {0, -3}
-        if n_axes != 3 or axis not in along or not _are_alike(parts):
+        if func in (np.concatenate, np.stack, np.vstack):
+            parts = list(args[0])
+        else:
+            parts = args[:2] if func is np.append else args[:1]
+        n_axes = self.ndim + 1 if func is np.stack else self.ndim
+        # Anything may run along the epochs, but only a join along time.
+        harmless_axes = {0, -3, 2, -1} if func is np.concatenate else {0, -3}
+        if n_axes != 3 or axis not in harmless_axes or not _are_alike(parts):
             return result
         if isinstance(result, list):
             return [self._alike(piece) for piece in result]

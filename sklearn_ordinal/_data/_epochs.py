@@ -9,7 +9,9 @@ import numpy as np
 from .._utils import _limits
 from .._utils._lazy import cached_property
 from .._utils._typing import Array
+from .._utils._warnings import warn
 from ._description import Description
+from ._released import Arrival
 from ._samples import Origin, as_numeric, check_samples, to_float
 
 
@@ -21,8 +23,7 @@ class Epochs:
     description: Description
     is_table: bool = False  # came as (n_epochs, n_times)
     origin: Origin = Origin()  # noqa: RUF009 (immutable)
-    from_mne: bool = False  # the first release refused other channels and rates here
-    numbered: bool = False  # columns are named ch0, ch1, ..., as it named them
+    arrival: Arrival = Arrival()  # noqa: RUF009 (immutable)
     rates: tuple[float, ...] = ()  # all that the input carried; a list may mix them
     seams: dict[int, Array] = field(default_factory=dict)  # where gaps were, by epoch
 
@@ -42,6 +43,10 @@ class Epochs:
     @property
     def size(self) -> int:
         return self.n_channels * int(self.lengths.sum())
+
+    def described(self, description: Description, arrival: Arrival) -> "Epochs":
+        rates = (description.sfreq,) if description.sfreq else ()
+        return replace(self, description=description, rates=rates, arrival=arrival)
 
     def take(self, indices: Array) -> "Epochs":
         """Return some epochs. Check the samples first, while their places are known."""
@@ -68,6 +73,14 @@ class Epochs:
                 f"span. Cut it with io.make_epochs{remedy}."
             )
 
+    def warn_of_gaps(self) -> None:
+        """Say so where the two sides of a gap are simply joined."""
+        if self.seams:
+            warn(
+                "The recording has gaps, and the samples on their two sides are taken "
+                "for neighbours here. Cut it with io.make_epochs."
+            )
+
     def bridged(self, width: int, *, allow_nan: bool) -> "Epochs":
         """Check the samples, and put `width` NaN into each gap."""
         self.check_samples(allow_nan=allow_nan)
@@ -87,9 +100,11 @@ class Epochs:
             return
         found = f"epoch {shortest} has" if len(self) > 1 else "the series has"
         message = f"{needed_by} needs at least {minimum} samples, but {found} {length}"
-        message += " without a gap" * (shortest in self.seams)
+        if shortest in self.seams:
+            message += " without a gap"
         message += f" (n_features={length})." if self.is_table else "."
-        if (len(self) if self.is_table else self.n_channels) >= minimum:
+        other_axis = len(self) if self.is_table else self.n_channels
+        if other_axis >= minimum:
             message += " Time runs along the last axis: should you transpose the input?"
         raise ValueError(message)
 

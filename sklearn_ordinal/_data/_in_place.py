@@ -18,7 +18,8 @@ def assignment_keeps_unit(old: Array, new: Any) -> bool:
     """Judge `array[key] = new`, where `old` is `array[key]`."""
     if np.ndim(new) == 0 or not np.size(old):  # blanking some samples
         return True
-    before, after = _magnitude(old), _magnitude(np.asarray(new))
+    before = _magnitude(old)
+    after = _magnitude(np.asarray(new))
     if not (before > 0 and after > 0):
         return True
     return 1 / _OTHER_UNIT < after / before < _OTHER_UNIT

@@ -33,7 +33,8 @@ class Labeller(NamedTuple):
 
     def choose(self, starts: Array, duration: float, min_overlap: float) -> Array:
         """Return the place in `labels` for each window."""
-        best, chosen = np.zeros(starts.size), np.zeros(starts.size, dtype=int)
+        best = np.zeros(starts.size)
+        chosen = np.zeros(starts.size, dtype=int)
         for index, events in enumerate(self.events, start=1):
             share = shares(events, starts, duration)
             wins = (share > best + _MARGIN) & (share >= min_overlap - _MARGIN)
@@ -44,22 +45,26 @@ class Labeller(NamedTuple):
         """Return the events that overlap a window which has their label."""
         found = set()
         for index, events in enumerate(self.events, start=1):
-            own = starts[chosen == index]
+            labelled = starts[chosen == index]
             for event in events:
-                first = np.searchsorted(own, event.start - duration + _MARGIN, "right")
-                if first < own.size and own[first] < max(
-                    event.stop - _MARGIN, event.start + _MARGIN
-                ):
+                # The first such window that ends after the event has begun.
+                earliest = event.start - duration + _MARGIN
+                first = np.searchsorted(labelled, earliest, "right")
+                end = max(event.stop - _MARGIN, event.start + _MARGIN)
+                if first < labelled.size and labelled[first] < end:
                     found.add(event)
         return found
 
 
 def shares(events: Sequence[Annotation], starts: Array, duration: float) -> Array:
     """Return the share of each window that `events` cover; a marker's is tiny."""
-    stops, edges, totals = starts + duration, [starts[0]], [0.0]
+    stops = starts + duration
     last = stops.max()
+    # The seconds covered so far rise within events, so they can be interpolated.
+    edges, totals = [starts[0]], [0.0]
     for start, stop, _ in sorted(events):
-        start, stop = max(start, edges[-1]), min(stop, last)
+        start = max(start, edges[-1])
+        stop = min(stop, last)
         if stop > start:
             edges += [start, stop]
             totals += [totals[-1], totals[-1] + stop - start]

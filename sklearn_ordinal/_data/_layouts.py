@@ -1,4 +1,4 @@
-"""Input that is accepted, but looks like a mistake."""
+"""Input that is accepted, but whose axes, columns or channels look like a mistake."""
 
 import re
 from collections import Counter
@@ -28,20 +28,20 @@ def warn_of_channels(doubts: Mapping[str, str]) -> None:
 def _odd_columns(columns: Sequence[Any]) -> list[str]:
     """Return the columns whose names promise times, labels or the like."""
     names = [str(column) for column in columns]
-    stems = Counter(re.sub(r"[-+]?[\d.]+", "#", name) for name in names)
-    stem, count = stems.most_common(1)[0] if names else ("", 0)
-    if "#" in stem and count >= max(32, len(names) - 5):  # X1 ... X178, and a few more
-        others = [n for n in names if re.sub(r"[-+]?[\d.]+", "#", n) != stem]
-        return [name for name in others if not is_eeg(name)]
-    axes = {"x", "y"} <= {name.lower() for name in names}  # those of a motion sensor
-    return [
-        name
-        for name in names
-        for plain in [name.strip().lower()]
-        if (match := _NO_SIGNAL.fullmatch(plain))
-        and stems[re.sub(r"[-+]?[\d.]+", "#", name)] == 1
-        and not (axes and match[1] == "y")
-    ]
+    stems = [re.sub(r"[-+]?[\d.]+", "#", name) for name in names]
+    counts = Counter(stems)
+    commonest, count = counts.most_common(1)[0] if names else ("", 0)
+    if "#" in commonest and count >= max(32, len(names) - 5):
+        # The samples are X1 ... X178 or so, and the few other columns are not.
+        pairs = zip(names, stems, strict=True)
+        return [name for name, stem in pairs if stem != commonest and not is_eeg(name)]
+    has_axes = {"x", "y"} <= {name.lower() for name in names}  # as a motion sensor has
+    odd = []
+    for name, stem in zip(names, stems, strict=True):
+        match = _NO_SIGNAL.fullmatch(name.strip().lower())
+        if match and counts[stem] == 1 and not (has_axes and match[1] == "y"):
+            odd.append(name)
+    return odd
 
 
 def _counts_time(column: Array) -> bool:
@@ -87,7 +87,9 @@ def warn_of_table(X: Any, n_rows: int, n_times: int) -> None:
             "io.make_epochs. If not, pass X.to_numpy()."
         )
         return
-    if n_rows >= max(256, (16 if n_times <= 32 else 100) * n_times) and n_times <= 64:
+    # Few columns beside very many rows are more likely channels than samples.
+    rows_per_column = 16 if n_times <= 32 else 100
+    if n_times <= 64 and n_rows >= max(256, rows_per_column * n_times):
         warn(f"The input has {n_rows} series of {n_times} samples. {_TRANSPOSE}")
     if odd := _odd_columns(columns):
         warn(
@@ -98,6 +100,6 @@ def warn_of_table(X: Any, n_rows: int, n_times: int) -> None:
 
 def warn_if_transposed(n_channels: int, n_times: int, what: str) -> None:
     """Doubt unnamed channels that far outnumber their samples."""
-    many = n_channels > 64 and n_channels >= 2 * n_times if n_times <= 64 else False
+    many = n_times <= 64 < n_channels and n_channels >= 2 * n_times
     if many or n_channels >= max(32, 4 * n_times):
         warn(f"{what} has {n_channels} channels of {n_times} samples. {_TRANSPOSE}")

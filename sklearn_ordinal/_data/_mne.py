@@ -29,7 +29,8 @@ def mne_samples(instance: Any) -> Array:
 
 
 def mne_description(instance: Any) -> Description:
-    info, names = instance.info, tuple(map(str, instance.ch_names))
+    info = instance.info
+    names = tuple(map(str, instance.ch_names))
     units = tuple(_UNITS.get(channel["unit"], "") for channel in info["chs"])
     return Description(
         len(names), float(info["sfreq"]), names, units if any(units) else None

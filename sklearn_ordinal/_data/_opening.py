@@ -10,6 +10,7 @@ from .._utils._warnings import listing, warn
 from ._layouts import warn_if_transposed, warn_of_channels
 from ._mne import is_epochs, is_mne
 from ._recording import Recording, notes_of
+from ._stretches import spans_in_seconds
 from ._texts import is_bad
 
 
@@ -69,8 +70,7 @@ def warn_of_bad_spans(
     ]
     if not (bad and recording.sfreq):
         return
-    firsts, lasts, onsets = np.array(recording.stretches).T
-    ends = onsets + (lasts - firsts) / recording.sfreq
+    onsets, ends = np.transpose(spans_in_seconds(recording.stretches, recording.sfreq))
     sample = 1 / recording.sfreq
     analysed = [
         event

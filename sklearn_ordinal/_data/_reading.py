@@ -1,23 +1,31 @@
-"""Every accepted form of `X`, read into `Epochs`."""
+"""Every accepted form of an estimator's `X`, read into `Epochs`."""
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._utils._typing import Array
 from .._utils._warnings import warn
-from ._description import EVERYTHING, Description, agree_on, in_shared_units, unit_gains
-from ._epoch_array import carried_description, describe, is_numbered
+from ._description import Description, agree_on, in_shared_units, unit_gains
+from ._epoch_array import carried_description, describe
 from ._epochs import Epochs
-from ._layouts import column_doubts, warn_if_transposed, warn_of_channels, warn_of_table
+from ._layouts import warn_if_transposed, warn_of_channels, warn_of_table
 from ._mne import is_mne, mne_description, mne_doubts, mne_samples
 from ._opening import is_continuous, open_recording, warn_of_doubts
 from ._recording import description_of, span_of
-from ._samples import Origin, as_numeric, to_float
+from ._released import Arrival
+from ._samples import as_numeric, to_float
 
-MNE_REFUSES = EVERYTHING - {"units"}
+NO_SEAMS = np.empty(0, np.int64)
+
+
+class Member(NamedTuple):
+    """The samples of one object, with what it says of them."""
+
+    samples: Array
+    description: Description
+    seams: Array = NO_SEAMS  # the samples at which a recording resumes after a gap
 
 
 def read_epochs(
@@ -38,22 +46,24 @@ def read_epochs(
             f"io.make_epochs{advice}, or pass [X] to take it as one epoch."
         )
     if (items := as_items(X)) is not None:
-        return _from_items(items, refuse, units)
+        return read_list(items, refuse, units)
     if is_mne(X):
-        warn_of_channels(mne_doubts(X))
-        return _described(
-            _from_array(mne_samples(X)), mne_description(X), from_mne=True
-        )
-    epochs, own = _from_array(as_numeric(X)), carried_description(X)
-    if own and epochs.is_table and own.n_channels > 1:
-        if own.channel_names:
+        member = read_mne(X)
+        return _from_array(member.samples).described(member.description, Arrival.of(X))
+
+    epochs = _from_array(as_numeric(X))
+    carried = carried_description(X)
+    if carried and epochs.is_table and carried.n_channels > 1:
+        if carried.channel_names:
             warn(
-                f"X is one epoch of {own.n_channels} channels, but its rows are read "
-                "as epochs of one channel. Pass X[None]."
+                f"X is one epoch of {carried.n_channels} channels, but its rows are "
+                "read as epochs of one channel. Pass X[None]."
             )
-        own = Description(1, own.sfreq)
-    _warn_of_layout(X, epochs, own)
-    return _described(epochs, own, numbered=is_numbered(X)) if own else epochs
+        carried = Description(1, carried.sfreq)
+    if carried:
+        epochs = epochs.described(carried, Arrival.of(X))
+    warn_of_layout(X, epochs)
+    return epochs
 
 
 def as_items(X: Any) -> Sequence[Any] | None:
@@ -61,19 +71,20 @@ def as_items(X: Any) -> Sequence[Any] | None:
     if is_mne(X):  # its epochs are an iterator too
         return None
     if isinstance(X, Iterator):
-        X = list(X)
-        if not X:
+        items = list(X)
+        if not items:
             raise ValueError("X holds no epochs. A generator can be read only once.")
-        return X
+        return items
     if hasattr(X, "iloc") and X.ndim == 2 and X.size and np.ndim(X.iloc[0, 0]) == 1:
         return _from_nested_frame(X)
     if getattr(X, "dtype", None) == np.dtype(object) and getattr(X, "ndim", 0) == 1:
-        X = list(X)
-        return X if X and not np.isscalar(X[0]) else None
+        items = list(X)
+        return items if items and not np.isscalar(items[0]) else None
     if not (isinstance(X, list | tuple) and X):
         return None
     if any(getattr(x, "ndim", 0) > 0 or is_mne(x) or is_continuous(x) for x in X):
         return X
+    # Nested lists of numbers are one array, unless their lengths differ.
     return X if len({np.shape(item) for item in X}) > 1 else None
 
 
@@ -83,21 +94,16 @@ def _from_nested_frame(frame: Any) -> list[Array]:
     for index, cells in enumerate(frame.to_numpy()):
         if len({np.shape(cell) for cell in cells}) > 1:
             raise ValueError(f"The series in row {index} of X differ in length.")
-        epochs.append(as_numeric([*map(as_numeric, cells)]))
+        epochs.append(as_numeric([as_numeric(cell) for cell in cells]))
     names = Description(frame.shape[1], channel_names=tuple(map(str, frame.columns)))
     return [describe(epoch, names) for epoch in epochs]
 
 
-def _described(epochs: Epochs, description: Description, **form: Any) -> Epochs:
-    rates = (description.sfreq,) if description.sfreq else ()
-    return replace(epochs, description=description, rates=rates, **form)
-
-
-def _warn_of_layout(X: Any, epochs: Epochs, own: Description | None) -> None:
+def warn_of_layout(X: Any, epochs: Epochs) -> None:
     n_times = int(epochs.lengths.max())
     if epochs.is_table:
         warn_of_table(X, len(epochs), n_times)
-    elif not (own and own.channel_names):
+    elif not epochs.description.channel_names:
         warn_if_transposed(epochs.n_channels, n_times, "Each epoch")
 
 
@@ -130,164 +136,83 @@ def _check_not_empty(epoch: Array, name: str) -> None:
         raise ValueError(f"{name} holds no {'samples' if len(epoch) else 'channels'}.")
 
 
-def _from_items(
+def read_list(
     items: Sequence[Any], refuse: Collection[str], units: tuple[str, ...] | None = None
 ) -> Epochs:
-    from_mne = all(map(is_mne, items))
-    parts = [_read_item(item, index) for index, item in enumerate(items)]
-    descriptions = [description for _, description, _ in parts]
-    for index, own in enumerate(descriptions):
-        if own.n_channels != descriptions[0].n_channels and not from_mne:
-            raise ValueError(
-                f"Epoch {index} has {own.n_channels} channels, but epoch 0 has "
-                f"{descriptions[0].n_channels}. Each must be (n_channels, n_times)."
-            )
-    joint = agree_on(
-        descriptions, "X[{}]", {*refuse, *(MNE_REFUSES if from_mne else ())}
-    )
+    arrival = Arrival.of_list(items)
+    members = [_read_member(item, index) for index, item in enumerate(items)]
+    descriptions = [member.description for member in members]
+    if not arrival.from_mne:  # whose layout is beyond doubt
+        _check_channel_counts(descriptions)
+    joint = agree_on(descriptions, "X[{}]", {*refuse, *arrival.refused_in_a_list})
     joint = in_shared_units(joint, descriptions, units)
+
     data: list[Array] = []
     seams = {}
-    for samples, own, own_seams in parts:
-        if own_seams.size:
-            seams[len(data)] = own_seams
-        gains = unit_gains(own, joint)
-        data.extend(samples if gains is None else samples * gains)
+    for member in members:
+        if member.seams.size:
+            seams[len(data)] = member.seams
+        gains = unit_gains(member.description, joint)
+        data.extend(member.samples if gains is None else member.samples * gains)
     if not data:
         raise ValueError("X holds no epochs.")
-    epochs = Epochs(
-        data,
-        joint,
-        from_mne=from_mne,
-        numbered=not from_mne and any(map(_was_bare, items)),
-        rates=tuple(dict.fromkeys(own.sfreq for own in descriptions if own.sfreq)),
-        seams=seams,
-    )
-    _warn_of_layout(items, epochs, joint)
+    rates = dict.fromkeys(each.sfreq for each in descriptions if each.sfreq)
+    epochs = Epochs(data, joint, arrival=arrival, rates=tuple(rates), seams=seams)
+    warn_of_layout(items, epochs)
     return epochs
 
 
-def _was_bare(item: Any) -> bool:
-    return is_numbered(item) or carried_description(item) is None
+def _check_channel_counts(descriptions: Sequence[Description]) -> None:
+    expected = descriptions[0].n_channels
+    for index, description in enumerate(descriptions):
+        if description.n_channels != expected:
+            raise ValueError(
+                f"Epoch {index} has {description.n_channels} channels, but epoch 0 has "
+                f"{expected}. Each must be (n_channels, n_times)."
+            )
 
 
-def _read_item(item: Any, index: int) -> tuple[Array, Description, Array]:
-    """Return one or several epochs, their description, and the seams of one."""
-    no_seams = np.empty(0, int)
+def _read_member(item: Any, index: int) -> Member:
+    """Read one member of a list as (n_epochs, n_channels, n_times)."""
     if is_continuous(item):
-        samples, description, seams = _read_whole(item)
-        _check_not_empty(samples, f"Epoch {index}")
-        return samples[None], description, seams
+        member = read_whole_recording(item)
+        _check_not_empty(member.samples, f"Epoch {index}")
+        return member._replace(samples=member.samples[None])
     if is_mne(item):
-        warn_of_channels(mne_doubts(item))
-        return mne_samples(item), mne_description(item), no_seams
+        return read_mne(item)
     if hasattr(item, "columns"):
         raise ValueError(
             f"Epoch {index} is a data frame, in which time could run either way. "
             "Pass (n_channels, n_times) arrays, such as frame.to_numpy().T."
         )
-    epoch, own = as_numeric(item), carried_description(item)
-    if epoch.ndim not in ((2, 3) if own else (1, 2)):
+    samples = as_numeric(item)
+    carried = carried_description(item)
+    if samples.ndim not in ((2, 3) if carried else (1, 2)):
         raise ValueError(
             f"Epoch {index} must be (n_channels, n_times) or (n_times,), got "
-            f"shape {epoch.shape}."
+            f"shape {samples.shape}."
         )
-    epochs = epoch[(None,) * (3 - epoch.ndim)]
-    if len(epochs):
-        _check_not_empty(epochs[0], f"Epoch {index}")
-    return epochs, own or Description(epochs.shape[1]), no_seams
+    while samples.ndim < 3:
+        samples = samples[None]
+    if len(samples):
+        _check_not_empty(samples[0], f"Epoch {index}")
+    return Member(samples, carried or Description(samples.shape[1]))
 
 
-def _read_whole(data: Any) -> tuple[Array, Description, Array]:
-    """Return the samples of a recording's stretches, and where those meet."""
+def read_mne(epochs: Any) -> Member:
+    warn_of_channels(mne_doubts(epochs))
+    return Member(mne_samples(epochs), mne_description(epochs))
+
+
+def read_whole_recording(data: Any) -> Member:
+    """Join the samples of a recording's stretches, as (n_channels, n_times)."""
     recording = open_recording(data, doubt_layout=False)
     warn_of_doubts(recording)
-    parts = [
-        span_of(recording, start, stop).read() for start, stop, _ in recording.stretches
-    ]
-    # As an array, a recording has NaN where it is masked.
-    parts = [to_float(p) if isinstance(p, np.ma.MaskedArray) else p for p in parts]
+    parts = []
+    for stretch in recording.stretches:
+        part = span_of(recording, stretch.start, stretch.stop).read()
+        # As an array, a recording has NaN where it is masked.
+        parts.append(to_float(part) if isinstance(part, np.ma.MaskedArray) else part)
     samples = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
-    seams = np.cumsum([part.shape[1] for part in parts], dtype=np.int64)[:-1]
-    return samples, description_of(recording), seams
-
-
-def read_series(
-    x: Any, *, multichannel: bool = False, can_omit: bool = False
-) -> tuple[Epochs, tuple]:
-    """Read the input of a plain function, and return the shape of its leading axes.
-
-    The last axis is time; if `multichannel`, the one before it is the channel.
-    """
-    if hasattr(x, "columns"):
-        raise ValueError(
-            "x is a data frame, in which time could run either way. Pass an array with "
-            "time last, such as frame.to_numpy().T for a column for each channel."
-        )
-    array, own, seams = _read_any(x)
-    n_core = 1 + multichannel
-    if array.ndim < n_core or not array.size:
-        shape = "(..., n_channels, n_times)" if multichannel else "(..., n_times)"
-        raise ValueError(f"x must be a non-empty {shape} array, got {array.shape}.")
-    leading = array.shape[:-n_core]
-    if array.ndim == 1:
-        template, data = "sample {sample}", array[None, None]
-    elif array.ndim == 2 and multichannel:
-        template, data = "channel {channel}, sample {sample}", array[None]
-    elif array.ndim == 2:
-        template, data = "row {epoch}, sample {sample}", array[:, None]
-    else:
-        template, data = Origin().template, array.reshape(-1, *array.shape[-2:])
-    is_table = array.ndim == 2 and not multichannel
-    if own is None or own.n_channels != data.shape[1]:
-        description = Description(data.shape[1], own.sfreq if own else None)
-    else:
-        description = own
-    epochs = Epochs(
-        data,
-        description,
-        is_table,
-        Origin(template=template, can_omit=can_omit),
-        seams=dict.fromkeys(range(len(data)), seams) if seams.size else {},
-    )
-    if own is None and (multichannel or is_table):
-        _warn_of_layout(array, epochs, own)
-    return _described(epochs, description), leading
-
-
-def _read_any(x: Any) -> tuple[Array, Description | None, Array]:
-    if is_continuous(x):
-        return _read_whole(x)
-    if is_mne(x):
-        return _read_item(x, 0)
-    if isinstance(x, list | tuple) and any(map(is_continuous, x)):
-        epochs = _from_items(x, ())
-        epochs.refuse_gaps("this function")
-        return as_numeric(epochs.data), epochs.description, np.empty(0, int)
-    return as_numeric(x), carried_description(x), np.empty(0, int)
-
-
-def read_one_epoch(x: Any, min_length: int = 1, needed_by: str = "x") -> Array:
-    """Read and check `(n_channels, n_times)` or `(n_times,)`; return it as 2-D."""
-    if hasattr(x, "columns"):  # as in a recording, a column for each channel
-        warn_of_channels(column_doubts(x))
-        x = as_numeric(x).T
-    elif not (is_continuous(x) or carried_description(x)):
-        x = as_numeric(x)
-    if (n_axes := 2 if is_continuous(x) else x.ndim) not in (1, 2):
-        raise ValueError(f"x must be (n_channels, n_times) or 1-D, got {x.shape}.")
-    epochs, _ = read_series(x, multichannel=n_axes == 2)
-    warn_of_gaps(epochs)
-    epochs = replace(epochs, seams={})
-    epochs.check_length(min_length, needed_by)
-    epochs.check_samples(allow_nan=False)
-    return next(epochs.floats())
-
-
-def warn_of_gaps(epochs: Epochs) -> None:
-    """Say so where the two sides of a gap are simply joined."""
-    if epochs.seams:
-        warn(
-            "The recording has gaps, and the samples on their two sides are taken for "
-            "neighbours here. Cut it with io.make_epochs."
-        )
+    ends = np.cumsum([part.shape[1] for part in parts], dtype=np.int64)
+    return Member(samples, description_of(recording), ends[:-1])

@@ -96,7 +96,7 @@ class Recording:
     start_time: datetime | None = None
     path: Path | None = None
     _mne_offset = 0.0
-    _numbered = False
+    _numbered = False  # see `_released`
 
     def __init__(
         self,
@@ -209,7 +209,8 @@ class Recording:
             )
         start, stop, step = times.indices(self.shape[1])
         stop = max(start, stop)
-        samples, description = span_of(self, start, stop).read(), description_of(self)
+        samples = span_of(self, start, stop).read()
+        description = description_of(self)
         gaps = seen_from(self.stretches, start, stop) if has_gaps(self) else None
         has_news = gaps is not None or not description.is_bare
         if has_news and not isinstance(samples, np.ma.MaskedArray):

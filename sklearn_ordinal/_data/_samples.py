@@ -16,6 +16,9 @@ _INEXACT = (
 )
 
 
+IN_A_RECORDING = "channel {channel}, sample {sample}"
+
+
 class Origin(NamedTuple):
     """Where a block lies in the user's input, for error messages."""
 
@@ -23,6 +26,10 @@ class Origin(NamedTuple):
     sample: int = 0
     template: str = "epoch {epoch}, channel {channel}, sample {sample}"
     can_omit: bool = False  # whether the caller takes nan_policy
+
+    @classmethod
+    def in_recording(cls, sample: int, can_omit: bool = False) -> "Origin":
+        return cls(0, sample, IN_A_RECORDING, can_omit)
 
     def describe_first(self, faulty: Array) -> str:
         epoch, channel, sample = np.unravel_index(np.argmax(faulty), faulty.shape)
@@ -36,7 +43,8 @@ def as_numeric(x: Any) -> Array:
     if sparse.issparse(x):
         raise TypeError("Sparse input is not supported: convert it with .toarray().")
     if _holds_masks(x):
-        array = x if isinstance(x, np.ndarray) else np.ma.stack([*map(as_numeric, x)])
+        is_array = isinstance(x, np.ndarray)
+        array = x if is_array else np.ma.stack([as_numeric(part) for part in x])
     else:
         array = np.asarray(x)
         if array.dtype.kind == "f" and _may_have_been_rounded(x, array):
@@ -114,9 +122,11 @@ def _inexact(block: Array) -> Array:
 
 
 def _refuse_missing(what: str, missing: Array, origin: Origin) -> None:
+    remedy = "Fill or remove it"
+    if origin.can_omit:
+        remedy += ', or skip it with nan_policy="omit"'
     raise ValueError(
-        f"The input holds {what} at {origin.describe_first(missing)}. Fill or remove it"
-        + (', or skip it with nan_policy="omit".' if origin.can_omit else ".")
+        f"The input holds {what} at {origin.describe_first(missing)}. {remedy}."
     )
 
 

@@ -56,7 +56,8 @@ class _Frame:
     in_memory = True
 
     def __init__(self, frame: Any) -> None:
-        self.wrapped, self.rows = frame, getattr(frame, "iloc", frame)
+        self.wrapped = frame
+        self.rows = getattr(frame, "iloc", frame)
         self.shape = frame.shape[::-1]
         names = [str(column) for column in frame.columns]
         self.channel_names = name_channels(names, None, len(names))
@@ -66,35 +67,45 @@ class _Frame:
         return as_numeric(self.rows[key[-1]]).T
 
 
-class _Evoked:
+class _OfMne:
+    def __init__(self, instance: Any) -> None:
+        self.wrapped = instance
+        description = mne_description(instance)
+        self.sfreq = description.sfreq
+        self.channel_names = description.channel_names
+        self.units = description.units
+        self.doubts = mne_doubts(instance)
+        self.types = mne_types(instance)
+
+
+class _Evoked(_OfMne):
     in_memory = True
 
     def __init__(self, evoked: Any) -> None:
-        self.wrapped, self.shape = evoked, evoked.data.shape
-        _, self.sfreq, self.channel_names, self.units = mne_description(evoked)
-        self.doubts, self.types = mne_doubts(evoked), mne_types(evoked)
+        self.shape = evoked.data.shape
+        super().__init__(evoked)
         self.stretches = [Stretch(0, self.shape[1], float(evoked.times[0]))]
 
     def __getitem__(self, key: tuple) -> Array:
         return self.wrapped.data[key]
 
 
-class _Raw:
+class _Raw(_OfMne):
     def __init__(self, raw: Any) -> None:
-        self.wrapped = self.raw = raw
-        self.in_memory, self.mne_offset = raw.preload, float(raw.first_time)
-        self.doubts, self.types = mne_doubts(raw), mne_types(raw)
+        super().__init__(raw)
+        self.raw = raw
+        self.in_memory = raw.preload
+        self.mne_offset = float(raw.first_time)
         files = [name for name in raw.filenames if name is not None]
         self.path = Path(files[0]) if files else None
         self.shape = len(raw.ch_names), int(raw.n_times)
-        _, self.sfreq, self.channel_names, self.units = mne_description(raw)
         marks = raw.annotations
         onsets = marks.onset - raw.first_time
         self.annotations = list(
             zip(onsets, onsets + marks.duration, marks.description, strict=True)
         )
         date = raw.info["meas_date"]
-        self.start_time = date and date + timedelta(seconds=raw.first_time)
+        self.start_time = date + timedelta(seconds=raw.first_time) if date else None
 
     def __getitem__(self, key: tuple) -> Array:
         start, stop = key[-1].start, key[-1].stop
@@ -108,7 +119,8 @@ class Picked:
 
     def __init__(self, source: Source, picks: list[int]) -> None:
         self.wrapped = self.source = source
-        self.picks, self.shape = picks, (len(picks), source.shape[1])
+        self.picks = picks
+        self.shape = (len(picks), source.shape[1])
 
     def __getitem__(self, key: tuple) -> Array:
         return self.source[key][self.picks]

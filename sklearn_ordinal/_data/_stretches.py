@@ -118,8 +118,14 @@ def clipped(
 
 def to_seconds(samples: Array, sfreq: float, stretches: Sequence[Stretch]) -> Array:
     if len(stretches) <= 1:
-        start, _, onset = stretches[0] if stretches else (0, 0, 0)
-        return onset + (samples - start) / sfreq if start or onset else samples / sfreq
+        only = stretches[0] if stretches else Stretch(0, 0, 0.0)
+        return only.onset + (samples - only.start) / sfreq
     starts, _, onsets = np.array(stretches).T
     index = np.searchsorted(starts, samples, side="right") - 1
     return onsets[index] + (samples - starts[index]) / sfreq
+
+
+def spans_in_seconds(
+    stretches: Sequence[Stretch], sfreq: float
+) -> list[tuple[float, float]]:
+    return [(onset, onset + (stop - start) / sfreq) for start, stop, onset in stretches]

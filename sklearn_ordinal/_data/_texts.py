@@ -84,7 +84,7 @@ def matching(events: Iterable[Annotation], key: Key, end: float) -> list[Annotat
 
 def is_pair_of_texts(entry: Any) -> bool:
     """Return whether it is two texts, and not a start and a stop written as texts."""
-    if not (isinstance(entry, tuple | list) and [*map(type, entry)] == [str, str]):
+    if not (isinstance(entry, tuple | list) and [type(x) for x in entry] == [str, str]):
         return False
     try:
         return not float(entry[0]) <= float(entry[1])
@@ -157,7 +157,8 @@ def likeliest_choice(texts: Sequence[str]) -> Key:
     def promise(text: str) -> tuple[bool, bool]:
         return mentions_seizure(text), not is_background(text)
 
-    begins, ends = with_word(_BEGINS), with_word(_ENDS)
+    begins = with_word(_BEGINS)
+    ends = with_word(_ENDS)
     if begins and ends:
         return max(begins, key=promise), max(ends, key=promise)
     return max(texts, key=promise)

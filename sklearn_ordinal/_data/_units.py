@@ -16,7 +16,8 @@ def exponent(unit: str) -> int | None:
 
 def factor(unit: str, wanted: str) -> float | None:
     """Return what converts `unit` to `wanted`, or None if nothing does."""
-    own, other = exponent(unit), exponent(wanted)
-    if own is not None and other is not None:
-        return 10.0 ** (own - other)
+    power = exponent(unit)
+    wanted_power = exponent(wanted)
+    if power is not None and wanted_power is not None:
+        return 10.0 ** (power - wanted_power)
     return 1.0 if unit.strip().lower() == wanted.strip().lower() else None

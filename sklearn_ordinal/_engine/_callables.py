@@ -1,6 +1,5 @@
 """Users' own functions among the measures."""
 
-import itertools
 import re
 from collections.abc import Callable, Collection
 from typing import Any
@@ -14,22 +13,30 @@ from .._utils._typing import Array
 def check_measures(measures: Any, known: Collection[str]) -> dict[str, Callable | None]:
     """Map the name of each measure's columns to the user's function, or to None."""
 
+    given = list(measures) if is_sequence(measures) else [measures]
+    functions = [one for one in given if callable(one)]
+    if len(set(map(id, functions))) < len(functions):
+        raise ValueError("measures holds one function more than once.")
+
     def check(one: Any, name: str) -> Any:
         return id(one) if callable(one) else check_option(one, name, known)
 
-    given = list(measures) if is_sequence(measures) else [measures]
-    if len({id(one) for one in given if callable(one)}) < sum(map(callable, given)):
-        raise ValueError("measures holds one function more than once.")
-    taken = {*check_several(given, "measures", check)}
+    taken = set(check_several(given, "measures", check))
     chosen: dict[str, Callable | None] = {}
     for one in given:
         if callable(one):
-            stem = _name_of(one)
-            names = (stem + f"_{k}" * (k > 1) for k in itertools.count(1))
-            chosen[next(n for n in names if n not in taken and n not in chosen)] = one
+            chosen[_free_name(_name_of(one), {*taken, *chosen})] = one
         else:
             chosen[str(one)] = None
     return chosen
+
+
+def _free_name(stem: str, taken: Collection[str]) -> str:
+    name, number = stem, 1
+    while name in taken:
+        number += 1
+        name = f"{stem}_{number}"
+    return name
 
 
 def _name_of(function: Any) -> str:

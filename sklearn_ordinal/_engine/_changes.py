@@ -42,7 +42,8 @@ def _differences(name: str, now: Any, then: Any) -> list[str]:
     """Name what differs, inside a nested estimator too, as `set_params` would."""
     if not (hasattr(now, "get_params") and type(now) is type(then)):
         return [] if _are_same(now, then) else [name]
-    params, fitted = now.get_params(), then.get_params()
+    params = now.get_params()
+    fitted = then.get_params()
     return [
         f"{name}__{key}"
         for key in params

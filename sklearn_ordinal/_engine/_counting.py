@@ -1,5 +1,6 @@
 """Counting the patterns of a block on bit planes, wherever that beats encoding them."""
 
+import math
 import sys
 from functools import lru_cache, partial
 from itertools import combinations
@@ -48,28 +49,25 @@ def count_on_planes(block: Block, embeddings: tuple[Embedding, ...]) -> Array:
     """Check and count, as (n_delays, n_epochs, n_channels, n_windows, order!)."""
     samples, windows, origin = block
     order, _, falling, omit_nan = embeddings[0]
-    n_words, n_windows = (
-        n_plane_words(samples.shape[2]),
-        windows.count(samples.shape[2]),
-    )
-    _, lags, _ = layout = _layout(order, tuple(e.delay for e in embeddings), n_words)
-    shape = len(embeddings), *samples.shape[:2], n_windows, embeddings[0].n_codes
-    counts, n_steps = (
-        np.empty(shape, np.uint32),
-        -(-windows.length // (64 * WORDS_AT_ONCE)),
-    )
+    n_epochs, n_channels, n_times = samples.shape
+    n_words = n_plane_words(n_times)
+    n_steps = math.ceil(windows.length / (64 * WORDS_AT_ONCE))
+    layout = _layout(order, tuple(e.delay for e in embeddings), n_words)
+    _, lags, _ = layout
+    table_shape = windows.count(n_times), embeddings[0].n_codes
+    counts = np.empty((len(embeddings), n_epochs, n_channels, *table_shape), np.uint32)
     x = to_float(samples) if np.ma.isMaskedArray(samples) else samples
     count = partial(
         count_patterns,
         as_source(x, lags[-1]),
         tuple(windows),
-        (0,) * order,
+        (0,) * order,  # its length tells the compiler the order
         layout,
         falling,
         np.zeros((lags.size, n_words), np.uint64),
         np.empty(n_steps * WORDS_AT_ONCE, np.uint64),
     )
-    rows = counts.reshape(len(embeddings), -1, *shape[-2:])
+    rows = counts.reshape(len(embeddings), -1, *table_shape)
     finite = count(np.empty((0, 0), np.uint64), rows)
     if not finite or may_round(samples.dtype):
         check_samples(samples, origin, allow_nan=omit_nan)
@@ -87,13 +85,14 @@ def comparisons(samples: Array, embedding: Embedding) -> Array:
     The samples are finite, and the pairs of points are those of `combinations`.
     """
     order, delay, falling, _ = embedding
-    n_words, n_bits = (
-        n_plane_words(samples.shape[-1]),
-        samples.shape[-1] - embedding.reach,
-    )
+    n_words = n_plane_words(samples.shape[-1])
+    n_bits = samples.shape[-1] - embedding.reach
     _, lags, (offsets,) = _layout(order, (delay,), n_words)
-    out = np.empty((*samples.shape[:-1], offsets.size, -(-n_bits // 64)), np.uint64)
+    out = np.empty(
+        (*samples.shape[:-1], offsets.size, math.ceil(n_bits / 64)), np.uint64
+    )
     planes = np.zeros((lags.size, n_words), np.uint64)
-    source, rows = as_source(samples, lags[-1]), out.reshape(-1, *out.shape[-2:])
+    source = as_source(samples, lags[-1])
+    rows = out.reshape(-1, *out.shape[-2:])
     align_planes(source, lags, offsets, n_bits, falling, planes, rows)
     return out

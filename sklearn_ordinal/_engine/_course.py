@@ -83,13 +83,17 @@ class TimeCourse:
     @property
     def _step(self) -> int:
         """Samples from one window to the next."""
-        steps = [np.diff(self.start[run][:2]) for run in self._runs()]
-        return int(next((step[0] for step in steps if step.size), self.window))
+        for run in self._runs():
+            starts = self.start[run]
+            if starts.size > 1:
+                return int(starts[1] - starts[0])
+        return int(self.window)
 
     def _runs(self) -> list[slice]:
         """Return the runs of windows between the gaps."""
         seams = np.searchsorted(self.start, [s.start for s in self.stretches[1:]])
-        return [slice(*pair) for pair in pairwise(np.unique([0, *seams, len(self)]))]
+        bounds = np.unique([0, *seams, len(self)])
+        return [slice(first, stop) for first, stop in pairwise(bounds)]
 
     @property
     def measures(self) -> list[str]:

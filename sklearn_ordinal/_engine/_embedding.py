@@ -63,15 +63,15 @@ def check_embeddings(
     """Return one embedding for each delay."""
     order = check_int(order, "order", low=2)
     if order > max_order:
-        remedy = (
-            "Use a lower order"
-            if order > MAX_ORDER or max_order != MAX_TABLE_ORDER
-            else f"Use a lower order, or an entropy, which allows up to {MAX_ORDER}"
-        )
+        remedy = "Use a lower order"
+        if max_order == MAX_TABLE_ORDER and order <= MAX_ORDER:
+            remedy += f", or an entropy, which allows up to {MAX_ORDER}"
         size = f"{math.factorial(min(order, 100)):.1e}"
+        if order > 100:
+            size = f"over {size}"
         raise ValueError(
-            f"order must be from 2 to {max_order}, got {order}, which has "
-            f"{'over ' * (order > 100)}{size} patterns. {remedy}."
+            f"order must be from 2 to {max_order}, got {order}, which has {size} "
+            f"patterns. {remedy}."
         )
     falling = check_option(ties, "ties", ("falling", "rising")) == "falling"
     omit_nan = check_nan_policy(nan_policy)

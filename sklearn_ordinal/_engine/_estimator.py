@@ -1,7 +1,6 @@
 """What all estimators that read series have in common."""
 
 import inspect
-from collections.abc import Collection
 from dataclasses import replace
 from typing import Any, ClassVar, Self
 
@@ -11,9 +10,10 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._data._channels import name_channels
-from .._data._description import EVERYTHING, Description, compare, same_rate
+from .._data._description import Description, compare, same_rate
 from .._data._epochs import Epochs
 from .._data._reading import read_epochs
+from .._data._released import CURRENT, Arrival, Rules, missing_from_version_1
 from .._utils._params import check_n_jobs, check_verbose
 from ._changes import as_fitted, snapshot
 
@@ -25,9 +25,7 @@ class SeriesEstimator(BaseEstimator):
 
     n_jobs: int | None
 
-    # Other channels, rates and units are errors, and columns get the real names. The
-    # estimators of the first release turn this off: they warn of what they accepted.
-    _strict: ClassVar[bool] = True
+    _rules: ClassVar[Rules] = CURRENT
     # The parameters that shape what is learnt, and so cannot change without a `fit`.
     _learnt_with: ClassVar[tuple[str, ...]] = ()
 
@@ -41,22 +39,26 @@ class SeriesEstimator(BaseEstimator):
         """Whether the output depends on the unit."""
         return True
 
+    @property
+    def _allows_nan(self) -> bool:
+        return getattr(self, "nan_policy", None) == "omit"
+
+    @property
+    def _given_names(self) -> Any:
+        return getattr(self, "channel_names", None)
+
     def _read(self, X: Any, units: tuple[str, ...] | None = None) -> Epochs:
         """Read the input. Nothing is stored until `_remember`."""
         self._check_run_options()
-        epochs = read_epochs(
-            X,
-            EVERYTHING if self._strict else (),
-            ", use time_course" if hasattr(self, "time_course") else "",
-            units,
+        advice = ", use time_course" if hasattr(self, "time_course") else ""
+        epochs = read_epochs(X, self._rules.refused, advice, units)
+        sfreq = getattr(self, "sfreq", None)
+        return replace(
+            epochs,
+            description=self._rules.described(epochs.description, sfreq),
+            origin=epochs.origin._replace(can_omit=hasattr(self, "nan_policy")),
+            arrival=self._rules.arrival(epochs.arrival, self._given_names),
         )
-        origin = epochs.origin._replace(can_omit=hasattr(self, "nan_policy"))
-        given = getattr(self, "channel_names", None)
-        numbered = epochs.numbered and not self._strict and given is not True
-        own = epochs.description
-        if self._strict:
-            own = own.declaring(getattr(self, "sfreq", None))
-        return replace(epochs, description=own, origin=origin, numbered=numbered)
 
     def _read_for_fit(self, X: Any) -> Epochs:
         epochs = self._read(X)
@@ -70,11 +72,14 @@ class SeriesEstimator(BaseEstimator):
         else:
             self.__dict__.pop("feature_names_in_", None)
             self.n_features_in_ = epochs.n_channels
-        description = epochs.description
-        self.n_channels_in_, self.sfreq_, self._carried_names, self.units_ = description
-        self.channel_names_ = list(self._name_channels(description, epochs.numbered))
-        self._fitted_on_table, self._fitted_on_mne = epochs.is_table, epochs.from_mne
-        self._numbered, self._n_times = epochs.numbered, int(epochs.lengths.max())
+        self.n_channels_in_ = epochs.n_channels
+        self.sfreq_ = epochs.description.sfreq
+        self.units_ = epochs.description.units
+        self._carried_names = epochs.description.channel_names
+        self._fitted_on_table = epochs.is_table
+        self._fitted_on_mne, self._numbered = epochs.arrival
+        self._n_times = int(epochs.lengths.max())
+        self.channel_names_ = list(self._column_channels())
         self._fitted_params = snapshot(self, self._learnt_with)
 
     def _as_fitted(self) -> Self:
@@ -85,23 +90,35 @@ class SeriesEstimator(BaseEstimator):
         """Complete what an earlier release stored."""
         parameters = inspect.signature(type(self)).parameters.values()
         defaults = {p.name: p.default for p in parameters if p.default is not p.empty}
-        super().__setstate__(defaults | state)
-        if "_carried_names" in state and "_numbered" not in state:
-            self.units_, self._numbered = None, False
-            self._fitted_on_mne = self._carried_names is not None
+        missing = missing_from_version_1(state)
+        super().__setstate__(defaults | missing | state)
+        if missing:
             self._fitted_params = snapshot(self, self._learnt_with)
 
     @property
-    def _description(self) -> Description:
-        """That of the training input."""
+    def _fitted_description(self) -> Description:
         return Description(
             self.n_channels_in_, self.sfreq_, self._carried_names, self.units_
         )
 
-    def _compare(self, found: Description, what: str, refuse: Collection[str]) -> None:
-        refuse = EVERYTHING if self._strict else refuse
+    @property
+    def _fitted_arrival(self) -> Arrival:
+        return Arrival(self._fitted_on_mne, self._numbered)
+
+    def _column_channels(self) -> tuple[str, ...]:
+        """Return the channels' names in the columns, after `fit`."""
+        description = self._fitted_description
+        return self._fitted_arrival.column_channels(self._given_names, description)
+
+    def _with_names_for_messages(self, epochs: Epochs) -> Epochs:
+        names = Arrival().column_channels(self._given_names, epochs.description)
+        description = epochs.description._replace(channel_names=names)
+        return replace(epochs, description=description)
+
+    def _compare_with_fit(self, found: Description, what: str, refuse: Any) -> None:
         ignore = ("units",) if found.units and not self._reads_amplitude else ()
-        compare(found, self._description, what, TRAINING, refuse=refuse, ignore=ignore)
+        expected = self._fitted_description
+        compare(found, expected, what, TRAINING, refuse=refuse, ignore=ignore)
 
     def _read_like_fit(self, X: Any) -> Epochs:
         check_is_fitted(self)
@@ -109,19 +126,25 @@ class SeriesEstimator(BaseEstimator):
         if epochs.is_table and self._fitted_on_table:
             self._check_table(X, epochs)
         what = "X, being 2-D (n_epochs, n_times)," if epochs.is_table else "X"
-        if epochs.n_channels != self.n_channels_in_ == epochs.lengths[0]:
-            what += " (should you transpose it?)"
-        both_mne = epochs.from_mne and self._fitted_on_mne
-        self._compare(
-            epochs.description, what, {"count", *(("names", "rate") * both_mne)}
-        )
+        what += self._transposing_hint(epochs.n_channels, epochs.lengths[0])
+        refuse = self._rules.refused_after_fit(epochs.arrival, self._fitted_arrival)
+        self._compare_with_fit(epochs.description, what, refuse)
         self._check_given_names(epochs)
+
         # Columns are named as in training, which also says what the input does not.
         sfreq = epochs.description.sfreq or self.sfreq_
         if self.sfreq_ and sfreq and same_rate(sfreq, self.sfreq_):
             sfreq = self.sfreq_
-        description = self._description._replace(sfreq=sfreq)
-        return replace(epochs, description=description, numbered=self._numbered)
+        return replace(
+            epochs,
+            description=self._fitted_description._replace(sfreq=sfreq),
+            arrival=epochs.arrival._replace(numbered=self._numbered),
+        )
+
+    def _transposing_hint(self, n_channels: int, n_times: int) -> str:
+        expected = self.n_channels_in_
+        looks_transposed = n_channels != expected and n_times == expected
+        return " (should you transpose it?)" if looks_transposed else ""
 
     def _check_table(self, X: Any, epochs: Epochs) -> None:
         try:
@@ -138,19 +161,12 @@ class SeriesEstimator(BaseEstimator):
         check_verbose(getattr(self, "verbose", False))
 
     def _check_given_names(self, epochs: Epochs) -> None:
-        given, own = getattr(self, "channel_names", None), epochs.description
-        strict = self._strict or epochs.from_mne
-        name_channels(given, own.channel_names, own.n_channels, strict=strict)
-
-    def _name_channels(self, own: Description, numbered: bool) -> tuple[str, ...]:
-        """Return the channels' names in the columns."""
-        given = getattr(self, "channel_names", None)
-        real = given is True or (given is None and not numbered)
-        return name_channels(given, own.channel_names if real else None, own.n_channels)
-
-    @property
-    def _allows_nan(self) -> bool:
-        return getattr(self, "nan_policy", None) == "omit"
+        name_channels(
+            self._given_names,
+            epochs.description.channel_names,
+            epochs.n_channels,
+            strict=self._rules.refuses_contradictions(epochs.arrival),
+        )
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

@@ -1,17 +1,18 @@
 """Running an extractor over the windows of epochs, block by block."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 
 from .._data._epochs import Epochs
+from .._data._function_input import FunctionInput
 from .._data._samples import Origin
 from .._utils._limits import check_output_size
 from .._utils._parallel import progress, run_tasks
 from .._utils._typing import Array
-from ._extractor import Extractor
+from ._extractor import Computed, Extractor
 from ._summaries import summarise
 from ._windows import Block, Windows, warn_of_flat
 
@@ -51,37 +52,32 @@ def extract(
     elif not summaries:
         epochs.refuse_gaps("a column for each window", ", or set summary=")
     longest = int(epochs.lengths.max())
-    sample = windows or Windows(longest, longest)
-    n_columns = extractor.n_columns(epochs.n_channels, sample.length)
-    depth = len(summaries) if summaries else sample.count(longest)
+    largest = windows or Windows(longest, longest)
+    n_columns = extractor.n_columns(epochs.n_channels, largest.length)
+    depth = len(summaries) if summaries else largest.count(longest)
     check_output_size(
         len(epochs), n_columns * depth, "Use a summary, a larger step or fewer epochs"
     )
-    out = np.empty((len(epochs), n_columns, depth))
 
     results = run_tasks(
         extractor,
         _blocks(extractor, epochs, windows),
         n_jobs=n_jobs,
-        nanoseconds=epochs.size / sample.step * extractor.nanoseconds(sample),
+        nanoseconds=epochs.size / largest.step * extractor.nanoseconds(largest),
     )
-    counts = (epochs.lengths - windows.length) // windows.step + 1 if windows else None
     results = progress(
         results,
-        total=len(epochs) if counts is None else int(counts.sum()),
+        total=_count_windows(epochs, windows),
         unit="window",
         verbose=verbose,
-        size=lambda result: result.values.shape[0] * result.values.shape[2],
+        size=lambda result: len(result.values) * result.n_windows,
     )
+    out = np.empty((len(epochs), n_columns, depth))
     flat: list[tuple[int, int]] = []
+    # A long epoch comes in several results, which follow each other.
     for first, group in groupby(results, lambda result: result.first_epoch):
-        pieces: Any = (result.noting(flat) for result in group)
-        if summaries and (windows or "std" in summaries):
-            pieces = [summarise(pieces, summaries)]
-        elif summaries:  # one window is its own mean, minimum, maximum and median
-            pieces = (np.repeat(values, depth, axis=-1) for values in pieces)
         filled = 0
-        for values in pieces:
+        for values in _summarised(_values(group, flat), windows, summaries):
             n_epochs, _, n_new = values.shape
             out[first : first + n_epochs, :, filled : filled + n_new] = values
             filled += n_new
@@ -89,25 +85,48 @@ def extract(
     return out
 
 
+def _count_windows(epochs: Epochs, windows: Windows | None) -> int:
+    if windows is None:
+        return len(epochs)
+    return int(np.sum((epochs.lengths - windows.length) // windows.step + 1))
+
+
+def _values(results: Iterable[Computed], flat: list) -> Iterator[Array]:
+    """Yield the values, and add the flat series to a list."""
+    for result in results:
+        flat += result.flat
+        yield result.values
+
+
+def _summarised(
+    pieces: Iterable[Array], windows: Windows | None, summaries: Sequence[str] | None
+) -> Iterable[Array]:
+    if not summaries:
+        return pieces
+    if windows or "std" in summaries:
+        return [summarise(pieces, summaries)]
+    # One window is its own mean, minimum, maximum and median.
+    return (np.repeat(values, len(summaries), axis=-1) for values in pieces)
+
+
 def _blocks(
     extractor: Extractor, epochs: Epochs, windows: Windows | None
 ) -> Iterator[Block]:
-    def footprint(n_times: int) -> int:
-        own = windows or Windows(n_times, n_times)
-        return max(n_times, own.count(n_times) * extractor.footprint(own))
+    def windows_of(n_times: int) -> Windows:
+        return windows or Windows(n_times, n_times)
 
-    for origin, batch in (
-        _stretches(epochs) if epochs.seams else epochs.batches(footprint)
-    ):
+    def footprint(n_times: int) -> int:
+        cut = windows_of(n_times)
+        return max(n_times, cut.count(n_times) * extractor.footprint(cut))
+
+    batches = _stretches(epochs) if epochs.seams else epochs.batches(footprint)
+    for origin, batch in batches:
         n_times = batch.shape[2]
-        own = windows or Windows(n_times, n_times)
-        n_windows = extractor.windows_per_block(own, epochs.n_channels)
-        for start, stop in own.spans(n_times, n_windows):
-            yield Block(
-                batch[:, :, start:stop],
-                own,
-                origin._replace(sample=origin.sample + start),
-            )
+        cut = windows_of(n_times)
+        n_windows = extractor.windows_per_block(cut, epochs.n_channels)
+        for start, stop in cut.spans(n_times, n_windows):
+            moved = origin._replace(sample=origin.sample + start)
+            yield Block(batch[:, :, start:stop], cut, moved)
 
 
 def _stretches(epochs: Epochs) -> Iterator[tuple[Origin, Array]]:
@@ -118,7 +137,7 @@ def _stretches(epochs: Epochs) -> Iterator[tuple[Origin, Array]]:
 
 
 def apply_to_series(
-    extractor: Extractor, series: tuple[Epochs, tuple], trailing: tuple = ()
+    extractor: Extractor, series: FunctionInput, trailing: tuple = ()
 ) -> Any:
     """Compute on what `read_series` gave; `trailing` shapes the columns."""
     epochs, leading = series

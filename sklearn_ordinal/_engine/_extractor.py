@@ -17,10 +17,9 @@ class Computed(NamedTuple):
     values: Array
     flat: list[tuple[int, int]]  # epoch and channel
 
-    def noting(self, flat: list[tuple[int, int]]) -> Array:
-        """Return the values, and add the flat series to a list."""
-        flat += self.flat
-        return self.values
+    @property
+    def n_windows(self) -> int:
+        return self.values.shape[2]
 
 
 class Extractor(ABC):
@@ -58,13 +57,13 @@ class Extractor(ABC):
 
     def footprint(self, windows: Windows) -> int:
         """Return the room that one window of one channel adds to a block."""
-        return max(windows)
+        return windows.extent
 
     def warn_if_unreliable(self, length: int, n_channels: int) -> None:  # noqa: B027
         """Warn about settings that work on such windows, but poorly."""
 
     def n_columns(self, n_channels: int, length: int) -> int:
-        return len(self.column_names([*map(str, range(n_channels))], length))
+        return len(self.column_names([str(k) for k in range(n_channels)], length))
 
     def windows_per_block(self, windows: Windows, n_channels: int) -> int:
         fitting = _limits.BLOCK_SIZE // (n_channels * self.footprint(windows))
@@ -74,7 +73,8 @@ class Extractor(ABC):
 
     def __call__(self, block: Block) -> Computed:
         values = self.compute(block)
-        flat = block.flat_series() if self.harm_of_flat(block.samples.shape[1]) else []
+        minds_flat = self.harm_of_flat(block.samples.shape[1])
+        flat = block.flat_series() if minds_flat else []
         return Computed(block.origin.epoch, values, flat)
 
 

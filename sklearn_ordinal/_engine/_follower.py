@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from .._data._chunks import read_stream
-from .._data._description import EVERYTHING, Description, compare
+from .._data._description import Description, compare
 from .._data._opening import open_recording, warn_of_doubts
 from .._data._recording import Recording, description_of
 from .._data._released import column_channels, counts_samples, without_rate
@@ -23,7 +23,9 @@ class Follower(StatelessTransformer):
     channel_names: Any
 
     @abstractmethod
-    def _extractor(self, channels: Sequence[str], own: Description) -> Extractor:
+    def _extractor(
+        self, channels: Sequence[str], description: Description
+    ) -> Extractor:
         """Check the parameters, for input whose columns will name these `channels`."""
 
     def _time_course(
@@ -48,8 +50,7 @@ class Follower(StatelessTransformer):
         self, chunks: Iterable[Any], window: Any, step: Any, sfreq: float | None
     ) -> Iterator[TimeCourse]:
         windows = require_windows(window, step)
-        refuse = EVERYTHING if self._strict else ()
-        if stream := read_stream(chunks, self._rate(sfreq), refuse):
+        if stream := read_stream(chunks, self._rate(sfreq), self._rules.refused):
             first, channels, extractor = self._prepare(
                 stream.first, stream.counts_samples
             )
@@ -64,10 +65,8 @@ class Follower(StatelessTransformer):
         warn_of_doubts(recording)
         estimator = self
         if hasattr(self, "n_channels_in_"):
-            what = "The recording"
-            if recording.shape[0] != self.n_channels_in_ == recording.shape[1]:
-                what += " (should you transpose it?)"
-            self._compare(description_of(recording), what, refuse=())
+            what = "The recording" + self._transposing_hint(*recording.shape)
+            self._compare_with_fit(description_of(recording), what, self._rules.refused)
             estimator = self._as_fitted()
         channels = column_channels(recording, estimator.channel_names)
         extractor = estimator._extractor(channels, description_of(recording))
@@ -78,8 +77,9 @@ class Follower(StatelessTransformer):
 
     def _rate(self, sfreq: float | None) -> float | None:
         """Reconcile the `sfreq` of a call with any parameter of that name."""
-        if (own := getattr(self, "sfreq", None)) is None:
+        parameter = getattr(self, "sfreq", None)
+        if parameter is None:
             return sfreq
-        own = check_real(own, "sfreq")
-        compare(Description(1, sfreq), Description(1, own), "The input", "sfreq=")
-        return own
+        rate = check_real(parameter, "sfreq")
+        compare(Description(1, sfreq), Description(1, rate), "The input", "sfreq=")
+        return rate

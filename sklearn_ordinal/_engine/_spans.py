@@ -1,10 +1,11 @@
 """Windows along a recording. None spans a gap."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from .._data._recording import Recording, Span, span_of
+from .._data._samples import Origin, check_samples, to_float
 from .._utils import _limits
 from .._utils._numbers import indices
 from .._utils._typing import Array
@@ -64,3 +65,28 @@ def read_windows(
     parts = [span_of(recording, one, one + windows.length).read() for one in starts]
     join = np.ma.concatenate if np.ma.isMaskedArray(parts[0]) else np.concatenate
     return join(parts, axis=1), windows.length
+
+
+def complete_windows(
+    chunks: Iterable[Array], windows: Windows, n_windows: int, *, allow_nan: bool
+) -> Iterator[tuple[int, Array]]:
+    """Buffer a stream, and yield the samples of the windows that it has completed.
+
+    Each span comes with its first sample, and holds about `n_windows` at most.
+    """
+    size = n_windows * windows.step
+    pending: list[Array] = []  # the samples from `start` on
+    start = received = 0
+    for chunk in chunks:
+        for offset in range(0, chunk.shape[1], size):
+            piece = chunk[:, offset : offset + size]
+            origin = Origin.in_recording(received, can_omit=True)
+            check_samples(piece[None], origin, allow_nan=allow_nan)
+            # A copy, since acquisition loops refill one buffer.
+            pending.append(to_float(piece)[:, max(0, start - received) :].copy())
+            received += piece.shape[1]
+            if count := windows.count(received - start):
+                samples = np.concatenate(pending, axis=1)
+                yield start, samples
+                pending = [samples[:, count * windows.step :]]
+                start += count * windows.step

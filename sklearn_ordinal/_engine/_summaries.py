@@ -24,7 +24,8 @@ def summarise(pieces: Iterable[Array], names: Sequence[str]) -> Array:
             share = new_count / np.maximum(count + new_count, 1)
             shift = new_mean - mean
             squares = squares + new_squares + count * share * shift * shift
-            mean, count = mean + share * shift, count + new_count
+            mean = mean + share * shift
+            count = count + new_count
         if "min" in names:
             low = np.fmin(low, np.fmin.reduce(values, axis=-1))
         if "max" in names:

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from .._data._recording import Recording, Span
-from .._data._samples import Origin, check_samples, to_float
+from .._data._samples import Origin
 from .._utils._limits import check_output_size
 from .._utils._numbers import indices
 from .._utils._parallel import progress, run_tasks
@@ -14,19 +14,25 @@ from .._utils._typing import Array
 from ._course import TimeCourse, course_along
 from ._extraction import check_window_length
 from ._extractor import Computed, Extractor
-from ._spans import check_long_enough, count_windows, spans, window_starts
+from ._spans import (
+    check_long_enough,
+    complete_windows,
+    count_windows,
+    spans,
+    window_starts,
+)
 from ._windows import Block, Windows, warn_of_flat
 
 
-def _origin(sample: int) -> Origin:
-    return Origin(0, sample, "channel {channel}, sample {sample}", can_omit=True)
+def _block(samples: Array, windows: Windows, start: int) -> Block:
+    return Block(samples[None], windows, Origin.in_recording(start, can_omit=True))
 
 
 def _compute_span(
     extractor: Extractor, windows: Windows, task: tuple[int, Span]
 ) -> Computed:
     start, span = task
-    return extractor(Block(span.read()[None], windows, _origin(start)))
+    return extractor(_block(span.read(), windows, start))
 
 
 def time_course(
@@ -52,20 +58,22 @@ def time_course(
         n_jobs=n_jobs,
         nanoseconds=n_windows * n_channels * extractor.nanoseconds(windows),
     )
-    values, filled = np.empty((len(names), n_windows)), 0
-    flat: list[tuple[int, int]] = []
-    for piece in progress(
-        pieces, total=n_windows, unit="window", verbose=verbose, size=_n_windows
-    ):
-        values[:, filled : filled + _n_windows(piece)] = piece.noting(flat)[0]
-        filled += _n_windows(piece)
-    warn_of_flat((channels[c] for _, c in flat), extractor.harm_of_flat(n_channels))
+    pieces = progress(
+        pieces,
+        total=n_windows,
+        unit="window",
+        verbose=verbose,
+        size=lambda piece: piece.n_windows,
+    )
+    values = np.empty((len(names), n_windows))
+    filled, flat = 0, []
+    for piece in pieces:
+        values[:, filled : filled + piece.n_windows] = piece.values[0]
+        filled += piece.n_windows
+        flat += [channels[channel] for _, channel in piece.flat]
+    warn_of_flat(flat, extractor.harm_of_flat(n_channels))
     starts = window_starts(recording, windows)
     return course_along(recording, values.T, names, starts, windows.length)
-
-
-def _n_windows(piece: Computed) -> int:
-    return piece.values.shape[2]
 
 
 def stream(
@@ -80,26 +88,15 @@ def stream(
     check_window_length(extractor, windows)
     extractor.warn_if_unreliable(windows.length, n_channels)
     names = extractor.column_names(channels, windows.length)
-    piece_size = extractor.windows_per_block(windows, n_channels) * windows.step
-    pending: list[Array] = []  # the samples from `start` on
-    start = received = 0
+    n_windows = extractor.windows_per_block(windows, n_channels)
     reported: set[str] = set()
-    for chunk in chunks:
-        for offset in range(0, chunk.shape[1], piece_size):
-            piece = chunk[:, offset : offset + piece_size]
-            check_samples(piece[None], _origin(received), allow_nan=extractor.allow_nan)
-            # A copy, since acquisition loops refill one buffer.
-            pending.append(to_float(piece)[:, max(0, start - received) :].copy())
-            received += piece.shape[1]
-            if count := windows.count(received - start):
-                samples = np.concatenate(pending, axis=1)
-                _, values, flat = extractor(
-                    Block(samples[None], windows, _origin(start))
-                )
-                new = [channels[c] for _, c in flat if channels[c] not in reported]
-                warn_of_flat(new, extractor.harm_of_flat(n_channels))
-                reported.update(new)
-                starts = start + windows.step * indices(count)
-                yield TimeCourse(values[0].T, names, starts, windows.length, sfreq)
-                pending = [samples[:, count * windows.step :]]
-                start += count * windows.step
+    for start, samples in complete_windows(
+        chunks, windows, n_windows, allow_nan=extractor.allow_nan
+    ):
+        piece = extractor(_block(samples, windows, start))
+        flat = [channels[channel] for _, channel in piece.flat]
+        news = [name for name in flat if name not in reported]
+        warn_of_flat(news, extractor.harm_of_flat(n_channels))
+        reported.update(news)
+        starts = start + windows.step * indices(piece.n_windows)
+        yield TimeCourse(piece.values[0].T, names, starts, windows.length, sfreq)

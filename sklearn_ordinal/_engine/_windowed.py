@@ -1,11 +1,11 @@
 """The base of the windowed estimators."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from typing import Any
 
 from .._data._description import EVERYTHING, Description, compare
 from .._data._epochs import Epochs
+from .._data._released import Arrival
 from .._utils._params import check_options
 from .._utils._typing import Array, Names
 from .._utils._warnings import warn
@@ -69,30 +69,36 @@ class WindowedTransformer(Follower):
 
     @property
     def _reads_amplitude(self) -> bool:
-        return self._extractor_for(self._description, self._numbered).reads_amplitude
+        extractor = self._extractor_for(self._fitted_description, self._fitted_arrival)
+        return extractor.reads_amplitude
 
-    def _extractor_for(self, own: Description, numbered: bool) -> Extractor:
-        own = own._replace(sfreq=self._rate(None) or own.sfreq)
-        return self._extractor(self._name_channels(own, numbered), own)
+    def _extractor_for(self, description: Description, arrival: Arrival) -> Extractor:
+        description = description._replace(sfreq=self._rate(None) or description.sfreq)
+        channels = arrival.column_channels(self.channel_names, description)
+        return self._extractor(channels, description)
 
     def _checked_extractor(self, epochs: Epochs) -> Extractor:
         """Return the extractor, unless it would take the epochs for another rate."""
-        extractor = self._extractor_for(epochs.description, epochs.numbered)
+        extractor = self._extractor_for(epochs.description, epochs.arrival)
         declared = self._rate(None)
-        # Unless channels are numbered, a spectrum's columns are named in Hz.
-        in_hertz = extractor.columns_follow_length and bool(
-            declared or not epochs.numbered
+        rate_matters = (
+            extractor.uses_rate
+            or self._names_columns_in_hertz(extractor, epochs.arrival)
+            or self._rules.refuses_contradictions(epochs.arrival)
         )
-        wrong = extractor.uses_rate or in_hertz or epochs.from_mne or self._strict
-        if declared or wrong:
+        if declared or rate_matters:
             used = Description(1, declared or epochs.description.sfreq)
+            reference = "sfreq=" if declared else "X[0]"
+            refuse = EVERYTHING if rate_matters else ()
             for rate in epochs.rates:
-                reference = "sfreq=" if declared else "X[0]"
-                refuse = EVERYTHING if wrong else ()
                 compare(
                     Description(1, rate), used, "The input", reference, refuse=refuse
                 )
         return extractor
+
+    def _names_columns_in_hertz(self, extractor: Extractor, arrival: Arrival) -> bool:
+        is_spectrum = extractor.columns_follow_length
+        return is_spectrum and (self._rate(None) is not None or arrival.shows_rate)
 
     def _check_fit(self, epochs: Epochs) -> None:
         extractor = self._checked_extractor(epochs)
@@ -111,7 +117,8 @@ class WindowedTransformer(Follower):
             follow_length = extractor.columns_follow_length
         else:
             follow_length = self.summary is None
-        if follow_length and (others := epochs.lengths[epochs.lengths != n_times]).size:
+        others = epochs.lengths[epochs.lengths != n_times]
+        if follow_length and others.size:
             raise ValueError(
                 "With these settings the columns depend on the length of the epochs, "
                 f"so all must be equally long, in fit and after; got {n_times} and "
@@ -122,18 +129,18 @@ class WindowedTransformer(Follower):
         epochs = super()._read_like_fit(X)
         extractor = self._checked_extractor(epochs)
         self._check_columns(extractor, epochs, self._n_times)
-        if extractor.columns_follow_length and not (self._numbered or self._rate(None)):
-            own = Description(1, epochs.description.sfreq)
-            compare(own, Description(1, self.sfreq_), "X", "the spectrum's columns")
+        in_hertz = self._names_columns_in_hertz(extractor, epochs.arrival)
+        if (
+            in_hertz and self._rate(None) is None
+        ):  # so they are named by the rate of fit
+            found = Description(1, epochs.description.sfreq)
+            compare(found, Description(1, self.sfreq_), "X", "the spectrum's columns")
         return epochs
 
     def _transform(self, epochs: Epochs) -> Array:
-        own = epochs.description
-        extractor = self._extractor_for(own, epochs.numbered)
-        labels = self._name_channels(own, numbered=False)  # for messages
         values = extract(
-            extractor,
-            replace(epochs, description=own._replace(channel_names=labels)),
+            self._extractor_for(epochs.description, epochs.arrival),
+            self._with_names_for_messages(epochs),
             check_windows(self.window, self.step),
             self._summaries(),
             n_jobs=self.n_jobs,
@@ -142,14 +149,13 @@ class WindowedTransformer(Follower):
         return values.reshape(len(epochs), -1)
 
     def _column_names(self) -> list[str]:
-        n_times, own = self._n_times, self._description
+        n_times, arrival = self._n_times, self._fitted_arrival
         windows = check_windows(self.window, self.step) or Windows(n_times, n_times)
         suffixes = self._summaries() or [
             f"window{index}" for index in range(windows.count(n_times))
         ]
-        if self._numbered and self.channel_names is not True:
-            own = own._replace(sfreq=None)  # a spectrum's columns are numbered too
-        channels = self._name_channels(own, self._numbered)
-        extractor = self._extractor_for(own, self._numbered)
-        names = extractor.column_names(channels, windows.length)
+        rate = arrival.column_rate(self.channel_names, self.sfreq_)
+        description = self._fitted_description._replace(sfreq=rate)
+        extractor = self._extractor_for(description, arrival)
+        names = extractor.column_names(self._column_channels(), windows.length)
         return [f"{name}__{suffix}" for name in names for suffix in suffixes]

@@ -25,6 +25,11 @@ class Windows(NamedTuple):
     length: int
     step: int
 
+    @property
+    def extent(self) -> int:
+        """The samples that one window takes, with any that lie before the next."""
+        return max(self.length, self.step)
+
     def count(self, n_times: int) -> int:
         return max(0, (n_times - self.length) // self.step + 1)
 
@@ -35,8 +40,9 @@ class Windows(NamedTuple):
         """
         total = self.count(n_times)
         for first in range(0, total, n_windows):
-            stop = (first + n_windows - 1) * self.step + max(self)
-            yield first * self.step, n_times if first + n_windows >= total else stop
+            stop = (first + n_windows - 1) * self.step + self.extent
+            is_last = first + n_windows >= total
+            yield first * self.step, n_times if is_last else stop
 
 
 def check_windows(window: Any, step: Any) -> Windows | None:
@@ -59,7 +65,9 @@ def require_windows(window: Any, step: Any) -> Windows:
 def check_scales(scale: Any) -> dict[int, str]:
     """Map each scale to the end of its columns' names, which a plain 1 leaves alone."""
     scales = check_several(scale, "scale", check_int)
-    return {s: f"__scale{s}" * (is_sequence(scale) or s > 1) for s in scales}
+    if scales == (1,) and not is_sequence(scale):
+        return {1: ""}
+    return {each: f"__scale{each}" for each in scales}
 
 
 def coarse_grain(x: Array, scale: int) -> Array:
@@ -119,24 +127,22 @@ class Block(NamedTuple):
     def flat_series(self) -> list[tuple[int, int]]:
         """Return each epoch and channel that is constant through some window."""
         length, step = self.windows
-        samples, last = (
-            self.samples,
-            (self.windows.count(self.samples.shape[2]) - 1) * step,
-        )
+        samples = self.samples
+        last = (self.windows.count(samples.shape[2]) - 1) * step  # window's start
         first, *others = (
             np.asarray(samples)[..., probe : probe + last + 1 : step]
             for probe in {0, length // 3, length // 2, length - 1}
         )
         suspect = np.ones(first.shape, bool)
         for other in others:  # a few samples clear nearly all windows, at no cost
-            if not (suspect := suspect & (first == other)).any():
+            suspect &= first == other
+            if not suspect.any():
                 return []
         found = []
         for epoch, channel in np.argwhere(suspect.any(axis=-1)).tolist():
-            changes = np.r_[
-                0, np.cumsum(np.diff(to_float(samples[epoch, channel])) != 0)
-            ]
-            if (changes[: last + 1 : step] == changes[length - 1 :: step]).any():
+            moves = np.diff(to_float(samples[epoch, channel])) != 0
+            n_moves = np.r_[0, np.cumsum(moves)]  # up to each sample
+            if (n_moves[: last + 1 : step] == n_moves[length - 1 :: step]).any():
                 found.append((self.origin.epoch + epoch, channel))
         return found
 

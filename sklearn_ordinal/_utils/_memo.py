@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -21,9 +21,16 @@ class _Memo(dict):
 _memos: dict[object, _Memo] = {}  # one entry for each search that runs in this process
 
 
+def _current() -> _Memo | None:
+    """Return the memo that all running searches share."""
+    memos = list(_memos.values())  # a copy, since another thread may end its search
+    return memos[0] if memos else None
+
+
 @contextmanager
 def remembering() -> Iterator[None]:
-    _memos[token := object()] = next(iter(list(_memos.values())), _Memo())
+    token, memo = object(), _current()
+    _memos[token] = _Memo() if memo is None else memo
     try:
         yield
     finally:
@@ -32,7 +39,7 @@ def remembering() -> Iterator[None]:
 
 def remembered(function: Callable[[Array], T], x: Array) -> T:
     """Return the arrays that a pure function gives, from memory within a search."""
-    memo: Any = next(iter(list(_memos.values())), None)
+    memo = _current()
     if memo is None:
         return function(x)
     key = (

@@ -1,5 +1,7 @@
 """Arithmetic that keeps clear of overflow and of rounding noise."""
 
+from typing import Any
+
 import numpy as np
 
 from ._typing import Array
@@ -58,3 +60,8 @@ def pair_keys(pairs: Array) -> Array:
 def indices(*bounds: int) -> Array:
     """Do `np.arange` for indices to compute with; NumPy 1 on Windows gives 32 bits."""
     return np.arange(*bounds, dtype=np.int64)
+
+
+def ceil_divide(numerator: Any, denominator: int) -> Any:
+    """Divide integers, rounding up, exactly whatever their size."""
+    return -(-numerator // denominator)

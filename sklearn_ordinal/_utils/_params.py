@@ -79,7 +79,7 @@ def check_several(
     if not items:
         raise ValueError(f"{name} must not be empty.")
     if len(set(items)) < len(items):
-        item = Counter(items).most_common(1)[0][0]
+        [(item, _)] = Counter(items).most_common(1)
         raise ValueError(f"{name} holds {item!r} more than once.")
     return items
 

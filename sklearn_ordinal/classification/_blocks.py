@@ -2,24 +2,27 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
 
-from .._data._description import Description
-from .._data._epoch_array import describe
+from .._data._epochs import Epochs
 from .._data._samples import Origin, check_samples, to_float
+from .._engine._embedding import check_embeddings
+from .._engine._windows import Block, Windows
 from .._utils._numbers import ratio
 from .._utils._typing import Array
-from ..coupling import sign_covariance
-from ..ordinal import OrdinalPatternCounter, weighted_entropy
-from ..signal import line_length
+from ..coupling._extractor import CouplingExtractor, all_pairs
+from ..ordinal._codes import pattern_labels
+from ..ordinal._counts import PatternTable
+from ..ordinal._extractor import OrdinalExtractor
+from ..signal._extractor import SignalExtractor
+from ..signal._settings import check_signal_settings
 
 # Each block's share of the variance, before those that are absent drop out.
 WEIGHTS = {"patterns": 3, "entropy": 1, "coupling": 3, "amplitude": 1}
-_USUAL_RATE = 256
-_GROUP_SIZE = 64  # the channels in one covariance, whose cost is cubic in them
+USUAL_RATE = 256
+GROUP_SIZE = 64  # the channels in one covariance, whose cost is cubic in them
 
 
 class Column(NamedTuple):
@@ -29,7 +32,30 @@ class Column(NamedTuple):
     template: str
 
 
+class Checked(NamedTuple):
+    """Equally long epochs as floats, in which only NaN may be amiss."""
+
+    samples: Array
+    has_nan: bool
+
+    @property
+    def nan_policy(self) -> str:
+        return "omit" if self.has_nan else "raise"
+
+    @property
+    def block(self) -> Block:
+        n_times = self.samples.shape[2]
+        return Block(self.samples, Windows(n_times, n_times), Origin())
+
+    def of_channels(self, channels: Array) -> "Checked":
+        if channels.size == self.samples.shape[1]:
+            return self
+        return self._replace(samples=self.samples[:, channels])
+
+
 class Plan(NamedTuple):
+    """The orders and delays of the blocks, and their computation."""
+
     n_channels: int
     pattern_order: int
     pattern_delays: tuple[int, ...]
@@ -57,22 +83,20 @@ class Plan(NamedTuple):
 
     @property
     def groups(self) -> list[Array]:
-        """The channels of each covariance, interleaved so that each spans the head."""
-        count = -(-self.n_channels // _GROUP_SIZE) * (self.n_channels > 1)
-        return [np.arange(first, self.n_channels, count) for first in range(count)]
+        return channel_groups(self.n_channels)
 
     def columns(self) -> Iterator[Column]:
-        labels = list(map("".join, permutations("01234"[: self.pattern_order])))
+        labels = pattern_labels(self.pattern_order)
         for delay in self.pattern_delays:
             for label in labels:
-                yield Column(
-                    "patterns", (), delay, f"sqrt__pooled__delay{delay}__{label}"
-                )
+                name = f"sqrt__pooled__delay{delay}__{label}"
+                yield Column("patterns", (), delay, name)
         yield from self._by_channel("entropy", "weighted_entropy")
         for group in self.groups:
+            pairs = group[np.transpose(np.triu_indices(group.size))].tolist()
             for delay in self.delays:
                 name = f"log_sign_covariance__{{}}--{{}}__delay{delay}"
-                for pair in group[np.transpose(np.triu_indices(group.size))].tolist():
+                for pair in pairs:
                     yield Column("coupling", tuple(pair), delay, name)
         if self.amplitude:
             yield from self._by_channel("amplitude", "log_line_length")
@@ -82,39 +106,60 @@ class Plan(NamedTuple):
             for delay in self.delays:
                 yield Column(block, (channel,), delay, f"{measure}__{{}}__delay{delay}")
 
+    def batches(self, epochs: Epochs) -> Iterator[tuple[Origin, Array]]:
+        """Cut the epochs into tasks, with NaN in any gap."""
+        if epochs.seams:
+            widest = max(self.delays + self.pattern_delays)
+            epochs = epochs.bridged(widest, allow_nan=True)
+        # A channel's share of the covariances and of the pooled patterns.
+        room = len(self.delays) * min(self.n_channels, GROUP_SIZE)
+        room += 2000 // self.n_channels
+        return epochs.batches(lambda n_times: 2 * (n_times + room))
+
     def compute(self, batch: tuple[Origin, Array]) -> Array:
         """Return a row for each epoch, with NaN where the samples give no value."""
+        epochs = self.prepare(batch)
+        blocks = [self.patterns(epochs), self._entropy(epochs), self.coupling(epochs)]
+        if self.amplitude:
+            blocks.append(self._amplitude(epochs))
+        return np.hstack(blocks)
+
+    def prepare(self, batch: tuple[Origin, Array]) -> Checked:
         origin, samples = batch
         check_samples(samples, origin, allow_nan=True)
-        x = _without_dead_channels(to_float(samples))
+        x = without_dead_channels(to_float(samples))
         # NaN changes no value, and lets every delay fit an epoch that is too short.
         lacking = self._roomy_length - x.shape[2]
         if lacking > 0:
             x = np.pad(x, [(0, 0), (0, 0), (0, lacking)], constant_values=np.nan)
-        whole = not np.isnan(x).any()
-        policy = "raise" if whole else "omit"
-        # Named channels, so that the estimators below do not doubt the layout again.
-        x = describe(
-            x, Description(x.shape[1], None, tuple(map(str, range(x.shape[1]))))
+        return Checked(x, has_nan=bool(np.isnan(x).any()))
+
+    def patterns(self, epochs: Checked) -> Array:
+        embeddings = check_embeddings(
+            self.pattern_order, self.pattern_delays, "falling", epochs.nan_policy
         )
-        counter = OrdinalPatternCounter(
-            self.pattern_order,
-            self.pattern_delays,
-            scaling="sqrt",
-            pool_channels=True,
-            nan_policy=policy,
-        ).set_output(transform="default")
-        blocks = [
-            counter.fit_transform(x),
-            weighted_entropy(x, self.order, self.delays, nan_policy=policy),
-            *(_log_covariances(x, group, self.delays, whole) for group in self.groups),
-        ]
-        if self.amplitude:
-            lengths = (
-                line_length(x, self.delays) if whole else _line_lengths(x, self.delays)
-            )
-            blocks.append(np.log(np.where(lengths > 0, lengths, np.nan)))
-        return np.hstack([block.reshape(len(x), -1) for block in blocks])
+        return PatternTable(embeddings, "sqrt", pool_channels=True).rows(epochs.block)
+
+    def _entropy(self, epochs: Checked) -> Array:
+        extractor = OrdinalExtractor(
+            "weighted_entropy", self.order, self.delays, "falling", epochs.nan_policy
+        )
+        return extractor.compute(epochs.block)[..., 0]
+
+    def coupling(self, epochs: Checked) -> Array:
+        parts = [np.empty((len(epochs.samples), 0))]
+        for group in self.groups:
+            matrices = _sign_covariances(epochs.of_channels(group), self.delays)
+            parts.append(log_triangles(matrices).reshape(len(matrices), -1))
+        return np.hstack(parts)
+
+    def _amplitude(self, epochs: Checked) -> Array:
+        if epochs.has_nan:
+            lengths = _line_lengths(epochs.samples, self.delays)
+        else:
+            settings = check_signal_settings(delay=self.delays)
+            lengths = SignalExtractor("line_length", settings).compute(epochs.block)
+        return log_or_nan(lengths).reshape(len(lengths), -1)
 
 
 def make_plan(
@@ -125,51 +170,73 @@ def make_plan(
     amplitude: bool,
 ) -> Plan:
     """Choose orders and delays whose patterns span under half of `n_times`."""
-    order = max(n for n in range(2, 6) if n == 2 or 2 * math.factorial(n) <= n_times)
-    longest = min(max((sfreq or _USUAL_RATE) / 4, 16), n_times / 6)
+    # The highest order up to 5 whose every pattern could occur twice.
+    order = max([2, *(n for n in (3, 4, 5) if 2 * math.factorial(n) <= n_times)])
+    quarter_second = (sfreq or USUAL_RATE) / 4
+    longest = min(max(quarter_second, 16), n_times / 6)
 
     def ladder(exponents: Array) -> tuple[int, ...]:
-        return delays or tuple(
-            sorted({max(1, round(longest * 2**-k)) for k in exponents})
-        )
+        return tuple(sorted({max(1, round(longest * 2**-k)) for k in exponents}))
 
-    octaves, half_octaves = ladder(np.arange(7.0)), ladder(np.arange(1, 13) / 2)
+    octaves = delays or ladder(np.arange(7.0))
+    half_octaves = delays or ladder(np.arange(1, 13) / 2)
     return Plan(n_channels, order, half_octaves, min(order, 4), octaves, amplitude)
 
 
-def _without_dead_channels(x: Array) -> Array:
+def channel_groups(n_channels: int) -> list[Array]:
+    """Return the channels of each covariance, interleaved so each spans the head."""
+    count = math.ceil(n_channels / GROUP_SIZE) if n_channels > 1 else 0
+    return [np.arange(first, n_channels, count) for first in range(count)]
+
+
+def without_dead_channels(x: Array) -> Array:
     """Turn each channel that is constant through its epoch into NaN."""
     dead = np.fmax.reduce(x, axis=-1) == np.fmin.reduce(x, axis=-1)
     return np.where(dead[..., None], np.nan, x) if dead.any() else x
 
 
+def log_or_nan(values: Array) -> Array:
+    return np.log(np.where(values > 0, values, np.nan))
+
+
 def _line_lengths(x: Array, delays: Sequence[int]) -> Array:
-    steps = (np.abs(x[..., delay:] - x[..., :-delay]) for delay in delays)
-    return np.stack([ratio(np.nansum(s, -1), np.sum(s == s, -1)) for s in steps], -1)
+    """Return the mean absolute steps that touch no NaN, with the delays last."""
+    lengths = []
+    for delay in delays:
+        steps = np.abs(x[..., delay:] - x[..., :-delay])
+        lengths.append(ratio(np.nansum(steps, -1), np.sum(~np.isnan(steps), -1)))
+    return np.stack(lengths, -1)
 
 
-def _sign_covariances(x: Array, delays: Sequence[int]) -> Iterator[Array]:
+def _sign_covariances(epochs: Checked, delays: Sequence[int]) -> Array:
+    """Return (n_epochs, n_delays, n_channels, n_channels)."""
+    x = epochs.samples
+    n_epochs, n_channels, _ = x.shape
+    if not epochs.has_nan:
+        extractor = CouplingExtractor(
+            "sign_covariance", all_pairs(n_channels), delay=delays, mirror=True
+        )
+        values = extractor.compute(epochs.block)
+        return np.moveaxis(values.reshape(n_epochs, n_channels, n_channels, -1), -1, 1)
+    matrices = []
     for delay in delays:
         signs = np.sign(x[..., delay:] - x[..., :-delay])
         # Each channel by its own count, which keeps the matrix positive semidefinite.
-        counts = np.sum(signs == signs, axis=-1, keepdims=True)
+        counts = np.sum(~np.isnan(signs), axis=-1, keepdims=True)
         signs = ratio(np.nan_to_num(signs), np.sqrt(counts))
-        yield signs @ signs.swapaxes(1, 2)
+        matrices.append(signs @ signs.swapaxes(1, 2))
+    return np.stack(matrices, axis=1)
 
 
-def _log_covariances(
-    x: Array, group: Array, delays: Sequence[int], whole: bool
-) -> Array:
-    """Return the logarithms' upper triangles, as (n_epochs, n_delays, n_pairs)."""
-    own = x if group.size == x.shape[1] else x[:, group]
-    if whole:
-        matrices = np.moveaxis(sign_covariance(own, delays), -1, 1)
-    else:
-        matrices = np.stack(list(_sign_covariances(own, delays)), axis=1)
+def log_triangles(matrices: Array) -> Array:
+    """Return the upper triangles of the logarithms of covariance matrices.
+
+    The entries of a channel without variance are NaN.
+    """
     diagonals = np.einsum("...ii->...i", matrices)
     ridges = 1e-3 * diagonals.mean(axis=-1, keepdims=True) + 1e-12
     values, vectors = np.linalg.eigh(matrices)
     logs = (vectors * np.log(values + ridges)[..., None, :]) @ vectors.swapaxes(-1, -2)
-    rows, columns = np.triu_indices(group.size)
+    rows, columns = np.triu_indices(matrices.shape[-1])
     known = (diagonals[..., rows] > 0) & (diagonals[..., columns] > 0)
     return np.where(known, logs[..., rows, columns], np.nan)

@@ -16,6 +16,7 @@ from sklearn.utils.validation import check_consistent_length, column_or_1d
 from .._engine._estimator import SeriesEstimator
 from .._utils._numbers import indices, spread_sample
 from .._utils._typing import Array, Delay
+from ._blocks import Column
 from ._features import OrdinalFeatures
 from ._kernel_ridge import KernelModel, extend, sharpness, tune
 
@@ -135,38 +136,39 @@ class OrdinalPatternClassifier(ClassifierMixin, SeriesEstimator):
             groups = column_or_1d(groups)
             check_consistent_length(labels, groups)
         chosen, stands_for = _landmarks(labels)
-        sample = epochs
-        if chosen.size < len(epochs):
+        has_more = chosen.size < len(epochs)
+        if has_more:
             epochs.check_samples(allow_nan=True)
-            sample = epochs.take(chosen)
-        rows, targets = features._fit_rows(plan, sample), np.eye(classes.size)[labels]
+        rows = features._fit_rows(plan, epochs.take(chosen) if has_more else epochs)
         features._remember(X, epochs)
 
-        own = targets[chosen], weights[chosen] * stands_for
+        targets = np.eye(classes.size)[labels]
+        tuning_weights = weights[chosen] * stands_for
         folds = _folds(labels[chosen], None if groups is None else groups[chosen])
-        model, held_out, relevance = tune(rows, *own, folds)
-        if chosen.size < len(epochs):
+        tuned = tune(rows, targets[chosen], tuning_weights, folds)
+        model = tuned.model
+        if has_more:
             model = extend(model, features._batches(epochs), targets, weights)
 
         self._remember(X, epochs)
-        self.classes_, self.features_ = classes, features
-        (
-            self.landmarks_,
-            self.gamma_,
-            self.alpha_,
-            self.dual_coef_,
-            self.class_prior_,
-        ) = model
-        self.sharpness_ = sharpness(held_out, *own)
-        columns, names = list(plan.columns()), self.channel_names_
-        self.block_importances_ = _shares(([c.block] for c in columns), relevance)
-        self.delay_importances_ = dict(
-            sorted(_shares(([c.delay] for c in columns), relevance).items())
-        )
-        self.channel_importances_ = _shares(
-            ([names[k] for k in c.channels] for c in columns), relevance
-        )
+        self.classes_ = classes
+        self.features_ = features
+        self.landmarks_ = model.landmarks
+        self.gamma_ = model.gamma
+        self.alpha_ = model.alpha
+        self.dual_coef_ = model.dual
+        self.class_prior_ = model.prior
+        self.sharpness_ = sharpness(tuned.held_out, targets[chosen], tuning_weights)
+        self._store_importances(list(plan.columns()), tuned.relevance)
         return self
+
+    def _store_importances(self, columns: list[Column], relevance: Array) -> None:
+        blocks = [[column.block] for column in columns]
+        delays = [[column.delay] for column in columns]
+        channels = [[self.channel_names_[k] for k in c.channels] for c in columns]
+        self.block_importances_ = _shares(blocks, relevance)
+        self.delay_importances_ = dict(sorted(_shares(delays, relevance).items()))
+        self.channel_importances_ = _shares(channels, relevance)
 
     def decision_function(self, X: Any) -> Array:
         """Score each epoch for each class.
@@ -232,7 +234,8 @@ class OrdinalPatternClassifier(ClassifierMixin, SeriesEstimator):
         if classes.size < 2:
             raise ValueError(f"y holds only one class, {classes[0]!r}; two are needed.")
         weights = compute_sample_weight(self.class_weight, y)
-        if not (np.isfinite(weights).all() and weights.min() >= 0 < weights.sum()):
+        are_finite = np.isfinite(weights).all()
+        if not (are_finite and weights.min() >= 0 and weights.sum() > 0):
             raise ValueError(f"class_weight must be positive, got {self.class_weight}.")
         return classes, labels, weights / weights.mean()
 
@@ -261,6 +264,7 @@ def _landmarks(labels: Array) -> tuple[Array, Array]:
     counts = np.bincount(labels)
     if labels.size <= MAX_LANDMARKS:
         return np.arange(labels.size), np.ones(labels.size)
+    # A quarter is shared equally, so that rare classes count; the rest in proportion.
     floors = np.minimum(counts, max(1, MAX_LANDMARKS // (4 * counts.size)))
     spare = max(0, MAX_LANDMARKS - floors.sum())
     sizes = floors + (counts - floors) * spare // max(1, labels.size - floors.sum())
@@ -278,6 +282,7 @@ def _folds(labels: Array, groups: Array | None) -> Array:
         for fold, (_, test) in enumerate(splits):
             folds[test] = fold
         return folds
+    # Neighbouring epochs are alike, so each class is held out in runs.
     for label, count in enumerate(np.bincount(labels)):
         folds[labels == label] = indices(count) * _N_FOLDS // count
     return folds
@@ -286,8 +291,8 @@ def _folds(labels: Array, groups: Array | None) -> Array:
 def _shares(keys: Iterable[Sequence[Hashable]], relevance: Array) -> dict:
     """Add up the columns by their keys, drop what does harm, and scale to sum 1."""
     sums: dict[Hashable, float] = {}
-    for own, value in zip(keys, relevance.tolist(), strict=True):
-        for key in own:
-            sums[key] = sums.get(key, 0) + value / len(own)
+    for of_column, value in zip(keys, relevance.tolist(), strict=True):
+        for key in of_column:
+            sums[key] = sums.get(key, 0) + value / len(of_column)
     total = sum(max(value, 0) for value in sums.values()) or 1
     return {key: max(value, 0) / total for key, value in sums.items()}

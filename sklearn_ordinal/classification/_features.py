@@ -96,37 +96,40 @@ class OrdinalFeatures(SeriesTransformer):
 
     @property
     def _plan(self) -> Plan:
-        orders = self.pattern_order_, self.pattern_delays_, self.order_, self.delays_
-        return Plan(self.n_channels_in_, *orders, self._reads_amplitude)
+        return Plan(
+            n_channels=self.n_channels_in_,
+            pattern_order=self.pattern_order_,
+            pattern_delays=self.pattern_delays_,
+            order=self.order_,
+            delays=self.delays_,
+            amplitude=self._reads_amplitude,
+        )
 
     def _make_plan(self, epochs: Epochs) -> Plan:
         epochs.check_length(2, "A pattern")
+        delays = None
+        if self.delay is not None:
+            delays = check_several(self.delay, "delay", check_int)
         plan = make_plan(
             epochs.n_channels,
             int(epochs.lengths.min()),
             epochs.description.sfreq,
-            None
-            if self.delay is None
-            else check_several(self.delay, "delay", check_int),
+            delays,
             check_bool(self.amplitude, "amplitude"),
         )
-        if self.delay is not None:
-            epochs.check_length(plan.min_length, f"delay={max(plan.delays)}")
+        if delays:
+            epochs.check_length(plan.min_length, f"delay={max(delays)}")
         return plan
 
     def _raw_batches(self, plan: Plan, epochs: Epochs) -> Iterator[Array]:
-        if epochs.seams:
-            epochs = epochs.bridged(
-                max(plan.delays + plan.pattern_delays), allow_nan=True
-            )
-        room = len(plan.delays) * min(plan.n_channels, 64) + 2000 // plan.n_channels
-        batches = epochs.batches(lambda n_times: 2 * (n_times + room))
+        batches = plan.batches(epochs)
         work = epochs.size * _NANOSECONDS
         return run_tasks(plan.compute, batches, n_jobs=self.n_jobs, nanoseconds=work)
 
     def _raw(self, plan: Plan, epochs: Epochs, n_columns: int) -> Array:
         check_output_size(len(epochs), n_columns, _REMEDY)
-        out, filled = np.empty((len(epochs), n_columns)), 0
+        out = np.empty((len(epochs), n_columns))
+        filled = 0
         for rows in self._raw_batches(plan, epochs):
             out[filled : filled + len(rows)] = rows
             filled += len(rows)
@@ -138,10 +141,12 @@ class OrdinalFeatures(SeriesTransformer):
         sizes = Counter(blocks)
         total = sum(WEIGHTS[block] for block in sizes)
         shares = np.array([WEIGHTS[block] / total / sizes[block] for block in blocks])
-        _, self.pattern_order_, self.pattern_delays_, self.order_, self.delays_, _ = (
-            plan
-        )
-        self.blocks_, self.mean_ = np.array(blocks), mean
+        self.pattern_order_ = plan.pattern_order
+        self.pattern_delays_ = plan.pattern_delays
+        self.order_ = plan.order
+        self.delays_ = plan.delays
+        self.blocks_ = np.array(blocks)
+        self.mean_ = mean
         # What varies only by rounding must not be blown up.
         self.scale_ = np.where(std > 1e-10, std, 1) / np.sqrt(shares)
 

@@ -46,11 +46,10 @@ class Tuned(NamedTuple):
 
 def tune(rows: Array, targets: Array, weights: Array, folds: Array) -> Tuned:
     """Fit one-hot targets with the kernel and penalty of least held-out error."""
-    prior, roots = np.average(targets, 0, weights), np.sqrt(weights)[:, None]
-    distances, wanted = (
-        euclidean_distances(rows, squared=True),
-        roots * (targets - prior),
-    )
+    prior = np.average(targets, 0, weights)
+    roots = np.sqrt(weights)[:, None]
+    distances = euclidean_distances(rows, squared=True)
+    wanted = roots * (targets - prior)
     tests = [folds == fold for fold in np.unique(folds)]
     least = np.inf
     for gamma in _GAMMAS:
@@ -70,7 +69,8 @@ def tune(rows: Array, targets: Array, weights: Array, folds: Array) -> Tuned:
                     for test, error in zip(tests, errors, strict=True)
                 ]
     kernel = np.exp(-model.gamma * distances)
-    held_out, pulls = np.empty(targets.shape), np.empty(kernel.shape)
+    held_out = np.empty(targets.shape)
+    pulls = np.empty(kernel.shape)
     for test, dual in zip(tests, duals, strict=True):
         held_out[test] = (kernel[test] + 1) @ dual + prior
         pulls[test] = kernel[test] * ((roots * wanted)[test] @ dual.T)
@@ -83,15 +83,18 @@ def extend(
     model: KernelModel, batches: Iterable[Array], targets: Array, weights: Array
 ) -> KernelModel:
     """Fit to all rows within the span of the landmarks (Nyström), in linear time."""
-    size, prior = len(model.landmarks), np.average(targets, 0, weights)
-    normal, moments, first = np.zeros((size, size)), np.zeros(model.dual.shape), 0
+    size = len(model.landmarks)
+    prior = np.average(targets, 0, weights)
+    normal = np.zeros((size, size))
+    moments = np.zeros(model.dual.shape)
+    first = 0
     for rows in _joined(batches):
-        own = slice(first, first + len(rows))
-        roots = np.sqrt(weights[own])[:, None]
+        span = slice(first, first + len(rows))
+        roots = np.sqrt(weights[span])[:, None]
         kernel = roots * model.kernel(rows)
         normal += kernel.T @ kernel
-        moments += kernel.T @ (roots * (targets[own] - prior))
-        first = own.stop
+        moments += kernel.T @ (roots * (targets[span] - prior))
+        first = span.stop
     values, vectors = np.linalg.eigh(model.kernel(model.landmarks))
     kept = values > 1e-9 * values[-1]
     basis = vectors[:, kept] / np.sqrt(values[kept])

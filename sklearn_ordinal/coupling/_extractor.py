@@ -84,7 +84,8 @@ class CouplingExtractor(Extractor):
         self.allow_nan = check_nan_policy(nan_policy)
         self.reads_amplitude = any(f is not None for f in self.names.values())
         _, firsts = np.unique(pair_keys(np.sort(pairs)), return_index=True)
-        self.ordered, self.unordered = pairs, pairs[np.sort(firsts)]
+        self.ordered = pairs
+        self.unordered = pairs[np.sort(firsts)]
         if mirror:
             self.unordered = pairs
 
@@ -104,36 +105,38 @@ class CouplingExtractor(Extractor):
 
     def compute(self, block: Block) -> Array:
         windows, missing = (part.swapaxes(1, 2) for part in block.cut(self.allow_nan))
-        used, places = np.unique(self.ordered), np.arange(windows.shape[2])
+        used = np.unique(self.ordered)
+        places = np.arange(windows.shape[2])
         absent = missing
         if 0 < 2 * used.size <= places.size:  # the other channels need no work
-            windows, places[used] = windows[:, :, used], np.arange(used.size)
+            windows = windows[:, :, used]
+            places[used] = np.arange(used.size)
             absent = missing[:, :, used]
         n_epochs, n_windows = windows.shape[:2]
         samples = windows.reshape(-1, *windows.shape[2:])
         channels = Channels(samples, absent.reshape(samples.shape[:2]), self.bins)
         columns = []
         for name, pairs, embeddings in self._parts():
-            values = np.stack(
-                [
-                    self.measure(name).compute(channels, places[pairs], e)
-                    for e in embeddings
-                ],
-                -1,
-            ).reshape(n_epochs, n_windows, len(pairs), len(embeddings))
+            compute = self.measure(name).compute
+            by_delay = [compute(channels, places[pairs], e) for e in embeddings]
+            shape = n_epochs, n_windows, len(pairs), len(embeddings)
+            values = np.stack(by_delay, -1).reshape(shape)
             if missing.any():
                 values[missing[:, :, pairs].any(axis=-1)] = np.nan
             columns.append(values.reshape(n_epochs, n_windows, -1))
         return np.concatenate(columns, axis=-1).swapaxes(1, 2)
 
     def column_names(self, channels: Sequence[str], length: int) -> list[str]:
-        return [
-            f"{name}__{channels[a]}{self.measure(name).link}{channels[b]}"
-            + f"__delay{embedding.delay}" * self.measure(name).ordinal
-            for name, pairs, embeddings in self._parts()
-            for a, b in pairs.tolist()
-            for embedding in embeddings
-        ]
+        names = []
+        for name, pairs, embeddings in self._parts():
+            measure = self.measure(name)
+            endings = [
+                f"__delay{e.delay}" if measure.ordinal else "" for e in embeddings
+            ]
+            for a, b in pairs.tolist():
+                stem = f"{name}__{channels[a]}{measure.link}{channels[b]}"
+                names += [stem + ending for ending in endings]
+        return names
 
     def n_columns(self, n_channels: int, length: int) -> int:
         return sum(

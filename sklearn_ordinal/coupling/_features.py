@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from .._data._description import Description
+from .._data._released import FIRST_RELEASE
 from .._engine._changes import as_fitted
 from .._engine._windowed import WindowedTransformer
 from .._utils._typing import Delay, Measures, Names
@@ -69,7 +70,7 @@ class CouplingFeatures(WindowedTransformer):
     array([[-1.]])
     """
 
-    _strict = False
+    _rules = FIRST_RELEASE
 
     def __init__(
         self,
@@ -103,9 +104,11 @@ class CouplingFeatures(WindowedTransformer):
         self.verbose = verbose
 
     def _extractor(
-        self, channels: Sequence[str], own: Description
+        self, channels: Sequence[str], description: Description
     ) -> CouplingExtractor:
-        pairs = check_channel_pairs(self.pairs, channels, own.channel_names or channels)
+        pairs = check_channel_pairs(
+            self.pairs, channels, description.channel_names or channels
+        )
         return CouplingExtractor(
             self.measures,
             pairs,
@@ -119,7 +122,7 @@ class CouplingFeatures(WindowedTransformer):
     def _as_fitted(self) -> Self:
         """Keep the names of `fit` if new ones would move `pairs` to other channels."""
         fitted = self.channel_names_
-        current = self._name_channels(self._description, self._numbered)
+        current = self._column_channels()
         if self.pairs is None or list(current) == fitted:
             return self
         carried = self._carried_names or fitted

@@ -4,7 +4,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .._data._reading import read_series
+from .._data._function_input import read_series
 from .._engine._extraction import apply_to_series
 from .._utils._params import is_sequence
 from .._utils._typing import Array, Delay
@@ -25,7 +25,7 @@ __all__ = [
 
 def _matrix(name: str, x: ArrayLike, delay: Delay = 1, **settings: Any) -> Array:
     series = read_series(x, multichannel=True)
-    n = series[0].n_channels
+    n = series.epochs.n_channels
     extractor = CouplingExtractor(
         name, all_pairs(n), delay=delay, mirror=True, **settings
     )

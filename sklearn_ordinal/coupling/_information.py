@@ -16,20 +16,21 @@ class Sequences(NamedTuple):
 
 
 def _entropy(a: Sequences, b: Sequences, pairs: Array) -> Array:
-    first, second = frozen(a.values, np.uint32), frozen(b.values, np.uint32)
+    first = frozen(a.values, np.uint32)
+    second = frozen(b.values, np.uint32)
     return joint_entropy(
         first, second, a.size, b.size, frozen(pairs), k_log_k_up_to(a.values.shape[2])
     )
 
 
-def _own_entropy(a: Sequences) -> Array:
+def _single_entropy(a: Sequences) -> Array:
     nothing = Sequences(np.zeros_like(a.values), 1)
     return _entropy(a, nothing, np.arange(a.values.shape[1]).repeat(2).reshape(-1, 2))
 
 
 def mutual_information(symbols: Sequences, pairs: Array) -> Array:
-    own = _own_entropy(symbols)[:, pairs].sum(axis=-1)
-    return without_noise(own - _entropy(symbols, symbols, pairs))
+    separate = _single_entropy(symbols)[:, pairs].sum(axis=-1)
+    return without_noise(separate - _entropy(symbols, symbols, pairs))
 
 
 def transfer_entropy(symbols: Sequences, pairs: Array, lag: int) -> Array:
@@ -39,7 +40,7 @@ def transfer_entropy(symbols: Sequences, pairs: Array, lag: int) -> Array:
     step = Sequences(
         present.values.astype(np.uint32) * size + values[..., lag:], size**2
     )
-    alone = (_own_entropy(step) - _own_entropy(present))[:, pairs[:, 1]]
+    alone = (_single_entropy(step) - _single_entropy(present))[:, pairs[:, 1]]
     # The entropy of both presents is the same in either direction.
     unordered = np.sort(pairs)
     _, firsts, places = np.unique(

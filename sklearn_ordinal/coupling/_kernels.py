@@ -51,10 +51,8 @@ def information_of_matches(
                 if first[t] == second[t] or first[t] + second[t] == n_codes - 1:
                     counts[uint64(first[t] != second[t]), first[t]] += 1
             for flipped, code in np.ndindex(counts.shape):
-                count, other = (
-                    counts[flipped, code],
-                    n_codes - 1 - code if flipped else code,
-                )
+                count = counts[flipped, code]
+                other = n_codes - 1 - code if flipped else code
                 expected = logs[totals[i, code]] + logs[totals[j, other]] - logs[n]
                 out[window, index] += count * (logs[count] - expected) / n
                 counts[flipped, code] = 0
@@ -69,13 +67,15 @@ def count_differences(planes: Array, pairs: Array) -> Array:
     """
     out = np.empty((len(planes), len(pairs)), np.int64)
     for window in range(len(planes)):
-        own = planes[window]
+        bits = planes[window]
         for index in range(len(pairs)):
-            i, j, total = uint64(pairs[index, 0]), uint64(pairs[index, 1]), 0
-            for word in range(own.shape[1]):
+            i = uint64(pairs[index, 0])
+            j = uint64(pairs[index, 1])
+            total = 0
+            for word in range(bits.shape[1]):
                 different = uint64(0)
-                for plane in range(own.shape[2]):
-                    different |= own[i, word, plane] ^ own[j, word, plane]
+                for plane in range(bits.shape[2]):
+                    different |= bits[i, word, plane] ^ bits[j, word, plane]
                 total += popcount(different)
             out[window, index] = total
     return out
@@ -91,7 +91,9 @@ def sum_sign_products(moves: Array, falls: Array, pairs: Array) -> Array:
     for window in range(len(moves)):
         moving, falling = moves[window], falls[window]
         for index in range(len(pairs)):
-            i, j, total = uint64(pairs[index, 0]), uint64(pairs[index, 1]), 0
+            i = uint64(pairs[index, 0])
+            j = uint64(pairs[index, 1])
+            total = 0
             for word in range(moving.shape[1]):
                 both = moving[i, word] & moving[j, word]
                 opposed = both & (falling[i, word] ^ falling[j, word])
@@ -109,23 +111,26 @@ def weighted_information(
     `masks` is (n_windows, n_channels, n_codes, n_words), with a bit for each time.
     """
     n_windows, n_channels, n_codes, n_words = masks.shape
-    out, n = np.empty((n_windows, len(pairs))), logs.size - 1
-    own_logs = np.empty((n_channels, n_codes))
+    out = np.empty((n_windows, len(pairs)))
+    n = logs.size - 1
+    marginal_logs = np.empty((n_channels, n_codes))
     for window in range(n_windows):
-        own = masks[window]
+        bits = masks[window]
         for channel, code in np.ndindex(n_channels, n_codes):
             count = 0
             for word in range(n_words):
-                count += popcount(own[channel, code, word])
-            own_logs[channel, code] = logs[count]
+                count += popcount(bits[channel, code, word])
+            marginal_logs[channel, code] = logs[count]
         for index in range(len(pairs)):
-            i, j, total = uint64(pairs[index, 0]), uint64(pairs[index, 1]), 0.0
+            i = uint64(pairs[index, 0])
+            j = uint64(pairs[index, 1])
+            total = 0.0
             for a in range(n_codes):
                 for b in range(n_codes):
                     count = 0
                     for word in range(n_words if weights[a, b] else 0):
-                        count += popcount(own[i, a, word] & own[j, b, word])
-                    expected = own_logs[i, a] + own_logs[j, b] - logs[n]
+                        count += popcount(bits[i, a, word] & bits[j, b, word])
+                    expected = marginal_logs[i, a] + marginal_logs[j, b] - logs[n]
                     total += count * (logs[uint64(count)] - expected)
             out[window, index] = total / n
     return out

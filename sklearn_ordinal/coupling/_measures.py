@@ -81,7 +81,7 @@ class Channels:
 
 
 def _first_bits(count: int) -> Array:
-    words = np.full(-(-count // 64), 2**64 - 1, np.uint64)
+    words = np.full(math.ceil(count / 64), 2**64 - 1, np.uint64)
     words[-1] >>= np.uint64(-count % 64)
     return words
 
@@ -137,7 +137,8 @@ def _ordinal_information(
 def _from_masks(
     channels: Channels, pairs: Array, embedding: Embedding, weights: Array
 ) -> Array:
-    masks, logs = channels.masks(embedding), channels.logs(embedding)
+    masks = channels.masks(embedding)
+    logs = channels.logs(embedding)
     return without_noise(
         weighted_information(frozen(masks), weights, frozen(pairs), logs)
     )

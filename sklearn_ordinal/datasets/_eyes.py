@@ -65,7 +65,8 @@ def fetch_eyes(
     (56, 64, 640)
     """
     numbers = check_several(subjects, "subjects", partial(check_int, high=109))
-    folder, runs = data_folder(data_home, "eegmmidb"), []
+    folder = data_folder(data_home, "eegmmidb")
+    runs = []
     for name in (f"S{n:03}/S{n:03}R{run:02}.edf" for n in numbers for run in (1, 2)):
         if not (folder / name).exists():
             _download(folder, name, download_if_missing)

@@ -60,15 +60,14 @@ def make_heteroclinic(
     >>> make_heteroclinic(5, random_state=0).data.shape
     (5, 3, 700)
     """
-    n_epochs, n_times = (
-        check_int(n_epochs, "n_epochs"),
-        check_int(n_times, "n_times", 2),
-    )
+    n_epochs = check_int(n_epochs, "n_epochs")
+    n_times = check_int(n_times, "n_times", 2)
     check_output_size(n_epochs, 3 * n_times, "Ask for less")
     if spread is None:
         spread = 0.2 if n_epochs > 1 else 0
     spread = check_real(spread, "spread", 0, 1, closed=True)
-    noise, rng = check_real(noise, "noise", closed=True), check_rng(random_state)
+    noise = check_real(noise, "noise", closed=True)
+    rng = check_rng(random_state)
     times = np.linspace(0, 100, n_times)
     starts = _START * rng.uniform(1 - spread, 1 + spread, (n_epochs, 3))
     options = {"t_eval": times, "rtol": 1e-8, "atol": 1e-10}

@@ -52,7 +52,8 @@ class Patient:
 
     def record(self, seizure: Array) -> Array:
         """Return (n_channels, n_times) in µV; `seizure` is its strength over time."""
-        n_times, n_channels = seizure.size, len(self.positions)
+        n_times = seizure.size
+        n_channels = len(self.positions)
         sources = self._noise(
             (n_channels, n_times), lambda f: np.maximum(f, 0.5) ** (-self.exponent / 2)
         )

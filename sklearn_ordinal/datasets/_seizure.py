@@ -66,7 +66,8 @@ def make_seizure_eeg(
     (20, 8, 1024)
     """
     n_patients = check_int(n_patients, "n_patients")
-    n_epochs, n_times = check_int(n_epochs, "n_epochs"), check_int(n_times, "n_times")
+    n_epochs = check_int(n_epochs, "n_epochs")
+    n_times = check_int(n_times, "n_times")
     n_samples = n_patients * n_epochs * check_int(n_channels, "n_channels") * n_times
     check_size(8 * n_samples, "The simulated data", "Ask for less")
     rng = check_rng(random_state)
@@ -78,7 +79,8 @@ def make_seizure_eeg(
         strengths = target[index] * rng.uniform(0.15, 1, n_epochs)
         eeg = patient.record(np.repeat(strengths, n_times))
         data[index] = eeg.reshape(n_channels, n_epochs, n_times).swapaxes(0, 1)
-    X, y = data.reshape(-1, n_channels, n_times), target.ravel()
+    X = data.reshape(-1, n_channels, n_times)
+    y = target.ravel()
     if return_X_y:
         return X, y
     return Bunch(
@@ -133,7 +135,8 @@ def make_seizure_recording(
     patient = Patient(n_channels, sfreq, check_rng(random_state))
     n_times = max(1, round(duration * sfreq))
     check_size(48 * n_channels * n_times, "The simulation", "Ask for less")
-    times, strength = np.arange(n_times) / sfreq, np.zeros(n_times)
+    times = np.arange(n_times) / sfreq
+    strength = np.zeros(n_times)
     events = check_events(seizures, "seizures")
     for start, stop, _ in events:
         if start < 0 or stop > duration:

@@ -1,5 +1,7 @@
 """From the channels' probabilities to one for each window, and from that to events."""
 
+from typing import Any
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -8,10 +10,15 @@ from .._engine._course import TimeCourse
 from .._utils._typing import Array
 
 
+def leading_third(n_channels: Any) -> Any:
+    """Return how many of some channels decide, rounded up."""
+    return (n_channels + 2) // 3
+
+
 def pool(probabilities: Array) -> Array:
     """Average the highest third of each window's good channels; NaN without any."""
     ordered = -np.sort(-probabilities, axis=1)  # NaN goes last
-    counts = -(-np.sum(~np.isnan(probabilities), axis=1) // 3)
+    counts = leading_third(np.sum(~np.isnan(probabilities), axis=1))
     totals = np.cumsum(ordered, axis=1)[np.arange(len(ordered)), counts - 1]
     return totals / np.maximum(counts, 1)
 
@@ -20,10 +27,11 @@ class Smoother:
     """Averages over the last `size` windows; a missing one counts as no evidence."""
 
     def __init__(self, size: int) -> None:
-        self.size, self.past = size, np.zeros(size - 1)
+        self.size = size
+        self.past = np.zeros(size - 1)
 
     def __call__(self, values: Array) -> Array:
-        series = np.r_[self.past, np.nan_to_num(values)]
+        series = np.concatenate([self.past, np.nan_to_num(values)])
         self.past = series[values.size :]
         return sliding_window_view(series, self.size).mean(axis=1)
 
@@ -32,13 +40,12 @@ def find_events(
     course: TimeCourse, alarm: Array, step: int, text: str
 ) -> list[Annotation]:
     """Give each run of alarms, in which a window decides on its last `step` samples."""
-    seams = np.searchsorted(course.start, [s.start for s in course.stretches])
+    # Entry k says whether an alarm goes on from window k - 1 to window k.
     goes_on = np.r_[False, alarm[1:] & alarm[:-1], False]
+    seams = np.searchsorted(course.start, [s.start for s in course.stretches])
     goes_on[seams] = False
-    firsts, lasts = (
-        np.flatnonzero(alarm & ~goes_on[:-1]),
-        np.flatnonzero(alarm & ~goes_on[1:]),
-    )
+    firsts = np.flatnonzero(alarm & ~goes_on[:-1])
+    lasts = np.flatnonzero(alarm & ~goes_on[1:])
     lead = min(step, course.window) / (course.sfreq or 1)
     return [
         Annotation(

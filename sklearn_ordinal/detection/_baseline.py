@@ -19,13 +19,16 @@ def _running_median(
                 middle = (ordered[(count - 1) // 2] + ordered[count // 2]) / 2
                 out[row, t - first] = middle if count >= least else np.nan
             # The old value leaves a hole, which moves to where the new one belongs.
-            new, old = x[t], x[t - size] if t >= size else np.nan
+            new = x[t]
+            old = x[t - size] if t >= size else np.nan
             hole = count if np.isnan(old) else np.searchsorted(ordered[:count], old)
             count += np.isnan(old)
             while hole + 1 < count and not ordered[hole + 1] >= new:
-                ordered[hole], hole = ordered[hole + 1], hole + 1
+                ordered[hole] = ordered[hole + 1]
+                hole = hole + 1
             while hole > 0 and ordered[hole - 1] > new:
-                ordered[hole], hole = ordered[hole - 1], hole - 1
+                ordered[hole] = ordered[hole - 1]
+                hole = hole - 1
             ordered[hole] = new
             count -= np.isnan(new)
 
@@ -41,9 +44,9 @@ class Baseline:
         """Return the next (n_windows, ...) values minus their medians so far."""
         new = values.reshape(len(values), -1).T
         series = new if self.past is None else np.hstack([self.past, new])
-        medians, size = np.empty(new.shape), min(self.size, series.shape[1])
-        _running_median(
-            frozen(series), series.shape[1] - len(values), size, self.least, medians
-        )
+        medians = np.empty(new.shape)
+        n_past = series.shape[1] - len(values)
+        size = min(self.size, series.shape[1])
+        _running_median(frozen(series), n_past, size, self.least, medians)
         self.past = series[:, -self.size :]
         return values - medians.T.reshape(values.shape)

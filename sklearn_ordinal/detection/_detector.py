@@ -23,6 +23,7 @@ from .._utils._params import (
     check_verbose,
 )
 from .._utils._typing import Delay
+from ._alarms import leading_third
 from ._defaults import check_preprocessor, default_classifier, default_features
 from ._fitted import DetectorSettings, FittedDetector
 from ._scoring import score_events
@@ -173,32 +174,28 @@ class EventDetector(BaseEstimator):
         recordings = self._open(X)
         events = check_targets(y, [clock_of(recording) for recording in recordings])
         params = snapshot(self, _LEARNT_WITH)
-        features, classifier = self.features, self.classifier
+        features = self.features
+        if features is None:
+            features = default_features(self.order, self.delay)
+        classifier = (
+            default_classifier() if self.classifier is None else self.classifier
+        )
         model, names, spread = train(
             check_preprocessor(self.preprocessor),
-            default_features(self.order, self.delay)
-            if features is None
-            else clone(features),
-            default_classifier() if classifier is None else clone(classifier),
-            self._settings(params),
+            clone(features),
+            clone(classifier),
+            self._settings(),
             recordings,
             events,
         )
-        (
-            self.preprocessor_,
-            self.features_,
-            _,
-            self.classifier_,
-            cleaned,
-            _,
-            self.text_,
-        ) = model
-        self.sfreq_, self.feature_names_, self.background_std_ = (
-            cleaned.sfreq,
-            names,
-            spread,
-        )
-        self._cleaned: tuple = tuple(cleaned)
+        self.preprocessor_ = model.preprocessor
+        self.features_ = model.features
+        self.classifier_ = model.classifier
+        self.sfreq_ = model.cleaned.sfreq
+        self.feature_names_ = names
+        self.background_std_ = spread
+        self.text_ = model.text
+        self._cleaned: tuple = tuple(model.cleaned)  # a pickle then names no class
         self._fitted_params = params
         return self
 
@@ -292,27 +289,24 @@ class EventDetector(BaseEstimator):
             training background, largest first.
         """
         (source,) = open_timed_recordings([recording], self.sfreq)
-        (own,) = check_events([event], "event", clock_of(source))
+        (checked,) = check_events([event], "event", clock_of(source))
         model = self._model()
         clean, featuriser = model.prepare(source)
-        within = model.values_within(clean, featuriser, own)
+        within = model.values_within(clean, featuriser, checked)
         probabilities = np.ma.masked_invalid(model.probabilities(within)).mean(axis=0)
-        ranking = np.argsort(-probabilities.filled(-1), kind="stable")[
-            : probabilities.count()
-        ]
-        if not ranking.size:
+        if not probabilities.count():
             raise ValueError(
-                f"No window could be judged from {own.start:g} to {own.stop:g} s."
+                f"No window could be judged from {checked.start:g} to "
+                f"{checked.stop:g} s."
             )
-        leading = within[:, ranking[: -(-ranking.size // 3)]]
+        ranking = np.argsort(-probabilities.filled(-1), kind="stable")
+        ranking = ranking[: probabilities.count()]
+        leading = within[:, ranking[: leading_third(ranking.size)]]
         shifts = np.nanmean(leading, axis=(0, 1)) / self.background_std_
-        names = featuriser.channel_names
+        channels, features = featuriser.channel_names, self.feature_names_
         return Bunch(
-            channels={names[k]: float(probabilities[k]) for k in ranking},
-            features={
-                self.feature_names_[k]: float(shifts[k])
-                for k in np.argsort(-abs(shifts))
-            },
+            channels={channels[k]: float(probabilities[k]) for k in ranking},
+            features={features[k]: float(shifts[k]) for k in np.argsort(-abs(shifts))},
         )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -329,25 +323,24 @@ class EventDetector(BaseEstimator):
 
     def _model(self) -> FittedDetector:
         check_is_fitted(self)
-        fitted = self._fitted_params
-        as_fitted(self, fitted)  # which warns of changes
-        parts = (
-            self.preprocessor_,
-            self.features_,
-            len(self.feature_names_),
-            self.classifier_,
-        )
+        fitted = as_fitted(self, self._fitted_params)
         return FittedDetector(
-            *parts, Description(*self._cleaned), self._settings(fitted), self.text_
+            preprocessor=self.preprocessor_,
+            features=self.features_,
+            n_features=len(self.feature_names_),
+            classifier=self.classifier_,
+            cleaned=Description(*self._cleaned),
+            settings=fitted._settings(),
+            text=self.text_,
         )
 
-    def _settings(self, fitted: dict[str, Any]) -> DetectorSettings:
-        baseline = fitted["baseline_seconds"]
+    def _settings(self) -> DetectorSettings:
+        baseline = self.baseline_seconds
         return DetectorSettings(
-            check_real(fitted["window_seconds"], "window_seconds", high=86400),
-            check_real(fitted["step_seconds"], "step_seconds", high=86400),
+            check_real(self.window_seconds, "window_seconds", high=86400),
+            check_real(self.step_seconds, "step_seconds", high=86400),
             None if baseline is None else check_real(baseline, "baseline_seconds"),
-            check_bool(fitted["per_channel"], "per_channel"),
+            check_bool(self.per_channel, "per_channel"),
             check_real(self.smooth_seconds, "smooth_seconds", high=86400, closed=True),
             check_real(self.threshold, "threshold", 0, 1, closed=True),
             check_n_jobs(self.n_jobs),

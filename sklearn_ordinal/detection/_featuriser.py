@@ -11,7 +11,7 @@ from .._data._description import Description
 from .._data._epoch_array import describe
 from .._data._recording import Recording, Span
 from .._data._samples import Origin, check_samples, to_float
-from .._engine._spans import spans
+from .._engine._spans import complete_windows, spans
 from .._engine._windows import Windows
 from .._utils import _limits
 from .._utils._numbers import indices
@@ -35,25 +35,21 @@ class Featuriser(NamedTuple):
 
     @property
     def channel_names(self) -> list[str]:
-        own = self.description
-        return (
-            list(map(own.label, range(own.n_channels))) if self.per_channel else ["all"]
-        )
+        if not self.per_channel:
+            return ["all"]
+        return [self.description.label(k) for k in range(self.description.n_channels)]
 
     def epochs(self, samples: Array, start: int = 0) -> tuple[Array, Array]:
         """Return the good windows as epochs, and which (window, channel) those are."""
-        origin = Origin(0, start, "channel {channel}, sample {sample}")
-        check_samples(samples[None], origin, allow_nan=True)
-        length, step = self.windows
-        cut = sliding_window_view(to_float(samples), length, 1)[:, ::step].swapaxes(
-            0, 1
-        )
+        check_samples(samples[None], Origin.in_recording(start), allow_nan=True)
+        views = sliding_window_view(to_float(samples), self.windows.length, axis=1)
+        cut = views[:, :: self.windows.step].swapaxes(0, 1)
         good = cut.max(axis=-1) > cut.min(axis=-1)  # neither NaN nor flat
-        own = self.description
         if not self.per_channel:
             good = good.all(axis=1, keepdims=True)
-            return describe(cut[good[:, 0]], own), good
-        return describe(cut[good][:, None], Description(1, own.sfreq)), good
+            return describe(cut[good[:, 0]], self.description), good
+        one_channel = Description(1, self.description.sfreq)
+        return describe(cut[good][:, None], one_channel), good
 
     def compute(self, samples: Array, start: int) -> Batch:
         epochs, good = self.epochs(samples, start)
@@ -64,26 +60,22 @@ class Featuriser(NamedTuple):
         return Batch(start + self.windows.step * indices(len(good)), values)
 
     def _of_span(self, task: tuple[int, Span]) -> Batch:
-        return self.compute(task[1].read(), task[0])
+        start, span = task
+        return self.compute(span.read(), start)
 
     @property
-    def _n_windows(self) -> int:
-        return max(
-            1, _limits.BLOCK_SIZE // (self.description.n_channels * max(self.windows))
-        )
+    def _windows_per_batch(self) -> int:
+        room = self.description.n_channels * self.windows.extent
+        return max(1, _limits.BLOCK_SIZE // room)
 
     def along(self, recording: Recording, n_jobs: int | None) -> Iterator[Batch]:
         """Yield the windows of a recording; no batch spans a gap."""
         work = recording.shape[0] * recording.shape[1] * _NANOSECONDS
-        tasks = spans(recording, self.windows, self._n_windows)
+        tasks = spans(recording, self.windows, self._windows_per_batch)
         return run_tasks(self._of_span, tasks, n_jobs=n_jobs, nanoseconds=work)
 
     def of_stream(self, chunks: Iterable[Array]) -> Iterator[Batch]:
-        kept, start, received = np.empty((self.description.n_channels, 0)), 0, 0
-        for chunk in chunks:
-            kept = np.hstack([kept, np.asarray(chunk)[:, max(0, start - received) :]])
-            received += chunk.shape[1]
-            for first, last in self.windows.spans(kept.shape[1], self._n_windows):
-                yield self.compute(kept[:, first:last], start + first)
-            done = self.windows.count(kept.shape[1]) * self.windows.step
-            kept, start = kept[:, done:], start + done
+        for start, samples in complete_windows(
+            chunks, self.windows, self._windows_per_batch, allow_nan=True
+        ):
+            yield self.compute(samples, start)

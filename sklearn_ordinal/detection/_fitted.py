@@ -70,14 +70,18 @@ class FittedDetector(NamedTuple):
 
     @property
     def windows(self) -> Windows:
-        return Windows(
-            *(max(1, round(seconds * self.sfreq)) for seconds in self.settings[:2])
-        )
+        length = self._samples(self.settings.window_seconds)
+        return Windows(length, self._samples(self.settings.step_seconds))
 
-    def baseline(self) -> Baseline | None:
-        if (seconds := self.settings.baseline_seconds) is None:
+    def _samples(self, seconds: float) -> int:
+        return max(1, round(seconds * self.sfreq))
+
+    def new_baseline(self) -> Baseline | None:
+        seconds = self.settings.baseline_seconds
+        if seconds is None:
             return None
-        return Baseline(*map(self.settings.n_steps, (seconds, LEAST_BASELINE_SECONDS)))
+        least = self.settings.n_steps(LEAST_BASELINE_SECONDS)
+        return Baseline(self.settings.n_steps(seconds), least)
 
     def prepare(self, recording: Recording) -> tuple[Recording, Featuriser]:
         clean = self._preprocessor_for(recording).apply(recording)
@@ -87,16 +91,21 @@ class FittedDetector(NamedTuple):
         names = None if self.settings.per_channel else self.cleaned.channel_names
         return preprocessor_for(self.preprocessor, recording, names)
 
-    def _featuriser(self, own: Description) -> Featuriser:
+    def _featuriser(self, cleaned: Description) -> Featuriser:
         """Hold preprocessed samples to what the model relies on."""
-        pairs, per_channel = [(own, self.cleaned)], self.settings.per_channel
-        if per_channel:
-            pairs = [(one, _each_unit(self.cleaned)[0]) for one in _each_unit(own)]
+        found, expected = [cleaned], self.cleaned
+        if self.settings.per_channel:  # so any names and any number of channels do
+            found = _one_of_each_unit(cleaned)
+            expected = _one_of_each_unit(expected)[0]
         ignore = ["units"] if _ignores_unit(self.features, self.settings) else []
-        for found, expected in pairs:
-            compare(found, expected, "The recording", TRAINING, ignore=ignore)
+        for description in found:
+            compare(description, expected, "The recording", TRAINING, ignore=ignore)
         return Featuriser(
-            self.features, self.n_features, self.windows, own, per_channel
+            self.features,
+            self.n_features,
+            self.windows,
+            cleaned,
+            self.settings.per_channel,
         )
 
     def batches(self, clean: Recording, featuriser: Featuriser) -> Iterator[Batch]:
@@ -109,12 +118,15 @@ class FittedDetector(NamedTuple):
         )
 
     def relative(self, batches: Iterable[Batch]) -> Iterator[Batch]:
-        baseline = self.baseline()
+        """Subtract the running median from the features."""
+        baseline = self.new_baseline()
         for starts, values in batches:
             yield Batch(starts, baseline.subtract(values) if baseline else values)
 
     def probabilities(self, values: Array) -> Array:
-        good, out = ~np.isnan(values.sum(axis=2)), np.full(values.shape[:2], np.nan)
+        """Return (n_windows, n_channels), with NaN where a feature is missing."""
+        good = ~np.isnan(values.sum(axis=2))
+        out = np.full(good.shape, np.nan)
         if good.any():
             out[good] = self.classifier.predict_proba(values[good])[:, 1]
         return out
@@ -125,52 +137,57 @@ class FittedDetector(NamedTuple):
         size = self.settings.n_steps(self.settings.smooth_seconds)
         smooth = Smoother(size)
         for starts, values in self.relative(batches):
-            smooth = Smoother(size) if starts[0] in seams else smooth
+            if starts[0] in seams:  # what came before a gap is no evidence after it
+                smooth = Smoother(size)
             channels = self.probabilities(values)
             pooled = smooth(pool(channels))
-            columns = np.column_stack(
-                [pooled, pooled > self.settings.threshold, channels]
-            )
+            alarm = pooled > self.settings.threshold
+            columns = np.column_stack([pooled, alarm, channels])
             yield TimeCourse(columns, names, starts, self.windows.length, self.sfreq)
 
     def time_course(self, recording: Recording) -> TimeCourse:
         clean, featuriser = self.prepare(recording)
-        names, seams = (
-            _column_names(featuriser),
-            {start for start, _, _ in clean.stretches},
-        )
+        names = _column_names(featuriser)
+        seams = {stretch.start for stretch in clean.stretches}
         pieces = self._follow(self.batches(clean, featuriser), names, seams)
-        values = np.vstack(
-            [np.empty((0, len(names))), *(piece.values for piece in pieces)]
-        )
-        # The first windows only build the baseline.
-        blind = np.isnan(values[getattr(self.baseline(), "least", 0) :, 2:]).all(axis=1)
-        if not blind.size or blind.mean() > 0.5:
-            warn(
-                f"{blind.mean() if blind.size else 1:.0%} of the recording could not "
-                "be judged, and has no events there: it is too short, or all its "
-                "channels are flat, clipped or NaN."
-            )
+        rows = [piece.values for piece in pieces] or [np.empty((0, len(names)))]
         starts = window_starts(clean, self.windows)
-        return course_along(clean, values, names, starts, self.windows.length)
+        course = course_along(
+            clean, np.vstack(rows), names, starts, self.windows.length
+        )
+        self._warn_if_blind(course)
+        return course
+
+    def _warn_if_blind(self, course: TimeCourse) -> None:
+        baseline = self.new_baseline()
+        n_first = baseline.least if baseline else 0  # these only build the baseline
+        blind = np.isnan(course["channel_probability"][n_first:]).all(axis=1)
+        share = blind.mean() if blind.size else 1
+        if share > 0.5:
+            warn(
+                f"{share:.0%} of the recording could not be judged, and has no events "
+                "there: it is too short, or all its channels are flat, clipped or NaN."
+            )
 
     def stream(self, stream: Stream) -> Iterator[TimeCourse]:
-        own = description_of(stream.first)
-        require_rate(own.sfreq)
+        description = description_of(stream.first)
+        require_rate(description.sfreq)
         preprocessor = self._preprocessor_for(stream.first)
-        clean = preprocessor.apply(describe(np.zeros((own.n_channels, 1)), own))
-        featuriser = self._featuriser(description_of(clean))
+        # One sample tells what the preprocessor will make of the stream.
+        sample = describe(np.zeros((description.n_channels, 1)), description)
+        featuriser = self._featuriser(description_of(preprocessor.apply(sample)))
         chunks = preprocessor.stream(
-            describe(to_float(chunk), own) for chunk in stream.chunks
+            describe(to_float(chunk), description) for chunk in stream.chunks
         )
-        going_on: list[Annotation] = []
-        for piece in self._follow(
-            featuriser.of_stream(chunks), _column_names(featuriser)
-        ):
-            alarm, events = piece["alarm"][:, 0], self.events(piece)
-            if going_on and alarm[0]:
-                events[0] = events[0]._replace(start=going_on[0].start)
-            going_on, piece.annotations = events[-1:] * int(alarm[-1]), tuple(events)
+        batches = featuriser.of_stream(chunks)
+        open_event = None
+        for piece in self._follow(batches, _column_names(featuriser)):
+            alarm = piece["alarm"][:, 0]
+            events = self.events(piece)
+            if open_event and alarm[0]:
+                events[0] = events[0]._replace(start=open_event.start)
+            open_event = events[-1] if alarm[-1] else None
+            piece.annotations = tuple(events)
             yield piece
 
     def events(
@@ -184,15 +201,18 @@ class FittedDetector(NamedTuple):
         self, clean: Recording, featuriser: Featuriser, event: Annotation
     ) -> Array:
         """Return the values of an event's windows, from them and their baseline."""
-        starts, length = window_starts(clean, self.windows), self.windows.length
+        starts = window_starts(clean, self.windows)
+        length = self.windows.length
         times = to_seconds(starts, self.sfreq, clean.stretches)
-        own = np.flatnonzero(
-            touches([event], times, length / self.sfreq) if times.size else []
-        )
-        if not own.size:
+        places = np.empty(0, np.int64)
+        if times.size:
+            places = np.flatnonzero(touches([event], times, length / self.sfreq))
+        if not places.size:
             return np.full((1, 1, self.n_features), np.nan)
-        first = max(0, own[0] - getattr(self.baseline(), "size", 0))
-        low, high = starts[first], starts[own[-1]] + length
+        baseline = self.new_baseline()
+        first = max(0, places[0] - (baseline.size if baseline else 0))
+        low = starts[first]
+        high = starts[places[-1]] + length
         part = Recording(clean)
         part.stretches = tuple(
             s._replace(start=max(s.start, low), stop=min(s.stop, high))
@@ -200,13 +220,12 @@ class FittedDetector(NamedTuple):
             if s.start < high and s.stop > low
         )
         batches = self.relative(featuriser.along(part, self.settings.n_jobs))
-        return np.concatenate([values for _, values in batches])[own - first]
+        return np.concatenate([batch.values for batch in batches])[places - first]
 
 
-def _each_unit(own: Description) -> list[Description]:
-    return [
-        Description(1, own.sfreq, None, (u,)) for u in dict.fromkeys(own.units or [""])
-    ]
+def _one_of_each_unit(description: Description) -> list[Description]:
+    units = dict.fromkeys(description.units or [""])
+    return [Description(1, description.sfreq, units=(unit,)) for unit in units]
 
 
 def _ignores_unit(features: Any, settings: DetectorSettings) -> bool:

@@ -1,15 +1,18 @@
 """Scoring detected events by the rules of SzCORE."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._data._clock import DAY
 from .._data._events import Annotation
 from .._data._opening import open_recording, open_timed_recordings
 from .._data._recording import Recording, clock_of
+from .._data._stretches import spans_in_seconds
 from .._utils._extras import import_extra
 from .._utils._params import check_option, check_real
 from .._utils._typing import Array
@@ -59,67 +62,95 @@ def score_events(
     """
     timelines = [_timeline(one) for one in recordings]
     clocks = [clock_of(timeline) for timeline in timelines]
-    pairs = zip(
-        check_targets(events, clocks), check_targets(predicted, clocks), strict=True
-    )
-    totals, latencies = np.zeros(6), []
-    for timeline, (true, alarms) in zip(timelines, pairs, strict=True):
-        counts, own = _score_one(timeline, true, alarms)
-        totals += counts
-        latencies += own
-    n_events, n_found, n_false, seconds, background, in_alarm = totals.tolist()
+    true = check_targets(events, clocks)
+    alarms = check_targets(predicted, clocks)
+    return pooled(list(map(count, timelines, true, alarms)))
 
-    def share(part: float, whole: float) -> float:
-        return part / whole if whole else np.nan
 
+class Counts(NamedTuple):
+    """What one recording adds to the scores."""
+
+    n_events: int
+    n_found: int
+    n_false_alarms: int
+    seconds: float
+    background_seconds: float
+    background_seconds_in_alarm: float
+    latencies: list[float]
+
+
+def pooled(each: Sequence[Counts]) -> dict[str, float]:
+    n_events = sum(counts.n_events for counts in each)
+    n_found = sum(counts.n_found for counts in each)
+    n_false = sum(counts.n_false_alarms for counts in each)
+    seconds = sum(counts.seconds for counts in each)
+    background = sum(counts.background_seconds for counts in each)
+    in_alarm = sum(counts.background_seconds_in_alarm for counts in each)
+    latencies = [latency for counts in each for latency in counts.latencies]
     n_all = n_events + n_found + n_false
     return {
-        "sensitivity": share(n_found, n_events),
-        "precision": share(n_found, n_found + n_false),
+        "sensitivity": _share(n_found, n_events),
+        "precision": _share(n_found, n_found + n_false),
         "f1": 2 * n_found / n_all if n_all else 1.0,
-        "false_alarms_per_day": share(86400 * n_false, seconds),
+        "false_alarms_per_day": _share(DAY * n_false, seconds),
         "latency_seconds": float(np.median(latencies)) if latencies else np.nan,
-        "background_in_alarm": share(in_alarm, background),
-        "n_events": int(n_events),
-        "n_found": int(n_found),
-        "n_false_alarms": int(n_false),
+        "background_in_alarm": _share(in_alarm, background),
+        "n_events": n_events,
+        "n_found": n_found,
+        "n_false_alarms": n_false,
     }
+
+
+def _share(part: float, whole: float) -> float:
+    return part / whole if whole else np.nan
 
 
 def _timeline(recording: Any) -> Recording:
     if isinstance(recording, Real):
         n_times = round(1000 * check_real(recording, "A length in recordings"))
         return Recording(np.broadcast_to(0.0, n_times), sfreq=1000)
-    if (own := open_recording(recording)).sfreq is None:
+    opened = open_recording(recording)
+    if opened.sfreq is None:
         raise ValueError(
             "Scoring needs each recording's rate, or its length in seconds."
         )
-    return own
+    return opened
 
 
-def _score_one(
-    timeline: Recording, true: list[Annotation], alarms: list[Annotation]
-) -> tuple[list[float], list[float]]:
+def count(
+    timeline: Recording, true: Sequence[Annotation], alarms: Sequence[Annotation]
+) -> Counts:
     annotations = import_extra("timescoring.annotations", "eeg")
     scoring = import_extra("timescoring.scoring", "eeg")
-    size, sfreq = (
-        max(1, int(np.ceil(timeline.end_seconds * _RATE))),
-        timeline.sfreq or 1,
-    )
-    stretches = [(onset, onset + (b - a) / sfreq) for a, b, onset in timeline.stretches]
-    recorded, within, raised = (_mask(own, size) for own in (stretches, true, alarms))
+    size = max(1, math.ceil(timeline.end_seconds * _RATE))
+    recorded = _mask(spans_in_seconds(timeline.stretches, timeline.sfreq or 1), size)
+    within = _mask(true, size)
+    raised = _mask(alarms, size)
     # From masks, overlapping and unordered intervals come out joined and in order.
     result = scoring.EventScoring(
-        *(annotations.Annotation(_runs(mask), _RATE, size) for mask in (within, raised))
+        annotations.Annotation(_runs(within), _RATE, size),
+        annotations.Annotation(_runs(raised), _RATE, size),
     )
+    background = recorded & ~within
+    return Counts(
+        n_events=int(result.refTrue),
+        n_found=int(result.tp),
+        n_false_alarms=int(result.fp),
+        seconds=int(recorded.sum()) / _RATE,
+        background_seconds=int(background.sum()) / _RATE,
+        background_seconds_in_alarm=int((background & raised).sum()) / _RATE,
+        latencies=_latencies(within, raised),
+    )
+
+
+def _latencies(within: Array, raised: Array) -> list[float]:
     latencies = []
     for start, stop in _runs(within):
         first = max(0, round((start - _BEFORE) * _RATE))
-        if (near := raised[first : round((stop + _AFTER) * _RATE)]).any():
+        near = raised[first : round((stop + _AFTER) * _RATE)]
+        if near.any():
             latencies.append((first + int(near.argmax())) / _RATE - start)
-    background = recorded & ~within
-    times = [mask.sum() / _RATE for mask in (recorded, background, background & raised)]
-    return [result.refTrue, result.tp, result.fp, *times], latencies
+    return latencies
 
 
 def _mask(intervals: Sequence[Sequence], size: int) -> Array:
@@ -127,7 +158,8 @@ def _mask(intervals: Sequence[Sequence], size: int) -> Array:
     for start, stop, *_ in intervals:
         if stop >= 0:
             first = min(size - 1, round(max(0, start) * _RATE))
-            mask[first : max(first + 1, round(min(stop * _RATE, size)))] = True
+            last = round(min(stop * _RATE, size))
+            mask[first : max(first + 1, last)] = True  # a marker takes one step
     return mask
 
 
@@ -170,8 +202,8 @@ class _Scorer:
     name: str | None
 
     def __call__(self, detector: Any, recordings: Any, events: Any) -> Any:
-        own = open_timed_recordings(recordings, getattr(detector, "sfreq", None))
-        found = score_events(events, detector.predict(own), own)
+        opened = open_timed_recordings(recordings, getattr(detector, "sfreq", None))
+        found = score_events(events, detector.predict(opened), opened)
         found |= {f"neg_{loss}": -found[loss] for loss in _LOSSES}
         return found[self.name] if self.name else {key: found[key] for key in _SCORES}
 

@@ -1,5 +1,6 @@
 """Fitting a detector, in bounded memory."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from .._data._texts import is_seizure
 from .._engine._spans import window_starts
 from .._utils._typing import Array
 from .._utils._warnings import warn
+from ._alarms import leading_third
 from ._fitted import (
     LEAST_BASELINE_SECONDS,
     DetectorSettings,
@@ -20,6 +22,7 @@ from ._fitted import (
 )
 
 MAX_VALUES = 2**21  # kept of each class
+_LEAST_LEADING = 2  # channels of an event's window that are learnt from
 
 
 class Thinned:
@@ -27,17 +30,20 @@ class Thinned:
 
     def __init__(self) -> None:
         self.windows: list[Array] = []
-        self.n_seen, self.stride, self.size = 0, 1, 0
+        self.n_seen = self.size = 0
+        self.stride = 1
 
     def add(self, values: Array) -> None:
         """Take (n_windows, n_channels, n_features), leaving out the bad channels."""
-        for window in values[np.any(~np.isnan(values.sum(axis=2)), axis=1)]:
+        good = ~np.isnan(values.sum(axis=2))
+        for index in np.flatnonzero(good.any(axis=1)):
             if self.n_seen % self.stride == 0:
-                self.windows.append(window[~np.isnan(window).any(axis=1)])
+                self.windows.append(values[index, good[index]])
                 self.size += self.windows[-1].size
             self.n_seen += 1
             if self.size > MAX_VALUES and len(self.windows) > 1:
-                self.windows, self.stride = self.windows[::2], 2 * self.stride
+                self.windows = self.windows[::2]
+                self.stride = 2 * self.stride
                 self.size = sum(kept.size for kept in self.windows)
 
 
@@ -61,22 +67,22 @@ def train(
     )
     names = _fit_features(model, recordings)
     model = model._replace(n_features=len(names))
-    kinds = Thinned(), Thinned()
-    for index, (recording, own) in enumerate(zip(recordings, events, strict=True)):
-        if idle := _collect(model, recording, own, *kinds):
+    outside, within = Thinned(), Thinned()
+    for index, (recording, marked) in enumerate(zip(recordings, events, strict=True)):
+        if idle := _collect(model, recording, marked, outside, within):
             warn(
                 f"{len(idle)} event(s) of recording {index}, such as "
                 f"{tuple(min(idle))}, cover half of no window, so nothing is learnt "
                 "from them."
             )
-    for kept, where in zip(kinds, ("outside", "within"), strict=True):
+    for where, kept in {"outside": outside, "within": within}.items():
         if not kept.windows:
             raise ValueError(
                 f"The recordings hold no usable window {where} an event. The baseline "
                 f"needs {LEAST_BASELINE_SECONDS} s of background before an event."
             )
-    background = np.vstack(kinds[0].windows)
-    _fit_classifier(classifier, background, kinds[1].windows)
+    background = np.vstack(outside.windows)
+    _fit_classifier(classifier, background, within.windows)
     return model, names, np.maximum(background.std(axis=0), 1e-12)
 
 
@@ -84,56 +90,53 @@ def _fit_classifier(classifier: Any, background: Array, windows: list[Array]) ->
     """Fit to all channels of the events, and again to those that seem to take part."""
 
     def fit(rows: Array) -> None:
-        classifier.fit(
-            np.vstack([background, rows]),
-            np.repeat([0, 1], [len(background), len(rows)]),
-        )
+        labels = np.repeat([0, 1], [len(background), len(rows)])
+        classifier.fit(np.vstack([background, rows]), labels)
 
-    fit(rows := np.vstack(windows))
-    sizes = list(map(len, windows))
-    if max(sizes) > 2:  # a focal event leaves most channels as they were
-        each = np.split(classifier.predict_proba(rows)[:, 1], np.cumsum(sizes)[:-1])
-        leading = (
-            np.argsort(-own, kind="stable")[: max(2, -(-own.size // 3))] for own in each
-        )
-        fit(
-            np.vstack(
-                [window[own] for window, own in zip(windows, leading, strict=True)]
-            )
-        )
+    rows = np.vstack(windows)
+    fit(rows)
+    sizes = [len(window) for window in windows]
+    if max(sizes) <= _LEAST_LEADING:
+        return
+    # A focal event leaves most channels as they were.
+    probabilities = np.split(
+        classifier.predict_proba(rows)[:, 1], np.cumsum(sizes)[:-1]
+    )
+    leading = []
+    for window, of_channels in zip(windows, probabilities, strict=True):
+        count = max(_LEAST_LEADING, leading_third(len(window)))
+        leading.append(window[np.argsort(-of_channels, kind="stable")[:count]])
+    fit(np.vstack(leading))
 
 
 def _text(events: list[list[Annotation]]) -> str:
-    texts = {
-        "sz" if is_seizure(e.text) else e.text or "sz" for own in events for e in own
-    }
-    return texts.pop() if len(texts) == 1 else "event"
+    texts = {event.text for marked in events for event in marked}
+    kinds = {"sz" if is_seizure(text) or not text else text for text in texts}
+    return kinds.pop() if len(kinds) == 1 else "event"
 
 
 def _fit_features(model: FittedDetector, recordings: list[Recording]) -> list[str]:
     """Fit the features to a few windows from all over, and return their names."""
     sample = []
-    for recording in recordings[:: -(-len(recordings) // 8)]:
+    for recording in recordings[:: math.ceil(len(recordings) / 8)]:
         clean, featuriser = model.prepare(recording)
-        starts, length = (
-            window_starts(clean, featuriser.windows),
-            featuriser.windows.length,
-        )
+        starts = window_starts(clean, model.windows)
+        # Four windows, from the middles of the recording's quarters.
         for start in starts[starts.size // 8 :: starts.size // 4 + 1].tolist():
-            sample.append(featuriser.epochs(clean[:, start : start + length], start)[0])
+            samples = clean[:, start : start + model.windows.length]
+            epochs, _ = featuriser.epochs(samples, start)
+            sample.append(epochs)
     if not sum(map(len, sample)):
         raise ValueError("The recordings are shorter than a window, or flat or NaN.")
     width = model.features.fit_transform(np.concatenate(sample)).shape[1]
     try:
-        names = [
-            name.removesuffix("__mean")
-            for name in model.features.get_feature_names_out()
-        ]
+        columns = model.features.get_feature_names_out()
     except AttributeError:  # a step that names nothing
         return [f"feature{index}" for index in range(width)]
-    return (
-        [n.replace("__ch0", "") for n in names] if model.settings.per_channel else names
-    )
+    names = [name.removesuffix("__mean") for name in columns]
+    if model.settings.per_channel:
+        names = [name.replace("__ch0", "") for name in names]
+    return names
 
 
 def _collect(
@@ -145,17 +148,17 @@ def _collect(
 ) -> set[Annotation]:
     """Sort a recording's windows, and return the events that label none."""
     clean, featuriser = model.prepare(recording)
-    seconds, labeller = (
-        featuriser.windows.length / model.sfreq,
-        Labeller(np.arange(2), [events]),
-    )
-    idle, baseline = set(events), model.baseline()
+    seconds = model.windows.length / model.sfreq
+    labeller = Labeller(np.arange(2), [events])
+    baseline_of_labels = model.new_baseline()
+    idle = set(events)
     for starts, values in model.relative(model.batches(clean, featuriser)):
         times = to_seconds(starts, model.sfreq, clean.stretches)
         labels = labeller.choose(times, seconds, 0.5)
         idle -= labeller.used(times, seconds, labels)
-        # Once events fill half the baseline, they no longer stand out from it.
-        apart = baseline.subtract(labels.astype(float)) if baseline else labels
-        within.add(values[apart == 1])
+        stands_out = labels == 1
+        if baseline_of_labels:  # once events fill half of it, they no longer do
+            stands_out = baseline_of_labels.subtract(labels.astype(float)) == 1
+        within.add(values[stands_out])
         outside.add(values[labels == 0])
     return idle

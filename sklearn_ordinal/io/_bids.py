@@ -65,9 +65,12 @@ class Sidecars:
 
 def with_channel_table(recording: Recording, path: Path) -> Recording:
     """Add the status, the type and any missing unit of each channel."""
-    rows, names = _read_channels(path), recording.channel_names or ()
+    rows = _read_channels(path)
+    names = recording.channel_names or ()
     by_spelling = {spelling(name): row for name, row in rows.items()}
-    notes, units, disputed = ChannelNotes({}, {}), [], []
+    notes = ChannelNotes({}, {})
+    units = []
+    disputed = []
     for name, unit in zip(names, recording.units or [""] * len(names), strict=True):
         row = rows.get(name) or by_spelling.get(spelling(name), {})
         if row.get("status", "").lower() == "bad":

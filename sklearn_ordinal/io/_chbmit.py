@@ -40,7 +40,8 @@ def _seizures(first: int, lines: list[tuple[int, str]], path: Path) -> list[Anno
         if count := _COUNT.match(line):
             announced = int(count[1])
         elif time := _TIME.match(line):
-            is_end, seconds = len(times) % 2, _SECONDS.fullmatch(time[2])
+            is_end = len(times) % 2
+            seconds = _SECONDS.fullmatch(time[2])
             if (
                 not seconds
                 or time[1].lower() != ("start", "end")[is_end]

@@ -7,15 +7,19 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .._data._description import Description, agree_on, unit_gains
-from .._data._epoch_array import describe
+from .._data._description import agree_on, unit_gains
+from .._data._events import Annotation
 from .._data._labels import make_labellers, touches
 from .._data._layouts import warn_of_channels
 from .._data._mne import is_mne
 from .._data._opening import open_recording, require_rate, warn_of_bad_spans
-from .._data._reading import MNE_REFUSES
-from .._data._recording import Recording, description_of, notes_of
-from .._data._released import counts_samples, is_from_a_slice, without_rate
+from .._data._recording import Recording, Span, description_of, notes_of
+from .._data._released import (
+    AS_MADE_EPOCHS,
+    counts_samples,
+    refused_between,
+    without_rate,
+)
 from .._data._samples import Origin, check_samples, to_float
 from .._data._stretches import to_seconds
 from .._engine._spans import check_long_enough, read_windows, spans
@@ -72,26 +76,33 @@ class Cutter:
         return bool(self.reject) or self.drop_unlabelled
 
     def batches(self, size: int | None) -> Iterator[tuple[Array, Array, Array, Array]]:
-        length, step = self.windows
+        """Yield up to `size` epochs at a time, with their labels, groups and times."""
         for index, recording in enumerate(self.recordings):
-            fitting = _limits.BLOCK_SIZE // (recording.shape[0] * max(length, step))
-            gains = unit_gains(self.descriptions[index], self.description)
+            fitting = _limits.BLOCK_SIZE // (recording.shape[0] * self.windows.extent)
             for start, span in spans(recording, self.windows, size or max(1, fitting)):
-                samples, stride = read_windows(recording, self.windows, start, span)
-                if isinstance(samples, np.ma.MaskedArray):
-                    check_samples(samples[None], Origin(sample=start), allow_nan=True)
-                    samples = to_float(samples)
-                samples = samples if gains is None else samples * gains
-                X = sliding_window_view(samples, length, 1)[:, ::stride].swapaxes(0, 1)
-                times, chosen, kept = self._label(index, start + step * indices(len(X)))
+                X = self._cut(index, start, span)
+                starts = start + self.windows.step * indices(len(X))
+                times, chosen, kept = self._label(index, starts)
                 if not kept.all():
                     X, times, chosen = X[kept], times[kept], chosen[kept]
                 if len(X):
-                    y, groups = (
-                        self.labellers[index].labels[chosen],
-                        self.groups[[index] * len(X)],
-                    )
-                    yield describe(X, self.description, numbered=True), y, groups, times
+                    y = self.labellers[index].labels[chosen]
+                    groups = self.groups[[index] * len(X)]
+                    yield AS_MADE_EPOCHS.describe(X, self.description), y, groups, times
+
+    def _cut(self, index: int, start: int, span: Span) -> Array:
+        """Return the epochs of a span as views, in the units of the first recording."""
+        samples, stride = read_windows(
+            self.recordings[index], self.windows, start, span
+        )
+        if isinstance(samples, np.ma.MaskedArray):
+            check_samples(samples[None], Origin(sample=start), allow_nan=True)
+            samples = to_float(samples)
+        gains = unit_gains(self.descriptions[index], self.description)
+        if gains is not None:
+            samples = samples * gains
+        views = sliding_window_view(samples, self.windows.length, axis=1)
+        return views[:, ::stride].swapaxes(0, 1)
 
     def _label(self, index: int, starts: Array) -> tuple[Array, Array, Array]:
         """Return the times of some epochs, their labels' places, and which to keep."""
@@ -100,28 +111,19 @@ class Cutter:
         times = to_seconds(starts, rate, recording.stretches)
         duration = self.windows.length / rate
         chosen = self.labellers[index].choose(times, duration, self.min_overlap)
-        bad = [
-            e for e in recording.annotations if e.text.lower().startswith(self.reject)
+        rejected = [
+            event
+            for event in recording.annotations
+            if event.text.lower().startswith(self.reject)
         ]
-        kept = ~touches(bad, times, duration) & (
-            (chosen > 0) | (not self.drop_unlabelled)
-        )
+        kept = ~touches(rejected, times, duration)
+        if self.drop_unlabelled:
+            kept &= chosen > 0
         return times, chosen, kept
 
     def _warn_of_idle_events(self) -> None:
-        length, step = self.windows
-        for index, recording in enumerate(self.recordings):
-            labeller = self.labellers[index]
-            idle = {event for events in labeller.events for event in events}
-            for first, last, _ in recording.stretches:
-                for start, stop in self.windows.spans(last - first, _LABELS_AT_ONCE):
-                    if idle:
-                        starts = indices(first + start, first + stop - length + 1, step)
-                        times, chosen, _ = self._label(index, starts)
-                        idle -= labeller.used(
-                            times, length / (recording.sfreq or 1), chosen
-                        )
-            if idle:
+        for index in range(len(self.recordings)):
+            if idle := self._idle_events(index):
                 warn(
                     f"{len(idle)} event(s) of recording {index} label no epoch: "
                     f"{listing([tuple(event) for event in sorted(idle)], 3)}. They lie "
@@ -129,10 +131,24 @@ class Cutter:
                     "lets any part count, and markers too."
                 )
 
+    def _idle_events(self, index: int) -> set[Annotation]:
+        recording, labeller = self.recordings[index], self.labellers[index]
+        length, step = self.windows
+        idle = {event for events in labeller.events for event in events}
+        for first, last, _ in recording.stretches:
+            for start, stop in self.windows.spans(last - first, _LABELS_AT_ONCE):
+                if not idle:
+                    return idle
+                starts = indices(first + start, first + stop - length + 1, step)
+                times, chosen, _ = self._label(index, starts)
+                idle -= labeller.used(times, length / (recording.sfreq or 1), chosen)
+        return idle
+
 
 def as_recordings(given: Any) -> list[Any]:
     """Return one recording, or several, as a list."""
-    given = list(given) if isinstance(given, Iterator) and not is_mne(given) else given
+    if isinstance(given, Iterator) and not is_mne(given):
+        given = list(given)
     # A list of lists of numbers is one recording, as an array of its shape would be.
     several = isinstance(given, list | tuple) and not any(
         isinstance(item, list | tuple | Number) for item in given
@@ -145,13 +161,8 @@ def as_recordings(given: Any) -> list[Any]:
 def _check_recordings(recordings: list[Recording], length: int) -> None:
     for index, recording in enumerate(recordings):
         check_long_enough(recording, length, f"recording {index}")
-    descriptions = [
-        Description(recording.shape[0])
-        if is_from_a_slice(recording)
-        else description_of(recording)._replace(units=None)
-        for recording in recordings
-    ]
-    agree_on(descriptions, "Recording {}", MNE_REFUSES)
+    descriptions = [description_of(r)._replace(units=None) for r in recordings]
+    agree_on(descriptions, "Recording {}", refused_between(recordings))
     if len({recording.sfreq is None for recording in recordings}) > 1:
         raise ValueError("Only some recordings carry a rate: pass sfreq= for the rest.")
 

@@ -46,7 +46,8 @@ def _find_header(lines: Sequence[str], choices: Choices) -> tuple[Row, str] | No
             # A title such as "Start and end of seizures" also splits at its spaces.
             rank = header_rank(cells, choices), separator != " "
             if rank[0] and rank > best_rank:
-                best, best_rank = (Row(number, cells), separator), rank
+                best = (Row(number, cells), separator)
+                best_rank = rank
             if rank == (2, True):
                 return best
     return best
@@ -63,7 +64,9 @@ def _cells(fields: list[str]) -> list[str]:
 
 def rows_of(lines: list[str], separator: str, path: Path, header: Row) -> list[Row]:
     """Split the lines below a header, and leave out the empty ones."""
-    reader, rows, first = _reader(lines, separator), [], 0
+    reader = _reader(lines, separator)
+    rows = []
+    first = 0
     try:
         for fields in reader:
             last = reader.line_num  # type: ignore[attr-defined]

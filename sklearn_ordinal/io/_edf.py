@@ -172,7 +172,9 @@ def _checked_header(path: Path) -> Header:
 
 
 def _unique(labels: list[str]) -> list[str]:
-    counts, taken, names = Counter(labels), set(labels), []
+    counts = Counter(labels)
+    taken = set(labels)
+    names = []
     for label in labels:
         name, number = label, 0
         while counts[label] > 1 and name in taken:
@@ -230,7 +232,9 @@ class _Signals:
     def __init__(
         self, path: Path, picks: tuple[int, ...], mark: int | None = None
     ) -> None:
-        self.path, self.picks, self.header = path, picks, read_header(path)
+        self.path = path
+        self.picks = picks
+        self.header = read_header(path)
         self.mark = fingerprint(path, self.header)
         if mark not in (None, self.mark):
             raise changed(path)
@@ -250,8 +254,9 @@ class _Signals:
         start, stop = key[-1].start, key[-1].stop
         if fingerprint(self.path, self.header) != self.mark:
             raise changed(self.path)
-        out, size = np.empty((len(self.picks), stop - start)), self.per_record
-        records = start // size, -(-stop // size)
+        out = np.empty((len(self.picks), stop - start))
+        size = self.per_record
+        records = start // size, math.ceil(stop / size)
         for record, columns in read_columns(
             self.path, self.header, self.signals, *records
         ):

@@ -51,7 +51,8 @@ def read_annotations(path: Path, header: Header, sfreq: float | None = None) -> 
     if not (onsets and header.data_signals) or np.isnan(onsets).any():
         return Timing(annotations, first, None)
 
-    starts, seconds = np.array(onsets) - first, header.record_seconds
+    starts = np.array(onsets) - first
+    seconds = header.record_seconds
     if sfreq is None:
         counts = [int(header.signals[k]["n_samples"]) for k in header.data_signals]
         sfreq = max(1, *counts) / (seconds or 1)

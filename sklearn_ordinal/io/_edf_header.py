@@ -120,7 +120,8 @@ def _parse(path: Path) -> Header:
     )
     if min(header.widths, default=0) < 0:
         raise ValueError("a signal has a negative number of samples")
-    n_bytes, needed = path.stat().st_size - header.size, 256 * (1 + n_signals)
+    n_bytes = path.stat().st_size - header.size
+    needed = 256 * (1 + n_signals)
     padded = header.size > needed and n_bytes == header.n_promised * sum(header.widths)
     if header.size != needed and not padded:
         raise ValueError(

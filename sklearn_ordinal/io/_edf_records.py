@@ -32,7 +32,8 @@ def read_columns(
 ) -> Iterator[tuple[int, list[Array]]]:
     """Yield a record's number, and some signals' (n_records, n_bytes) from it on."""
     widths = header.widths
-    starts, size = [0, *accumulate(widths)], sum(widths)
+    starts = [0, *accumulate(widths)]
+    size = sum(widths)
     count = max(1, bytes_at_once // size)
     with path.open("rb") as file:
         file.seek(header.size + first * size)
@@ -50,5 +51,7 @@ def changed(path: Path) -> OSError:
 def to_integers(column: Array, is_bdf: bool) -> Array:
     if not is_bdf:
         return column.view("<i2")
-    low, middle, high = column[:, ::3], column[:, 1::3], column[:, 2::3].view(np.int8)
+    low = column[:, ::3]
+    middle = column[:, 1::3]
+    high = column[:, 2::3].view(np.int8)
     return (high.astype(np.int32) << 16) | (middle.astype(np.int32) << 8) | low

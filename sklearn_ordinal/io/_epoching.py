@@ -1,19 +1,22 @@
 """Cutting recordings into labelled epochs."""
 
+import math
 from collections.abc import Iterator
 from itertools import starmap
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._data._epoch_array import describe
 from .._data._recording import is_array
+from .._data._released import AS_MADE_EPOCHS
 from .._data._samples import Origin, check_samples, may_round
 from .._engine._spans import count_windows
 from .._utils import _limits
 from .._utils._params import check_int
 from .._utils._typing import Array, Names
 from ._cutter import Cutter
+
+_REMEDY = "Use a larger step, or iter_epochs"
 
 
 class LabelledEpochs(NamedTuple):
@@ -126,34 +129,41 @@ def make_epochs(
         drop_unlabelled,
     )
     first, windows = cutter.recordings[0], cutter.windows
-    remedy = "Use a larger step, or iter_epochs"
-    as_views = is_array(first) or windows.step <= windows.length
-    if (
-        len(cutter.recordings) == len(first.stretches) == 1
-        and as_views
-        and not cutter.drops
-    ):
-        if not is_array(first):
-            _limits.check_size(
-                8 * first.shape[0] * first.shape[1], "The recording", remedy
-            )
-        return LabelledEpochs(*next(cutter.batches(count_windows(first, windows))))
+    is_one_stretch = len(cutter.recordings) == 1 and len(first.stretches) == 1
+    # Views of a file's samples would also hold all that lies between sparse epochs.
+    wastes_nothing = is_array(first) or windows.step <= windows.length
+    if not is_one_stretch or not wastes_nothing or cutter.drops:
+        return _copied(cutter)
+    if not is_array(first):
+        n_bytes = 8 * first.shape[0] * first.shape[1]
+        _limits.check_size(n_bytes, "The recording", _REMEDY)
+    return LabelledEpochs(*next(cutter.batches(count_windows(first, windows))))
 
-    n_epochs = sum(count_windows(r, windows) for r in cutter.recordings)
-    _limits.check_output_size(n_epochs, first.shape[0] * windows.length, remedy)
-    X = np.empty((n_epochs, first.shape[0], windows.length))
-    descriptions, filled = [], 0
-    for epochs, *description in cutter.batches(None):
-        if may_round(epochs.dtype):
-            check_samples(epochs, Origin(epoch=filled), allow_nan=True)
-        X[filled : filled + len(epochs)] = epochs
-        filled += len(epochs)
-        descriptions.append(description)
+
+def _copied(cutter: Cutter) -> LabelledEpochs:
+    """Gather all batches in one new array."""
+    n_epochs = sum(count_windows(r, cutter.windows) for r in cutter.recordings)
+    shape = cutter.description.n_channels, cutter.windows.length
+    _limits.check_output_size(n_epochs, math.prod(shape), _REMEDY)
+    X = np.empty((n_epochs, *shape))
+    filled, labels, groups, times = 0, [], [], []
+    for batch in starmap(LabelledEpochs, cutter.batches(None)):
+        if may_round(batch.X.dtype):
+            check_samples(batch.X, Origin(epoch=filled), allow_nan=True)
+        X[filled : filled + len(batch.X)] = batch.X
+        filled += len(batch.X)
+        labels.append(batch.y)
+        groups.append(batch.groups)
+        times.append(batch.times)
     if not filled:
         raise ValueError("reject or drop_unlabelled leaves no epoch.")
-    X.resize((filled, *X.shape[1:]), refcheck=False)
-    X = describe(X, cutter.description, numbered=True)
-    return LabelledEpochs(X, *map(np.concatenate, zip(*descriptions, strict=True)))
+    X.resize((filled, *shape), refcheck=False)
+    return LabelledEpochs(
+        AS_MADE_EPOCHS.describe(X, cutter.description),
+        np.concatenate(labels),
+        np.concatenate(groups),
+        np.concatenate(times),
+    )
 
 
 def iter_epochs(

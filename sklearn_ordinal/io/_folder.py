@@ -1,8 +1,7 @@
 """A folder of recordings with their events and patients."""
 
 import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -12,15 +11,11 @@ from .._data._recording import Recording
 from .._data._tables import check_choices
 from .._data._texts import TextChoice
 from .._utils._params import check_option
-from .._utils._warnings import listing, warn
-from ._bids import Sidecars, is_bids
 from ._event_reading import without_background
 from ._folder_events import EventFinder, Found, warn_of_choices
-from ._formats import EDF_SUFFIXES, Opened, open_file
-from ._listing import list_folder, suffix_of
-from ._matching import Matches
 from ._patients import patients_of
 from ._study import Study, make_study
+from ._survey import Survey
 
 
 def read_folder(
@@ -82,7 +77,7 @@ def read_folder(
     >>> path = f"{folder.name}/night.edf"
     >>> edfio.Edf([edfio.EdfSignal(np.arange(512.0), 256, label="Cz")]).write(path)
     >>> write_events(f"{folder.name}/night.tsv", [(0.5, 1.5, "sz")])
-    >>> recordings, events, patients = read_folder(folder.name)
+    >>> recordings, events, patients = read_folder(survey.name)
     >>> events
     [[Annotation(start=0.5, stop=1.5, text='sz')]]
     >>> folder.cleanup()
@@ -98,28 +93,28 @@ def read_folder(
     if not root.is_dir():
         raise NotADirectoryError(f"{root} is not a folder.")
 
-    folder = _Folder(root, errors)
-    finder = EventFinder(root, folder.matches, tables, choices, wanted)
-    opened = folder.open_recordings()
-    found = folder.find_events(opened, finder)
-    strays = [] if tables else folder.unread_lists(found, finder)
-    folder.warn_of_failures()
-    warn_of_choices({folder.name(file): found[file] for file in found}, folder.name)
-    kept = folder.without_unannotated(found, strays, unannotated)
+    survey = Survey(root, errors)
+    finder = EventFinder(root, survey.matches, tables, choices, wanted)
+    opened = survey.open_recordings()
+    found = survey.find_events(opened, finder)
+    strays = [] if tables else survey.unread_lists(found, finder)
+    survey.warn_of_failures()
+    warn_of_choices({survey.name(file): found[file] for file in found}, survey.name)
+    kept = survey.without_unannotated(found, strays, unannotated)
     if wanted:
         present = {event.text for file in kept for event in found[file].events}
         wanted.warn_of_absent(present, str(root))
 
     groups = patients_of(kept, root) if patients is None else _named(patients, kept)
     rows = [
-        folder.row(file, patient, opened[file], found[file])
+        survey.row(file, patient, opened[file], found[file])
         for file, patient in zip(kept, groups, strict=True)
     ]
     return make_study(
         [_with_events(opened[file].recording, found[file]) for file in kept],
         [found[file].chosen for file in kept],
         np.array(groups),
-        rows + folder.rows_left_out(),
+        rows + survey.rows_left_out(),
     )
 
 
@@ -134,152 +129,3 @@ def _named(patients: Callable[[Path], Any], files: list[Path]) -> list[Any]:
 def _with_events(recording: Recording, found: Found) -> Recording:
     marks = {*recording.annotations, *without_background(found.events), *found.chosen}
     return Recording(recording, annotations=sorted(marks))
-
-
-class _Folder:
-    """The files below a folder, and why each one that is not read is left out."""
-
-    def __init__(self, root: Path, errors: str) -> None:
-        self.root, self.errors = root, errors
-        self.listing, self.sidecars = list_folder(root), Sidecars(root)
-        self.matches = Matches(self.listing, self.sidecars)
-        self.left_out = dict(self.listing.skipped)
-        self.failures: list[str] = []
-
-    def name(self, file: Path) -> str:
-        is_below = file.is_relative_to(self.root)
-        return (file.relative_to(self.root) if is_below else file).as_posix()
-
-    @contextmanager
-    def _guarded(self, file: Path, skip: bool = False) -> Iterator[None]:
-        try:
-            yield
-        except (OSError, ValueError, ImportError) as error:
-            if self.errors == "skip" or skip:
-                self.left_out[file] = str(error)
-                self.failures.append(f"{self.name(file)} ({error})")
-            elif type(error) is ValueError:
-                advice = f'To go on without {self.name(file)}, pass errors="skip".'
-                raise ValueError(f"{error} {advice}") from error
-            else:
-                raise
-
-    def open_recordings(self) -> dict[Path, Opened]:
-        for failure in self.listing.failures:
-            with self._guarded(Path(failure.filename), skip=True):
-                raise failure
-        files, opened = self.listing.recordings, {}
-        # Earlier releases read the EDF files of a folder, whatever else it held.
-        has_edf = any(suffix_of(file) in EDF_SUFFIXES for file in files)
-        for file in files:
-            with self._guarded(file, has_edf and suffix_of(file) not in EDF_SUFFIXES):
-                opened[file] = open_file(file, self.sidecars)
-        # MNE reads a FIF file that was split together with its later parts.
-        later = {p.resolve() for one in opened.values() for p in one.parts[1:]}
-        if twins := self.listing.twins:
-            for twin, first in twins.items():
-                self.left_out[twin] = f"taken for a copy of {first.name}"
-            warn(
-                f"{listing([self.name(twin) for twin in twins], 3)} are left out, as "
-                "copies in another format of the recordings with the same names. Open "
-                "them with io.read_recording if they are not."
-            )
-        return {f: one for f, one in opened.items() if f.resolve() not in later}
-
-    def find_events(
-        self, opened: dict[Path, Opened], finder: EventFinder
-    ) -> dict[Path, Found]:
-        found = {}
-        for file, one in opened.items():
-            with self._guarded(file):
-                found[file] = finder.find(file, one.recording)
-        return found
-
-    def unread_lists(self, found: dict[Path, Found], finder: EventFinder) -> list[Path]:
-        """Return the files that look like lists of events, and serve no recording."""
-        summaries = [file for each in self.matches.summaries.values() for file in each]
-        strays = [file for file in summaries if not finder.sources.get(file)]
-        strays += [file for file in self.matches.strays if file not in finder.sources]
-        for file in [*strays, *(file for one in found.values() for file in one.unread)]:
-            self.left_out.setdefault(file, "not read")
-        return strays
-
-    def warn_of_failures(self) -> None:
-        if self.failures:
-            more = len(self.failures) - 5
-            warn(
-                "These cannot be read, and are left out: "
-                f"{'; '.join(self.failures[:5])}"
-                + (f"; and {more} more, which summary() lists." if more > 0 else "")
-            )
-
-    def without_unannotated(
-        self, found: dict[Path, Found], strays: list[Path], unannotated: str
-    ) -> list[Path]:
-        """Return the recordings to keep, and name what the others' events may be in."""
-        if not found:
-            raise ValueError(
-                f"{self.root} holds no EDF, BDF or other recording that can be read."
-            )
-        bare = [file for file, one in found.items() if one.table is None]
-        if not bare:
-            return list(found)
-        message = f"No events were found for {', '.join(map(self.name, bare[:20]))}"
-        message += f" and {len(bare) - 20} more." if len(bare) > 20 else "."
-        if all(map(is_bids, bare)):  # whose other folders hold tables of many kinds
-            folders = {file.parent for file in bare}
-            strays = [file for file in strays if file.parent in folders]
-        lists = [*(other for file in bare for other in found[file].unread), *strays]
-        hints = ""
-        if names := [self.name(file) for file in dict.fromkeys(lists)]:
-            hints += (
-                f" {listing(names)} may hold some: name the right one with tables=."
-            )
-        if texts := sorted(
-            {text for file in bare for text in found[file].unused_texts}
-        ):
-            hints += (
-                f" Annotations inside the files read {listing(texts)}: choose the "
-                "events with texts=, or pass texts=[] if none is one."
-            )
-        if unannotated == "keep":
-            if hints:
-                warn(f"{message}{hints}")
-            return list(found)
-        message += hints or " Put a table beside each, or name it with tables=."
-        message += ' Pass unannotated="keep" if they truly have none.'
-        if unannotated == "raise" or len(bare) == len(found):
-            raise ValueError(message)
-        warn(f"{message} They are left out.")
-        self.left_out |= dict.fromkeys(bare, "no events were found")
-        return [file for file in found if found[file].table is not None]
-
-    def row(
-        self, file: Path, patient: Any, opened: Opened, found: Found
-    ) -> dict[str, Any]:
-        texts = sorted({event.text for event in found.chosen})
-        unchosen = {event.text for event in without_background(found.events)}
-        omitted = {
-            "channels at other rates": opened.other_rates,
-            "events": sorted(unchosen - set(texts)),
-            "annotations": found.unused_texts,
-        }
-        table = found.table
-        return {
-            "file": self.name(file),
-            "patient": patient,
-            "table": self.name(table) if isinstance(table, Path) else table or "none",
-            "n_events": len(found.chosen),
-            "texts": ", ".join(texts[:5]) + (", ..." if len(texts) > 5 else ""),
-            "left_out": "; ".join(
-                f"{kind}: {listing(names, 5)}"
-                for kind, names in omitted.items()
-                if names
-            ),
-        }
-
-    def rows_left_out(self) -> list[dict[str, Any]]:
-        return [
-            {"file": self.name(file), "left_out": reason}
-            for file, reason in sorted(self.left_out.items())
-        ]

@@ -70,10 +70,8 @@ class EventFinder:
         self, path: Path, recording: Recording
     ) -> tuple[Path | None, list[Annotation] | None, list[Path]]:
         """Return the table that is read, its events, and the files that are not."""
-        tables, namesakes = (
-            self.matches.tables_of(path),
-            self.matches.namesakes_of(path),
-        )
+        tables = self.matches.tables_of(path)
+        namesakes = self.matches.namesakes_of(path)
         tables += [
             summary
             for summary in self.matches.summaries[path.parent]

@@ -17,7 +17,8 @@ def tabulate(
     table: dict[str, Any] = {}
     for key in ("fit_time", "score_time"):
         times = np.array([result[key] for result in results])
-        table[f"mean_{key}"], table[f"std_{key}"] = times.mean(1), times.std(1)
+        table[f"mean_{key}"] = times.mean(1)
+        table[f"std_{key}"] = times.std(1)
     for name in dict.fromkeys(name for setting in settings for name in setting):
         table[f"param_{name}"] = _column(name, settings)
     table["params"] = settings

@@ -85,7 +85,8 @@ class _Equations:
     def __init__(self, X: Array, targets: Array, weights: Array | None) -> None:
         self.x_mean = np.average(X, axis=0, weights=weights)
         self.y_mean = np.average(targets, axis=0, weights=weights)
-        X, targets = X - self.x_mean, targets - self.y_mean
+        X = X - self.x_mean
+        targets = targets - self.y_mean
         if weights is not None:
             scale = np.sqrt(weights)[:, None]
             X, targets = X * scale, targets * scale

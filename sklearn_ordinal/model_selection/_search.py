@@ -111,11 +111,9 @@ class FeatureSearchCV(GridSearchCV):
         X, y = indexable(X, y)
         if get_config()["enable_metadata_routing"]:
             routed = process_routing(self, "fit", **params)
-            for_split, for_fit, for_folds = (
-                routed.splitter.split,
-                routed.estimator.fit,
-                params,
-            )
+            for_split = routed.splitter.split
+            for_fit = routed.estimator.fit
+            for_folds = params
         else:
             for_split = {"groups": params.pop("groups", None)}
             for_fit = for_folds = params
@@ -224,9 +222,8 @@ class FeatureSearchCV(GridSearchCV):
             }
             if hasattr(best, "feature_names_in_"):
                 chosen["feature_names_in_"] = best.feature_names_in_
-        for stale in [
-            name for name in vars(self) if name.endswith("_") and name[0] != "_"
-        ]:
+        fitted = [n for n in vars(self) if n.endswith("_") and not n.startswith("_")]
+        for stale in fitted:
             delattr(self, stale)
         self.__dict__.update(chosen, cv_results_=table, multimetric_=several)
         self.scorer_ = scorers if several else scorers["score"]

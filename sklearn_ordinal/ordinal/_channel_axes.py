@@ -51,7 +51,8 @@ def _analyse(residuals: Array, coordinates: Array, unexplained: Array) -> None:
     """Fill in the rows' coordinates, and the sum of squares left after each axis."""
     wide = residuals.shape[0] <= residuals.shape[1]
     gram = np.dot(residuals, residuals.T) if wide else np.dot(residuals.T, residuals)
-    power, square = np.empty(gram.shape), np.empty(gram.shape)
+    power = np.empty(gram.shape)
+    square = np.empty(gram.shape)
     left = _trace(gram)
     noise = max(1e-13 * left, 1e-28)
     for axis in range(unexplained.size):
@@ -79,11 +80,10 @@ def _channel_axes(
     pooled_indptr, pooled_symbols, masses, _, _ = pooled
     column_of = np.empty(n_symbols, np.uint64)
     for index in range(n_epochs * n_windows):
-        first, size = (
-            pooled_indptr[index],
-            pooled_indptr[index + 1] - pooled_indptr[index],
-        )
-        roots, residuals = np.empty(size), np.zeros((n_channels, size))
+        first = pooled_indptr[index]
+        size = pooled_indptr[index + 1] - pooled_indptr[index]
+        roots = np.empty(size)
+        residuals = np.zeros((n_channels, size))
         for column in range(size):
             column_of[pooled_symbols[first + column]] = column
             roots[column] = np.sqrt(masses[first + column])
@@ -133,7 +133,8 @@ def align_signs(coordinates: Array, memory: int) -> None:
     The last one alone is too noisy, and each slip would last. The first column gets its
     largest coordinate positive; columns of zeros and NaN are passed over.
     """
-    recent, total = np.zeros((memory, len(coordinates))), np.zeros(len(coordinates))
+    recent = np.zeros((memory, len(coordinates)))
+    total = np.zeros(len(coordinates))
     n_seen = 0
     for window in range(coordinates.shape[1]):
         agreement = largest = 0.0
@@ -143,10 +144,8 @@ def align_signs(coordinates: Array, memory: int) -> None:
                 largest = value if abs(value) > abs(largest) else largest
         if largest == 0:
             continue
-        sign, oldest = (
-            np.sign(agreement if agreement else largest),
-            recent[n_seen % memory],
-        )
+        sign = np.sign(agreement if agreement else largest)
+        oldest = recent[n_seen % memory]
         for channel in range(len(coordinates)):
             coordinates[channel, window] *= sign
             value = coordinates[channel, window]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._data._opening import open_recording, warn_of_doubts
-from .._data._released import column_channels, counts_samples, without_rate
+from .._data._released import column_channels, on_released_time_axis
 from .._engine._course import TimeCourse
 from .._engine._tracking import time_course
 from .._engine._windows import Block, require_windows
@@ -104,8 +104,7 @@ def channel_correspondence(
     n_axes = check_int(n_components, "n_components", high=1000)
     source = open_recording(recording, sfreq)
     warn_of_doubts(source)
-    if counts_samples(recording, sfreq):
-        source = without_rate(source)
+    source = on_released_time_axis(source, recording, sfreq)
     course = time_course(
         _AxesExtractor(n_axes, order, check_int(delay, "delay"), ties, nan_policy),
         source,

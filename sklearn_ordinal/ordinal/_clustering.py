@@ -6,6 +6,7 @@ import numpy as np
 from sklearn.base import ClusterMixin
 
 from .._data._epochs import Epochs
+from .._data._released import FIRST_RELEASE
 from .._engine._embedding import MAX_TABLE_ORDER, Embedding, check_embeddings
 from .._engine._estimator import SeriesEstimator
 from .._utils._limits import check_output_size, check_size
@@ -68,7 +69,7 @@ class PatternClustering(ClusterMixin, SeriesEstimator):
            [0, 1, 1]])
     """
 
-    _strict = False
+    _rules = FIRST_RELEASE
     _reads_amplitude = False
     _learnt_with = ("order", "delay", "ties")
 
@@ -120,18 +121,13 @@ class PatternClustering(ClusterMixin, SeriesEstimator):
             )
         remedy = "Set max_samples, to link a sample and predict the rest"
         check_size(8 * n_linked**2, f"Clustering {n_linked:,} distributions", remedy)
-        embeddings, linked = self._embeddings(), spread_sample(n_points, n_linked)
+        embeddings = self._embeddings()
         check_output_size(
             n_clusters, len(embeddings) * embeddings[0].n_codes, "Use a lower order"
         )
-        parts, first = [], 0
-        for rows, filled in distributions(epochs, embeddings, self.n_jobs):
-            own = linked[first : first + filled.size]
-            parts.append(rows[own[filled]])
-            own &= filled
-            first += filled.size
+
+        rows, linked = self._rows_to_link(epochs, spread_sample(n_points, n_linked))
         max(embeddings).warn_if_undersampled(int(epochs.lengths.min()))
-        rows = stack_rows(parts)
         found = link(rows, n_clusters, linkage)
         centres = np.array(
             [np.ravel(rows[found == k].mean(axis=0)) for k in range(n_clusters)]
@@ -143,7 +139,8 @@ class PatternClustering(ClusterMixin, SeriesEstimator):
         )
         labels[linked] = found
         self._remember(X, epochs)
-        self.labels_, self.cluster_centers_ = _arrange(labels, epochs), centres
+        self.labels_ = _arrange(labels, epochs)
+        self.cluster_centers_ = centres
         return self
 
     def predict(self, X: Any) -> Array:
@@ -170,6 +167,16 @@ class PatternClustering(ClusterMixin, SeriesEstimator):
         return check_embeddings(
             self.order, self.delay, self.ties, self.nan_policy, MAX_TABLE_ORDER
         )
+
+    def _rows_to_link(self, epochs: Epochs, chosen: Array) -> tuple[Any, Array]:
+        """Return the `chosen` distributions that hold patterns, and which those are."""
+        parts, linked, first = [], [], 0
+        for rows, filled in distributions(epochs, self._embeddings(), self.n_jobs):
+            wanted = chosen[first : first + filled.size]
+            parts.append(rows[wanted[filled]])
+            linked.append(wanted & filled)
+            first += filled.size
+        return stack_rows(parts), np.concatenate(linked)
 
     def _assign(self, epochs: Epochs, centres: Array) -> Array:
         parts = []

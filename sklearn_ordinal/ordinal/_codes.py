@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._data._reading import read_series
+from .._data._function_input import read_series
 from .._engine._embedding import MAX_ORDER, check_embedding
 from .._engine._encoding import encode_block
 from .._kernels._patterns import place_values

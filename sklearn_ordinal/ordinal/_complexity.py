@@ -32,11 +32,13 @@ def _extreme(entropy: Array, n_equal: Array, start: Array, n: int) -> Array:
     def total(term: Callable[[Array], Array], odd: Array) -> Array:
         return term(odd) + n_equal * term((1 - odd) / n_equal)
 
-    low, high = start, 1 / (n_equal + 1)  # in terms of the entropy
+    low = start
+    high = 1 / (n_equal + 1)  # in terms of the entropy
     for _ in range(60):
         odd = (low + high) / 2
         below = total(entr, odd) < entropy
-        low, high = np.where(below, odd, low), np.where(below, high, odd)
+        low = np.where(below, odd, low)
+        high = np.where(below, high, odd)
     return complexity(entropy, total(lambda p: mixture_gain(p, n), odd), n)
 
 

@@ -24,12 +24,15 @@ def _sums(table: Any, axis: int) -> Array:
 
 def correspondence_analysis(table: Any, n_axes: int) -> Correspondence:
     """Decompose (P - a cᵀ) / √(a cᵀ), where P is `table` scaled to sum 1."""
-    row_sums, column_sums = _sums(table, 1), _sums(table, 0)
+    row_sums = _sums(table, 1)
+    column_sums = _sums(table, 0)
     total = row_sums.sum()
     if not 0 < total < np.inf:
         raise ValueError(f"The table must have a positive finite sum, got {total}.")
-    rows, columns = np.flatnonzero(row_sums), np.flatnonzero(column_sums)
-    row_roots, column_roots = np.sqrt(row_sums[rows]), np.sqrt(column_sums[columns])
+    rows = np.flatnonzero(row_sums)
+    columns = np.flatnonzero(column_sums)
+    row_roots = np.sqrt(row_sums[rows])
+    column_roots = np.sqrt(column_sums[columns])
     scaled = sparse.diags_array(1 / row_roots) @ table[rows][:, columns]
     scaled = scaled @ sparse.diags_array(1 / column_roots)
     expected = row_roots[:, None] / total, column_roots[None]
@@ -50,11 +53,12 @@ def correspondence_analysis(table: Any, n_axes: int) -> Correspondence:
         inertia = float(values @ values)
 
     rank = int(np.sum(values[:n_axes] > max(scaled.shape) * np.finfo(float).eps))
-    axes, singular_values = np.zeros((n_axes, table.shape[1])), np.zeros(n_axes)
+    axes = np.zeros((n_axes, table.shape[1]))
+    singular_values = np.zeros(n_axes)
     axes[:rank, columns], singular_values[:rank] = vectors[:rank], values[:rank]
     _, axes = svd_flip(np.zeros((1, n_axes)), axes, u_based_decision=False)
     return Correspondence(
-        column_sums / total, axes, singular_values, inertia * bool(rank)
+        column_sums / total, axes, singular_values, inertia if rank else 0.0
     )
 
 

@@ -1,7 +1,6 @@
 """The estimator that counts patterns."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from typing import Any
 
 from scipy import sparse
@@ -9,6 +8,7 @@ from sklearn import get_config
 
 from .._data._description import Description
 from .._data._epochs import Epochs
+from .._data._released import FIRST_RELEASE
 from .._engine._course import TimeCourse
 from .._engine._embedding import MAX_TABLE_ORDER, check_embeddings
 from .._engine._follower import Follower
@@ -63,7 +63,7 @@ class OrdinalPatternCounter(Follower):
     array([[0.375, 0.   , 0.125, 0.375, 0.125, 0.   ]])
     """
 
-    _strict = False
+    _rules = FIRST_RELEASE
     _reads_amplitude = False
 
     def __init__(
@@ -141,7 +141,9 @@ class OrdinalPatternCounter(Follower):
         """
         return self._stream(chunks, window, step, sfreq)
 
-    def _extractor(self, channels: Sequence[str], own: Description) -> TableExtractor:
+    def _extractor(
+        self, channels: Sequence[str], description: Description
+    ) -> TableExtractor:
         return TableExtractor(self._table())
 
     def _table(self) -> PatternTable:
@@ -160,10 +162,7 @@ class OrdinalPatternCounter(Follower):
         widest.warn_if_undersampled(int(epochs.lengths.min()))
 
     def _transform(self, epochs: Epochs) -> Any:
-        labels = self._name_channels(epochs.description, numbered=False)  # for messages
-        epochs = replace(
-            epochs, description=epochs.description._replace(channel_names=labels)
-        )
+        epochs = self._with_names_for_messages(epochs)
         table = self._table()
         if not self.sparse_output:
             remedy = "Use sparse_output=True, pool_channels=True or a lower order"
@@ -173,6 +172,4 @@ class OrdinalPatternCounter(Follower):
         return sparse.csr_array(matrix) if wants_array else matrix
 
     def _column_names(self) -> list[str]:
-        return self._table().column_names(
-            self._name_channels(self._description, self._numbered)
-        )
+        return self._table().column_names(self._column_channels())

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from .._data._epochs import Epochs
-from .._data._reading import read_series
+from .._data._function_input import read_series
 from .._data._samples import Origin
 from .._engine._embedding import (
     MAX_TABLE_ORDER,
@@ -45,12 +45,18 @@ class Cells(NamedTuple):
     def positions(self) -> Array:
         return np.repeat(self.starts, np.diff(self.indptr)) + self.codes
 
+    def write_to(self, table: Array) -> None:
+        _fill(table.ravel(), *self)
+
 
 class Rows(NamedTuple):
     """Whole rows of a table."""
 
     first: int
     values: Array
+
+    def write_to(self, table: Array) -> None:
+        table[self.first : self.first + len(self.values)] = self.values
 
 
 @jit
@@ -114,11 +120,16 @@ class PatternTable:
         check_output_size(*shape, remedy)
         out: Array = np.zeros(shape, dtype)
         for cells in self._cells(epochs, n_jobs, dense=True):
-            if isinstance(cells, Rows):
-                out[cells.first : cells.first + len(cells.values)] = cells.values
-            else:
-                _fill(out.ravel(), *cells)
+            cells.write_to(out)
             del cells  # lets the next block reuse this memory, without page faults
+        return out
+
+    def rows(self, block: Block) -> Array:
+        """Return the dense table of one block, whose epochs are counted from 0."""
+        n_epochs, n_channels, _ = block.samples.shape
+        out = np.zeros((n_epochs, self.n_columns(n_channels)))
+        for part in self._parts(block, dense=True):
+            part.write_to(out)
         return out
 
     def sparse(self, epochs: Epochs, n_jobs: int | None) -> Any:
@@ -146,30 +157,30 @@ class PatternTable:
             lambda n_times: max(n_times, n_delays * min(n_times, widest.n_codes))
         )
         nanoseconds = epochs.size * n_delays * widest.nanoseconds
+        count = partial(table._count, dense)
         flat = []
-        for cells, own in run_tasks(
-            partial(table._count, dense),
-            batches,
-            n_jobs=n_jobs,
-            nanoseconds=nanoseconds,
+        for parts, flat_series in run_tasks(
+            count, batches, n_jobs=n_jobs, nanoseconds=nanoseconds
         ):
-            flat += own
-            while cells:
-                yield cells.pop()
+            flat += flat_series
+            while parts:  # popped, so that no part outlives its use
+                yield parts.pop()
         warn_of_flat(epochs.labels(flat), "distorts the pooled patterns")
 
     def _count(self, dense: bool, batch: tuple[Origin, Array]) -> tuple[list, list]:
         """Return the parts of the table for a batch, and its flat series."""
         origin, samples = batch
-        block = Block(samples, Windows(samples.shape[2], samples.shape[2]), origin)
-        shared = Shared(block, self.embeddings)
-        parts: list = (
-            [self._rows(shared)]
-            if dense and shared.on_planes
-            else self._nonzero(shared)
-        )
-        pools = self.pool_channels and samples.shape[1] > 1
+        _, n_channels, n_times = samples.shape
+        block = Block(samples, Windows(n_times, n_times), origin)
+        parts = self._parts(block, dense)
+        pools = self.pool_channels and n_channels > 1
         return parts, block.flat_series() if pools else []
+
+    def _parts(self, block: Block, dense: bool) -> list[Any]:
+        shared = Shared(block, self.embeddings)
+        if dense and shared.on_planes:
+            return [self._rows(shared)]
+        return self._nonzero(shared)
 
     def _rows(self, shared: Shared) -> Rows:
         counts = shared.tables[:, :, :, 0]
@@ -185,7 +196,8 @@ class PatternTable:
     def _nonzero(self, shared: Shared) -> list[Cells]:
         origin, cells = shared.block.origin, []
         for index, patterns in enumerate(shared.patterns()):
-            table, embedding = self.histograms(patterns), patterns.embedding
+            table = self.histograms(patterns)
+            embedding = patterns.embedding
             rows = origin.epoch * table.shape[1] + indices(table.n_seen.size)
             starts = (rows * len(self.embeddings) + index) * embedding.n_codes
             cells.append(Cells(starts, table.indptr, table.symbols, table.values))
@@ -196,7 +208,8 @@ class PatternTable:
 
     def histograms(self, patterns: Patterns) -> Histograms:
         """Return the scaled histograms, over codes."""
-        embedding, normalise = patterns.embedding, self.scaling != "count"
+        embedding = patterns.embedding
+        normalise = self.scaling != "count"
         if self.pool_channels:
             table = patterns.counts.pooled(normalise=normalise)
         else:

@@ -77,19 +77,16 @@ def link(rows: Any, n_clusters: int, linkage: str) -> Array:
     if n_clusters == 1:
         return np.zeros(n_rows, dtype=np.int64)
     if sparse.issparse(rows):
-        own = np.add.reduceat(entr(rows.data), rows.indptr[:-1])
+        row_entropies = np.add.reduceat(entr(rows.data), rows.indptr[:-1])
         small = [part.astype(np.int32) for part in (rows.indices, rows.indptr)]
-        points, metric = (
-            manhattan_distances(sparse.csr_matrix((rows.data, *small))),
-            "precomputed",
-        )
+        points = manhattan_distances(sparse.csr_matrix((rows.data, *small)))
+        metric = "precomputed"
         n_distinct = np.unique((points == 0).argmax(axis=1)).size
     else:
-        points, metric = rows[:, rows.any(axis=0)], "manhattan"
-        own, n_distinct = (
-            entr(points).sum(axis=1),
-            len({row.tobytes() for row in points}),
-        )
+        points = rows[:, rows.any(axis=0)]
+        metric = "manhattan"
+        row_entropies = entr(points).sum(axis=1)
+        n_distinct = len({row.tobytes() for row in points})
     if n_distinct < n_clusters:
         warn(
             f"Only {n_distinct} distinct distribution(s) for n_clusters={n_clusters}: "
@@ -99,7 +96,7 @@ def link(rows: Any, n_clusters: int, linkage: str) -> Array:
     labels = AgglomerativeClustering(
         n_clusters, metric=metric, linkage=linkage
     ).fit_predict(points)
-    entropies = np.bincount(labels, own) / np.bincount(labels)
+    entropies = np.bincount(labels, row_entropies) / np.bincount(labels)
     return np.argsort(np.argsort(entropies, kind="stable"))[labels]
 
 

@@ -100,9 +100,10 @@ class OrdinalExtractor(Extractor):
 
     def min_length(self) -> tuple[int, str]:
         n_points = max(self.measure(name).n_points(self.widest) for name in self.names)
-        scale, settings = max(self.scales), self.widest.min_length()[1]
+        scale = max(self.scales)
+        settings = self.widest.min_length()[1]
         length = ((n_points - 1) * self.widest.delay + 1) * scale
-        return length, settings + f" at scale={scale}" * (scale > 1)
+        return length, f"{settings} at scale={scale}" if scale > 1 else settings
 
     def footprint(self, windows: Windows) -> int:
         n_outputs = len(self.names) * len(self.embeddings) * len(self.scales)
@@ -111,7 +112,7 @@ class OrdinalExtractor(Extractor):
         n_entries = self.widest.n_codes if self.dense else n_entries
         # Costly measures, and sorting the codes of high orders, need 8-byte copies.
         heavy = self._measure_nanoseconds() > 4 or self.widest.order > MAX_SMALL_ORDER
-        copied = 2 * windows.length * (max(self.scales) > 1)
+        copied = 2 * windows.length if max(self.scales) > 1 else 0
         return max(
             (4 if heavy else 1) * windows.step, copied, 8 * n_outputs, 2 * n_entries
         )

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from .._data._description import Description
+from .._data._released import FIRST_RELEASE
 from .._engine._windowed import WindowedTransformer
 from .._utils._typing import Delay, Measures, Names
 from ._extractor import OrdinalExtractor
@@ -69,7 +70,7 @@ class WindowedEntropyFeatures(WindowedTransformer):
     'entropy__C3__delay1__mean'
     """
 
-    _strict = False
+    _rules = FIRST_RELEASE
 
     def __init__(
         self,
@@ -104,7 +105,9 @@ class WindowedEntropyFeatures(WindowedTransformer):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def _extractor(self, channels: Sequence[str], own: Description) -> OrdinalExtractor:
+    def _extractor(
+        self, channels: Sequence[str], description: Description
+    ) -> OrdinalExtractor:
         return OrdinalExtractor(
             self.measures,
             self.order,

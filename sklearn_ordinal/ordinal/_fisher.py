@@ -38,7 +38,8 @@ def _fisher(
     indptr: Array, symbols: Array, counts: Array, successors: Array, ends: Array
 ) -> Array:
     # Σ (√pᵢ₊₁ - √pᵢ)² = 2 - p_first - p_last - 2 Σ √(pᵢ pᵢ₊₁)
-    out, roots = np.empty(indptr.size - 1), np.zeros(successors.size + 1)
+    out = np.empty(indptr.size - 1)
+    roots = np.zeros(successors.size + 1)
     for row in range(out.size):
         entries = range(uint64(indptr[row]), uint64(indptr[row + 1]))
         n = outer = products = 0.0

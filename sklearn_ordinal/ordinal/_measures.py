@@ -128,7 +128,8 @@ def _log_order(patterns: Patterns) -> float:
 
 
 def _tsallis_maximum(patterns: Patterns) -> float:
-    excess, log_n = patterns.alpha - 1, _log_n_codes(patterns)
+    excess = patterns.alpha - 1
+    log_n = _log_n_codes(patterns)
     return -math.expm1(-excess * log_n) / excess if excess else log_n
 
 

@@ -57,11 +57,9 @@ def transition_matrix(
            [1. , 0. ]])
     """
     embedding = check_embedding(order, delay, ties, nan_policy, _MAX_ORDER)
-    normalize, n, lag = (
-        check_bool(normalize, "normalize"),
-        embedding.n_codes,
-        embedding.delay,
-    )
+    normalize = check_bool(normalize, "normalize")
+    n = embedding.n_codes
+    lag = embedding.delay
     codes = encode(x, order, lag, ties=ties, nan_policy=nan_policy)
     if codes.shape[-1] <= lag:
         raise ValueError(

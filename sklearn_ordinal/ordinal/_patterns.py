@@ -70,7 +70,8 @@ class Patterns(Symbols):
         self.shared, self.index, self.alpha = shared, index, alpha
         self.block, self.embedding = shared.block, shared.embeddings[index]
         samples, windows, _ = self.block
-        self.length, self.step = windows.length - self.embedding.reach, windows.step
+        self.length = windows.length - self.embedding.reach
+        self.step = windows.step
         if self.length >= 2**32:  # counts have 32 bits
             raise ValueError(
                 f"A window may hold fewer than 2**32 patterns, got {self.length:,}. "
@@ -114,7 +115,8 @@ class Patterns(Symbols):
         symbols = self.rows.reshape(self.codes.shape).astype(np.int64)
         now, later = symbols[..., :-delay], symbols[..., delay:]
         whole = (now < n) & (later < n)
-        pairs, firsts = np.where(whole, now * n + later, n * n), np.where(whole, now, n)
+        pairs = np.where(whole, now * n + later, n * n)
+        firsts = np.where(whole, now, n)
         length = self.length - delay
         return self._alike(pairs, n * n, length), self._alike(firsts, n, length)
 

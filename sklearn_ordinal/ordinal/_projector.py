@@ -148,7 +148,8 @@ class CorrespondenceProjector(TransformerMixin, BaseEstimator):
         """
         check_is_fitted(self)
         X = check_array(X, dtype=np.float64)
-        n_channels, n_components = self._fitted_channels(), len(self.components_)
+        n_channels = self._fitted_channels()
+        n_components = len(self.components_)
         if X.shape[1] != n_channels * n_components:
             raise ValueError(
                 f"X has {X.shape[1]} columns, but transform gives "

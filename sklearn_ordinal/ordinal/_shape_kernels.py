@@ -15,7 +15,9 @@ def classify_triples(x: Array, delay: int) -> Array:
     """Give 0 to a rise, 1 to a fall, 2 to a turn, 3 to equal neighbours, 4 to NaN."""
     kinds = np.zeros(x.size, np.uint16)
     for t in range(uint64(x.size - 2 * delay)):
-        a, b, c = x[t], x[t + uint64(delay)], x[t + uint64(2 * delay)]
+        a = x[t]
+        b = x[t + uint64(delay)]
+        c = x[t + uint64(2 * delay)]
         kind = (1 if a > b else 0) if (a > b) == (b > c) else 2
         kind = 3 if (a == b) | (b == c) else kind
         kinds[t] = N_TRIPLES if np.isnan(a) | np.isnan(b) | np.isnan(c) else kind
@@ -40,9 +42,9 @@ def _amplitudes(x: Array, points: tuple, delay: int, out: Array) -> None:
     for t in range(uint64(x.size - (order - 1) * delay)):
         values, steps = abs(x[t]), 0.0
         for point in range(1, order):
-            own = x[t + uint64(point * delay)]
-            values += abs(own)
-            steps += abs(own - x[t + uint64((point - 1) * delay)])
+            sample = x[t + uint64(point * delay)]
+            values += abs(sample)
+            steps += abs(sample - x[t + uint64((point - 1) * delay)])
         out[t] = values * (order - 1) + steps * order
 
 
@@ -56,7 +58,8 @@ def weighted_entropies(
     absolute value plus their mean absolute step.
     """
     symbols, n_symbols, n_windows, length, step = layout
-    out, weights = np.empty((len(x), n_windows)), np.empty(x.shape[1])
+    out = np.empty((len(x), n_windows))
+    weights = np.empty(x.shape[1])
     sums = np.zeros((4, n_symbols + 1))
     for row in range(len(x)):
         if by_variance:
@@ -64,6 +67,8 @@ def weighted_entropies(
         else:
             _amplitudes(x[row], points, delay, weights)
         for window in range(n_windows):
-            own = slice(window * step, window * step + length)
-            out[row, window] = entropy_by_weight(symbols[row, own], weights[own], sums)
+            span = slice(window * step, window * step + length)
+            out[row, window] = entropy_by_weight(
+                symbols[row, span], weights[span], sums
+            )
     return out

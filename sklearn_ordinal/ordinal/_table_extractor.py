@@ -13,7 +13,8 @@ from ._patterns import Shared
 
 class TableExtractor(Extractor):
     def __init__(self, table: PatternTable) -> None:
-        self.table, self.widest = table, max(table.embeddings)
+        self.table = table
+        self.widest = max(table.embeddings)
         self.allow_nan = self.widest.omit_nan
 
     def compute(self, block: Block) -> Array:
@@ -24,9 +25,7 @@ class TableExtractor(Extractor):
             if self.table.scaling != "count":
                 dense[found.n_seen.ravel() == 0] = np.nan
             parts.append(dense.reshape(*found.shape, -1).swapaxes(2, 3))
-        return np.stack(parts, axis=2).reshape(
-            len(block.samples), -1, found.shape[2]
-        )
+        return np.stack(parts, axis=2).reshape(len(block.samples), -1, found.shape[2])
 
     def column_names(self, channels: Sequence[str], length: int) -> list[str]:
         return self.table.column_names(channels)

@@ -1,5 +1,6 @@
 """Conditions compared by site or by pair, as in Albano et al. (2008)."""
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -58,7 +59,8 @@ def plot_conditions(
     >>> X, y = make_seizure_eeg(1, 10, random_state=0, return_X_y=True)  # simulated
     >>> ax = plot_conditions(lempel_ziv(X), y, label="Lempel-Ziv complexity")
     """
-    table, y = np.asarray(values, float), np.asarray(y)
+    table = np.asarray(values, float)
+    y = np.asarray(y)
     square = table.ndim == 3 and 1 < table.shape[1] == table.shape[2]
     if not (table.ndim == 2 or square) or y.shape != table.shape[:1]:
         raise ValueError(
@@ -69,9 +71,9 @@ def plot_conditions(
         raise ValueError(
             f"y must name 1 to {_MAX_CONDITIONS} conditions, got {conditions.size}."
         )
-    own = [*map(str, values.columns)] if hasattr(values, "columns") else None
+    titles = list(map(str, values.columns)) if hasattr(values, "columns") else None
     names: Sequence[str] = name_channels(
-        own if channel_names is None else channel_names, None, table.shape[1]
+        titles if channel_names is None else channel_names, None, table.shape[1]
     )
     if square:
         table, names = _pairs(table, names)
@@ -95,7 +97,7 @@ def plot_conditions(
                 **style,
             )
         )
-    every = -(-len(names) // _MAX_TICKS)
+    every = math.ceil(len(names) / _MAX_TICKS)
     ax.set_xticks(
         places[::every], map(plain, names[::every]), rotation=90, size="small"
     )

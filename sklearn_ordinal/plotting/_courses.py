@@ -19,10 +19,10 @@ if TYPE_CHECKING:
 
 def _delay_suffix(course: TimeCourse, measure: str, delay: int | None) -> str:
     """Return how the names end at a delay, or the first, and at the first scale."""
-    own, _, rest = course.names_of(measure)[0].rpartition("__delay")[2].partition("__")
-    return f"__delay{own if delay is None else delay}" + f"__{rest}" * rest.startswith(
-        "scale"
-    )
+    _, _, ending = course.names_of(measure)[0].rpartition("__delay")
+    first_delay, _, rest = ending.partition("__")
+    suffix = f"__delay{first_delay if delay is None else delay}"
+    return f"{suffix}__{rest}" if rest.startswith("scale") else suffix
 
 
 def plot_entropy(
@@ -231,8 +231,6 @@ def plot_channel_coordinates(
     >>> ax = plot_channel_coordinates(course, kind="map")
     """
     suffix = _delay_suffix(course, "coordinate", None) + f"__axis{axis}"
-    columns, label = (
-        columns_of(course, "coordinate", suffix),
-        f"coordinate on axis {axis}",
-    )
+    columns = columns_of(course, "coordinate", suffix)
+    label = f"coordinate on axis {axis}"
     return draw_columns(course, columns, label, kind, highlight, events, ax)

@@ -10,6 +10,7 @@ from .._data._opening import open_timed_recordings
 from .._data._recording import clock_of, description_of
 from .._utils._params import check_real
 from ..detection import EventDetector, score_events
+from ..detection._alarms import leading_third
 from ._style import (
     COLOURS,
     GREY,
@@ -73,14 +74,15 @@ def plot_detection(
     >>> ax = plot_detection(detector, eeg, (60, 90))
     """
     (source,) = open_timed_recordings([recording], detector.sfreq)
-    (own,) = check_events([event], "event", clock_of(source))
+    (checked,) = check_events([event], "event", clock_of(source))
     margin = check_real(margin_seconds, "margin_seconds", closed=True)
     model = detector._model()
     clean, _ = model.prepare(source)
-    left, right = max(0, own.start - margin), min(clean.end_seconds, own.stop + margin)
-    ranked = detector.explain(source, own).channels
+    left = max(0, checked.start - margin)
+    right = min(clean.end_seconds, checked.stop + margin)
+    ranked = detector.explain(source, checked).channels
     names = list(map(description_of(clean).label, range(clean.shape[0])))
-    leading = list(ranked)[: -(-len(ranked) // 3)]
+    leading = list(ranked)[: leading_third(len(ranked))]
     shown = sorted(
         np.argsort([-ranked.get(name, 0) for name in names], kind="stable")[
             :_MAX_TRACES
@@ -191,7 +193,8 @@ def plot_detection_tradeoff(
         for level in levels
     ]
     x, y = (
-        [own[key] for own in scores] for key in ("false_alarms_per_day", "sensitivity")
+        [of_level[key] for of_level in scores]
+        for key in ("false_alarms_per_day", "sensitivity")
     )
     ax = get_axes(ax, (8, 4.5))
     ax.plot(x, y, color=GREY)
@@ -199,7 +202,7 @@ def plot_detection_tradeoff(
         ax.plot(*point, "o", color=colour, markersize=8, clip_on=False)[0]
         for *point, colour in zip(x, y, ordered_colours(len(levels)), strict=True)
     ]
-    shares = (own["background_in_alarm"] for own in scores)
+    shares = (of_level["background_in_alarm"] for of_level in scores)
     add_legend(
         ax, handles, map("threshold {:g}: {:.1%} in alarm".format, levels, shares)
     )

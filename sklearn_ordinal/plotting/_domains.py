@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from .._data._channels import name_channels
-from .._data._reading import read_one_epoch
+from .._data._function_input import read_one_epoch
 from .._engine._course import TimeCourse, as_samples
 from .._utils._typing import Array
 from ..recurrence import (
@@ -72,9 +72,9 @@ def _read_labelled(
     x: Any, labels: Any, given: Any
 ) -> tuple[Array, Array, Sequence[str]]:
     x = as_samples(x)
-    own = getattr(x, "ch_names", None) or getattr(x, "channel_names", None)
+    carried = getattr(x, "ch_names", None) or getattr(x, "channel_names", None)
     samples = read_one_epoch(x)
-    names = name_channels(given, None if given is not None else own, len(samples))
+    names = name_channels(given, None if given is not None else carried, len(samples))
     return samples, _check_labels(labels, samples.shape[1]), names
 
 
@@ -135,7 +135,10 @@ def plot_domains(
     ax.set(xlabel=label, ylabel="signal")
     colours, texts = _key(labels)
     patches = [matplotlib("patches").Patch(color=colour) for colour in colours]
-    add_legend(ax, lines * few + patches, list(names) * few + texts)
+    if few:
+        add_legend(ax, [*lines, *patches], [*names, *texts])
+    else:
+        add_legend(ax, patches, texts)
     return ax
 
 

@@ -69,7 +69,8 @@ def plot_cluster_map(
         labels = {f"recording {index}": one for index, one in enumerate(labels)}
         events = events and dict(zip(labels, events, strict=True))
     elif not isinstance(labels, Mapping):
-        labels, events = {"": labels}, None if events is None else {"": events}
+        labels = {"": labels}
+        events = None if events is None else {"": events}
     maps = {key: np.reshape(one, (len(one), -1)).T for key, one in labels.items()}
     step = 1 if step_seconds is None else check_real(step_seconds, "step_seconds")
     count = max(1, *(one.max() + 1 for one in maps.values()))

@@ -57,7 +57,8 @@ def _distributions(counts: Any, order: Any) -> dict[str, Any]:
                 "blocks, or pool the channels."
             )
         for name, block in zip(names, row.reshape(count, size), strict=True):
-            blocks[", ".join(filter(None, [str(key), name * (count > 1)]))] = block
+            parts = [str(key), name if count > 1 else ""]
+            blocks[", ".join(filter(None, parts))] = block
     return blocks
 
 
@@ -112,8 +113,10 @@ def plot_pattern_histogram(
     if not ((table >= 0).all() and table.any(axis=1).all()):
         raise ValueError("counts must be non-negative, and not all zero.")
     table /= table.sum(axis=1, keepdims=True)
-    order, codes = _ORDER_OF[table.shape[1]], np.arange(table.shape[1])
-    ax, width = get_axes(ax, (10 if order < 5 else 20, 4)), 0.8 / len(table)
+    order = _ORDER_OF[table.shape[1]]
+    codes = np.arange(table.shape[1])
+    ax = get_axes(ax, (10 if order < 5 else 20, 4))
+    width = 0.8 / len(table)
     colours = distinct_colours(len(table))
     bars = [
         ax.bar(codes - 0.4 + width * (k + 0.5), row, width, color=colours[k])
@@ -126,7 +129,7 @@ def plot_pattern_histogram(
     heights = top * (0.1 * decode(codes, order).T / (order - 1) - 0.14)
     ax.plot(across, heights, ".-", color="black", linewidth=0.9, markersize=3)
     ax.axhline(0, color="black", linewidth=0.8)
-    ax.set_xticks(codes, _labels(order), rotation=90 * (order > 3), size="small")
+    ax.set_xticks(codes, _labels(order), rotation=90 if order > 3 else 0, size="small")
     ax.set(xlim=(-0.6, codes.size - 0.4), ylim=(-0.18 * top, top))
     ax.set(xlabel="pattern (ranks, oldest point first)", ylabel="frequency")
     if list(named) != [""]:
@@ -257,7 +260,9 @@ def plot_biplot(
         raise ValueError("A biplot needs a projector with n_components of at least 2.")
     if column_names is None:
         known = size in _ORDER_OF
-        column_names = _labels(_ORDER_OF[size]) if known else [*map(str, range(size))]
+        column_names = (
+            _labels(_ORDER_OF[size]) if known else [str(k) for k in range(size)]
+        )
     if len(column_names) != size:
         raise ValueError(
             f"column_names must hold {size} names, got {len(column_names)}."

@@ -1,5 +1,6 @@
 """Domains as maps of the scalp, drawn by MNE."""
 
+import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -71,19 +72,21 @@ def plot_domain_maps(
     placed = Description(len(positions), channel_names=tuple(info["ch_names"]))
     compare(epochs.description, placed, "X", "info")
     maps = _domain_means(epochs, [check_labels(row, unmatched=True) for row in labels])
-    n_columns, n_rows = min(len(maps), _IN_A_ROW), -(-len(maps) // _IN_A_ROW)
+    n_columns = min(len(maps), _IN_A_ROW)
+    n_rows = math.ceil(len(maps) / _IN_A_ROW)
     ax = get_axes(ax, (1.9 * n_columns + 1, 2.1 * n_rows))
     ax.set_axis_off()
-    limit, colours = np.abs([*maps.values()]).max() or 1, distinct_colours(max(maps))
+    limit = np.abs([*maps.values()]).max() or 1
+    colours = distinct_colours(max(maps))
     for index, (label, values) in enumerate(maps.items()):
         row, column = divmod(index, n_columns)
         corner = column / n_columns, 1 - (row + 1) / n_rows
-        own = ax.inset_axes((*corner, 0.95 / n_columns, 0.75 / n_rows))
+        inset = ax.inset_axes((*corner, 0.95 / n_columns, 0.75 / n_rows))
         image, _ = plot_topomap(
-            values, info, axes=own, vlim=(-limit, limit), cmap="RdBu_r", show=False
+            values, info, axes=inset, vlim=(-limit, limit), cmap="RdBu_r", show=False
         )
         frame = LABEL_BOX | {"edgecolor": colours[label - 1], "linewidth": 2, "pad": 3}
-        own.set_title(f"domain {label}", size="small", bbox=frame)
+        inset.set_title(f"domain {label}", size="small", bbox=frame)
     units = epochs.description.units
     ax.figure.colorbar(
         image, ax=ax, label=f"mean ({plain(units[0])})" if units else "mean"
@@ -92,10 +95,8 @@ def plot_domain_maps(
 
 
 def _domain_means(epochs: Epochs, labels: list[Array]) -> dict[int, Array]:
-    if (
-        len(labels) != len(epochs)
-        or (np.array([*map(len, labels)]) > epochs.lengths).any()
-    ):
+    sizes = np.array([len(row) for row in labels])
+    if len(labels) != len(epochs) or (sizes > epochs.lengths).any():
         raise ValueError(
             "labels must hold a row for each epoch of X, no longer than it."
         )
@@ -109,10 +110,5 @@ def _domain_means(epochs: Epochs, labels: list[Array]) -> dict[int, Array]:
         (row == domains[:, None]) @ x.T[: row.size]
         for x, row in zip(epochs.floats(), labels, strict=True)
     )
-    return dict(
-        zip(
-            domains.tolist(),
-            sums / np.bincount(found + 1)[domains + 1, None],
-            strict=True,
-        )
-    )
+    counts = np.bincount(found[found > 0])[domains, None]
+    return dict(zip(domains.tolist(), sums / counts, strict=True))

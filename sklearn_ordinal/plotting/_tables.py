@@ -66,8 +66,10 @@ def plot_grid_search(
     free = sorted(set(names) - {x, y}, key=lambda n: (len(set(settings[n])) == 1, n))
     x = free.pop(0) if x is None else check_option(x, "x", names)
     y = (free[0] if free else "") if y is None else check_option(y, "y", names)
-    across, down = settings[x], settings.get(y, [""] * len(scores))
-    columns, rows = list(dict.fromkeys(across)), list(dict.fromkeys(down))
+    across = settings[x]
+    down = settings.get(y, [""] * len(scores))
+    columns = list(dict.fromkeys(across))
+    rows = list(dict.fromkeys(down))
     table = np.full((len(rows), len(columns)), np.nan)
     for row, column, value in zip(down, across, scores, strict=True):
         cell = rows.index(row), columns.index(column)

@@ -1,5 +1,6 @@
 """Any time course, as lines or as a map of its columns over time."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -75,11 +76,11 @@ def plot_time_course(
     parts = [name.split("__") for name in columns]
     first = last = 0
     shortest = min(map(len, parts))
-    while last < shortest - 1 and len({own[-1 - last] for own in parts}) == 1:
+    while last < shortest - 1 and len({words[-1 - last] for words in parts}) == 1:
         last += 1
-    while first + last < shortest - 1 and len({own[first] for own in parts}) == 1:
+    while first + last < shortest - 1 and len({words[first] for words in parts}) == 1:
         first += 1
-    names = ["__".join(own[first : len(own) - last]) or measure for own in parts]
+    names = ["__".join(words[first : len(words) - last]) or measure for words in parts]
     shared = [measure, *parts[0][:first], *parts[0][len(parts[0]) - last :]]
     columns = dict(zip(names, columns.values(), strict=True))
     label = ", ".join(shared).replace("_", " ")
@@ -138,7 +139,8 @@ def draw_columns(
 
 def _find(highlight: Any, names: list[str]) -> list[str]:
     """Return the columns with these names, or else all those of these channels."""
-    channels, found = [name.partition("__")[0] for name in names], []
+    channels = [name.partition("__")[0] for name in names]
+    found = []
     for one in highlight if is_sequence(highlight) else [highlight]:
         if one in names:
             found.append(one)
@@ -196,7 +198,7 @@ def _draw_map(
             edges, np.arange(len(table) + 1), table[:, run], rasterized=True, **style
         )
     ax.figure.colorbar(image, ax=ax, label=plain(label), extend="both")
-    every = -(-len(table) // _MAX_TICKS)
+    every = math.ceil(len(table) / _MAX_TICKS)
     rows = {
         row: name for row, name in enumerate(columns) if name in bold or not row % every
     }

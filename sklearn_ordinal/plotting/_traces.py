@@ -10,7 +10,7 @@ from .._data._intervals import check_events
 from .._data._layouts import warn_of_channels
 from .._data._opening import open_recording
 from .._data._recording import Recording, clock_of, notes_of, span_of
-from .._data._released import column_channels, counts_samples, without_rate
+from .._data._released import column_channels, on_released_time_axis
 from .._data._samples import to_float
 from .._data._stretches import to_seconds
 from .._utils import _limits
@@ -54,10 +54,8 @@ def excerpt(recording: Recording, left: float, right: float) -> tuple[Array, Arr
             places = np.arange(0, x.shape[1], width)
             if width > 1:
                 extremes = [f.reduceat(x, places, axis=1) for f in (np.fmin, np.fmax)]
-                x, places = (
-                    np.stack(extremes, axis=-1).reshape(len(x), -1),
-                    places.repeat(2),
-                )
+                x = np.stack(extremes, axis=-1).reshape(len(x), -1)
+                places = places.repeat(2)
             times.append(to_seconds(start + places, sfreq, recording.stretches))
             parts.append(x)
         times.append(np.full(1, np.nan))
@@ -115,8 +113,7 @@ def plot_traces(
     """
     source = open_recording(recording, sfreq)
     warn_of_channels(notes_of(source).doubts)
-    if counts_samples(recording, sfreq):
-        source = without_rate(source)
+    source = on_released_time_axis(source, recording, sfreq)
     names = column_channels(source, None)
     chosen = (
         names if channels is None else channels if is_sequence(channels) else [channels]
@@ -142,7 +139,8 @@ def plot_traces(
     ]
     spacing = 2 * np.median(heights or [0]) or 1
 
-    ax, rows = get_axes(ax, (11, 1.8 + 0.28 * len(shown))), np.arange(len(shown), 0, -1)
+    ax = get_axes(ax, (11, 1.8 + 0.28 * len(shown)))
+    rows = np.arange(len(shown), 0, -1)
     ax.plot(
         times, rows + traces.filled(np.nan).T / spacing, color="#333333", linewidth=0.5
     )

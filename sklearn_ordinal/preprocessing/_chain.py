@@ -31,10 +31,8 @@ class Chain:
     @property
     def filter_length(self) -> int:
         """The taps of the band-pass and the notch together."""
-        own = [
-            s.taps.size for s in self.stages if isinstance(s, Fir) and s.up == s.down
-        ]
-        return max(own, default=0)
+        filters = [s for s in self.stages if isinstance(s, Fir) and s.up == s.down]
+        return max((stage.taps.size for stage in filters), default=0)
 
     def _spans(self, start: int, stop: int, n_times: int) -> list[tuple[int, int]]:
         """Return the span that goes into each stage, and last the output's."""
@@ -56,7 +54,8 @@ class Chain:
         picked = samples
         if self.picks != list(range(samples.shape[-2])):
             picked = samples[..., self.picks, :]
-        check_samples(picked[(None,) * (3 - picked.ndim)], origin, allow_nan=True)
+        block = picked if picked.ndim == 3 else picked[None]
+        check_samples(block, origin, allow_nan=True)
         return to_float(picked) if self.gains is None else to_float(picked) * self.gains
 
     def run(self, x: Array, start: int, stop: int, n_times: int) -> Array:
@@ -78,29 +77,26 @@ class Chain:
 
     def stream(self, chunks: Iterable[Array]) -> Iterator[Array]:
         """Yield each sample once all that it needs has come, or the stream ends."""
-        kept = np.empty((len(self.picks), 0))
-        received = sent = 0
+        kept = np.empty((len(self.picks), 0))  # the input from `offset` on
+        offset = received = sent = 0
 
         def send(stop: int) -> Array:
             first, last = self.needs(sent, stop, received)
-            offset = received - kept.shape[1]
-            return np.array(
-                self.run(kept[:, first - offset : last - offset], sent, stop, received)
-            )
+            needed = kept[:, first - offset : last - offset]
+            return np.array(self.run(needed, sent, stop, received))
 
         for chunk in chunks:
-            origin = Origin(0, received, "channel {channel}, sample {sample}")
-            kept = np.concatenate([kept, self.select(chunk, origin)], axis=1)
+            selected = self.select(chunk, Origin.in_recording(received))
+            kept = np.concatenate([kept, selected], axis=1)
             received += chunk.shape[1]
-            if (ready := self._ready(sent, received)) > sent:
+            ready = self._ready(sent, received)
+            if ready > sent:
                 yield send(ready)
                 sent = ready
-                kept = kept[
-                    :,
-                    self.needs(sent, sent + 1, _ENDLESS)[0]
-                    - received
-                    + kept.shape[1] :,
-                ]
+                still_needed, _ = self.needs(sent, sent + 1, _ENDLESS)
+                n_dropped = min(still_needed, received) - offset
+                kept = kept[:, n_dropped:]
+                offset = offset + n_dropped
         if self.length(received) > sent:
             yield send(self.length(received))
 

@@ -18,6 +18,10 @@ class Part(NamedTuple):
     description: Description
     notes: ChannelNotes  # held back, since only the channels that are kept matter
 
+    @property
+    def is_table(self) -> bool:
+        return isinstance(self.data, Epochs) and self.data.is_table
+
 
 def part_of(recording: Recording) -> Part:
     return Part(recording, description_of(recording), notes_of(recording))

@@ -201,7 +201,8 @@ class Preprocessor(EpochsTransformer):
         recording : Recording
             With the gaps, the annotations and the start time of the input.
         """
-        source, in_force = open_recording(recording, sfreq), self._in_force()
+        source = open_recording(recording, sfreq)
+        in_force = self._in_force()
         chain = in_force._chain_of(part_of(source), "The recording")
         return processed(in_force, chain, source)
 
@@ -251,10 +252,8 @@ class Preprocessor(EpochsTransformer):
         # Among unlike inputs, "eeg" and "drop" choose the channels by what they see.
         if getattr(self, "_inputs_alike", True):
             return True
-        return (
-            not (self._settings().all_eeg or self.missing == "drop")
-            or self.missing == "raise"
-        )
+        chooses = self._settings().all_eeg or self.missing == "drop"
+        return not chooses or self.missing == "raise"
 
     def _settings(self) -> PreprocessorSettings:
         self._check_run_options()
@@ -274,8 +273,8 @@ class Preprocessor(EpochsTransformer):
         """Return a copy that later changes do not reach."""
         return copy.deepcopy(self._as_fitted() if hasattr(self, "sfreq_out_") else self)
 
-    def _declared(self, own: Description) -> Description:
-        return own.declaring(self.sfreq, self.channel_names)
+    def _declared(self, carried: Description) -> Description:
+        return carried.declaring(self.sfreq, self.channel_names)
 
     def _fit(self, X: Any, parts: list[Part]) -> Self:
         settings = self._settings()
@@ -283,43 +282,49 @@ class Preprocessor(EpochsTransformer):
         distinct = list(dict.fromkeys(inputs))
         types = {k: kind for part in parts for k, kind in part.notes.types.items()}
         names = settings.output_names(distinct, types)
-        outputs = {own: settings.chain(own, names).output for own in distinct}
-        output = agree_on([outputs[own] for own in inputs], "X[{}]", EVERYTHING)
+        outputs = {source: settings.chain(source, names).output for source in distinct}
+        output = agree_on([outputs[source] for source in inputs], "X[{}]", EVERYTHING)
         for part in parts:
             if isinstance(part.data, Epochs):
                 part.data.check_samples(allow_nan=True)
-        first = parts[0].data
-        is_table = isinstance(first, Epochs) and first.is_table
-        self._remember(X, Epochs([np.empty((0, 0))], inputs[0], is_table))
-        self.channel_names_out_, self.sfreq_out_ = output.channel_names, output.sfreq
+
+        # Recordings are not read here, so only the form of the first part is stored.
+        self._remember(X, Epochs([np.empty((0, 0))], inputs[0], parts[0].is_table))
+        self.channel_names_out_ = output.channel_names
+        self.sfreq_out_ = output.sfreq
         self._units_out = output.units
-        self._n_channels_out, self._inputs_alike = output.n_channels, len(distinct) == 1
+        self._n_channels_out = output.n_channels
+        self._inputs_alike = len(distinct) == 1
         return self
 
     def _chain_of(self, part: Part, what: str) -> Chain:
-        settings, own = self._settings(), self._declared(part.description)
-        if not hasattr(self, "sfreq_out_"):
-            chain = settings.chain(own, settings.output_names([own], part.notes.types))
+        settings = self._settings()
+        source = self._declared(part.description)
+        if hasattr(self, "sfreq_out_"):
+            chain = self._fitted_chain(settings, source, what)
         else:
-            if not (settings.matches_names and own.channel_names):
-                counts = Description(own.n_channels), Description(self.n_channels_in_)
-                compare(*counts, what, TRAINING)
-            # What the input does not say is as in training, if that leaves no doubt.
-            unnamed_or_same = own.channel_names in (None, self._carried_names)
-            if (
-                self._inputs_alike
-                and own.n_channels == self.n_channels_in_
-                and unnamed_or_same
-            ):
-                own = own.completed_by(self._description)
-            names = self.channel_names_out_
-            chain = settings.chain(own, names if settings.matches_names else None)
-            fitted = Description(self._n_channels_out, self.sfreq_out_, names)
-            compare(chain.output, fitted, what, TRAINING)
-        kept = set(map(part.description.label, chain.picks))
-        warn_of_channels(
-            {name: why for name, why in part.notes.doubts.items() if name in kept}
-        )
+            names = settings.output_names([source], part.notes.types)
+            chain = settings.chain(source, names)
+        kept = {part.description.label(index) for index in chain.picks}
+        warn_of_channels({k: why for k, why in part.notes.doubts.items() if k in kept})
+        return chain
+
+    def _fitted_chain(
+        self, settings: PreprocessorSettings, source: Description, what: str
+    ) -> Chain:
+        """Return the chain that gives the output of `fit`, or say why none does."""
+        if not (settings.matches_names and source.channel_names):
+            count = Description(self.n_channels_in_)
+            compare(Description(source.n_channels), count, what, TRAINING)
+        # What the input does not say is as in training, if that leaves no doubt.
+        same_count = source.n_channels == self.n_channels_in_
+        unnamed_or_same = source.channel_names in (None, self._carried_names)
+        if self._inputs_alike and same_count and unnamed_or_same:
+            source = source.completed_by(self._fitted_description)
+        names = self.channel_names_out_
+        chain = settings.chain(source, names if settings.matches_names else None)
+        fitted = Description(self._n_channels_out, self.sfreq_out_, names)
+        compare(chain.output, fitted, what, TRAINING)
         return chain
 
     def _transform(self, X: Any, parts: list[Part]) -> Any:
@@ -335,30 +340,28 @@ class Preprocessor(EpochsTransformer):
         output = in_shared_units(output, outputs, self._units_out or self.units_)
         n_samples = sum(map(_n_times_out, parts, chains)) * output.n_channels
         check_size(8 * n_samples, "The output", "Use apply on each recording")
-        results: list[Any] = []
-        for part, chain in zip(parts, chains, strict=True):
-            gains = unit_gains(chain.output, output)
-            if isinstance(part.data, Epochs):
-                samples = self._run(part.data, chain)
-            elif (
-                len((lazy := processed(self._in_force(), chain, part.data)).stretches)
-                > 1
-            ):
-                results.append(lazy)
-                continue
-            else:
-                warn_of_bad_spans(lazy)  # which an array cannot carry on
-                samples = np.asarray(lazy)[None]
-            if gains is not None:
-                samples = [epoch * gains for epoch in samples]
-            if len(parts) == 1:
-                return self._present(samples, output)
-            results.extend(samples)
-        if any(isinstance(one, Recording) for one in results):
+
+        pairs = zip(parts, chains, strict=True)
+        each = [self._transform_part(part, chain, output) for part, chain in pairs]
+        results = each[0] if len(each) == 1 else [one for part in each for one in part]
+        if any(isinstance(part[0], Recording) for part in each):
             return [
                 r if isinstance(r, Recording) else describe(r, output) for r in results
             ]
         return self._present(results, output)
+
+    def _transform_part(self, part: Part, chain: Chain, output: Description) -> Any:
+        """Return a part's epochs, of which a recording with gaps stays a recording."""
+        if isinstance(part.data, Epochs):
+            samples = self._run(part.data, chain)
+        else:
+            lazy = processed(self._in_force(), chain, part.data)
+            if len(lazy.stretches) > 1:
+                return [lazy]
+            warn_of_bad_spans(lazy)  # which an array cannot carry on
+            samples = np.asarray(lazy)[None]
+        gains = unit_gains(chain.output, output)
+        return samples if gains is None else [epoch * gains for epoch in samples]
 
     def _run(self, epochs: Epochs, chain: Chain) -> Any:
         if (shortest := int(epochs.lengths.min())) < chain.filter_length / 3:

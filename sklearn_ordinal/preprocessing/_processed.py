@@ -29,7 +29,7 @@ class _Piece:
     def __getitem__(self, key: tuple) -> Array:
         out, filled = np.empty(self.shape), 0
         for span, first, (start, stop, n_times) in self.jobs:
-            origin = Origin(0, first, "channel {channel}, sample {sample}")
+            origin = Origin.in_recording(first)
             x = self.chain.select(span.read(), origin)
             out[:, filled : filled + stop - start] = self.chain.run(
                 x, start, stop, n_times
@@ -53,7 +53,9 @@ class Processed:
 
     def __init__(self, preprocessor: Any, chain: Chain, recording: Recording) -> None:
         self.preprocessor, self.chain, self.recording = preprocessor, chain, recording
-        _, self.sfreq, self.channel_names, self.units = chain.output
+        self.sfreq = chain.output.sfreq
+        self.channel_names = chain.output.channel_names
+        self.units = chain.output.units
         self.start_time, self.path = recording.start_time, recording.path
         self.mne_offset = clock_of(recording).mne_offset
         self.types = notes_of(recording).types
@@ -79,22 +81,17 @@ class Processed:
             _limits.BLOCK_SIZE // recording.shape[0], 2 * chain.filter_length
         )
         size = max(1, chain.length(n_inputs))
-        for own, (first, last, _) in zip(
-            self.stretches, recording.stretches, strict=True
-        ):
-            end = min(stop, own.stop) - own.start
-            for begin in range(max(0, start - own.start), end, size):
-                within = begin, min(begin + size, end), last - first
-                a, b = chain.needs(*within)
-                jobs.append(
-                    _Job(span_of(recording, first + a, first + b), first + a, within)
-                )
+        for output, source in zip(self.stretches, recording.stretches, strict=True):
+            end = min(stop, output.stop) - output.start
+            for begin in range(max(0, start - output.start), end, size):
+                within = begin, min(begin + size, end), source.stop - source.start
+                first, last = (source.start + edge for edge in chain.needs(*within))
+                jobs.append(_Job(span_of(recording, first, last), first, within))
         return _Piece(chain, jobs, stop - start)
 
 
 def processed(preprocessor: Any, chain: Chain, recording: Recording) -> Recording:
     result = Recording(Processed(preprocessor, chain, recording))
-    result.annotations = (
-        recording.annotations
-    )  # whose gaps are in the stretches already
+    # Set afterwards, since the gaps that they mark are in the stretches already.
+    result.annotations = recording.annotations
     return result

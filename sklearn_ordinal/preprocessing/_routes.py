@@ -45,10 +45,8 @@ _EARS = ("A1", "A2", "M1", "M2")
 def check_montage(pairs: Any) -> tuple[tuple[str, str], ...]:
     def check_pair(pair: Any, name: str) -> tuple[str, str]:
         members = pair.split("-") if isinstance(pair, str) else pair
-        if (
-            not is_sequence(members)
-            or [isinstance(m, str) for m in members] != [True] * 2
-        ):
+        is_two = is_sequence(members) and len(members) == 2
+        if not (is_two and all(isinstance(member, str) for member in members)):
             raise ValueError(
                 f'{name} must be "average", "bipolar" or a list of pairs of names, '
                 f'such as [("C3", "P3")]; got {pair!r}.'
@@ -88,17 +86,19 @@ def _place_on_scalp(name: str) -> tuple:
 
 def find(name: str, labels: Sequence[str]) -> Route:
     """Find a channel as it is written, in another spelling, or against an ear."""
-    keys, key = [*map(spelling, labels)], spelling(name)
-    repeated = [
-        re.sub(r"-0$", "", label) if f"{label[:-1]}1" in labels else ""
-        for label in labels
-    ]
-    for wanted, among in [(name, labels), (key, keys), (name, repeated)]:
-        if wanted in among:
-            return ((among.index(wanted), 1),)
-    return next(
-        (((i, 1),) for i, k in enumerate(keys) for e in _EARS if k == f"{key}-{e}"), ()
-    )
+    keys = [spelling(label) for label in labels]
+    key = spelling(name)
+    if name in labels:
+        return ((labels.index(name), 1),)
+    if key in keys:
+        return ((keys.index(key), 1),)
+    if f"{name}-0" in labels and f"{name}-1" in labels:  # a label that a file repeats
+        return ((labels.index(f"{name}-0"), 1),)
+    against_ears = {f"{key}-{ear}" for ear in _EARS}
+    for index, other in enumerate(keys):
+        if other in against_ears:
+            return ((index, 1),)
+    return ()
 
 
 def derive(pair: tuple[str, str], labels: Sequence[str]) -> Route:

@@ -1,7 +1,7 @@
 """The checked parameters of `Preprocessor`, and the chain that they give an input."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -42,103 +42,119 @@ class PreprocessorSettings(NamedTuple):
         """Choose the channels that all inputs will give."""
         if not self.matches_names:
             return None
-        labels = [_labels(own) for own in inputs]
+        each = [_labels(description) for description in inputs]
         names: Sequence[str] = self.channels or ()
         if self.pairs:
             names = ["-".join(pair) for pair in self.pairs]
         elif self.all_eeg:
-            names = eeg_names(labels, types)
+            names = eeg_names(each, types)
         if self.missing == "drop":
-            names = [n for n in names if all(self._route(n, own) for own in labels)]
+            names = [n for n in names if all(self._route(n, labels) for labels in each)]
         if not names:
             raise ValueError(
                 f"None of the channels that are asked for is in every input. The first "
-                f"has {list(labels[0])}."
+                f"has {list(each[0])}."
             )
         return tuple(names)
 
     def _route(self, name: str, labels: Sequence[str]) -> Route:
         if not self.pairs:
             return find(name, labels)
-        usable = labels
-        if self.channels:
+        if self.channels:  # the others keep their places, under names that fit no pair
             chosen = {index for one in self.channels for index, _ in find(one, labels)}
-            usable = [
+            labels = [
                 label if i in chosen else f"?{i}" for i, label in enumerate(labels)
             ]
-        return derive(
-            next(pair for pair in self.pairs if "-".join(pair) == name), usable
-        )
+        pair = next(pair for pair in self.pairs if "-".join(pair) == name)
+        return derive(pair, labels)
 
-    def chain(self, own: Description, names: tuple[str, ...] | None) -> Chain:
-        routes = self._routes(own, names)
+    def chain(self, source: Description, names: tuple[str, ...] | None) -> Chain:
+        """Return all that is done to input of one description."""
+        routes = self._routes(source, names)
         picks = list(dict.fromkeys(index for route in routes for index, _ in route))
-        places = {index: place for place, index in enumerate(picks)}
-        gains, units = self._units(own, picks, routes)
-        stages: list[Stage] = []
-        if self.flat_seconds:
-            n_samples = math.ceil(self.flat_seconds * _rate(own, "flat_seconds") - 1e-9)
-            check_size(
-                100 * n_samples * len(picks), "Finding flat runs", "Lower flat_seconds"
-            )
-            stages.append(Flat(max(2, n_samples)))
-        if self.max_clipped:
-            size = max(16, round(_rate(own, "max_clipped")))
-            # Any second has two extremes, and a few more by chance.
-            stages.append(Clipped(size, max(4, self.max_clipped * size)))
-        routes = [
-            tuple((places[index], sign) for index, sign in route) for route in routes
+        gains, units = self._units(source, picks, routes)
+        stages = [
+            *self._blanking(source, len(picks)),
+            *self._mixing(source, picks, routes),
+            *self._filtering(source),
         ]
-        if routes != [((place, 1),) for place in range(len(picks))]:
-            stages.append(Combine(routes))
-        if self.average:
-            _check_average([own.label(index) for index in picks])
-            stages.append(Average())
-        if any(self.band) or self.notches:
-            taps = filter_taps(*self.band, self.notches, _rate(own, "band or notch"))
-            if taps.size > 1:
-                stages.append(Fir(taps, passes_offset=not self.band[0]))
-        if self.resample and not same_rate(_rate(own, "resample"), self.resample):
-            taps, up, down = resampling(_rate(own, "resample"), self.resample)
-            if up != down:
-                stages.append(Fir(taps, up, down))
-                edge = self.band[1] or self.band[0] or 0
-                warn_if_band_is_cut(edge, _rate(own, "resample"), self.resample)
-        sfreq = self.resample or own.sfreq
-        output = Description(len(routes), sfreq, names or own.channel_names, units)
+        sfreq = self.resample or source.sfreq
+        output = Description(len(routes), sfreq, names or source.channel_names, units)
         return Chain(picks, gains, stages, output)
 
-    def _routes(self, own: Description, names: tuple[str, ...] | None) -> list[Route]:
+    def _blanking(self, source: Description, n_channels: int) -> Iterator[Stage]:
+        if self.flat_seconds:
+            rate = _rate(source, "flat_seconds")
+            n_samples = math.ceil(self.flat_seconds * rate - 1e-9)
+            n_bytes = 100 * n_samples * n_channels
+            check_size(n_bytes, "Finding flat runs", "Lower flat_seconds")
+            yield Flat(max(2, n_samples))
+        if self.max_clipped:
+            size = max(16, round(_rate(source, "max_clipped")))
+            # Any second has two extremes, and a few more by chance.
+            yield Clipped(size, max(4, self.max_clipped * size))
+
+    def _mixing(
+        self, source: Description, picks: list[int], routes: list[Route]
+    ) -> Iterator[Stage]:
+        places = {index: place for place, index in enumerate(picks)}
+        routes = [tuple((places[k], sign) for k, sign in route) for route in routes]
+        unchanged = [((place, 1),) for place in range(len(picks))]
+        if routes != unchanged:
+            yield Combine(routes)
+        if self.average:
+            _check_average([source.label(index) for index in picks])
+            yield Average()
+
+    def _filtering(self, source: Description) -> Iterator[Stage]:
+        low, high = self.band
+        if low or high or self.notches:
+            taps = filter_taps(low, high, self.notches, _rate(source, "band or notch"))
+            if taps.size > 1:
+                yield Fir(taps, passes_offset=not low)
+        if self.resample and not same_rate(_rate(source, "resample"), self.resample):
+            rate = _rate(source, "resample")
+            taps, up, down = resampling(rate, self.resample)
+            if up != down:
+                warn_if_band_is_cut(high or low or 0, rate, self.resample)
+                yield Fir(taps, up, down)
+
+    def _routes(
+        self, source: Description, names: tuple[str, ...] | None
+    ) -> list[Route]:
         if names is None:
-            return [((index, 1),) for index in range(own.n_channels)]
-        routes = [self._route(name, _labels(own)) for name in names]
+            return [((index, 1),) for index in range(source.n_channels)]
+        routes = [self._route(name, _labels(source)) for name in names]
         absent = [name for name, route in zip(names, routes, strict=True) if not route]
-        if absent and (self.missing != "nan" or len(absent) == len(names)):
-            remedy = 'missing="nan"' + ' or "drop"' * (self.missing == "raise")
-            raise ValueError(
-                f"{listing(absent, 20)} cannot be made from the channels "
-                f"{list(_labels(own))}."
-                + f" Set {remedy} to carry on."
-                * (len(absent) < len(names))
-            )
-        return routes
+        has_some = len(absent) < len(names)
+        if not absent or (self.missing == "nan" and has_some):
+            return routes
+        message = (
+            f"{listing(absent, 20)} cannot be made from the channels "
+            f"{list(_labels(source))}."
+        )
+        if has_some:
+            options = '"nan" or "drop"' if self.missing == "raise" else '"nan"'
+            message += f" Set missing={options} to carry on."
+        raise ValueError(message)
 
     def _units(
-        self, own: Description, picks: list[int], routes: list[Route]
+        self, source: Description, picks: list[int], routes: list[Route]
     ) -> tuple[Any, tuple[str, ...] | None]:
         """Return the gain of each pick, or None, and the unit of each output."""
-        units = own.units or ("",) * own.n_channels
+        units = source.units or ("",) * source.n_channels
+        wanted = self.unit
         # Channels that are added up need one unit, which is the first one's by default.
-        mixes = self.average or self.pairs
-        wanted = self.unit or (units[picks[0]] if mixes and own.units else None)
+        if wanted is None and source.units and (self.average or self.pairs):
+            wanted = units[picks[0]]
         if wanted is None:
             kept = tuple(units[route[0][0]] if route else "" for route in routes)
-            return None, kept if own.units else None
+            return None, kept if source.units else None
         gains = [factor(units[index], wanted) for index in picks]
         for index, gain in zip(picks, gains, strict=True):
             if gain is None:
                 raise ValueError(
-                    f"Channel {own.label(index)!r} has the unit {units[index]!r}, "
+                    f"Channel {source.label(index)!r} has the unit {units[index]!r}, "
                     f"which does not convert to {wanted!r}. Leave it out with "
                     "channels=, or declare a missing unit with units= of Recording or "
                     "EpochArray."
@@ -147,21 +163,21 @@ class PreprocessorSettings(NamedTuple):
         return column, (wanted,) * len(routes)
 
 
-def _labels(own: Description) -> tuple[str, ...]:
-    if own.channel_names is None:
+def _labels(source: Description) -> tuple[str, ...]:
+    if source.channel_names is None:
         raise ValueError(
             "channels and montage go by name, but the input has none. Pass "
             "channel_names=, or a Recording or an EpochArray that has them."
         )
-    return own.channel_names
+    return source.channel_names
 
 
-def _rate(own: Description, needed_by: str) -> float:
-    if own.sfreq is None:
+def _rate(source: Description, needed_by: str) -> float:
+    if source.sfreq is None:
         raise ValueError(
             f"{needed_by} needs the rate, but the input has none: pass sfreq=."
         )
-    return own.sfreq
+    return source.sfreq
 
 
 def _check_average(labels: list[str]) -> None:
@@ -188,12 +204,10 @@ def _check_band(band: Any) -> tuple[float | None, float | None]:
     if not is_sequence(band) or len(band) != 2:
         raise TypeError(f"band must be (low, high) in Hz, got {band!r}.")
     low, high = band
-    low = (
-        None if low is None else check_real(low, "The lower edge of band", closed=True)
-    )
-    high = (
-        None if high is None else check_real(high, "The upper edge of band", low or 0)
-    )
+    if low is not None:
+        low = check_real(low, "The lower edge of band", closed=True)
+    if high is not None:
+        high = check_real(high, "The upper edge of band", low or 0)
     return low or None, high
 
 
@@ -213,30 +227,30 @@ def check_preprocessor_settings(
     missing: Any,
 ) -> PreprocessorSettings:
     all_eeg = isinstance(channels, str) and channels == "eeg"
+    names = None
+    if channels is not None and not all_eeg:
+        names = check_several(channels, "channels", _check_name)
     named = montage if isinstance(montage, str) else None
-    pairs = (
-        None
-        if montage is None or named == "average"
-        else BIPOLAR
-        if named == "bipolar"
-        else check_montage(montage)
-    )
+    pairs = None
+    if montage is not None and named != "average":
+        pairs = BIPOLAR if named == "bipolar" else check_montage(montage)
+    notches: tuple[float, ...] = ()
+    if notch is not None:
+        notches = check_several(notch, "notch", partial(check_real, low=2))
     if unit is not None and (not isinstance(unit, str) or exponent(unit) is None):
         raise ValueError(f'unit must be "V", "mV", "uV" or "nV", got {unit!r}.')
+    if max_clipped is not None:
+        max_clipped = check_real(max_clipped, "max_clipped", 0, 1)
     return PreprocessorSettings(
-        None
-        if channels is None or all_eeg
-        else check_several(channels, "channels", _check_name),
-        all_eeg,
-        pairs,
-        named == "average",
-        _optional(resample, "resample"),
-        _check_band(band),
-        ()
-        if notch is None
-        else check_several(notch, "notch", partial(check_real, low=2)),
-        unit,
-        _optional(flat_seconds, "flat_seconds"),
-        None if max_clipped is None else check_real(max_clipped, "max_clipped", 0, 1),
-        check_option(missing, "missing", ("raise", "nan", "drop")),
+        channels=names,
+        all_eeg=all_eeg,
+        pairs=pairs,
+        average=named == "average",
+        resample=_optional(resample, "resample"),
+        band=_check_band(band),
+        notches=notches,
+        unit=unit,
+        flat_seconds=_optional(flat_seconds, "flat_seconds"),
+        max_clipped=max_clipped,
+        missing=check_option(missing, "missing", ("raise", "nan", "drop")),
     )

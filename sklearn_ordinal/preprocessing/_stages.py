@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy import signal
 
-from .._utils._numbers import indices, run_bounds
+from .._utils._numbers import ceil_divide, indices, run_bounds
 from .._utils._typing import Array
 from ._routes import Route
 
@@ -135,12 +135,13 @@ class Fir(Stage):
         return self.taps.size // 2
 
     def length(self, n_times: int) -> int:
-        return -(-n_times * self.up // self.down)
+        return ceil_divide(n_times * self.up, self.down)
 
     def _reach(self, outputs: Any) -> tuple[Any, Any]:
         """Return the first input sample under each output, and one past the last."""
         centres = outputs * self.down
-        return -((self.half - centres) // self.up), (centres + self.half) // self.up + 1
+        first = ceil_divide(centres - self.half, self.up)
+        return first, (centres + self.half) // self.up + 1
 
     def needs(self, start: int, stop: int) -> tuple[int, int]:
         # Between two rates, a reflection needs a little more than the reach itself.
@@ -153,21 +154,20 @@ class Fir(Stage):
         # A high-pass would take the step of that reflection for a slow wave. So mirror
         # the samples, and carry on only their trend.
         out = _pad(x, before, after, mode="reflect")
-        for count, inner, outer in [
-            (before, x, out[..., :before][..., ::-1]),
-            (after, x[..., ::-1], out[..., out.shape[-1] - after :]),
-        ]:
-            near = inner[..., : self.half + 1]
-            if count and near.shape[-1] > 1:
-                t = np.arange(near.shape[-1]) - (near.shape[-1] - 1) / 2
-                slope = np.sum((near - near[..., :1]) * t, axis=-1, keepdims=True) / (
-                    t @ t
-                )
-                mirrored = np.pad(np.arange(x.shape[-1]), (count, 0), "reflect")[
-                    count - 1 :: -1
-                ]
-                outer -= slope * (mirrored + np.arange(1, count + 1))
+        self._add_trend(x, out[..., :before][..., ::-1])
+        self._add_trend(x[..., ::-1], out[..., out.shape[-1] - after :])
         return out
+
+    def _add_trend(self, inner: Array, outer: Array) -> None:
+        """Both run away from one end: `inner` into the samples, `outer` out of them."""
+        near, count = inner[..., : self.half + 1], outer.shape[-1]
+        if not count or near.shape[-1] < 2:
+            return
+        t = np.arange(near.shape[-1]) - (near.shape[-1] - 1) / 2
+        slope = np.sum((near - near[..., :1]) * t, axis=-1, keepdims=True) / (t @ t)
+        # The sample that each one outside mirrors, which bounces in a short series.
+        mirrored = np.pad(np.arange(inner.shape[-1]), (count, 0), "reflect")
+        outer -= slope * (mirrored[count - 1 :: -1] + np.arange(1, count + 1))
 
     def run(self, x: Array, start: int, stop: int) -> Array:
         missing = np.isnan(x)
@@ -192,10 +192,8 @@ class Fir(Stage):
             return signal.oaconvolve(x, taps, "valid", axes=-1)
         # Leading zeros bring the first output onto the grid that upfirdn keeps.
         position = start * self.down + self.half - self.needs(start, stop)[0] * self.up
-        first, taps = (
-            -(-position // self.down),
-            np.pad(self.taps, (-position % self.down, 0)),
-        )
+        first = ceil_divide(position, self.down)
+        taps = np.pad(self.taps, (-position % self.down, 0))
         return signal.upfirdn(taps, x, self.up, self.down)[
             ..., first : first + stop - start
         ]

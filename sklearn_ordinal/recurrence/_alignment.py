@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._data._reading import read_epochs, read_one_epoch, warn_of_gaps
+from .._data._function_input import read_one_epoch
+from .._data._reading import read_epochs
 from .._engine._course import as_epochs
 from .._utils._jit import frozen
 from .._utils._numbers import pair_keys, unit_scale
 from .._utils._params import check_int, check_option, check_real
 from .._utils._typing import Array
-from ._domains import check_labels
+from ._domains import check_labels, compact_labels
 from ._hausdorff import hausdorff, link_sets, nearest_set, unit_length
 
 UNMATCHED = -1
@@ -63,7 +64,8 @@ class Aligner(NamedTuple):
 
     def describe(self, x: Array, labels: Array) -> Segmentation:
         """Collect the domains of an epoch, whose labels run from 1 without a gap."""
-        order, domains = np.argsort(labels, kind="stable"), []
+        order = np.argsort(labels, kind="stable")
+        domains = []
         for start, stop in pairwise(np.bincount(labels).cumsum()):
             members = x.T[order[start:stop]]
             points = _REPRESENTATIVES[self.alignment](members)
@@ -178,19 +180,16 @@ def align_domains(
     array([[1, 1, 2, 2],
            [2, 2, 1, 1]])
     """
-    aligner, epochs = (
-        check_aligner(alignment, theta, max_domains, rank_by),
-        read_epochs(as_epochs(X)),
-    )
-    warn_of_gaps(epochs)
+    aligner = check_aligner(alignment, theta, max_domains, rank_by)
+    epochs = read_epochs(as_epochs(X))
+    epochs.warn_of_gaps()
     epochs.check_samples(allow_nan=False)
     rows = [check_labels(row) for row in labels]
     if [len(row) for row in rows] != epochs.lengths.tolist():
         raise ValueError("labels must hold one label for each sample of each epoch.")
-    compact = [np.unique(np.r_[0, row], return_inverse=True)[1][1:] for row in rows]
-    return as_rows(
-        aligner.share(list(map(aligner.describe, epochs.floats(), compact)))[1]
-    )
+    found = list(map(aligner.describe, epochs.floats(), map(compact_labels, rows)))
+    _, aligned = aligner.share(found)
+    return as_rows(aligned)
 
 
 def hausdorff_distance(a: Any, b: Any) -> float:
@@ -216,7 +215,8 @@ def hausdorff_distance(a: Any, b: Any) -> float:
     >>> hausdorff_distance([0, 1], [0, 4])
     3.0
     """
-    first, second = read_one_epoch(a), read_one_epoch(b)
+    first = read_one_epoch(a)
+    second = read_one_epoch(b)
     if len(first) != len(second):
         raise ValueError(f"a has {len(first)} channels, but b has {len(second)}.")
     scale = max(unit_scale(first).item(), unit_scale(second).item())

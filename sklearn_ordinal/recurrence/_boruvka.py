@@ -15,13 +15,15 @@ def boruvka(x: Array) -> tuple[Array, Array]:
     """Return the edges and their squared lengths, for `x` of (n_dimensions, n)."""
     order, points, spans, boxes = kd_tree(x.T)
     n, n_edges = len(points), 0
-    edges, lengths = np.empty((n - 1, 2), np.int64), np.empty(n - 1)
+    edges = np.empty((n - 1, 2), np.int64)
+    lengths = np.empty(n - 1)
     # A point's distance to other components only grows, so what one round found
     # is a lower bound in the next, and still exact if that neighbour is foreign.
-    component, neighbour, bound = np.arange(n), np.full(n, -1), np.zeros(n)
-    n_points = max(
-        1, _limits.STEPS_AT_ONCE // points.size
-    )  # at worst, a search is a scan
+    component = np.arange(n)
+    neighbour = np.full(n, -1)
+    bound = np.zeros(n)
+    # At worst, the search for one point is a scan of all.
+    n_points = max(1, _limits.STEPS_AT_ONCE // points.size)
     while n_edges < n - 1:
         tree = points, spans, boxes, component, key_ranges(spans, component)
         state = neighbour, bound, np.full(n, np.inf), np.full(n, -1)
@@ -44,27 +46,28 @@ def _root(parent: Array, i: int) -> int:
 def _keep_foreign(component: Array, state: tuple) -> None:
     """Start each component's `best` edge, from `source`, with those already known."""
     neighbour, bound, best, source = state
-    for i, own in enumerate(component):
+    for i, home in enumerate(component):
         if (
             neighbour[i] >= 0
-            and component[neighbour[i]] != own
-            and bound[i] < best[own]
+            and component[neighbour[i]] != home
+            and bound[i] < best[home]
         ):
-            best[own], source[own] = bound[i], i
+            best[home], source[home] = bound[i], i
 
 
 @jit
 def _search(first: int, last: int, tree: tuple, state: tuple) -> None:
     neighbour, bound, best, source = state
-    component, stack = tree[3], np.empty(128, np.int64)
+    component = tree[3]
+    stack = np.empty(128, np.int64)
     for i in range(first, last):
-        own = component[i]
-        if bound[i] < best[own]:
+        home = component[i]
+        if bound[i] < best[home]:
             neighbour[i], bound[i] = nearest_outside(
-                i, (own, own), best[own], False, tree, stack
+                i, (home, home), best[home], False, tree, stack
             )
             if neighbour[i] >= 0:
-                best[own], source[own] = bound[i], i
+                best[home], source[home] = bound[i], i
 
 
 @jit

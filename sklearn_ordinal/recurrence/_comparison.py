@@ -147,10 +147,11 @@ def _shuffles(
     conditions: Array, subjects: Array, count: int, rng: np.random.Generator
 ) -> Iterator[Array]:
     n_conditions = conditions.max() + 1
-    owners, own = np.divmod(
+    owners, of_owners = np.divmod(
         np.unique(subjects * n_conditions + conditions), n_conditions
     )
-    n_mixed, places = np.sum(np.bincount(owners) > 1), np.argsort(subjects)
+    n_mixed = np.sum(np.bincount(owners) > 1)
+    places = np.argsort(subjects)
     if 0 < 2 * n_mixed < subjects.max() + 1:
         warn(
             f"Only {n_mixed} groups hold several conditions, and only they are "
@@ -164,4 +165,4 @@ def _shuffles(
             ]
             yield shuffled
         else:
-            yield rng.permutation(own)[subjects]
+            yield rng.permutation(of_owners)[subjects]

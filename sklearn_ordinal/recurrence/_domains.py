@@ -18,7 +18,8 @@ from ._tree import SpanningTree, spanning_tree
 def _merge(edges: Array, parent: Array) -> None:
     """Join along `edges`, then point every sample at the earliest of its component."""
     for edge in range(len(edges)):
-        a, b = uint32(edges[edge, 0]), uint32(edges[edge, 1])
+        a = uint32(edges[edge, 0])
+        b = uint32(edges[edge, 1])
         while parent[a] != a:
             parent[a] = parent[parent[a]]
             a = parent[a]
@@ -33,7 +34,8 @@ def _merge(edges: Array, parent: Array) -> None:
 @jit
 def _label(parent: Array, min_dwell: int, min_size: int, labels: Array) -> int:
     """Fill `labels` from merged components, and return the number of domains."""
-    sizes, dwells = np.zeros(parent.size, np.uint32), np.zeros(parent.size, np.bool_)
+    sizes = np.zeros(parent.size, np.uint32)
+    dwells = np.zeros(parent.size, np.bool_)
     run, previous = 0, parent[0]
     for root in parent:
         run = run * (root == previous) + 1
@@ -53,8 +55,10 @@ def _label(parent: Array, min_dwell: int, min_size: int, labels: Array) -> int:
 @jit
 def _score(labels: Array, n_domains: int) -> tuple[float, float]:
     """Return the entropy of the labels, and their Markov utility."""
-    counts, stays = np.zeros(n_domains + 1), np.zeros(n_domains + 1)
-    entries, exits = np.zeros(n_domains + 1), np.zeros(n_domains + 1)
+    counts = np.zeros(n_domains + 1)
+    stays = np.zeros(n_domains + 1)
+    entries = np.zeros(n_domains + 1)
+    exits = np.zeros(n_domains + 1)
     start = 0
     for t in range(1, labels.size + 1):
         if t == labels.size or labels[t] != labels[start]:
@@ -91,10 +95,8 @@ def _sweep(
     for index, stop in enumerate(stops):
         if stop > done:
             _merge(edges[max(done, 0) : stop], parent)
-            done, score = (
-                stop,
-                _score(labels, _label(parent, min_dwell, min_size, labels)),
-            )
+            done = stop
+            score = _score(labels, _label(parent, min_dwell, min_size, labels))
         scores[index, 0], scores[index, 1] = score
 
 
@@ -108,17 +110,12 @@ class DomainRule(NamedTuple):
         """Return entropies and Markov utilities as two rows, and the last labels."""
         stops = np.searchsorted(tree.lengths, epsilons, side="left")  # strictly below ε
         min_size = math.ceil(self.min_occupancy * (len(tree.edges) + 1) - 1e-9)
-        edges, labels = (
-            frozen(tree.edges, np.int64),
-            np.zeros(len(tree.edges) + 1, np.uint32),
-        )
-        scores, size = (
-            np.empty((stops.size, 2)),
-            max(1, _limits.STEPS_AT_ONCE // (4 * labels.size)),
-        )
-        for part in map(
-            slice, range(0, stops.size, size), range(size, stops.size + size, size)
-        ):
+        edges = frozen(tree.edges, np.int64)
+        labels = np.zeros(len(tree.edges) + 1, np.uint32)
+        scores = np.empty((stops.size, 2))
+        size = max(1, _limits.STEPS_AT_ONCE // (4 * labels.size))
+        for first in range(0, stops.size, size):
+            part = slice(first, first + size)
             _sweep(edges, stops[part], self.min_dwell, min_size, scores[part], labels)
         return scores.T, labels
 
@@ -183,19 +180,26 @@ def recurrence_domains(
     >>> recurrence_domains([0, 0, 3, 6, 6, 9, 0], epsilon=1)
     array([1, 1, 0, 2, 2, 0, 1])
     """
-    rule, epsilon = check_rule(min_dwell, min_occupancy), check_real(epsilon, "epsilon")
+    rule = check_rule(min_dwell, min_occupancy)
+    epsilon = check_real(epsilon, "epsilon")
     return rule.labels(as_tree(x), epsilon)
 
 
 def check_labels(labels: Any, *, unmatched: bool = False) -> Array:
     array = np.asarray(labels)
     integers = array.ndim == 1 and array.size and array.dtype.kind in "iu"
-    if not integers or array.min() < -unmatched:
-        also = " and -1 for unmatched samples" * unmatched
+    if not integers or array.min() < (-1 if unmatched else 0):
+        also = " and -1 for unmatched samples" if unmatched else ""
         raise ValueError(
             f"labels must be a 1-D array of integers, 0 for transients{also}."
         )
     return array
+
+
+def compact_labels(labels: Array) -> Array:
+    """Number the domains from 1 without a gap; 0 stays 0, even if it is absent."""
+    _, places = np.unique(np.r_[0, labels], return_inverse=True)
+    return places[1:]
 
 
 def markov_utility(labels: Any) -> float:
@@ -227,5 +231,6 @@ def markov_utility(labels: Any) -> float:
     0.584
     """
     known = np.maximum(check_labels(labels, unmatched=True), 0)
-    present, compact = np.unique(np.r_[0, known], return_inverse=True)
-    return _score(compact[1:].astype(np.uint32), present.size - 1)[1]
+    compact = compact_labels(known)
+    _, utility = _score(compact.astype(np.uint32), int(compact.max()))
+    return utility

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._data._reading import read_epochs, warn_of_gaps
+from .._data._reading import read_epochs
 from .._engine._course import as_epochs
 from .._utils._parallel import run_tasks
 from .._utils._params import check_int, check_option, check_real, is_sequence
@@ -170,6 +170,6 @@ def choose_epsilon(
         return sweep_epsilon([as_tree(tree) for tree in X], *options)
     epochs = read_epochs(as_epochs(X))
     epochs.check_length(2, "A spanning tree")
-    warn_of_gaps(epochs)
+    epochs.warn_of_gaps()
     epochs.check_samples(allow_nan=False)
     return sweep_epsilon([build_tree(x) for x in epochs.floats()], *options)

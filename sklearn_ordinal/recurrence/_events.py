@@ -53,15 +53,16 @@ def domain_events(labels: Any, course: TimeCourse) -> list[Annotation]:
             f"labels must hold one label for each of the {len(course)} windows, got "
             f"{labels.size}. With dimension above 1, pad them with zeros at the end."
         )
-    events, duration = [], course.window / course.sfreq
+    events = []
+    duration = course.window / course.sfreq
     for part in course._runs():
-        own, ends = labels[part], course.times[part]
+        of_run, ends = labels[part], course.times[part]
         edges = np.r_[
             ends[0] - duration, (ends[1:] + ends[:-1] - duration) / 2, ends[-1]
         ].tolist()
         events += [
-            Annotation(edges[first], edges[stop], f"domain {own[first]}")
-            for first, stop in pairwise(run_bounds(own))
-            if own[first] > 0
+            Annotation(edges[first], edges[stop], f"domain {of_run[first]}")
+            for first, stop in pairwise(run_bounds(of_run))
+            if of_run[first] > 0
         ]
     return events

@@ -124,7 +124,7 @@ class RecurrenceFeatures(WindowedTransformer):
         self.verbose = verbose
 
     def _extractor(
-        self, channels: Sequence[str], own: Description
+        self, channels: Sequence[str], description: Description
     ) -> RecurrenceExtractor:
         return RecurrenceExtractor(
             check_options(self.measures, "measures", MEASURES),

@@ -34,14 +34,14 @@ def unit_length(points: Array) -> Array:
 @lean_jit
 def _directed(a: Span, b: Span, worst: float, limit: float, squares: Array) -> float:
     """Raise `worst` to the largest squared distance from `a` to `b`, up to `limit`."""
-    own, (points, first, stop) = a[0], b
+    source, (points, first, stop) = a[0], b
     nearest = first
     for i in range(uint64(a[1]), uint64(a[2])):
         # Neighbours in time have the same near points, so start from the last one,
         # and stop at any that is too near to raise the maximum.
         best = 0.0
-        for d in range(uint64(len(own))):
-            step = own[d, i] - points[d, uint64(nearest)]
+        for d in range(uint64(len(source))):
+            step = source[d, i] - points[d, uint64(nearest)]
             best += step * step
         start, left = nearest + 1, stop - first - 1
         while left > 0 and best > worst:
@@ -49,8 +49,9 @@ def _directed(a: Span, b: Span, worst: float, limit: float, squares: Array) -> f
             size = min(squares.size, left, stop - start)
             for j in range(uint64(size)):
                 squares[j] = 0
-            for d in range(uint64(len(own))):
-                centre, row = own[d, i], points[d, start : start + size]
+            for d in range(uint64(len(source))):
+                centre = source[d, i]
+                row = points[d, start : start + size]
                 for j in range(uint64(size)):
                     squares[j] += (centre - row[j]) * (centre - row[j])
             for j in range(uint64(size)):
@@ -83,7 +84,8 @@ def hausdorff(a: Array, b: Array) -> float:
 
 def link_sets(points: Array, bounds: Array, theta: float) -> Array:
     """Give each set the first set that steps shorter than `theta` lead to."""
-    first, queue = np.full(bounds.size - 1, -1), np.empty(bounds.size - 1, np.int64)
+    first = np.full(bounds.size - 1, -1)
+    queue = np.empty(bounds.size - 1, np.int64)
     for seed in range(first.size):
         if first[seed] < 0:
             first[seed], queue[0], size = seed, seed, 1
@@ -97,22 +99,27 @@ def _link_last(
     points: Array, bounds: Array, theta: float, first: Array, queue: Array, size: int
 ) -> int:
     """Replace the last set in the queue by its new neighbours; return the new size."""
-    size, nearly, squares = size - 1, theta * (1 - 1e-9), np.empty(_AT_ONCE)
+    size = size - 1
+    nearly = theta * (1 - 1e-9)
+    squares = np.empty(_AT_ONCE)
     last = queue[size]
-    own, seed = (points, bounds[last], bounds[last + 1]), first[last]
+    current = (points, bounds[last], bounds[last + 1])
+    seed = first[last]
     for index in range(seed + 1, first.size):
         if first[index] < 0:
             other = points, bounds[index], bounds[index + 1]
-            if _between(own, other, nearly, theta, squares) < theta:
+            if _between(current, other, nearly, theta, squares) < theta:
                 first[index], queue[size] = seed, index
                 size += 1
     return size
 
 
 @jit
-def nearest_set(own: Array, points: Array, bounds: Array, theta: float) -> int:
+def nearest_set(query: Array, points: Array, bounds: Array, theta: float) -> int:
     """Return the first of the nearest sets if it is below `theta`, else -1."""
-    found, whole, squares = -1, (own, int64(0), own.shape[1]), np.empty(_AT_ONCE)
+    found = -1
+    whole = (query, int64(0), query.shape[1])
+    squares = np.empty(_AT_ONCE)
     for index in range(bounds.size - 1):
         other = points, bounds[index], bounds[index + 1]
         distance = _between(whole, other, 0.0, theta, squares)

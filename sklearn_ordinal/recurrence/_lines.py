@@ -45,7 +45,8 @@ def _distances(
     """
     dimension, delay, euclidean = norm
     for point in range(dimension):
-        one, other = x[point * delay :], x[point * delay + state :]
+        one = x[point * delay :]
+        other = x[point * delay + state :]
         if not diagonal:
             fixed = other[0]
             for t in range(uint64(count)):
@@ -75,7 +76,8 @@ def _euclidean_lines(
     rows: Array, radii: Array, norm: tuple, diagonal: bool, lines: tuple, out: Array
 ) -> None:
     n_states = out.shape[1] - 1
-    distances, line = np.zeros(n_states + 64), new_line(n_states)
+    distances = np.zeros(n_states + 64)
+    line = new_line(n_states)
     for row in range(len(rows)):
         square = _least_square(radii[row])
         for index in range(*lines):
@@ -90,8 +92,10 @@ def _euclidean_lines(
 def _diagonal_lines(
     rows: Array, radii: Array, norm: tuple, lags: tuple, out: Array
 ) -> None:
-    (dimension, delay, _), n_times = norm, rows.shape[1] - 64
-    samples, line = new_line(n_times), new_line(n_times)
+    (dimension, delay, _) = norm
+    n_times = rows.shape[1] - 64
+    samples = new_line(n_times)
+    line = new_line(n_times)
     for row in range(len(rows)):
         for lag in range(*lags):
             count = out.shape[1] - 1 - lag
@@ -106,8 +110,10 @@ def _diagonal_lines(
 def _vertical_lines(
     rows: Array, radii: Array, norm: tuple, states: tuple, out: Array
 ) -> None:
-    (dimension, delay, _), n_times = norm, rows.shape[1] - 64
-    line, count = new_line(n_times), out.shape[1] - 1
+    (dimension, delay, _) = norm
+    n_times = rows.shape[1] - 64
+    line = new_line(n_times)
+    count = out.shape[1] - 1
     # States that lie a delay apart share all samples but one, whose columns are kept.
     columns = np.zeros((dimension, line.size), np.uint64)
     for row in range(len(rows)):
@@ -131,15 +137,18 @@ def line_lengths(rows: Array, radii: Array, norm: Norm, theiler: int | None) -> 
     They are the diagonal ones from the lag `theiler` on, or with None the vertical
     ones.
     """
-    n_states, diagonal = rows.shape[1] - norm.reach, theiler is not None
-    out, x = np.zeros((len(rows), n_states + 1), np.int64), padded(rows)
+    n_states = rows.shape[1] - norm.reach
+    diagonal = theiler is not None
+    out = np.zeros((len(rows), n_states + 1), np.int64)
+    x = padded(rows)
     lines = range(min(theiler or 0, n_states), n_states)
-    for own, part in in_parts(len(rows), lines, rows.shape[1] * norm.dimension):
-        given = x[own], frozen(radii[own]), tuple(norm)
+    for some_rows, part in in_parts(len(rows), lines, rows.shape[1] * norm.dimension):
+        given = x[some_rows], frozen(radii[some_rows]), tuple(norm)
         if norm.euclidean:
-            _euclidean_lines(*given, diagonal, part, out[own])
+            _euclidean_lines(*given, diagonal, part, out[some_rows])
         else:
-            (_diagonal_lines if diagonal else _vertical_lines)(*given, part, out[own])
+            kernel = _diagonal_lines if diagonal else _vertical_lines
+            kernel(*given, part, out[some_rows])
     return out
 
 
@@ -149,7 +158,8 @@ def _bin_distances(
 ) -> None:
     """Update the count, least and greatest distance of bins from `low` to `high`."""
     n_states = x.size - (norm[0] - 1) * norm[1]
-    distances, beyond = np.empty(n_states + 64), np.nextafter(high, np.inf)
+    distances = np.empty(n_states + 64)
+    beyond = np.nextafter(high, np.inf)
     for lag in range(*lags):
         count = n_states - lag
         _distances(x, lag, count, True, norm, distances)
@@ -170,13 +180,13 @@ def _bin_distances(
 def _likely_bound(x: Array, norm: Norm, rate: float) -> float:
     """Guess, from some pairs, a distance a little above the quantile `rate`."""
     firsts = (_PROBES * (x.size - norm.reach)).astype(np.int64)
-    gaps = abs(
-        np.subtract(*x[firsts[:, None] + norm.delay * indices(norm.dimension)[:, None]])
-    )
+    points = norm.delay * indices(norm.dimension)[:, None]
+    one, other = x[firsts[:, None] + points]
+    gaps = abs(one - other)
     distances = np.sort((gaps**2).sum(axis=0) if norm.euclidean else gaps.max(axis=0))
-    return distances[
-        min(int((rate + 0.15 * rate**0.5) * distances.size) + 4, distances.size - 1)
-    ]
+    # About five standard errors of the sample's quantile are added.
+    rank = int((rate + 0.15 * rate**0.5) * distances.size) + 4
+    return distances[min(rank, distances.size - 1)]
 
 
 def pair_rank(n_states: int, rate: float) -> int:
@@ -191,7 +201,8 @@ def radius_for_rate(x: Array, norm: Norm, rate: float) -> float:
     rank = pair_rank(n_states, rate)
     if rank < 0:
         return 0
-    low, largest = 0.0, 16.0 * norm.dimension  # squared or not
+    low = 0.0
+    largest = 16.0 * norm.dimension  # squared or not
     high = max(_likely_bound(x, norm, rate), 1e-300)
     while low < high:
         bins = np.tile([0, np.inf, 0], (_N_BINS, 1))

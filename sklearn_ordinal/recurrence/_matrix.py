@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist
 
-from .._data._reading import read_one_epoch
+from .._data._function_input import read_one_epoch
 from .._engine._course import as_samples
 from .._utils._limits import check_paired_length, check_size
 from .._utils._numbers import centred, unit_scale
@@ -78,7 +78,8 @@ def recurrence_matrix(
     theiler = check_int(theiler, "theiler", low=0)
     samples = read_one_epoch(as_samples(x), *close.min_length())
     states, radius = _states(samples, close)
-    tree, reach = KDTree(states), radius * (1 + 1e-12)
+    tree = KDTree(states)
+    reach = radius * (1 + 1e-12)
     p = 2 if close.norm.euclidean else np.inf
     n_pairs = int(tree.count_neighbors(tree, reach, p))
     check_size(64 * n_pairs, f"{n_pairs:,} recurrences", "Use a smaller epsilon")
@@ -102,10 +103,8 @@ def _states(samples: Array, close: Closeness) -> tuple[Array, float]:
     if close.rate:
         what = "The distances for a fixed recurrence_rate of several channels"
         check_size(8 * len(states) ** 2, what, "Give epsilon instead")
-        distances, rank = (
-            pdist(states, close.metric),
-            pair_rank(len(states), close.rate),
-        )
+        distances = pdist(states, close.metric)
+        rank = pair_rank(len(states), close.rate)
         return states, np.partition(distances, rank)[rank] if rank >= 0 else 0
     spread = 1 / scale if close.absolute else centred(x).std()
     return states, (close.epsilon or DEFAULT_EPSILON) * spread

@@ -24,9 +24,11 @@ class Runs(NamedTuple):
     @classmethod
     def of(cls, labels: Array, n_domains: int, epoch: Array) -> "Runs":
         bounds = run_bounds(labels)
-        own = labels[bounds[:-1]]
-        places = np.where(own == UNMATCHED, 1, own + (own > 0))
-        return cls(own, bounds[1:] - bounds[:-1], n_domains, places, bounds[:-1], epoch)
+        of_runs = labels[bounds[:-1]]
+        places = np.select([of_runs > 0, of_runs == UNMATCHED], [of_runs + 1, 1], 0)
+        return cls(
+            of_runs, bounds[1:] - bounds[:-1], n_domains, places, bounds[:-1], epoch
+        )
 
     def total(self, weights: Array | None = None) -> Array:
         """Add up by label, in the order of `places`."""

@@ -11,10 +11,12 @@ from .._utils._typing import Array
 def prim(x: Array) -> tuple[Array, Array]:
     """Return the edges and their squared lengths, for `x` of (n_dimensions, n)."""
     n = x.shape[1]
-    edges, lengths = np.empty((n - 1, 2), np.int64), np.empty(n - 1)
+    edges = np.empty((n - 1, 2), np.int64)
+    lengths = np.empty(n - 1)
     # Points outside the tree stay packed at the front, so that the loops vectorise.
     outside = x.copy(), np.arange(n), np.full(n, np.inf), np.zeros(n, np.int64)
-    newest, n_steps = n - 1, max(1, _limits.STEPS_AT_ONCE // x.size)
+    newest = n - 1
+    n_steps = max(1, _limits.STEPS_AT_ONCE // x.size)
     for size in range(n - 1, 0, -n_steps):
         newest = _grow(x, outside, newest, size, max(0, size - n_steps), edges, lengths)
     return edges, lengths
@@ -48,16 +50,12 @@ def _grow(
             if best[i] < shortest:
                 winner, shortest = i, best[i]
         newest, last = names[winner], size - 1
-        edges[last, 0], edges[last, 1], lengths[last] = (
-            nearest[winner],
-            newest,
-            shortest,
-        )
-        names[winner], best[winner], nearest[winner] = (
-            names[last],
-            best[last],
-            nearest[last],
-        )
+        edges[last, 0] = nearest[winner]
+        edges[last, 1] = newest
+        lengths[last] = shortest
+        names[winner] = names[last]
+        best[winner] = best[last]
+        nearest[winner] = nearest[last]
         for dimension in range(n_dimensions):
             points[dimension, winner] = points[dimension, last]
     return newest

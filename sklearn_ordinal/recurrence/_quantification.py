@@ -56,7 +56,8 @@ class Closeness(NamedTuple):
         if self.metric == "order":
             return self.codes(rows), np.full(len(rows), 0.5), Norm(1, 1, False)
         scale = unit_scale(rows, axis=-1)
-        rows, epsilon = rows / scale, self.epsilon or DEFAULT_EPSILON
+        rows = rows / scale
+        epsilon = self.epsilon or DEFAULT_EPSILON
         if self.rate:
             radii = np.array([radius_for_rate(x, self.norm, self.rate) for x in rows])
         elif self.absolute:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._data._epochs import Epochs
+from .._data._released import FIRST_RELEASE
 from .._engine._course import as_epochs
 from .._engine._transformers import SeriesTransformer
 from .._utils._limits import check_output_size
@@ -131,7 +132,7 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
     (3, 0.017)
     """
 
-    _strict = False
+    _rules = FIRST_RELEASE
     _learnt_with = (
         "min_dwell",
         "min_occupancy",
@@ -206,7 +207,7 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
         return super()._read(as_epochs(X), units)
 
     def _fit(self, epochs: Epochs) -> None:
-        rule, aligner = self._rules()
+        rule, aligner = self._rule_and_aligner()
         self._measures()
         chooser = self._chooser(aligner)
         space = self._learn_space(epochs)
@@ -246,7 +247,8 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
             _weak_results.warn_if_markov_drops_most(rule, trees, epsilons)
 
         domains = [domain for epoch in found for domain in epoch.domains]
-        self.labels_, self.whitener_ = as_rows(labels), None
+        self.labels_ = as_rows(labels)
+        self.whitener_ = None
         self.exemplars_ = [domains[index].shape for index in np.flatnonzero(shared > 0)]
         self.exemplar_labels_ = shared[shared > 0]
         width = len(space.states(epochs.data[0]))
@@ -273,7 +275,8 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
         if chooser.epsilon == "markov":
             _weak_results.warn_if_markov_drops_most(rule, [tree], np.array(choice[:1]))
         self.labels_ = as_rows([*self._follow(epochs, space, templates)])
-        self.exemplars_, self.exemplar_labels_ = [], np.empty(0, int)
+        self.exemplars_ = []
+        self.exemplar_labels_ = np.empty(0, int)
         self.domain_centers_, self.whitener_ = templates
         return choice
 
@@ -284,7 +287,7 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
     def _transform(self, epochs: Epochs) -> Array:
         return self._features(self._segment(epochs), epochs)
 
-    def _rules(self) -> tuple[DomainRule, Aligner]:
+    def _rule_and_aligner(self) -> tuple[DomainRule, Aligner]:
         return (
             check_rule(self.min_dwell, self.min_occupancy),
             check_aligner(
@@ -294,9 +297,8 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
 
     def _chooser(self, aligner: Aligner) -> Chooser:
         automatic = isinstance(self.epsilon, str)
-        if check_bool(self.per_epoch, "per_epoch") and (
-            not automatic or aligner.alignment == "template"
-        ):
+        can_choose_each = automatic and aligner.alignment != "template"
+        if check_bool(self.per_epoch, "per_epoch") and not can_choose_each:
             raise ValueError(
                 "per_epoch=True needs a criterion as epsilon, and an alignment other "
                 'than "template", which segments only the average.'
@@ -328,11 +330,9 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
                 "signal. Set dimension to 2 or more.",
                 UserWarning,
             )
-        return (
-            space
-            if self.n_components is None
-            else self._space(*spatial_pca(epochs, width))
-        )
+        if self.n_components is None:
+            return space
+        return self._space(*spatial_pca(epochs, width))
 
     def _map(
         self, function: Callable[[Array], Any], epochs: Epochs, nanoseconds: int = 0
@@ -355,14 +355,17 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
                 epochs, space, Templates(self.domain_centers_, self.whitener_)
             )
         exemplars = Exemplars(*stack_shapes(self.exemplars_), self.exemplar_labels_)
-        chooser = Chooser(*self._own_choice or [self.epsilon_])
-        settings = space, *fitted._rules(), chooser, exemplars if aligned else None
-        return self._map(partial(_label, *settings), epochs)
+        # Each epoch chooses its ε as in training, or else takes the fitted one.
+        chooser = Chooser(*self._own_choice or (self.epsilon_,))
+        rule, aligner = fitted._rule_and_aligner()
+        known = exemplars if aligned else None
+        return self._map(partial(_label, space, rule, aligner, chooser, known), epochs)
 
     def _follow(
         self, epochs: Epochs, space: StateSpace, templates: Templates
     ) -> Iterator[Array]:
-        count, reach = len(templates.means), (space.dimension - 1) * space.delay
+        count = len(templates.means)
+        reach = (space.dimension - 1) * space.delay
         epochs.check_length(count + reach, f"A path through {count} templates")
         return self._map(partial(_path, space, templates), epochs, 5 * count)
 
@@ -378,9 +381,7 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
         return out
 
     def _column_names(self) -> list[str]:
-        return self._names_for(
-            [*self._name_channels(self._description, self._numbered)]
-        )
+        return self._names_for([*self._column_channels()])
 
     def _names_for(self, channels: list[str]) -> list[str]:
         domains = [f"domain{index + 1}" for index in range(self.n_domains_)]
@@ -408,7 +409,8 @@ def _label(
     exemplars: Exemplars | None,
     epoch: Array,
 ) -> Array:
-    tree = remembered(build_tree, x := space.states(epoch))
+    x = space.states(epoch)
+    tree = remembered(build_tree, x)
     labels = rule.labels(tree, chooser.choose([tree], rule)[0])
     if exemplars is None:
         return labels

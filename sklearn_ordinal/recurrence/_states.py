@@ -7,7 +7,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 from sklearn.utils.extmath import svd_flip
 
 from .._data._epochs import Epochs
-from .._data._reading import warn_of_gaps
 from .._data._samples import to_float
 from .._utils._limits import check_size
 from .._utils._numbers import unit_scale
@@ -21,7 +20,7 @@ class StateSpace(NamedTuple):
     components: Array | None = None
 
     def check(self, epochs: Epochs) -> None:
-        warn_of_gaps(epochs)
+        epochs.warn_of_gaps()
         settings = f"dimension={self.dimension} with delay={self.delay}"
         epochs.check_length((self.dimension - 1) * self.delay + 2, settings)
         size = self.dimension * epochs.n_channels * int(epochs.lengths.max())

@@ -26,7 +26,8 @@ def residual_whitener(epochs: Iterable[Array], average: Array) -> Array:
 
     It is that up to a factor, which keeps W near 1 whatever the unit.
     """
-    scale, scatter = unit_scale(average).item(), np.zeros((len(average),) * 2)
+    scale = unit_scale(average).item()
+    scatter = np.zeros((len(average),) * 2)
     for x in epochs:
         residuals = (x - average) / scale
         scatter += residuals @ residuals.T
@@ -41,13 +42,15 @@ def residual_whitener(epochs: Iterable[Array], average: Array) -> Array:
 def cheapest_path(costs: Array) -> Array:
     """Visit each column of (n_times, n_templates) in order; label them from 1."""
     n_times, n_templates = costs.shape
-    totals, entered = np.full(n_templates, np.inf), np.zeros(costs.shape, np.bool_)
+    totals = np.full(n_templates, np.inf)
+    entered = np.zeros(costs.shape, np.bool_)
     totals[0] = costs[0, 0]
     for t in range(1, n_times):
         for k in range(n_templates - 1, -1, -1):
             entered[t, k] = k > 0 and totals[k - 1] < totals[k]
             totals[k] = totals[k - entered[t, k]] + costs[t, k]
-    labels, k = np.empty(n_times, np.int64), n_templates - 1
+    labels = np.empty(n_times, np.int64)
+    k = n_templates - 1
     for t in range(n_times - 1, -1, -1):
         labels[t] = k + 1
         k -= entered[t, k]
@@ -62,7 +65,8 @@ class Templates(NamedTuple):
         """Return the path of least squared Mahalanobis distance."""
         if not len(self.means):
             return np.zeros(x.shape[1], np.int64)
-        origin, scale = self.means.mean(axis=0), unit_scale(self.means).item()
+        origin = self.means.mean(axis=0)
+        scale = unit_scale(self.means).item()
         means = (self.means - origin) / scale @ self.whitener.T
         states = (x.T - origin) / scale @ self.whitener.T
         # A state's own squared length is the same on every path.

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._data._reading import read_one_epoch
+from .._data._function_input import read_one_epoch
 from .._engine._course import as_samples
 from .._utils._jit import frozen
 from .._utils._numbers import unit_scale

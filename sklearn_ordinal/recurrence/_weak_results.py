@@ -37,10 +37,10 @@ def warn_if_unshared(labels: Sequence[Array]) -> None:
             "or max_domains.",
             UserWarning,
         )
-    n_epochs = np.bincount(np.concatenate([np.unique(row[row > 0]) for row in labels]))[
-        1:
-    ]
-    if len(labels) > 1 and 2 * (lone := np.sum(n_epochs == 1)) > n_epochs.size:
+    present = np.concatenate([np.unique(row[row > 0]) for row in labels])
+    n_epochs = np.bincount(present)[1:]  # in which each domain occurs
+    lone = np.sum(n_epochs == 1)
+    if len(labels) > 1 and 2 * lone > n_epochs.size:
         warn(
             f"{lone} of the {n_epochs.size} kept domains occur in one epoch only, so "
             'they say little about others. Set rank_by="epochs", or for trials that '
@@ -55,7 +55,8 @@ def warn_if_nothing_recurs(trees: Sequence[SpanningTree], epsilons: Array) -> No
         for tree, e in zip(trees, epsilons, strict=True)
     ]
     lags = abs(np.diff(np.concatenate(links).astype(np.int64)))
-    if (n_returns := np.sum(lags > 1)) < _RARE * lags.size and lags.size >= 1 / _RARE:
+    n_returns = np.sum(lags > 1)
+    if lags.size >= 1 / _RARE and n_returns < _RARE * lags.size:
         warn(
             f"Only {n_returns} of the {lags.size:,} links below epsilon are "
             "recurrences; the others join neighbours in time. The domains therefore "
@@ -70,7 +71,8 @@ def warn_if_markov_drops_most(
     rule: DomainRule, trees: Sequence[SpanningTree], epsilons: Array
 ) -> None:
     def transient(rule: DomainRule) -> float:
-        return np.mean(np.concatenate([*map(rule.labels, trees, epsilons)]) == 0).item()
+        labels = list(map(rule.labels, trees, epsilons))
+        return float(np.mean(np.concatenate(labels) == 0))
 
     if (share := transient(rule)) > 0.5 and rule.min_occupancy:
         without = transient(rule._replace(min_occupancy=0))

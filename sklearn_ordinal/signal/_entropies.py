@@ -43,12 +43,15 @@ def _count_matches(
 
 def sample_entropies(rows: Array, radii: Array, order: int) -> Array:
     """Return NaN where no two templates of `order + 1` samples match."""
-    counts, x = np.zeros((len(rows), 2), np.int64), padded(rows)
+    counts = np.zeros((len(rows), 2), np.int64)
+    x = padded(rows)
     radii = np.maximum(radii, SMALLEST_RADIUS)
-    for own, lags in in_parts(
+    for some_rows, lags in in_parts(
         len(rows), range(1, rows.shape[1] - order), rows.shape[1]
     ):
-        _count_matches(x[own], frozen(radii[own]), order, lags, counts[own])
+        _count_matches(
+            x[some_rows], frozen(radii[some_rows]), order, lags, counts[some_rows]
+        )
     shorter, longer = counts.T
     return np.log(shorter / np.where(longer > 0, longer, np.nan))
 

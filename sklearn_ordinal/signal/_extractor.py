@@ -44,7 +44,8 @@ class SignalExtractor(Extractor):
         return super().n_columns(n_channels, length)
 
     def compute(self, block: Block) -> Array:
-        series, columns = Series(*block.cut(self.allow_nan), self.settings), []
+        series = Series(*block.cut(self.allow_nan), self.settings)
+        columns = []
         for name in self.names:
             values = self.measure(name).compute(series)
             if self.settings.log and self.measure(name).takes_log:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from .._data._description import Description
+from .._data._released import FIRST_RELEASE
 from .._engine._windowed import WindowedTransformer
 from .._utils._typing import Delay, Measures, Names
 from ._extractor import SignalExtractor
@@ -79,7 +80,7 @@ class WindowedSignalFeatures(WindowedTransformer):
     array([[1., 2.]])
     """
 
-    _strict = False
+    _rules = FIRST_RELEASE
 
     def __init__(
         self,
@@ -126,10 +127,12 @@ class WindowedSignalFeatures(WindowedTransformer):
         self.n_jobs = n_jobs
         self.verbose = verbose
 
-    def _extractor(self, channels: Sequence[str], own: Description) -> SignalExtractor:
+    def _extractor(
+        self, channels: Sequence[str], description: Description
+    ) -> SignalExtractor:
         settings = check_signal_settings(
             self.delay,
-            own.sfreq,
+            description.sfreq,
             self.bands,
             self.detrend,
             self.dimension,

@@ -28,9 +28,14 @@ def _count_phrases(rows: Array, n_letters: int, width: int) -> Array:
     table = np.empty((2 * rows.shape[1] + 2, _MOVES + n_letters), np.uint32)
     for index, row in enumerate(rows):
         table[:] = 0
-        last, size, phrase, due = uint32(_ROOT), _ROOT + 1, 0, width
+        last = uint32(_ROOT)
+        size = _ROOT + 1
+        phrase = 0
+        due = width
         for t in range(row.size):
-            move, new, state = uint32(_MOVES + row[t]), uint32(size), last
+            move = uint32(_MOVES + row[t])
+            new = uint32(size)
+            state = last
             table[new, _LENGTH] = t + 1
             size += 1
             while state != _NONE and table[state, move] == _NONE:
@@ -38,7 +43,8 @@ def _count_phrases(rows: Array, n_letters: int, width: int) -> Array:
                 state = table[state, _LINK]
             repeat, link = 0, uint32(_ROOT)
             if state != _NONE:
-                repeat, link = table[state, _LENGTH] + 1, table[state, move]
+                repeat = table[state, _LENGTH] + 1
+                link = table[state, move]
                 if table[link, _LENGTH] != repeat:
                     old, link = link, uint32(size)
                     size += 1
@@ -64,7 +70,8 @@ def count_phrases(symbols: Array, n_symbols: int = 2) -> Array:
     if n_symbols > 2 * _BASE:
         # Spell each symbol in digits, the first from letters of its own, so that
         # matches stay aligned and the table stays narrow.
-        n_letters, width = 2 * _BASE, ((n_symbols - 1).bit_length() + 1) // 2
+        n_letters = 2 * _BASE
+        width = ((n_symbols - 1).bit_length() + 1) // 2
         letters = symbols[..., None] // _BASE ** indices(width) % _BASE
         letters[..., 0] += _BASE
     length = symbols.shape[-1] * width

@@ -53,7 +53,8 @@ def _kurtosis(series: Series) -> Array:
 
 
 def _line_length(series: Series) -> Array:
-    rows, delays = series.samples.reshape(-1, series.length), series.settings.delays
+    rows = series.samples.reshape(-1, series.length)
+    delays = series.settings.delays
     return mean_steps(frozen(rows), np.array(delays)).reshape(*series.missing.shape, -1)
 
 
@@ -114,7 +115,8 @@ def _covariance_complexity(series: Series) -> Array:
 
 
 def _sample_entropy(series: Series) -> Array:
-    settings, rows = series.settings, series.scaled.reshape(-1, series.length)
+    settings = series.settings
+    rows = series.scaled.reshape(-1, series.length)
     radii = settings.tolerance * np.sqrt(series.variance).ravel()
     values = [
         sample_entropies(coarse_grain(rows, scale), radii, settings.order)
@@ -124,7 +126,8 @@ def _sample_entropy(series: Series) -> Array:
 
 
 def _dispersion_entropy(series: Series) -> Array:
-    settings, rows = series.settings, series.scaled.reshape(-1, series.length)
+    settings = series.settings
+    rows = series.scaled.reshape(-1, series.length)
     return dispersion_entropies(rows, settings.order, settings.n_classes).reshape(
         series.missing.shape
     )

@@ -17,7 +17,8 @@ from .._utils._typing import Array
 @jit
 def _scan(x: Array, dimension: int, blind: int) -> Array:
     nearest = np.full(x.size - dimension + 1, -1)
-    best, squares = np.full(nearest.size, np.inf), np.zeros(nearest.size)
+    best = np.full(nearest.size, np.inf)
+    squares = np.zeros(nearest.size)
     for j in range(nearest.size - blind - 1):
         first = uint64(j + blind + 1)
         for d in range(dimension):
@@ -47,9 +48,8 @@ def earlier_neighbours(x: Array, dimension: int, blind: int, use_tree: bool) -> 
         times, points, spans, boxes = kd_tree(sliding_window_view(x, dimension))
         tree = points, spans, boxes, times, key_ranges(spans, times)
         nearest = np.empty(times.size, np.int64)
-        size = max(
-            1, _limits.STEPS_AT_ONCE // points.size
-        )  # at worst, a search is a scan
+        # At worst, the search for one point is a scan of all.
+        size = max(1, _limits.STEPS_AT_ONCE // points.size)
         for first in range(0, times.size, size):
             _search(first, min(times.size, first + size), tree, blind, nearest)
         return nearest

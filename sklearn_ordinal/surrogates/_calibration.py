@@ -34,7 +34,8 @@ class Traits(NamedTuple):
         scores = ndtri((rankdata(samples, axis=-1) - 0.5) / x.shape[-1])
         roughness = np.minimum(*(np.diff(s, 2).var(axis=-1) for s in (x, scores)))
         varies, squares = x.any(axis=-1), x * x
-        skewness, kurtosis = np.mean(squares * x, -1), np.mean(squares**2, -1) - 3
+        skewness = np.mean(squares * x, -1)
+        kurtosis = np.mean(squares**2, -1) - 3
         lowest = samples == samples.min(axis=-1, keepdims=True)
         highest = samples == samples.max(axis=-1, keepdims=True)
         return cls(

@@ -4,9 +4,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from .._data._epoch_array import describe
 from .._data._recording import Recording, description_of, span_of
-from .._data._released import is_from_a_slice
+from .._data._released import arrival_of_recording
 from .._data._samples import Origin, check_samples, to_float
 from .._engine._extractor import Extractor
 from .._engine._spans import check_long_enough, window_starts
@@ -28,7 +27,7 @@ def some_windows(recording: Recording, windows: Windows, allow_nan: bool) -> Arr
         if found and index >= _N_EXAMPLES:
             break
         x = span_of(recording, start, start + windows.length).read()
-        origin = Origin(0, start, "channel {channel}, sample {sample}", can_omit=True)
+        origin = Origin.in_recording(start, can_omit=True)
         check_samples(x[None], origin, allow_nan=allow_nan)
         if not np.isnan(x := to_float(x)).any():
             found.append(x)
@@ -36,9 +35,8 @@ def some_windows(recording: Recording, windows: Windows, allow_nan: bool) -> Arr
         raise ValueError(
             "Every window holds a NaN. Leave out the channels that are dead."
         )
-    return describe(
-        np.array(found), description_of(recording), is_from_a_slice(recording)
-    )
+    arrival = arrival_of_recording(recording)
+    return arrival.describe(np.array(found), description_of(recording))
 
 
 class SurrogateExtractor(Extractor):

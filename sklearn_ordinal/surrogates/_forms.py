@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._data._description import Description
-from .._data._epoch_array import describe
 from .._data._epochs import Epochs
+from .._data._released import Arrival
 from .._utils._typing import Array
 
 
@@ -25,11 +25,11 @@ class Form(NamedTuple):
 
     is_table: bool
     description: Description
-    numbered: bool
+    arrival: Arrival
 
     @classmethod
     def of(cls, epochs: Epochs) -> "Form":
-        return cls(epochs.is_table, epochs.description, epochs.numbered)
+        return cls(epochs.is_table, epochs.description, epochs.arrival)
 
     def present(self, epochs: Sequence[Array] | Array) -> Any:
         if len({epoch.shape for epoch in epochs}) > 1:
@@ -40,4 +40,4 @@ class Form(NamedTuple):
     def _describe(self, array: Array) -> Array:
         if self.description.is_bare:
             return array
-        return describe(array, self.description, self.numbered)
+        return self.arrival.describe(array, self.description)

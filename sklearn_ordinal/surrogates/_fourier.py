@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import fft
 
-from .._data._reading import read_one_epoch
+from .._data._function_input import read_one_epoch
 from .._utils._jit import jit
 from .._utils._numbers import centred, indices, ratio, unit_scale
 from .._utils._typing import Array
@@ -28,7 +28,8 @@ def cross_fade(x: Array) -> Array:
         * np.sin(np.pi * (np.arange(n_faded) + 0.5) / max(2 * n_faded, 1)) ** 2
     )
     mean, y = _mean(x), x[..., :kept].copy()
-    head, tail = x[..., :n_faded] - mean, x[..., kept:] - mean
+    head = x[..., :n_faded] - mean
+    tail = x[..., kept:] - mean
     y[..., :n_faded] = mean + np.sin(angle) * head + np.cos(angle) * tail
     return y
 
@@ -77,7 +78,8 @@ def randomise_phases(
 
 
 def aaft(x: Array, count: int, joint: bool, rng: np.random.Generator) -> Array:
-    out, values = np.empty((count, *x.shape)), np.sort(x)
+    out = np.empty((count, *x.shape))
+    values = np.sort(x)
     for surrogate in out:
         ranker = Ranker(x.shape[1], rng)
         normal = np.sort(rng.standard_normal((1 if joint else len(x), x.shape[1])))
@@ -94,7 +96,8 @@ def _rotate(current: Array, original: Array, directions: Array) -> None:
     `original`. With one channel, this keeps the current phases.
     """
     n_sets, n_channels, n_frequencies = current.shape
-    real, imag = np.empty(n_frequencies), np.empty(n_frequencies)
+    real = np.empty(n_frequencies)
+    imag = np.empty(n_frequencies)
     for index in range(n_sets):
         real[:], imag[:] = 1e-150, 0  # any angle serves where nothing points anywhere
         for channel in range(n_channels):
@@ -107,7 +110,8 @@ def _rotate(current: Array, original: Array, directions: Array) -> None:
                 imag[f] += (z.imag * u.real - z.real * u.imag) * weight
         for f in range(n_frequencies):
             weight = 1 / np.sqrt(real[f] ** 2 + imag[f] ** 2 + 1e-320)
-            real[f], imag[f] = real[f] * weight, imag[f] * weight
+            real[f] = real[f] * weight
+            imag[f] = imag[f] * weight
         for channel in range(n_channels):
             for f in range(n_frequencies):
                 current[index, channel, f] = original[index, channel, f] * complex(
@@ -119,7 +123,8 @@ def _iterate(
     series: Array, values: Array, spectra: Array, max_iter: int, ranker: Ranker
 ) -> None:
     """Alternate spectrum and rank steps in place, on (n_sets, n_channels, n_times)."""
-    active, current = np.arange(len(series)), series.copy()
+    active = np.arange(len(series))
+    current = series.copy()
     directions = ratio(spectra, np.abs(spectra))
     for _ in range(max_iter):
         transform = fft.rfft(current)
@@ -150,6 +155,12 @@ def iaaft(
     size = max(1, _CACHE_SAMPLES // series[0].size)
     for first in range(0, len(series), size):
         part = series[first : first + size]
-        own = indices(first, first + len(part)) % len(values)
-        _iterate(part, values[own], spectra[own], max_iter, Ranker(x.shape[1], rng))
+        originals = indices(first, first + len(part)) % len(values)
+        _iterate(
+            part,
+            values[originals],
+            spectra[originals],
+            max_iter,
+            Ranker(x.shape[1], rng),
+        )
     return series.reshape(start.shape) * scale

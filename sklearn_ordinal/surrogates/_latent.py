@@ -34,7 +34,8 @@ def _resample(
     misses the interval gives way to a Metropolis step; each keeps the distribution.
     """
     n, order = series.size, weights.size - 1
-    errors, precisions = np.zeros(n), np.full(n, 1e-12)
+    errors = np.zeros(n)
+    precisions = np.full(n, 1e-12)
     for lag in range(order + 1):
         for t in range(uint64(order), uint64(n)):
             errors[t] += weights[lag] * series[t - uint64(lag)]
@@ -67,7 +68,9 @@ def _impute(series: Array, low: Array, high: Array, rng: np.random.Generator) ->
     The rounding noise leaves slowly from a smooth series, so this goes on until the
     prediction error stops falling.
     """
-    n, order, errors = series.size, ar_order(series.size), []
+    n = series.size
+    order = ar_order(series.size)
+    errors = []
     for _ in range(_MAX_ROUNDS):
         lagged = np.array([series[order - lag : n - lag] for lag in range(order + 1)])
         weights = whitening_filter(lagged @ lagged.T)
@@ -82,10 +85,8 @@ def _impute(series: Array, low: Array, high: Array, rng: np.random.Generator) ->
 def _interpolate(rows: Array, knots: Array, values: Array) -> Array:
     """Do as `np.interp`, but look each segment up in a table of even steps."""
     out, last = np.empty(rows.shape), knots.size - 1
-    low, density = (
-        knots[min(1, last)],
-        4 * knots.size / max(knots[last - 1] - knots[min(1, last)], 1e-3),
-    )
+    low = knots[min(1, last)]
+    density = 4 * knots.size / max(knots[last - 1] - knots[min(1, last)], 1e-3)
     table = np.empty(4 * knots.size + 2, np.uint32)
     k = 0
     for cell in range(table.size):  # the last knot that lies well below each cell
@@ -123,14 +124,18 @@ def _extend(hidden: Array, observed: Array, clipped: Array) -> Observation:
     ends, inner = [0, -1], [span, -1 - span]
     slopes = ratio(observed[ends] - observed[inner], hidden[ends] - hidden[inner])
     reach = np.array([-100.0, 100.0])  # standard deviations
-    far, values = hidden[ends] + reach, observed[ends] + reach * slopes * ~clipped
-    knots, levels = np.insert(far, 1, hidden), np.insert(values, 1, observed)
+    far = hidden[ends] + reach
+    values = observed[ends] + reach * slopes * ~clipped
+    knots = np.insert(far, 1, hidden)
+    levels = np.insert(values, 1, observed)
     return Observation(knots, levels)
 
 
 def recover(x: Array, seed: int) -> tuple[Array, Observation]:
     """Return the hidden series of one channel, and the map that gives `x` from it."""
-    levels, firsts, index, counts = np.unique(x, True, True, True)
+    levels, firsts, index, counts = np.unique(
+        x, return_index=True, return_inverse=True, return_counts=True
+    )
     if levels.size == 1:
         return np.zeros(x.size), Observation(np.zeros(1), levels)
     centres = gaussianise(centred(x / unit_scale(x)))[firsts]

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from .._data._epochs import Epochs
-from .._data._reading import read_one_epoch
+from .._data._function_input import read_one_epoch
 from .._data._samples import as_numeric
 from .._utils import _limits
 from .._utils._numbers import indices
@@ -42,7 +42,9 @@ class Recipe(NamedTuple):
         epochs.check_length(2, "A surrogate")
         epochs.check_samples(allow_nan=False)
         open_ends = self.kind.periodic and not self.match_ends
-        doubts = self.kind.doubts + (_calibration.OPEN_ENDS,) * open_ends
+        doubts = self.kind.doubts
+        if open_ends:
+            doubts += (_calibration.OPEN_ENDS,)
         _calibration.warn_if_miscalibrated(epochs, self.method, doubts)
 
 
@@ -119,7 +121,8 @@ class Iaaft(Shuffle):
     periodic, doubts = True, _calibration.IAAFT_DOUBTS
 
     def draw(self, count: int, rng: np.random.Generator) -> Array:
-        start, recipe = super().draw(count, rng), self.recipe
+        start = super().draw(count, rng)
+        recipe = self.recipe
         return iaaft(self.observed, start, recipe.joint, recipe.max_iter, rng)
 
 
@@ -127,7 +130,8 @@ class Latent(Null):
     periodic, doubts = True, _calibration.LATENT_DOUBTS
 
     def __init__(self, x: Array, recipe: Recipe, rng: np.random.Generator) -> None:
-        self.recipe, seed = recipe, int(rng.integers(2**63))
+        self.recipe = recipe
+        seed = int(rng.integers(2**63))
         hidden, self.maps = zip(*(recover(channel, seed) for channel in x), strict=True)
         self.hidden = recipe.shorten(np.array(hidden))
         self.observed = self._observe(self.hidden)
@@ -233,11 +237,13 @@ def make_surrogates(
     >>> surrogates.shape, np.allclose(surrogates.var(axis=1), x.var())
     ((5, 100), True)
     """
-    epoch, flat = read_one_epoch(x, 2, "A surrogate"), np.ndim(x) == 1
+    epoch = read_one_epoch(x, 2, "A surrogate")
+    flat = np.ndim(x) == 1
     if callable(method) and flat:
         method = _on_first_channel(method)
     recipe = check_recipe(method, joint, max_iter, match_ends=False)
-    count, rng = check_int(n_surrogates, "n_surrogates"), check_rng(random_state)
+    count = check_int(n_surrogates, "n_surrogates")
+    rng = check_rng(random_state)
     _limits.check_output_size(count, epoch.size, "Make fewer at a time")
     out, filled = np.empty((count, *epoch.shape)), 0
     for batch in recipe.prepare(epoch, rng).batches(count, rng):

@@ -36,9 +36,8 @@ class Sampler(NamedTuple):
 
     def width(self, epochs: Epochs) -> int:
         """Return the number of statistics."""
-        return self.statistics(self.recipe.shorten(next(epochs.floats()))[None]).shape[
-            1
-        ]
+        first = self.recipe.shorten(next(epochs.floats()))
+        return self.statistics(first[None]).shape[1]
 
     def sample(self, x: Array) -> tuple[Array, Array]:
         """Return the statistics of one epoch and of its surrogates."""
@@ -46,7 +45,7 @@ class Sampler(NamedTuple):
         null = self.recipe.prepare(x, rng)
         statistic = self.statistics(null.observed[None])[0]
         values = np.vstack(
-            [*map(self.statistics, null.batches(self.n_surrogates, rng))]
+            [self.statistics(batch) for batch in null.batches(self.n_surrogates, rng)]
         )
         kept = self._only_rounding_differs(null.observed, statistic, values)
         values[:, kept] = statistic[kept]
@@ -64,13 +63,14 @@ class Sampler(NamedTuple):
             gaps = abs(values - statistic).max(axis=0)
             single = (values.astype(np.float32) == values).all(axis=0)
             kept = np.zeros(gaps.size, bool)
-            for own, size in (
-                (~single, 1e-10),
-                (single & (values % 1).any(axis=0), 1e-5),
-            ):
-                if (own := own & (gaps > 0) & np.isfinite(gaps)).any():
+            varies = (gaps > 0) & np.isfinite(gaps)
+            # Whole numbers, such as counts, are exact in any precision.
+            has_fractions = (values % 1).any(axis=0)
+            in_double, in_single = ~single & varies, single & has_fractions & varies
+            for suspects, size in ((in_double, 1e-10), (in_single, 1e-5)):
+                if suspects.any():
                     nudged = self.statistics(_nudged(x, size))
-                    kept |= own & (gaps <= abs(nudged - statistic).min(axis=0))
+                    kept |= suspects & (gaps <= abs(nudged - statistic).min(axis=0))
         return kept
 
 

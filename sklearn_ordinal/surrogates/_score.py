@@ -99,8 +99,10 @@ def surrogate_test_score(
     """
     recipe = check_recipe(method, joint, max_iter, match_ends)
     count = check_int(n_surrogates, "n_surrogates", high=10**7)
-    n_jobs, verbose = check_n_jobs(n_jobs), check_verbose(verbose)
-    recipe.check(epochs := read_epochs(X))
+    n_jobs = check_n_jobs(n_jobs)
+    verbose = check_verbose(verbose)
+    epochs = read_epochs(X)
+    recipe.check(epochs)
     splitter = check_cv(cv, y, classifier=is_classifier(estimator))
     for_split = {"groups": groups}
     if params and get_config()["enable_metadata_routing"]:

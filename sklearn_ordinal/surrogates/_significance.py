@@ -61,7 +61,8 @@ def _gaps(statistic: Array, null: Array) -> Array:
 
 def zscores(statistic: Array, null: Array) -> Array:
     gaps = _gaps(statistic, null)
-    excess, varies = 0.0 - gaps.mean(axis=0), _gaps(null[0], null).any(axis=0)
+    excess = 0.0 - gaps.mean(axis=0)
+    varies = _gaps(null[0], null).any(axis=0)
     return np.where(
         varies, ratio(excess, gaps.std(axis=0, ddof=1)), Z_CAP * np.sign(excess)
     )

@@ -12,7 +12,7 @@ from sklearn.exceptions import NotFittedError
 
 from .._data._epochs import Epochs
 from .._data._opening import open_recording, warn_of_doubts
-from .._data._released import column_channels, counts_samples, without_rate
+from .._data._released import FIRST_RELEASE, column_channels, on_released_time_axis
 from .._engine._changes import as_fitted
 from .._engine._course import TimeCourse
 from .._engine._learning import learns_nothing
@@ -105,7 +105,7 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
     array([[0.02]])
     """
 
-    _strict = False
+    _rules = FIRST_RELEASE
 
     def __init__(
         self,
@@ -183,20 +183,9 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
         warn_of_doubts(source)
         windows = require_windows(window, step)
         allow_nan = getattr(self.estimator, "nan_policy", None) == "omit"
-        examples, fitted = some_windows(source, windows, allow_nan), self
-        if not hasattr(self, "estimator_"):
-            if hasattr(self.estimator, "transform") and not learns_nothing(
-                self.estimator
-            ):
-                raise NotFittedError(
-                    "The estimator may learn from its input, so call fit first, on "
-                    "epochs from outside this recording."
-                )
-            flat = (
-                not hasattr(self.estimator, "transform")
-                and len(getattr(recording, "shape", ())) == 1
-            )
-            fitted = self._unjudged(examples[:1, 0] if flat else examples[:1])
+        examples = some_windows(source, windows, allow_nan)
+        is_1d = len(getattr(recording, "shape", ())) == 1
+        fitted = self if hasattr(self, "estimator_") else self._ready(examples, is_1d)
         epochs = fitted._read_like_fit(examples)
         names = [name.removeprefix("zscore__") for name in fitted._column_names()]
         judge_window = self._judge()
@@ -206,8 +195,7 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
             fitted._sampler(epochs), judge_window, names, allow_nan
         )
         channels = column_channels(source, None)
-        if counts_samples(recording, sfreq):
-            source = without_rate(source)
+        source = on_released_time_axis(source, recording, sfreq)
         return time_course(
             extractor,
             source,
@@ -217,11 +205,21 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
             verbose=self.verbose,
         )
 
-    def _unjudged(self, X: Any) -> Self:
-        """Return a copy that is ready to test, without having tested `X`."""
+    def _ready(self, examples: Array, is_1d: bool) -> Self:
+        """Return a copy that can test windows like these, without having tested any."""
+        is_transformer = hasattr(self.estimator, "transform")
+        if is_transformer and not learns_nothing(self.estimator):
+            raise NotFittedError(
+                "The estimator may learn from its input, so call fit first, on "
+                "epochs from outside this recording."
+            )
+        # A function gets one series as the user gave it, without a channel axis.
+        X = examples[:1, 0] if is_1d and not is_transformer else examples[:1]
         ready = copy(self)
         epochs = ready._read_for_fit(X)
-        ready.estimator_, _, _, ready.seed_, _ = sampler = ready._new_sampler(epochs)
+        sampler = ready._new_sampler(epochs)
+        ready.estimator_ = sampler.estimator
+        ready.seed_ = sampler.seed
         ready._n_statistics = sampler.width(epochs)
         ready._remember(X, epochs)
         return ready
@@ -244,8 +242,11 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
         result = self._collect(self._run(epochs, sampler), len(epochs), width)
         self.estimator_, self.seed_ = sampler.estimator, sampler.seed
         self._n_statistics, self.n_iter_ = width, sampler.recipe.max_iter
-        self.statistic_, self.null_distribution_, self.zscores_ = result[:3]
-        self.pvalues_, self.gaussian_pvalues_ = result[3:]
+        self.statistic_ = result.statistic
+        self.null_distribution_ = result.null_distribution
+        self.zscores_ = result.zscores
+        self.pvalues_ = result.pvalues
+        self.gaussian_pvalues_ = result.gaussian_pvalues
 
     def _fit_transform(self, epochs: Epochs) -> Array:
         self._fit(epochs)
@@ -253,7 +254,8 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
 
     def _transform(self, epochs: Epochs) -> Array:
         check_output_size(len(epochs), self._n_statistics, "Pass fewer epochs")
-        samples, judge_epoch = self._samples(epochs), self._judge()
+        samples = self._samples(epochs)
+        judge_epoch = self._judge()
         return np.array([judge_epoch(*sample)[0] for sample in samples])
 
     def _column_names(self) -> list[str]:
@@ -345,7 +347,8 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
     def _collect(
         self, samples: Iterable[tuple], n_epochs: int, width: int
     ) -> SurrogateResult:
-        count, judge_epoch = int(self.n_surrogates), self._judge()
+        count = int(self.n_surrogates)
+        judge_epoch = self._judge()
         check_output_size(
             n_epochs * count, width, "Use fewer epochs, surrogates or features"
         )

@@ -54,7 +54,8 @@ def _solve(matrix: Array, vector: Array) -> None:
 def whitening_filter(products: Array) -> Array:
     """Return (1, -a₁, ..., -aₚ) from the sums of x[t - i] x[t - j]."""
     order = len(products) - 1
-    weights, system = np.empty(order + 1), np.empty((order, order))
+    weights = np.empty(order + 1)
+    system = np.empty((order, order))
     for i in range(order):
         for j in range(order):
             system[i, j] = products[i + 1, j + 1]
@@ -72,7 +73,8 @@ def _newton_steps(energy: Array, left: Array, part: Array, slopes: Array) -> Non
     Steps are relative to the slopes, and short enough to keep them positive.
     """
     size = slopes.size
-    curvature, step = np.empty((size, size)), np.empty(size)
+    curvature = np.empty((size, size))
+    step = np.empty(size)
     for _ in range(_N_NEWTON_STEPS):
         for i in range(size):
             step[i] = -1
@@ -82,7 +84,8 @@ def _newton_steps(energy: Array, left: Array, part: Array, slopes: Array) -> Non
             curvature[i, i] += 1
         for t in range(left.size):
             i, j = uint64(left[t]), uint64(left[t] + 1)
-            a, b = (1 - part[t]) * slopes[i], part[t] * slopes[j]
+            a = (1 - part[t]) * slopes[i]
+            b = part[t] * slopes[j]
             a, b = a / (a + b), b / (a + b)
             step[i] -= a
             step[j] -= b
@@ -99,12 +102,14 @@ def _newton_steps(energy: Array, left: Array, part: Array, slopes: Array) -> Non
 def gaussianise(x: Array) -> Array:
     """Map a centred series that is not constant; the result has unit variance."""
     left, part, integrals = _basis(x / np.ptp(x))
-    order, size = ar_order(x.size), integrals.shape[1]
+    order = ar_order(x.size)
+    size = integrals.shape[1]
     lagged = np.hstack(
         [integrals[order - lag : x.size - lag] for lag in range(order + 1)]
     )
     products = (lagged.T @ lagged).reshape(order + 1, size, order + 1, size)
-    products, slopes = products.swapaxes(1, 2).copy(), np.ones(size)
+    products = products.swapaxes(1, 2).copy()
+    slopes = np.ones(size)
     for _ in range(_N_ROUNDS):
         weights = whitening_filter(products @ slopes @ slopes)
         # slopes @ energy @ slopes is the sum of the squared prediction errors.

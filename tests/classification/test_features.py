@@ -105,3 +105,9 @@ def test_padding_gaps_and_short_epochs(X):
     assert_equal(features.transform([twice]), features.transform(X[:1]))
     with pytest.warns(DataWarning, match="100 samples is too short"):
         assert np.isfinite(features.transform([X[0, :, :100], X[1]])).all()
+
+
+def test_a_column_that_varies_only_by_rounding_is_not_blown_up(rng):
+    X = rng.normal(size=(1, 1, 300)) * rng.uniform(1, 9, size=(12, 1, 1))
+    rows = OrdinalFeatures(amplitude=False).fit_transform(X)
+    assert abs(rows).max() < 1e-9

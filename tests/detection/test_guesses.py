@@ -92,3 +92,10 @@ def test_parts_that_change_after_fit_are_named(change, patients):
         assert_equal(
             detector.set_params(**change).time_course(patients[1]).values, before
         )
+
+
+def test_channels_marked_as_bad_are_not_watched(detector, patients):
+    raw = as_raw(Recording(np.asarray(patients[0])[:3], sfreq=256))
+    raw.info["bads"] = ["1"]
+    names = detector.time_course(raw).names_of("channel_probability")
+    assert [name.rpartition("__")[2] for name in names] == ["0", "2"]

@@ -1,7 +1,8 @@
 import os
 import sys
-from datetime import datetime
+from datetime import date, datetime, time
 
+import edfio
 import numpy as np
 import pytest
 from epilepsy2bids.annotations import Annotations
@@ -215,3 +216,12 @@ def test_only_a_table_of_events_is_replaced(name, content, is_replaced, tmp_path
         with pytest.raises(FileExistsError, match="no table of events"):
             write_events(path, [(1, 2)])
         assert path.read_bytes() == before
+
+
+def test_an_edf_of_annotations_counts_from_the_recordings_start(tmp_path):
+    marks = [edfio.EdfAnnotation(100, 30, "W")]
+    recording = edfio.Recording(startdate=date(2020, 1, 2))
+    file = edfio.Edf([], recording=recording, starttime=time(22), annotations=marks)
+    file.write(path := tmp_path / "a.edf")
+    night = Recording(np.zeros(9), sfreq=1, start_time=datetime(2020, 1, 2, 22, 1))
+    assert read_events(path, recording=night) == [(40, 70, "W")]

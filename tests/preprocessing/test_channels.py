@@ -184,3 +184,15 @@ def test_bare_input_must_be_declared():
     ]:
         with pytest.raises(ValueError, match=message):
             Preprocessor(**settings).fit(np.zeros((2, 2, 99)))
+
+
+def test_one_channel_left_has_no_average_reference(rng):
+    x = rng.normal(size=(2, 50))
+    x[0, 20:30] = np.nan
+    clean = np.asarray(Preprocessor(montage="average").apply(x))
+    assert np.flatnonzero(np.isnan(clean[1])).tolist() == [*range(20, 30)]
+
+
+def test_the_two_extremes_of_a_slow_channel_are_no_clipping(rng):
+    clean = Preprocessor(max_clipped=0.05).apply(rng.normal(size=200), sfreq=20)
+    assert not np.isnan(clean).any()

@@ -15,7 +15,8 @@ from ._times import Kind, Time
 from ._titles import words_of
 
 _ROUNDING = 1  # the seconds by which start + duration may miss the end
-_DAY_ZERO, _YEAR_1970 = datetime(1899, 12, 30), 25_569  # as spreadsheets count days
+_DAY_ZERO = datetime(1899, 12, 30)
+_YEAR_1970 = 25_569  # as spreadsheets count days
 
 
 class Entry(NamedTuple):

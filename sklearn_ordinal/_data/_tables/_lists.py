@@ -26,7 +26,8 @@ def rows_of_recording(
         if not is_chosen:
             _warn_of_people(table)
         return table
-    title, cells = table.header[place], [str(cell) for cell in table.column(place)]
+    title = table.header[place]
+    cells = [str(cell) for cell in table.column(place)]
     names = [name for name in dict.fromkeys(cells) if not is_blank(name)]
     if path is None:
         if len(names) > 1:

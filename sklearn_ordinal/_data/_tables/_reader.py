@@ -17,9 +17,7 @@ from ._columns import (
     TimeColumn,
     find_times,
     header_rank,
-    holds_stages,
     warn_of_unread_times,
-    with_texts,
 )
 from ._decimals import decimal_mark
 from ._entries import (
@@ -30,6 +28,7 @@ from ._entries import (
     until_next,
 )
 from ._lists import file_column, rows_of_recording
+from ._text_columns import holds_stages, with_texts
 from ._times import TimeReader
 from ._titles import SECONDS_IN, units_of
 
@@ -154,7 +153,8 @@ def _without_summaries(
     kept: list[Row] = []
     for index, row in enumerate(table.rows):
         word = str(next(cell for cell in row.cells if cell != ""))
-        is_sum, is_mean = _SUM.fullmatch(word), _MEAN.fullmatch(word)
+        is_sum = _SUM.fullmatch(word)
+        is_mean = _MEAN.fullmatch(word)
         if not (is_sum or is_mean):
             kept.append(row)
             continue

@@ -7,6 +7,11 @@ from collections.abc import Sequence
 STARTS = ("onset", "start", "begin", "beginning", "from", "time")
 STOPS = ("stop", "end", "offset", "finish", "to")
 DURATIONS = ("duration", "dur", "length")
+STANDARD_TEXTS = ("eventtype", "trialtype")  # of SzCORE and BIDS
+LABELS = ("label", "description", "annotation", "text", "event", "type", "class")
+STAGES = ("stage", "sleepstage")
+TEXTS = (*STANDARD_TEXTS, *LABELS, *STAGES, "name", "value")
+REMARKS = ("comment", "note")
 
 SECONDS_IN = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0}
 SAMPLES, CLOCK = "samples", "clock"

@@ -4,7 +4,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ..._data._reading import read_series
+from ..._data._function_input import read_series
 from ..._engine._extraction import apply_to_series
 from ..._utils._params import is_sequence
 from ..._utils._typing import Delay
@@ -16,7 +16,10 @@ def apply_measure(
     name: str, x: ArrayLike, order: int, delay: Delay, scale: Delay, *options: Any
 ) -> Any:
     extractor = OrdinalExtractor(name, order, delay, *options, scale=scale)
-    trailing = (len(extractor.embeddings),) * is_sequence(delay)
-    trailing += (len(extractor.scales),) * is_sequence(scale)
+    trailing: tuple[int, ...] = (
+        (len(extractor.embeddings),) if is_sequence(delay) else ()
+    )
+    if is_sequence(scale):
+        trailing += (len(extractor.scales),)
     series = read_series(x, multichannel=not MEASURES[name].per_channel, can_omit=True)
     return apply_to_series(extractor, series, trailing)

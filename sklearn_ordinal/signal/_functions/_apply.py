@@ -5,7 +5,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ..._data._description import Description, compare
-from ..._data._reading import read_series
+from ..._data._function_input import read_series
 from ..._engine._extraction import apply_to_series
 from .._extractor import SignalExtractor
 from .._measures import MEASURES
@@ -19,6 +19,6 @@ def apply_measure(
 ) -> Any:
     extractor = SignalExtractor(name, check_signal_settings(**settings))
     series = read_series(x, multichannel=not MEASURES[name].per_channel)
-    declared = Description(series[0].n_channels, extractor.settings.sfreq)
-    compare(series[0].description, declared, "x", "sfreq=")
+    declared = Description(series.epochs.n_channels, extractor.settings.sfreq)
+    compare(series.epochs.description, declared, "x", "sfreq=")
     return apply_to_series(extractor, series, trailing)
