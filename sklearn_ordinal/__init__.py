@@ -1,7 +1,12 @@
 """scikit-learn estimators for the symbolic analysis of multichannel time series."""
 
 from ._legacy import register_old_paths as _register_old_paths
-from .classification import OrdinalFeatures, OrdinalPatternClassifier
+from .classification import (
+    MultiViewClassifier,
+    MultiViewRegressor,
+    OrdinalFeatures,
+    OrdinalPatternClassifier,
+)
 from .coupling import CouplingFeatures
 from .detection import EventDetector
 from .model_selection import FeatureSearchCV
@@ -25,6 +30,8 @@ __all__ = [
     "CouplingFeatures",
     "EventDetector",
     "FeatureSearchCV",
+    "MultiViewClassifier",
+    "MultiViewRegressor",
     "OrdinalFeatures",
     "OrdinalPatternClassifier",
     "OrdinalPatternCounter",

@@ -5,6 +5,7 @@ those tests until it passes them or is given settings here.
 """
 
 import pkgutil
+import warnings
 from importlib import import_module
 
 import numpy as np
@@ -19,6 +20,8 @@ from sklearn_ordinal import (
     CouplingFeatures,
     EventDetector,
     FeatureSearchCV,
+    MultiViewClassifier,
+    MultiViewRegressor,
     OrdinalPatternClassifier,
     OrdinalPatternCounter,
     PatternClustering,
@@ -90,20 +93,32 @@ FOR_SKLEARN_CHECKS = completed(
 )
 
 
-class SelfLabelling(OrdinalPatternClassifier):
+class _SelfLabelling:
     """Makes up labels, for the common tests that pass none."""
 
     def fit(self, X, y=None):
+        if y is None:
+            with warnings.catch_warnings(action="ignore"):
+                y = np.arange(len(self._read(X))) % 2
         return super().fit(X, y)
 
-    def _check_labels(self, y, n_epochs):
-        return super()._check_labels(
-            np.arange(n_epochs) % 2 if y is None else y, n_epochs
-        )
+
+class SelfLabelling(_SelfLabelling, OrdinalPatternClassifier):
+    pass
+
+
+class SelfLabellingViews(_SelfLabelling, MultiViewClassifier):
+    pass
+
+
+class SelfLabellingRegressor(_SelfLabelling, MultiViewRegressor):
+    pass
 
 
 READING_SERIES = completed(
     SelfLabelling(),
+    SelfLabellingViews(),
+    SelfLabellingRegressor(),
     OrdinalPatternCounter(order=3, delay=(1, 2)),
     WindowedEntropyFeatures(order=3, window=40, step=10),
     PatternClustering(order=3),

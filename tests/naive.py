@@ -7,6 +7,7 @@ from itertools import groupby, pairwise, permutations
 from statistics import NormalDist
 
 import numpy as np
+from scipy import signal
 
 # Ordinal patterns
 
@@ -556,3 +557,40 @@ def coarse_means(integers, scale, gain):
     """The means of runs of `gain * integers`, from exact sums."""
     starts = range(0, len(integers) - scale + 1, scale)
     return [gain * sum(integers[k : k + scale]) / scale for k in starts]
+
+
+def spectral_views(epoch, sfreq):
+    """Each channel's log power in thirds, and each octave's log covariance."""
+    n_channels, n = epoch.shape
+    taper = signal.windows.tukey(n, 0.2)
+    centred = epoch - epoch.mean(axis=1, keepdims=True)
+    spectrum = np.fft.rfft(centred * taper) / np.linalg.norm(taper)
+    lowest = max(2, round(0.5 * n / sfreq))
+
+    def bands(first, in_an_octave):
+        edges = {round(first * 2 ** (k / in_an_octave)) for k in range(60)}
+        edges = sorted(edge for edge in edges if edge <= n // 2)
+        return [spectrum[:, a:b] for a, b in pairwise([*edges, n // 2 + 1])]
+
+    power = [np.log(np.mean(abs(band) ** 2, axis=1)) for band in bands(lowest, 3)]
+    covariances = []
+    for band in bands(2 * lowest, 1):
+        matrix = (band @ band.conj().T).real / band.shape[1]
+        matrix += 0.001 * np.diag(matrix).mean() * np.eye(n_channels)
+        values, vectors = np.linalg.eigh(matrix)
+        logarithm = vectors @ np.diag(np.log(values)) @ vectors.T
+        covariances.append(logarithm[np.triu_indices(n_channels)])
+    return np.transpose(power), np.array(covariances)
+
+
+def part_means(x, n_parts):
+    bounds = [k * len(x) // n_parts for k in range(n_parts + 1)]
+    return [np.nanmean(x[a:b]) for a, b in pairwise(bounds)]
+
+
+def step_shape(x, delay):
+    steps = x[delay:] - x[:-delay]
+    size = np.nanmean(abs(steps))
+    quantiles = np.nanquantile(steps, [0, 0.02, 0.16, 0.5, 0.84, 0.98, 1])
+    parts = np.nanquantile(part_means(abs(steps), 8), [0, 0.5, 1])
+    return [*np.arcsinh(quantiles / size), *np.log(parts / size)]

@@ -20,15 +20,22 @@ import skops.io
 from sklearn.base import clone
 
 import sklearn_ordinal
-from sklearn_ordinal import CorrespondenceProjector, OrdinalPatternClassifier
+from sklearn_ordinal import (
+    CorrespondenceProjector,
+    MultiViewClassifier,
+    MultiViewRegressor,
+    OrdinalPatternClassifier,
+)
 from tests.estimators import PUBLIC_MODULES, READING_SERIES, apply, discover, name
 from tests.helpers import run_python
 
 PINNED = Path(__file__).with_name("public_api.txt")
 ESTIMATORS = [
-    *(e for e in READING_SERIES if not isinstance(e, OrdinalPatternClassifier)),
+    *(e for e in READING_SERIES if not name(e).startswith("SelfLabelling")),
     CorrespondenceProjector(),
     OrdinalPatternClassifier(),
+    MultiViewClassifier(),
+    MultiViewRegressor(),
 ]
 
 

@@ -10,7 +10,7 @@ from .._utils import _limits
 from .._utils._lazy import cached_property
 from .._utils._typing import Array
 from .._utils._warnings import warn
-from ._description import Description
+from ._description import Description, converted, unit_gains
 from ._released import Arrival
 from ._samples import Origin, as_numeric, check_samples, to_float
 
@@ -47,6 +47,19 @@ class Epochs:
     def described(self, description: Description, arrival: Arrival) -> "Epochs":
         rates = (description.sfreq,) if description.sfreq else ()
         return replace(self, description=description, rates=rates, arrival=arrival)
+
+    def in_units(self, units: tuple[str, ...]) -> "Epochs":
+        """Convert the voltages among the channels to the given units."""
+        wanted = self.description._replace(units=units)
+        gains = unit_gains(self.description, wanted)
+        if gains is None:
+            return self
+        self.check_samples(allow_nan=True)  # while integers are still exact
+        if isinstance(self.data, list):
+            data: Array | list[Array] = [epoch * gains for epoch in self.data]
+        else:
+            data = self.data * gains
+        return replace(self, data=data, description=converted(self.description, wanted))
 
     def take(self, indices: Array) -> "Epochs":
         """Return some epochs. Check the samples first, while their places are known."""

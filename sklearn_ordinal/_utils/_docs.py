@@ -75,6 +75,19 @@ columns : dict, default=None
 texts : str, list or callable, default=None
     The texts of the events to keep, or a function that tells. A tuple such as
     `("sz onset", "sz end")` stands for the time between two markers.
+views : list of str and of (str, transformer), default=None
+    Any of "patterns", "coupling", "spectrum", "covariance", "shape" and "waveform",
+    which is the default, and your own transformers of epochs. Those never see `y`,
+    and their settings can be searched as `name__parameter`.
+view_scores_ : dict of str to float
+    The share of the targets' variance that each view explains alone, on held-out
+    epochs. 0 or less means nothing.
+view_weights_ : dict of str to float
+    The weight of each view in the sum. They vary more than the scores do.
+views_left_out_ : dict of str to str
+    The views that do not apply to the training epochs, each with the reason.
+transformers_ : dict of str to transformer
+    Your own views, fitted.
 n_channels_in_ : int
     Number of channels seen in `fit`.
 channel_names_ : list of str
@@ -120,6 +133,28 @@ FRAGMENTS |= {
     "each_pair": (
         "matrix : ndarray of shape (..., n_channels, n_channels)\n"
         "    Entry `[a, b]` is from channel a to channel b."
+    ),
+    "training_epochs": (
+        "X : array-like, list of arrays or mne.Epochs\n"
+        "    `(n_epochs, n_channels, n_times)`, or any other form of epochs."
+    ),
+    "training_groups": (
+        "groups : array-like of shape (n_epochs,), default=None\n"
+        "    The patient of each epoch. Tuning then aims at unseen patients; without,\n"
+        "    it holds out runs of neighbouring epochs."
+    ),
+    "new_epochs": (
+        "X : array-like, list of arrays or mne.Epochs\n"
+        "    Epochs with the channels and the rate seen in `fit`."
+    ),
+    "view_attributes": "".join(
+        FRAGMENTS[name]
+        for name in (
+            "view_scores_",
+            "view_weights_",
+            "views_left_out_",
+            "transformers_",
+        )
     ),
     "drawn": "ax : matplotlib.axes.Axes\n    The axes drawn on.",
 }

@@ -12,6 +12,7 @@ from .._engine._embedding import check_embeddings
 from .._engine._windows import Block, Windows
 from .._utils._numbers import ratio
 from .._utils._typing import Array
+from .._utils._warnings import warn
 from ..coupling._extractor import CouplingExtractor, all_pairs
 from ..ordinal._codes import pattern_labels
 from ..ordinal._counts import PatternTable
@@ -105,6 +106,14 @@ class Plan(NamedTuple):
         for channel in range(self.n_channels):
             for delay in self.delays:
                 yield Column(block, (channel,), delay, f"{measure}__{{}}__delay{delay}")
+
+    def warn_if_too_short(self, epochs: Epochs) -> None:
+        shortest = epochs.lengths.min()
+        if shortest < self.min_length:
+            warn(
+                f"An epoch of {shortest} samples is too short for the longest delays, "
+                f"which need {self.min_length}. Their features get the training mean."
+            )
 
     def batches(self, epochs: Epochs) -> Iterator[tuple[Origin, Array]]:
         """Cut the epochs into tasks, with NaN in any gap."""

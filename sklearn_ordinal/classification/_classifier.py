@@ -2,26 +2,26 @@
 
 import copy
 from collections.abc import Hashable, Iterable, Sequence
+from functools import partial
 from typing import Any, ClassVar, Self
 
 import numpy as np
 from scipy.special import softmax
 from sklearn.base import ClassifierMixin
-from sklearn.model_selection import GroupKFold
-from sklearn.utils import Tags, assert_all_finite
-from sklearn.utils.class_weight import compute_sample_weight
-from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils import Tags
 from sklearn.utils.validation import check_consistent_length, column_or_1d
 
 from .._engine._estimator import SeriesEstimator
-from .._utils._numbers import indices, spread_sample
 from .._utils._typing import Array, Delay
+from ._blanks import warn_of_blank_epochs
 from ._blocks import Column
 from ._features import OrdinalFeatures
-from ._kernel_ridge import KernelModel, extend, sharpness, tune
+from ._kernel_ridge import KernelModel, extend, tune
+from ._labels import check_classes, check_target, choose_landmarks, inner_folds
+from ._probabilities import LEAST_SLOPE, fit_slope, fit_slope_and_intercepts
 
-MAX_LANDMARKS = 2000
-_N_FOLDS = 5
+_MOST_EXCESS = 0.5  # as a share of the spread of all features together
+_BALANCED = 1.25  # up to this ratio of the classes' shares, none needs an intercept
 
 
 class OrdinalPatternClassifier(ClassifierMixin, SeriesEstimator):
@@ -57,7 +57,8 @@ class OrdinalPatternClassifier(ClassifierMixin, SeriesEstimator):
     block_importances_, channel_importances_, delay_importances_ : dict
         How much each block, channel and delay pushes held-out training epochs towards
         their own class. Each sums to 1, or to 0 if nothing helps. The pooled patterns
-        count for no channel.
+        count for no channel. They change much with the training epochs, so prefer the
+        `view_scores_` of `MultiViewClassifier`.
     landmarks_ : ndarray of shape (n_landmarks, n_features)
         The features of the training epochs that new ones are compared with.
     dual_coef_ : ndarray of shape (n_landmarks, n_classes)
@@ -66,10 +67,15 @@ class OrdinalPatternClassifier(ClassifierMixin, SeriesEstimator):
         The weighted share of each class.
     sharpness_ : float
         The factor between the scores and the softmax that gives probabilities.
+    intercept_ : ndarray of shape (n_classes,)
+        What the calibration adds to the scores; 0 if the classes are about equally
+        common.
     %(input_attributes)s
 
     See Also
     --------
+    MultiViewClassifier : The more accurate default, which sees spectra and waveforms
+    too.
     OrdinalFeatures : The same features, for any other classifier or a regressor.
 
     Examples
@@ -86,6 +92,7 @@ class OrdinalPatternClassifier(ClassifierMixin, SeriesEstimator):
     __metadata_request__fit: ClassVar = {"groups": True}
     _learnt_with = ("amplitude", "delay")
     _allows_nan = True
+    _bounds: Array | None = None  # which earlier releases did not store
 
     def __init__(
         self,
@@ -109,13 +116,10 @@ class OrdinalPatternClassifier(ClassifierMixin, SeriesEstimator):
 
         Parameters
         ----------
-        X : array-like, list of arrays or mne.Epochs
-            `(n_epochs, n_channels, n_times)`, or any other form of epochs.
+        %(training_epochs)s
         y : array-like of shape (n_epochs,)
             The labels.
-        groups : array-like of shape (n_epochs,), default=None
-            The patient of each epoch. Tuning then aims at unseen patients; without, it
-            holds out runs of neighbouring epochs.
+        %(training_groups)s
 
         Returns
         -------
@@ -131,20 +135,25 @@ class OrdinalPatternClassifier(ClassifierMixin, SeriesEstimator):
             n_jobs=self.n_jobs,
         )
         plan = features._make_plan(epochs)
-        classes, labels, weights = self._check_labels(y, len(epochs))
+        classes, labels, weights = check_classes(
+            check_target(y, len(epochs)), self.class_weight
+        )
         if groups is not None:
             groups = column_or_1d(groups)
             check_consistent_length(labels, groups)
-        chosen, stands_for = _landmarks(labels)
+        chosen, stands_for = choose_landmarks(labels)
         has_more = chosen.size < len(epochs)
         if has_more:
             epochs.check_samples(allow_nan=True)
         rows = features._fit_rows(plan, epochs.take(chosen) if has_more else epochs)
         features._remember(X, epochs)
+        warn_of_blank_epochs(epochs)
 
         targets = np.eye(classes.size)[labels]
         tuning_weights = weights[chosen] * stands_for
-        folds = _folds(labels[chosen], None if groups is None else groups[chosen])
+        folds = inner_folds(
+            labels[chosen], None if groups is None else groups[chosen], classes
+        )
         tuned = tune(rows, targets[chosen], tuning_weights, folds)
         model = tuned.model
         if has_more:
@@ -158,9 +167,25 @@ class OrdinalPatternClassifier(ClassifierMixin, SeriesEstimator):
         self.alpha_ = model.alpha
         self.dual_coef_ = model.dual
         self.class_prior_ = model.prior
-        self.sharpness_ = sharpness(tuned.held_out, targets[chosen], tuning_weights)
-        self._store_importances(list(plan.columns()), tuned.relevance)
+        self._bounds = abs(rows).max(axis=0)
+        shares = np.bincount(labels), self.class_prior_  # as counted, and as weighed
+        is_balanced = all(share.max() <= _BALANCED * share.min() for share in shares)
+        self._calibrate(tuned.held_out, targets[chosen], tuning_weights, is_balanced)
+        relevance = tuned.relevance(targets[chosen], tuning_weights)
+        self._store_importances(list(plan.columns()), relevance)
         return self
+
+    def _calibrate(
+        self, scores: Array, targets: Array, weights: Array, is_balanced: bool
+    ) -> None:
+        if is_balanced:
+            self.sharpness_ = fit_slope(scores, targets, weights)
+            self.intercept_ = np.zeros(self.classes_.size)
+        else:
+            self.sharpness_, logits = fit_slope_and_intercepts(
+                scores, targets, weights, LEAST_SLOPE
+            )
+            self.intercept_ = logits / self.sharpness_
 
     def _store_importances(self, columns: list[Column], relevance: Array) -> None:
         blocks = [[column.block] for column in columns]
@@ -175,8 +200,7 @@ class OrdinalPatternClassifier(ClassifierMixin, SeriesEstimator):
 
         Parameters
         ----------
-        X : array-like, list of arrays or mne.Epochs
-            Epochs with the channels and the rate seen in `fit`.
+        %(new_epochs)s
 
         Returns
         -------
@@ -191,8 +215,7 @@ class OrdinalPatternClassifier(ClassifierMixin, SeriesEstimator):
 
         Parameters
         ----------
-        X : array-like, list of arrays or mne.Epochs
-            Epochs with the channels and the rate seen in `fit`.
+        %(new_epochs)s
 
         Returns
         -------
@@ -206,8 +229,7 @@ class OrdinalPatternClassifier(ClassifierMixin, SeriesEstimator):
 
         Parameters
         ----------
-        X : array-like, list of arrays or mne.Epochs
-            Epochs with the channels and the rate seen in `fit`.
+        %(new_epochs)s
 
         Returns
         -------
@@ -221,24 +243,6 @@ class OrdinalPatternClassifier(ClassifierMixin, SeriesEstimator):
     def _reads_amplitude(self) -> bool:
         return self.features_._reads_amplitude
 
-    def _check_labels(self, y: Any, n_epochs: int) -> tuple[Array, Array, Array]:
-        """Return the classes, each epoch's place among them, and its weight."""
-        if y is None:
-            raise ValueError("fit requires y to be passed, but the target y is None.")
-        y = column_or_1d(y, warn=True)
-        assert_all_finite(y, input_name="y")
-        check_classification_targets(y)
-        if len(y) != n_epochs:
-            raise ValueError(f"X has {n_epochs} epochs, but y has {len(y)} labels.")
-        classes, labels = np.unique(y, return_inverse=True)
-        if classes.size < 2:
-            raise ValueError(f"y holds only one class, {classes[0]!r}; two are needed.")
-        weights = compute_sample_weight(self.class_weight, y)
-        are_finite = np.isfinite(weights).all()
-        if not (are_finite and weights.min() >= 0 and weights.sum() > 0):
-            raise ValueError(f"class_weight must be positive, got {self.class_weight}.")
-        return classes, labels, weights / weights.mean()
-
     def _scores(self, X: Any) -> Array:
         epochs = self._read_like_fit(X)
         self._as_fitted()
@@ -250,7 +254,12 @@ class OrdinalPatternClassifier(ClassifierMixin, SeriesEstimator):
             self.dual_coef_,
             self.class_prior_,
         )
-        return model.scores(features._batches(epochs))
+        batches = features._batches(epochs)
+        if self._bounds is not None:
+            batches = map(partial(_bounded, bounds=self._bounds), batches)
+        scores = model.scores(batches) + getattr(self, "intercept_", 0)
+        warn_of_blank_epochs(epochs)
+        return scores
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -259,33 +268,15 @@ class OrdinalPatternClassifier(ClassifierMixin, SeriesEstimator):
         return tags
 
 
-def _landmarks(labels: Array) -> tuple[Array, Array]:
-    """Choose epochs from all over and all classes; say how many each stands for."""
-    counts = np.bincount(labels)
-    if labels.size <= MAX_LANDMARKS:
-        return np.arange(labels.size), np.ones(labels.size)
-    # A quarter is shared equally, so that rare classes count; the rest in proportion.
-    floors = np.minimum(counts, max(1, MAX_LANDMARKS // (4 * counts.size)))
-    spare = max(0, MAX_LANDMARKS - floors.sum())
-    sizes = floors + (counts - floors) * spare // max(1, labels.size - floors.sum())
-    chosen = np.zeros(labels.size, bool)
-    for label, (count, size) in enumerate(zip(counts, sizes, strict=True)):
-        chosen[labels == label] = spread_sample(count, size)
-    stands_for = (counts / sizes)[labels[chosen]]
-    return np.flatnonzero(chosen), stands_for / stands_for.mean()
+def _bounded(rows: Array, bounds: Array) -> Array:
+    """Pull in the rows that lie far beyond the `bounds` of their columns.
 
-
-def _folds(labels: Array, groups: Array | None) -> Array:
-    folds = np.empty(labels.size, int)
-    if groups is not None and (n_groups := np.unique(groups).size) > 1:
-        splits = GroupKFold(min(_N_FOLDS, n_groups)).split(labels, groups=groups)
-        for fold, (_, test) in enumerate(splits):
-            folds[test] = fold
-        return folds
-    # Neighbouring epochs are alike, so each class is held out in runs.
-    for label, count in enumerate(np.bincount(labels)):
-        folds[labels == label] = indices(count) * _N_FOLDS // count
-    return folds
+    A channel that was dead in training puts every sound epoch there, where the kernel
+    would be 0 for all. Rows that exceed the bounds only a little stay as they are.
+    """
+    excess = rows - np.clip(rows, -bounds, bounds)
+    lengths = np.linalg.norm(excess, axis=1, keepdims=True)
+    return rows - excess * (1 - _MOST_EXCESS / np.maximum(lengths, _MOST_EXCESS))
 
 
 def _shares(keys: Iterable[Sequence[Hashable]], relevance: Array) -> dict:

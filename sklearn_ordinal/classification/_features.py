@@ -13,7 +13,6 @@ from .._utils._limits import check_output_size
 from .._utils._parallel import run_tasks
 from .._utils._params import check_bool, check_int, check_several
 from .._utils._typing import Array, Delay
-from .._utils._warnings import warn
 from ._blocks import WEIGHTS, Plan, make_plan
 
 _NANOSECONDS = 50  # for a sample, roughly
@@ -171,12 +170,7 @@ class OrdinalFeatures(SeriesTransformer):
 
     def _checked_plan(self, epochs: Epochs) -> Plan:
         epochs.check_length(2, "A pattern")
-        if (shortest := epochs.lengths.min()) < self._plan.min_length:
-            warn(
-                f"An epoch of {shortest} samples is too short for the longest delays, "
-                f"which need {self._plan.min_length}. Their features get the training "
-                "mean."
-            )
+        self._plan.warn_if_too_short(epochs)
         return self._plan
 
     def _transform(self, epochs: Epochs) -> Array:

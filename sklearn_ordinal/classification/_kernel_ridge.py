@@ -1,15 +1,13 @@
-"""Kernel ridge classification that tunes itself, on features of total variance 1.
+"""Kernel ridge regression that tunes itself, on features of total variance 1.
 
 scikit-learn's `KernelRidge` would solve anew for each penalty and fold. Here one
 eigendecomposition for each kernel gives the held-out errors of them all.
 """
 
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple, TypeVar
 
 import numpy as np
-from scipy.optimize import minimize_scalar
-from scipy.special import log_softmax
 from sklearn.metrics.pairwise import euclidean_distances, rbf_kernel
 
 from .._utils._typing import Array
@@ -18,9 +16,11 @@ _GAMMAS = (0.125, 1.0)  # nearly linear, and as wide as scikit-learn's default
 _PENALTIES = np.array([0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30])
 _ROWS_AT_ONCE = 1000
 
+T = TypeVar("T")
+
 
 class KernelModel(NamedTuple):
-    """The scores of the classes are `(kernel + 1) @ dual + prior`."""
+    """The scores of the targets are `(kernel + 1) @ dual + prior`."""
 
     landmarks: Array
     gamma: float
@@ -31,98 +31,120 @@ class KernelModel(NamedTuple):
     def kernel(self, rows: Array) -> Array:
         return rbf_kernel(rows, self.landmarks, gamma=self.gamma) + 1
 
+    def deviations(self, rows: Array) -> Array:
+        return self.kernel(rows) @ self.dual
+
     def scores(self, batches: Iterable[Array]) -> Array:
-        return (
-            np.vstack([self.kernel(r) @ self.dual for r in _joined(batches)])
-            + self.prior
-        )
+        return np.vstack(list(map(self.deviations, _joined(batches)))) + self.prior
 
 
 class Tuned(NamedTuple):
     model: KernelModel
     held_out: Array  # each row's scores from a fit without its fold
-    relevance: Array  # how much each column helps those scores
+    kernel: Array  # between the rows, without the constant
+    fold_fits: list[tuple[Array, Array]]  # each fold's rows, and the dual without them
+
+    def relevance(self, targets: Array, weights: Array) -> Array:
+        """Return how much each column helps the held-out scores."""
+        rows, roots = self.model.landmarks, np.sqrt(weights)[:, None]
+        wanted = roots * (roots * (targets - self.model.prior))
+        pulls = np.empty(self.kernel.shape)
+        for test, dual in self.fold_fits:
+            pulls[test] = self.kernel[test] * (wanted[test] @ dual.T)
+        # Each value times the slope of the right class's score along its column.
+        slopes = pulls @ rows - pulls.sum(1, keepdims=True) * rows
+        return np.sum(rows * slopes, 0)
 
 
-def tune(rows: Array, targets: Array, weights: Array, folds: Array) -> Tuned:
-    """Fit one-hot targets with the kernel and penalty of least held-out error."""
+def tune(
+    rows: Array,
+    targets: Array,
+    weights: Array,
+    folds: Array,
+    gammas: Sequence[float] = _GAMMAS,
+    penalties: Array = _PENALTIES,
+) -> Tuned:
+    """Fit the targets with the kernel and the penalty of least held-out error."""
     prior = np.average(targets, 0, weights)
     roots = np.sqrt(weights)[:, None]
     distances = euclidean_distances(rows, squared=True)
     wanted = roots * (targets - prior)
     tests = [folds == fold for fold in np.unique(folds)]
     least = np.inf
-    for gamma in _GAMMAS:
-        values, vectors = np.linalg.eigh(
-            roots * (np.exp(-gamma * distances) + 1) * roots.T
-        )
+    for gamma in gammas:
+        weighted = roots * (np.exp(-gamma * distances) + 1) * roots.T
+        values, vectors = np.linalg.eigh(weighted)
         # The penalties follow how much the kernel varies.
-        for alpha in _PENALTIES * -np.expm1(-2 * gamma):
+        for alpha in penalties * -np.expm1(-2 * gamma):
             shrunk = vectors / (values + alpha)
             dual = shrunk @ (vectors.T @ wanted)
+            # A fold's held-out errors follow from its block of the inverse.
             errors = [np.linalg.solve(shrunk[t] @ vectors[t].T, dual[t]) for t in tests]
-            if (loss := sum(np.sum(error**2) for error in errors)) < least:
+            loss = sum(np.sum(error**2) for error in errors)
+            if loss < least:
                 least = loss
                 model = KernelModel(rows, gamma, float(alpha), roots * dual, prior)
-                duals = [
-                    roots * (dual - shrunk @ (vectors[test].T @ error))
+                fold_fits = [
+                    (test, roots * (dual - shrunk @ (vectors[test].T @ error)))
                     for test, error in zip(tests, errors, strict=True)
                 ]
     kernel = np.exp(-model.gamma * distances)
     held_out = np.empty(targets.shape)
-    pulls = np.empty(kernel.shape)
-    for test, dual in zip(tests, duals, strict=True):
+    for test, dual in fold_fits:
         held_out[test] = (kernel[test] + 1) @ dual + prior
-        pulls[test] = kernel[test] * ((roots * wanted)[test] @ dual.T)
-    # Each value times the slope of the right class's held-out score along its column.
-    relevance = np.sum(rows * (pulls @ rows - pulls.sum(1, keepdims=True) * rows), 0)
-    return Tuned(model, held_out, relevance)
+    return Tuned(model, held_out, kernel, fold_fits)
+
+
+class Extension:
+    """Fits to all rows within the span of the landmarks (Nyström), in linear time."""
+
+    def __init__(self, tuned: KernelModel, targets: Array, weights: Array) -> None:
+        self.tuned, self.targets, self.weights = tuned, targets, weights
+        self.prior = np.average(targets, 0, weights)
+        self.normal = np.zeros((len(tuned.landmarks),) * 2)
+        self.moments = np.zeros(tuned.dual.shape)
+        self.n_seen = 0
+
+    def add(self, rows: Array) -> None:
+        """Take the next rows, in the order of the targets."""
+        span = slice(self.n_seen, self.n_seen + len(rows))
+        roots = np.sqrt(self.weights[span])[:, None]
+        kernel = roots * self.tuned.kernel(rows)
+        self.normal += kernel.T @ kernel
+        self.moments += kernel.T @ (roots * (self.targets[span] - self.prior))
+        self.n_seen = span.stop
+
+    def model(self) -> KernelModel:
+        values, vectors = np.linalg.eigh(self.tuned.kernel(self.tuned.landmarks))
+        kept = values > 1e-9 * values[-1]
+        basis = vectors[:, kept] / np.sqrt(values[kept])
+        system = basis.T @ self.normal @ basis + self.tuned.alpha * np.eye(kept.sum())
+        dual = basis @ np.linalg.solve(system, basis.T @ self.moments)
+        return self.tuned._replace(dual=dual, prior=self.prior)
 
 
 def extend(
     model: KernelModel, batches: Iterable[Array], targets: Array, weights: Array
 ) -> KernelModel:
-    """Fit to all rows within the span of the landmarks (Nyström), in linear time."""
-    size = len(model.landmarks)
-    prior = np.average(targets, 0, weights)
-    normal = np.zeros((size, size))
-    moments = np.zeros(model.dual.shape)
-    first = 0
+    extension = Extension(model, targets, weights)
     for rows in _joined(batches):
-        span = slice(first, first + len(rows))
-        roots = np.sqrt(weights[span])[:, None]
-        kernel = roots * model.kernel(rows)
-        normal += kernel.T @ kernel
-        moments += kernel.T @ (roots * (targets[span] - prior))
-        first = span.stop
-    values, vectors = np.linalg.eigh(model.kernel(model.landmarks))
-    kept = values > 1e-9 * values[-1]
-    basis = vectors[:, kept] / np.sqrt(values[kept])
-    system = basis.T @ normal @ basis + model.alpha * np.eye(kept.sum())
-    return model._replace(
-        dual=basis @ np.linalg.solve(system, basis.T @ moments), prior=prior
-    )
+        extension.add(rows)
+    return extension.model()
 
 
 def _joined(batches: Iterable[Array]) -> Iterator[Array]:
     """Join small batches, since large products run faster."""
-    waiting: list[Array] = []
-    for rows in batches:
-        waiting.append(rows)
-        if sum(map(len, waiting)) >= _ROWS_AT_ONCE:
-            yield np.vstack(waiting)
+    for group in in_groups(batches, len):
+        yield np.vstack(group)
+
+
+def in_groups(batches: Iterable[T], size: Callable[[T], int]) -> Iterator[list[T]]:
+    """Gather batches until they have enough rows together."""
+    waiting: list[T] = []
+    for batch in batches:
+        waiting.append(batch)
+        if sum(map(size, waiting)) >= _ROWS_AT_ONCE:
+            yield waiting
             waiting = []
     if waiting:
-        yield np.vstack(waiting)
-
-
-def sharpness(scores: Array, targets: Array, weights: Array) -> float:
-    """Return the factor under which the softmax of held-out scores is calibrated."""
-    # As in Platt's method, the targets allow for one more mistake than was seen.
-    softened = (len(targets) * targets + 1) / (len(targets) + targets.shape[1])
-
-    def loss(log_factor: float) -> float:
-        logs = log_softmax(np.exp(log_factor) * scores, axis=1)
-        return -weights @ np.sum(softened * logs, axis=1)
-
-    return float(np.exp(minimize_scalar(loss, bounds=(-3, 4), method="bounded").x))
+        yield waiting

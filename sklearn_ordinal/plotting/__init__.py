@@ -23,6 +23,7 @@ from ._surrogates import plot_null_distribution, plot_surrogates
 from ._tables import plot_coupling_matrix, plot_grid_search
 from ._time_course import plot_time_course
 from ._traces import plot_traces
+from ._views import plot_views
 
 __all__ = [
     "plot_alignment",
@@ -49,6 +50,7 @@ __all__ = [
     "plot_surrogates",
     "plot_time_course",
     "plot_traces",
+    "plot_views",
 ]
 
 _publish(__name__)

@@ -1,5 +1,6 @@
 """The statistics of one epoch and of its surrogates."""
 
+import hashlib
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,10 +8,18 @@ from scipy import sparse
 
 from .._data._epochs import Epochs
 from .._data._samples import as_numeric
+from .._engine._forms import Form
 from .._utils._numbers import centred, ratio
 from .._utils._typing import Array
-from ._forms import Form, epoch_rng
 from ._methods import Recipe
+
+
+def epoch_rng(seed: int, x: Array) -> np.random.Generator:
+    """Seed by the samples, so that neither position nor batch matters."""
+    digest = hashlib.blake2b(
+        np.ascontiguousarray(x + 0.0).data, digest_size=16
+    ).digest()
+    return np.random.default_rng([seed, len(x), int.from_bytes(digest)])
 
 
 def observed(recipe: Recipe, seed: int, x: Array) -> Array:

@@ -15,6 +15,7 @@ from .._data._opening import open_recording, warn_of_doubts
 from .._data._released import FIRST_RELEASE, column_channels, on_released_time_axis
 from .._engine._changes import as_fitted
 from .._engine._course import TimeCourse
+from .._engine._forms import Form
 from .._engine._learning import learns_nothing
 from .._engine._tracking import time_course
 from .._engine._transformers import SeriesTransformer
@@ -26,7 +27,6 @@ from .._utils._typing import Array, Seed
 from .._utils._warnings import warn
 from ..exceptions import CalibrationWarning
 from ._course import SurrogateExtractor, some_windows
-from ._forms import Form
 from ._methods import Recipe, check_recipe
 from ._sampling import Sampler, observed
 from ._significance import ALTERNATIVES, SurrogateResult, judge

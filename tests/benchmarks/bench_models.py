@@ -11,7 +11,12 @@ import edfio
 import numpy as np
 from timing import ar2
 
-from sklearn_ordinal import EventDetector, OrdinalPatternClassifier, PatternClustering
+from sklearn_ordinal import (
+    EventDetector,
+    MultiViewClassifier,
+    OrdinalPatternClassifier,
+    PatternClustering,
+)
 from sklearn_ordinal.datasets import make_seizure_recording
 from sklearn_ordinal.io import read_edf
 
@@ -34,6 +39,19 @@ def classifier():
     model.fit(X[:20], y[:20])
     for n in (10_000, 100_000):
         measure(f"classifier, {n:,} epochs", partial(model.fit, X[:n], y[:n]))
+
+
+def multi_view():
+    model = MultiViewClassifier()
+    for n_channels, sizes in [(1, (10_000, 100_000)), (64, (2000,))]:
+        X = ar2(max(sizes), n_channels, 512)
+        y = np.arange(len(X)) % 2
+        # A weak difference, so that several views get a weight and none is spared.
+        X[y == 1, 0, 1:] += 0.05 * X[y == 1, 0, :-1]
+        model.fit(X[:20], y[:20])
+        for n in sizes:
+            job = f"several views, {n:,} epochs of {n_channels} channel(s)"
+            measure(job, partial(model.fit, X[:n], y[:n]))
 
 
 def clustering():
@@ -66,3 +84,4 @@ if __name__ == "__main__":
     clustering()
     detector()
     classifier()
+    multi_view()

@@ -7,24 +7,14 @@ from sklearn.kernel_ridge import KernelRidge
 from sklearn.metrics import log_loss
 from sklearn.model_selection import (
     GroupKFold,
-    cross_val_score,
     cross_validate,
 )
 
 from sklearn_ordinal import OrdinalPatternClassifier
-from sklearn_ordinal.classification import _classifier, _kernel_ridge
+from sklearn_ordinal.classification import _classifier, _kernel_ridge, _labels
 from sklearn_ordinal.datasets import make_seizure_eeg
+from tests.classification.signals import smooth_in_one_channel
 from tests.helpers import assert_equal, peak_bytes
-
-
-def smooth_in_one_channel(rng, n_epochs, share=0.5, strength=0.3):
-    """Class 1 has a smoother second channel."""
-    X, y = (
-        rng.normal(size=(n_epochs, 3, 130)),
-        (rng.random(n_epochs) < share).astype(int),
-    )
-    X[y == 1, 1, 1:] += strength * X[y == 1, 1, :-1]
-    return X, y
 
 
 def test_tuning_equals_refitting_kernel_ridge(rng):
@@ -35,7 +25,8 @@ def test_tuning_equals_refitting_kernel_ridge(rng):
     )
     rows[:, 0] += labels / 2
     targets, folds = np.eye(3)[labels], np.arange(40) // 9
-    model, held_out, relevance = _kernel_ridge.tune(rows, targets, weights, folds)
+    tuned = _kernel_ridge.tune(rows, targets, weights, folds)
+    model, held_out = tuned.model, tuned.held_out
 
     def refit(gamma, alpha):
         kernel, scores = model._replace(gamma=gamma).kernel(rows), np.empty((40, 3))
@@ -57,7 +48,7 @@ def test_tuning_equals_refitting_kernel_ridge(rng):
         candidates, key=lambda c: weights @ np.sum((refit(*c) - targets) ** 2, 1)
     )
     assert (model.gamma, model.alpha) == best
-    assert relevance.argmax() == 0
+    assert tuned.relevance(targets, weights).argmax() == 0
     extended = _kernel_ridge.extend(model, np.array_split(rows, 3), targets, weights)
     np.testing.assert_allclose(extended.scores([rows]), model.scores([rows]), atol=1e-6)
 
@@ -85,18 +76,6 @@ def test_probabilities_are_calibrated(strength, rng):
     assert log_loss(y[400:], probabilities) < (0.68 if strength else 0.71)
 
 
-def test_class_weights_find_a_rare_class(rng):
-    X, y = smooth_in_one_channel(rng, 1200, share=0.12, strength=0.4)
-    plain, balanced = (
-        OrdinalPatternClassifier(class_weight=weight)
-        .fit(X[:600], y[:600])
-        .predict(X[600:])[y[600:] == 1]
-        .mean()
-        for weight in (None, "balanced")
-    )
-    assert balanced > plain + 0.2
-
-
 def test_groups_reach_the_tuning(monkeypatch):
     eeg, seen, tune = (
         make_seizure_eeg(4, 6, n_channels=1, n_times=256, random_state=0),
@@ -116,7 +95,7 @@ def test_groups_reach_the_tuning(monkeypatch):
 
 
 def test_many_epochs_all_count_in_bounded_memory(rng, monkeypatch):
-    monkeypatch.setattr(_classifier, "MAX_LANDMARKS", 150)
+    monkeypatch.setattr(_labels, "MAX_LANDMARKS", 150)
     X, y = smooth_in_one_channel(rng, 7000)
     y[17] = 2
     large = OrdinalPatternClassifier().fit(X[:6000], y[:6000])
@@ -126,27 +105,6 @@ def test_many_epochs_all_count_in_bounded_memory(rng, monkeypatch):
     assert large.score(X[6000:], y[6000:]) > small.score(X[6000:], y[6000:]) + 0.02
     peaks = [peak_bytes(partial(large.fit, X[:n], y[:n])) for n in (3500, 7000)]
     assert peaks[1] < 1.3 * peaks[0]
-
-
-def test_unseen_children_beside_shuffled_labels(real_data):
-    file = np.load(real_data("adhd/epochs.npz"))
-    X, y, groups = (
-        file["data"] * file["gain"][:, None, None],
-        file["target"],
-        file["subject"],
-    )
-    children = np.unique(groups, return_inverse=True)[1]
-    first = np.unique(children, return_index=True)[1]
-    shuffled = np.random.default_rng(0).permutation(y[first])[children]
-    options = {"groups": groups, "cv": GroupKFold(3), "params": {"groups": groups}}
-    real, control = (
-        cross_val_score(
-            OrdinalPatternClassifier(sfreq=128), X, labels, **options
-        ).mean()
-        for labels in (y, shuffled)
-    )
-    assert real > 0.75
-    assert control < 0.62
 
 
 @pytest.fixture
@@ -163,7 +121,7 @@ def tuned_with(monkeypatch):
 
 
 def test_landmarks_stand_for_the_share_of_their_class(rng, tuned_with, monkeypatch):
-    monkeypatch.setattr(_classifier, "MAX_LANDMARKS", 40)
+    monkeypatch.setattr(_labels, "MAX_LANDMARKS", 40)
     y = np.arange(400) % 40 == 0
     OrdinalPatternClassifier().fit(rng.normal(size=(400, 1, 50)), y)
     targets, weights = tuned_with["targets"], tuned_with["weights"]

@@ -1,6 +1,5 @@
-"""How epochs reach a wrapped estimator, and where their randomness comes from."""
+"""How epochs reach a wrapped estimator."""
 
-import hashlib
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -10,14 +9,6 @@ from .._data._description import Description
 from .._data._epochs import Epochs
 from .._data._released import Arrival
 from .._utils._typing import Array
-
-
-def epoch_rng(seed: int, x: Array) -> np.random.Generator:
-    """Seed by the samples, so that neither position nor batch matters."""
-    digest = hashlib.blake2b(
-        np.ascontiguousarray(x + 0.0).data, digest_size=16
-    ).digest()
-    return np.random.default_rng([seed, len(x), int.from_bytes(digest)])
 
 
 class Form(NamedTuple):

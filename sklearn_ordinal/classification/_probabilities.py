@@ -1,0 +1,45 @@
+"""From held-out scores to calibrated probabilities, as `softmax(slope * s + b)`."""
+
+import numpy as np
+from scipy.optimize import minimize, minimize_scalar
+from scipy.special import log_softmax
+
+from .._utils._typing import Array
+
+LEAST_SLOPE, _MOST_SLOPE = np.exp(-3), np.exp(4)
+
+
+def _softened(targets: Array) -> Array:
+    """As in Platt's method, allow for one more mistake than was seen."""
+    n_epochs, n_classes = targets.shape
+    return (n_epochs * targets + 1) / (n_epochs + n_classes)
+
+
+def fit_slope(scores: Array, targets: Array, weights: Array) -> float:
+    softened = _softened(targets)
+
+    def loss(log_slope: float) -> float:
+        logs = log_softmax(np.exp(log_slope) * scores, axis=1)
+        return -weights @ np.sum(softened * logs, axis=1)
+
+    bounds = np.log(LEAST_SLOPE), np.log(_MOST_SLOPE)
+    return float(np.exp(minimize_scalar(loss, bounds=bounds, method="bounded").x))
+
+
+def fit_slope_and_intercepts(
+    scores: Array, targets: Array, weights: Array, least_slope: float = 0
+) -> tuple[float, Array]:
+    softened, shares = _softened(targets), weights / weights.sum()
+
+    def loss(parameters: Array) -> tuple[float, Array]:
+        logs = log_softmax(parameters[0] * scores + parameters[1:], axis=1)
+        pulls = shares[:, None] * (np.exp(logs) - softened)
+        gradient = np.r_[np.sum(pulls * scores), pulls.sum(axis=0)]
+        return -shares @ np.sum(softened * logs, axis=1), gradient
+
+    start = np.r_[1, np.log(shares @ softened)]
+    bounds = [(least_slope, None), *[(None, None)] * targets.shape[1]]
+    # Run to the end, so that rounding in the features cannot choose another last step.
+    options = {"ftol": 0, "gtol": 1e-12, "maxiter": 1000}
+    best = minimize(loss, start, jac=True, bounds=bounds, options=options).x
+    return float(best[0]), best[1:] - best[1:].mean()
