@@ -1,6 +1,7 @@
 """scikit-learn estimators for the symbolic analysis of multichannel time series."""
 
 from ._legacy import register_old_paths as _register_old_paths
+from ._utils._version import __version__ as __version__
 from .classification import (
     MultiViewClassifier,
     MultiViewRegressor,
@@ -23,7 +24,6 @@ from .surrogates import SurrogateTest
 
 _register_old_paths()
 
-__version__ = "0.1.0"
 
 __all__ = [
     "CorrespondenceProjector",

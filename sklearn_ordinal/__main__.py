@@ -1,39 +1,177 @@
 """The command line."""
 
 import argparse
+import textwrap
+import warnings
 from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
 
-from ._command import detect
+from ._command._detect import detect
+from ._command._labelled import Reading, evaluate, train
+from ._command._scan import scan
+from ._command._shared import EXPECTED, say
+from ._utils._version import __version__
+
+_CAUTION = (
+    "Loading a model runs code from it, so use only models that you trust. This is "
+    "research software, not a medical device."
+)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    parser = argparse.ArgumentParser(prog="sklearn-ordinal")
+    parser = argparse.ArgumentParser(
+        prog="sklearn-ordinal",
+        description="Find seizures in EEG recordings.",
+        epilog="example: sklearn-ordinal scan nights/ --out found/ --report",
+    )
+    parser.add_argument(
+        "--version", action="version", version=f"%(prog)s {__version__}"
+    )
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    command = commands.add_parser(
-        "detect",
-        help="find events in a recording",
-        description=(
-            "Find events in a recording, and write SzCORE's table. Loading a "
-            "model runs code from it, so use only models that you trust. This is "
-            "research software, not a medical device."
-        ),
-    )
-    command.add_argument(
-        "model", metavar="MODEL", help="a fitted EventDetector, saved with joblib"
-    )
-    command.add_argument(
-        "input", metavar="INPUT", help="an EDF, BDF, BrainVision or other recording"
-    )
-    command.add_argument(
-        "output", metavar="OUTPUT", help="the table to write, such as events.tsv"
-    )
+    for add_command in (_add_scan, _add_evaluate, _add_train, _add_detect):
+        add_command(commands)
     options = parser.parse_args(arguments)
     try:
-        detect(options.model, options.input, options.output)
-    except (OSError, ValueError, ImportError) as error:
-        parser.exit(1, f"error: {' '.join(str(error).split())}\n")
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: say("warning", message)
+            n_failed = options.run(options)
+    except EXPECTED as error:
+        say("error", error)
+        parser.exit(1)
     except KeyboardInterrupt:
         parser.exit(130)
+    if n_failed:
+        parser.exit(1)
+
+
+def _command(commands: Any, name: str, job: str, details: str, example: str) -> Any:
+    return commands.add_parser(
+        name,
+        help=job,
+        description=textwrap.fill(
+            f"{job[0].upper()}{job[1:]}. {details} {_CAUTION}", 79
+        ),
+        epilog=f"example:\n  sklearn-ordinal {name} {example}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+
+
+def _path(text: str) -> Path:
+    return Path(text).expanduser()
+
+
+def _add_scan(commands: Any) -> None:
+    command = _command(
+        commands,
+        "scan",
+        "find seizures in files and folders, with no training data",
+        "Each recording gets a table of events, and summary.tsv lists them all. A "
+        "second run skips what is done with the same model and settings.",
+        "nights/ --out found/ --report",
+    )
+    add = command.add_argument
+    add("paths", metavar="PATH", nargs="+", type=_path, help="a recording or a folder")
+    add(
+        "--out", metavar="DIR", required=True, type=_path, help="the folder to write to"
+    )
+    _add_model_options(command)
+    _add_jobs(command)
+    add("--report", action="store_true", help="also write pages to review in a browser")
+    command.set_defaults(
+        run=lambda o: scan(o.paths, o.out, o.model, o.threshold, o.jobs, o.report)
+    )
+
+
+def _add_evaluate(commands: Any) -> None:
+    command = _command(
+        commands,
+        "evaluate",
+        "score a detector on recordings whose seizures are marked",
+        "It prints the scores by patient, and at other thresholds.",
+        "hospital/ --text sz",
+    )
+    _add_reading_options(command)
+    _add_model_options(command)
+    command.add_argument(
+        "--refit",
+        action="store_true",
+        help="train the model's recipe on these patients, leaving each out in turn",
+    )
+    _add_jobs(command)
+    command.set_defaults(
+        run=lambda o: evaluate(_reading(o), o.model, o.threshold, o.refit, o.jobs)
+    )
+
+
+def _add_train(commands: Any) -> None:
+    command = _command(
+        commands,
+        "train",
+        "fit the ready detector's recipe to recordings whose seizures are marked",
+        "It prints which table and patient each recording got.",
+        "hospital/ model.joblib",
+    )
+    _add_reading_options(command)
+    command.add_argument("model", metavar="MODEL", type=_path, help="the new file")
+    _add_jobs(command)
+    command.set_defaults(run=lambda o: train(_reading(o), o.model, o.jobs))
+
+
+def _add_detect(commands: Any) -> None:
+    command = _command(
+        commands,
+        "detect",
+        "find events in one recording",
+        "It writes SzCORE's table.",
+        "model.joblib night.edf events.tsv",
+    )
+    for name, text in {
+        "model": "a fitted EventDetector, saved with joblib",
+        "input": "an EDF, BDF, BrainVision or other recording",
+        "output": "the table to write",
+    }.items():
+        command.add_argument(name, metavar=name.upper(), type=_path, help=text)
+    command.set_defaults(run=lambda o: detect(o.model, o.input, o.output))
+
+
+def _add_model_options(command: Any) -> None:
+    add = command.add_argument
+    add("--model", metavar="M", type=_path, help="from train; by default the ready one")
+    add("--threshold", metavar="P", type=float, help="from 0 to 1; lower finds more")
+
+
+def _add_jobs(command: Any) -> None:
+    command.add_argument("--jobs", metavar="N", type=int, help="cores; -1 takes all")
+
+
+def _add_reading_options(command: Any) -> None:
+    add = command.add_argument
+    add("folder", metavar="FOLDER", type=_path, help="recordings with tables of events")
+    add("--text", action="append", help="events that are seizures; may be repeated")
+    add(
+        "--between",
+        nargs=2,
+        action="append",
+        metavar=("START", "END"),
+        help="the texts of two markers around a seizure",
+    )
+    add(
+        "--keep-unannotated",
+        action="store_true",
+        help="take a recording without a table as free of seizures",
+    )
+    add("--skip-damaged", action="store_true", help="go on without damaged files")
+
+
+def _reading(options: argparse.Namespace) -> Reading:
+    return Reading(
+        options.folder,
+        options.text,
+        options.between,
+        options.keep_unannotated,
+        options.skip_damaged,
+    )
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ from itertools import groupby, pairwise, permutations
 from statistics import NormalDist
 
 import numpy as np
-from scipy import signal
+from scipy import signal, stats
 
 # Ordinal patterns
 
@@ -594,3 +594,24 @@ def step_shape(x, delay):
     quantiles = np.nanquantile(steps, [0, 0.02, 0.16, 0.5, 0.84, 0.98, 1])
     parts = np.nanquantile(part_means(abs(steps), 8), [0, 0.5, 1])
     return [*np.arcsinh(quantiles / size), *np.log(parts / size)]
+
+
+def line_length_range(x, delay):
+    parts = part_means(abs(x[delay:] - x[:-delay]), 8)
+    return np.array([min(parts), max(parts)]) / np.mean(parts)
+
+
+def rank_rhythm(x, sfreq):
+    centred = stats.rankdata(x) - (len(x) + 1) / 2
+    lags = range(min(sfreq, len(x) - 1) + 1)
+    values = [centred[k:] @ centred[: len(x) - k] / (centred @ centred) for k in lags]
+    after_dip = [v for k, v in enumerate(values) if min(values[: k + 1]) < 0]
+    return min(values), max([0, *after_dip])
+
+
+def tree_logit(row, features, thresholds, leaves):
+    """Walk down one complete tree, which is stored level by level."""
+    node = 0
+    while node < len(features):
+        node = 2 * node + (1 if row[features[node]] <= thresholds[node] else 2)
+    return leaves[node - len(features)]

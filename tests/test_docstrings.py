@@ -2,6 +2,7 @@
 
 import inspect
 import re
+from dataclasses import is_dataclass
 from importlib import import_module
 
 import numpy as np
@@ -29,12 +30,10 @@ def documented():
             if issubclass(member, Warning):
                 yield path, SEE_ALSO_AND_EXAMPLE
             else:  # a result describes its fields as attributes
-                yield (
-                    path,
-                    {"PR01"}
-                    if hasattr(member, "_fields") or name in ("Study", "TimeCourse")
-                    else set(),
+                is_result = is_dataclass(member) or issubclass(
+                    member, tuple | list | dict
                 )
+                yield path, {"PR01"} if is_result else set()
             for method, function in inspect.getmembers(member, inspect.isfunction):
                 ours = function.__module__.startswith("sklearn_ordinal")
                 if (

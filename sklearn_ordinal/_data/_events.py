@@ -29,3 +29,40 @@ class Annotation(NamedTuple):
     start: float
     stop: float
     text: str = ""
+
+
+class DetectedEvent(Annotation):
+    """An `Annotation` that also says how sure the detector was, and on which channels.
+
+    It unpacks and compares as `(start, stop, text)`, and `io.write_events` writes all.
+
+    Attributes
+    ----------
+    start, stop : float
+        When it begins and ends.
+    text : str
+        What it is.
+    confidence : float
+        The highest probability within it, so that any lower threshold finds it too. It
+        is not the chance that the event is real.
+    channels : tuple of str
+        The third of the channels that raised the alarm, most probable first. They are
+        no localisation of its source.
+
+    See Also
+    --------
+    EventDetector.detect : Gives them.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.detection import DetectedEvent
+    >>> DetectedEvent(10, 25, "sz").channels
+    ()
+    """
+
+    confidence = float("nan")
+    channels: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        details = f"confidence={self.confidence:.3f}, channels={self.channels}"
+        return f"{super().__repr__().removesuffix(')')}, {details})"

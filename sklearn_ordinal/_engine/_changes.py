@@ -55,12 +55,13 @@ def _differences(name: str, now: Any, then: Any) -> list[str]:
 def _are_same(now: Any, then: Any) -> bool:
     if isinstance(now, Mapping) and isinstance(then, Mapping):
         return _are_same(list(now.items()), list(then.items()))
+    if all(isinstance(x, np.ndarray) and x.dtype.kind in "biuf" for x in (now, then)):
+        return np.array_equal(now, then, equal_nan=True)
     if is_sequence(now) and is_sequence(then):
         return len(now) == len(then) and all(map(_are_same, now, then))
     if np.isscalar(now) and np.isscalar(then):
-        return bool(now == then) or repr(now) == repr(
-            then
-        )  # NaN is not equal to itself
+        # NaN is not equal to itself, but reads the same.
+        return bool(now == then) or repr(now) == repr(then)
     if inspect.isfunction(now) and inspect.isfunction(then):
         return now.__qualname__ == then.__qualname__
     # A copy of any other object need not equal it, so only its class can tell.

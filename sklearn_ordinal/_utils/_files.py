@@ -8,8 +8,11 @@ from pathlib import Path
 
 
 def write_text(path: Path, text: str) -> None:
-    """Write UTF-8. A file that is replaced keeps its permissions, and a pipe stays."""
-    content = text.encode()
+    write_bytes(path, text.encode())
+
+
+def write_bytes(path: Path, content: bytes) -> None:
+    """A file that is replaced keeps its permissions, and a pipe stays one."""
     if path.exists() and not path.is_file():
         path.write_bytes(content)
         return
@@ -26,6 +29,12 @@ def write_text(path: Path, text: str) -> None:
             os.fsync(file.fileno())
         draft.replace(target)
     finally:
+        draft.unlink(missing_ok=True)
+
+
+def remove_drafts(folder: Path) -> None:
+    """Remove what a process left behind that was killed while it wrote."""
+    for draft in folder.rglob(f".{16 * '[0-9a-f]'}.part"):
         draft.unlink(missing_ok=True)
 
 

@@ -1,12 +1,14 @@
 """Running tasks through joblib, with a progress bar."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
-from joblib import Parallel, delayed, effective_n_jobs
+from joblib import Parallel, delayed, effective_n_jobs, parallel_config
 from sklearn import config_context, get_config
+
+from ._warnings import Held, held_warnings, warn
 
 T = TypeVar("T")
 
@@ -29,19 +31,46 @@ def run_tasks(
     """
     if nanoseconds < MIN_PARALLEL_NANOSECONDS or effective_n_jobs(n_jobs) == 1:
         return map(function, tasks)
-    function = partial(_configured, get_config(), function)
+    job = delayed(partial(_as_task, get_config(), function))
     try:
         parallel = Parallel(n_jobs, prefer="threads", return_as="generator")
     except ValueError:  # the multiprocessing backend cannot stream results
         parallel = Parallel(n_jobs, prefer="threads")
-    return iter(parallel(delayed(function)(task) for task in tasks))
+    return map(_with_warnings, parallel(job(task) for task in tasks))
 
 
-def _configured(config: dict[str, Any], function: Callable[[Any], T], task: Any) -> T:
-    # sklearn.utils.parallel would do this too, but it also resets the process's warning
-    # filters for each task, and threads that do so side by side can lose them for good.
-    with config_context(**config):
-        return function(task)
+def share_jobs(
+    n_jobs: int | None, sizes: Sequence[int]
+) -> tuple[int | None, int | None]:
+    """Return the jobs over some recordings and those within each; one of them is 1.
+
+    Whole recordings are the better tasks, unless one would keep the others waiting.
+    """
+    n_workers = effective_n_jobs(n_jobs)
+    keeps_all_busy = len(sizes) > 1 and n_workers * max(sizes) <= 1.5 * sum(sizes)
+    return (n_jobs, 1) if keeps_all_busy else (1, n_jobs)
+
+
+def _as_task(
+    config: dict[str, Any], function: Callable[[Any], T], task: Any
+) -> tuple[T, Held]:
+    """Run with the caller's settings, and start no further tasks from within."""
+    # sklearn.utils.parallel would pass them too, but it also resets the process's
+    # warning filters for each task, and threads side by side can lose them for good.
+    with (
+        config_context(**config),
+        parallel_config("sequential"),
+        held_warnings() as held,
+    ):
+        return function(task), held
+
+
+def _with_warnings(outcome: tuple[T, Held]) -> T:
+    """Warn in the caller, since nobody sees the warnings of another process."""
+    result, held = outcome
+    for message, category in held:
+        warn(message, category)
+    return result
 
 
 def progress(

@@ -25,6 +25,9 @@ def format_table(columns: Mapping[str, Sequence[Any]]) -> str:
 def _format_cell(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.3g}"
-    text = "" if value is None else str(value)
-    # A line break or an escape code in a user's text must not reach the terminal.
+    return "" if value is None else printable(str(value))
+
+
+def printable(text: str) -> str:
+    """Spell out line breaks and escape codes, which must not reach a terminal."""
     return text if text.isprintable() else repr(text)[1:-1]

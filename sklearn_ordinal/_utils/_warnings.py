@@ -2,16 +2,37 @@
 
 import inspect
 import warnings
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, TypeAlias
 
 from ..exceptions import DataWarning
 
 _LIBRARIES = {"sklearn_ordinal", "sklearn", "joblib", "functools", "contextlib", "tqdm"}
+Held: TypeAlias = list[tuple[str, type[Warning]]]
+_HELD: ContextVar[Held | None] = ContextVar("held_warnings", default=None)
+
+
+@contextmanager
+def held_warnings() -> Iterator[Held]:
+    """Collect our warnings instead of raising them, in this thread alone.
+
+    `warnings.catch_warnings` would change the whole process, which threads share.
+    """
+    held: Held = []
+    token = _HELD.set(held)
+    try:
+        yield held
+    finally:
+        _HELD.reset(token)
 
 
 def warn(message: str, category: type[Warning] = DataWarning) -> None:
     """Blame the nearest caller outside this package and those that drive it."""
+    if (held := _HELD.get()) is not None:
+        held.append((message, category))
+        return
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").split(".")[0] in _LIBRARIES:
         frame, level = frame.f_back, level + 1

@@ -74,8 +74,7 @@ class OrdinalPatternClassifier(ClassifierMixin, SeriesEstimator):
 
     See Also
     --------
-    MultiViewClassifier : The more accurate default, which sees spectra and waveforms
-    too.
+    MultiViewClassifier : The more accurate default, which sees more of the signal.
     OrdinalFeatures : The same features, for any other classifier or a regressor.
 
     Examples

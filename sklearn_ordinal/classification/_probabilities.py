@@ -1,7 +1,7 @@
 """From held-out scores to calibrated probabilities, as `softmax(slope * s + b)`."""
 
 import numpy as np
-from scipy.optimize import minimize, minimize_scalar
+from scipy.optimize import minimize, minimize_scalar, root
 from scipy.special import log_softmax
 
 from .._utils._typing import Array
@@ -32,14 +32,20 @@ def fit_slope_and_intercepts(
     softened, shares = _softened(targets), weights / weights.sum()
 
     def loss(parameters: Array) -> tuple[float, Array]:
-        logs = log_softmax(parameters[0] * scores + parameters[1:], axis=1)
+        slope, intercepts = parameters[0], parameters[1:]
+        logs = log_softmax(slope * scores + intercepts, axis=1)
         pulls = shares[:, None] * (np.exp(logs) - softened)
-        gradient = np.r_[np.sum(pulls * scores), pulls.sum(axis=0)]
-        return -shares @ np.sum(softened * logs, axis=1), gradient
+        # A common offset changes nothing, so a term of its own keeps it at 0.
+        offset = intercepts.sum()
+        gradient = np.r_[np.sum(pulls * scores), pulls.sum(axis=0) + offset]
+        return offset**2 / 2 - shares @ np.sum(softened * logs, axis=1), gradient
 
     start = np.r_[1, np.log(shares @ softened)]
     bounds = [(least_slope, None), *[(None, None)] * targets.shape[1]]
-    # Run to the end, so that rounding in the features cannot choose another last step.
     options = {"ftol": 0, "gtol": 1e-12, "maxiter": 1000}
     best = minimize(loss, start, jac=True, bounds=bounds, options=options).x
-    return float(best[0]), best[1:] - best[1:].mean()
+    # The loss places its minimum to half the digits only, and the gradient to all.
+    exact = root(lambda parameters: loss(parameters)[1], best, tol=1e-13).x
+    if np.allclose(exact, best, 1e-4, 1e-4) and exact[0] >= least_slope:
+        best = exact
+    return float(best[0]), best[1:]

@@ -23,12 +23,24 @@ def pool(probabilities: Array) -> Array:
     return totals / np.maximum(counts, 1)
 
 
+def mean_probabilities(probabilities: Array) -> dict[int, float]:
+    """Map each channel that was judged in some windows to its mean, highest first."""
+    counts = np.sum(~np.isnan(probabilities), axis=0)
+    judged = np.flatnonzero(counts)
+    means = np.nansum(probabilities, axis=0)[judged] / counts[judged]
+    order = np.argsort(-means, kind="stable")
+    return dict(zip(judged[order].tolist(), means[order].tolist(), strict=True))
+
+
 class Smoother:
     """Averages over the last `size` windows; a missing one counts as no evidence."""
 
     def __init__(self, size: int) -> None:
         self.size = size
-        self.past = np.zeros(size - 1)
+        self.forget()
+
+    def forget(self) -> None:
+        self.past = np.zeros(self.size - 1)
 
     def __call__(self, values: Array) -> Array:
         series = np.concatenate([self.past, np.nan_to_num(values)])
@@ -36,22 +48,22 @@ class Smoother:
         return sliding_window_view(series, self.size).mean(axis=1)
 
 
-def find_events(
-    course: TimeCourse, alarm: Array, step: int, text: str
-) -> list[Annotation]:
-    """Give each run of alarms, in which a window decides on its last `step` samples."""
+def alarm_runs(course: TimeCourse, threshold: float) -> list[slice]:
+    """Return the windows of each event."""
+    alarm = course["probability"][:, 0] > threshold
     # Entry k says whether an alarm goes on from window k - 1 to window k.
     goes_on = np.r_[False, alarm[1:] & alarm[:-1], False]
     seams = np.searchsorted(course.start, [s.start for s in course.stretches])
     goes_on[seams] = False
     firsts = np.flatnonzero(alarm & ~goes_on[:-1])
     lasts = np.flatnonzero(alarm & ~goes_on[1:])
+    return [slice(first, last + 1) for first, last in zip(firsts, lasts, strict=True)]
+
+
+def event_of(course: TimeCourse, run: slice, step: int, text: str) -> Annotation:
+    """A window decides on its last `step` samples."""
     lead = min(step, course.window) / (course.sfreq or 1)
-    return [
-        Annotation(
-            round(float(course.times[first] - lead), 6),
-            round(float(course.times[last]), 6),
-            text,
-        )
-        for first, last in zip(firsts, lasts, strict=True)
-    ]
+    times = course.times[run]
+    return Annotation(
+        round(float(times[0] - lead), 6), round(float(times[-1]), 6), text
+    )

@@ -22,13 +22,16 @@ from .._utils._params import (
     check_real,
     check_verbose,
 )
-from .._utils._typing import Delay
-from ._alarms import leading_third
+from .._utils._typing import Array, Delay
+from .._utils._warnings import warn
+from ._alarms import leading_third, mean_probabilities
 from ._defaults import check_preprocessor, default_classifier, default_features
 from ._fitted import DetectorSettings, FittedDetector
+from ._results import Detection, EventLists, doubt_about
 from ._scoring import score_events
 from ._targets import check_targets
 from ._training import train
+from ._trees import Trees
 
 # The parameters that shape what is learnt, and so cannot change without a `fit`.
 _LEARNT_WITH = (
@@ -105,7 +108,8 @@ class EventDetector(BaseEstimator):
 
     See Also
     --------
-    score_events, event_scorer : Score the events.
+    load_seizure_detector : One that is fitted already.
+    evaluate_events : Scores it on held-out patients.
     sklearn_ordinal.io.read_folder : Gives recordings, events and patients.
     sklearn_ordinal.plotting.plot_detection : Draws an event.
 
@@ -173,7 +177,6 @@ class EventDetector(BaseEstimator):
         """
         recordings = self._open(X)
         events = check_targets(y, [clock_of(recording) for recording in recordings])
-        params = snapshot(self, _LEARNT_WITH)
         features = self.features
         if features is None:
             features = default_features(self.order, self.delay)
@@ -188,6 +191,10 @@ class EventDetector(BaseEstimator):
             recordings,
             events,
         )
+        self._store(model, names, spread)
+        return self
+
+    def _store(self, model: FittedDetector, names: list[str], spread: Array) -> None:
         self.preprocessor_ = model.preprocessor
         self.features_ = model.features
         self.classifier_ = model.classifier
@@ -196,11 +203,13 @@ class EventDetector(BaseEstimator):
         self.background_std_ = spread
         self.text_ = model.text
         self._cleaned: tuple = tuple(model.cleaned)  # a pickle then names no class
-        self._fitted_params = params
-        return self
+        self._fitted_params = snapshot(self, _LEARNT_WITH)
 
     def predict(self, X: Any) -> list[list[Annotation]]:
         """Find the events of each recording. None spans a gap.
+
+        It warns where a minute in a row, or over 5% of a recording, could not be
+        judged.
 
         Parameters
         ----------
@@ -212,8 +221,29 @@ class EventDetector(BaseEstimator):
         events : list of lists of Annotation
             `(start, stop, text)` in seconds, for each recording.
         """
-        model = self._model()
-        return [model.events(model.time_course(one)) for one in self._open(X)]
+        model, recordings = self._model(), self._open(X)
+        events = EventLists()
+        for index, recording in enumerate(recordings):
+            found = model.detect(recording)
+            _warn_of_unjudged(found, str(recording.path or f"recording {index}"))
+            events.append([Annotation(*event) for event in found.events])
+        return events
+
+    def detect(self, recording: Any) -> Detection:
+        """Find the events of one recording, and say what could not be judged.
+
+        Parameters
+        ----------
+        recording : array-like, data frame, mne.io.Raw or Recording
+            `(n_channels, n_times)`, read span by span.
+
+        Returns
+        -------
+        detection : Detection
+            The `events` with their confidence and leading channels, the `unjudged`
+            spans with their causes, the `channels` used, and the `time_course`.
+        """
+        return self._model().detect(*self._open([recording]))
 
     def score(self, X: Any, y: Any) -> float:
         """Give the F1 of the detected events, as `score_events` does.
@@ -247,7 +277,9 @@ class EventDetector(BaseEstimator):
             With "probability", pooled and smoothed; "alarm", 1 where that is above
             `threshold`; and "channel_probability", which is NaN for a bad channel.
         """
-        return self._model().time_course(*self._open([recording]))
+        found = self.detect(recording)
+        _warn_of_unjudged(found, "the recording")
+        return found.time_course
 
     def stream(self, chunks: Iterable[Any]) -> Iterator[TimeCourse]:
         """Yield the windows of `time_course` as the samples arrive.
@@ -293,24 +325,30 @@ class EventDetector(BaseEstimator):
         model = self._model()
         clean, featuriser = model.prepare(source)
         within = model.values_within(clean, featuriser, checked)
-        probabilities = np.ma.masked_invalid(model.probabilities(within)).mean(axis=0)
-        if not probabilities.count():
+        means = mean_probabilities(model.probabilities(within))
+        if not means:
             raise ValueError(
                 f"No window could be judged from {checked.start:g} to "
                 f"{checked.stop:g} s."
             )
-        ranking = np.argsort(-probabilities.filled(-1), kind="stable")
-        ranking = ranking[: probabilities.count()]
-        leading = within[:, ranking[: leading_third(ranking.size)]]
+        leading = within[:, list(means)[: leading_third(len(means))]]
         shifts = np.nanmean(leading, axis=(0, 1)) / self.background_std_
         channels, features = featuriser.channel_names, self.feature_names_
         return Bunch(
-            channels={channels[k]: float(probabilities[k]) for k in ranking},
+            channels={channels[k]: mean for k, mean in means.items()},
             features={features[k]: float(shifts[k]) for k in np.argsort(-abs(shifts))},
         )
 
+    def __getstate__(self) -> dict[str, Any]:
+        state = dict(super().__getstate__())
+        if isinstance(state.get("classifier_"), Trees):  # name no private class
+            state["classifier_"] = self.classifier_._asdict()
+        return state
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state)
+        if isinstance(state.get("classifier_"), dict):
+            self.classifier_ = Trees.of(state["classifier_"])
         if "_fitted_params" in state:  # an earlier release remembered fewer of them
             missing = [name for name in _LEARNT_WITH if name not in self._fitted_params]
             self._fitted_params = snapshot(self, missing) | self._fitted_params
@@ -352,3 +390,8 @@ class EventDetector(BaseEstimator):
         tags.input_tags.two_d_array = False
         tags.input_tags.allow_nan = tags.target_tags.required = True
         return tags
+
+
+def _warn_of_unjudged(found: Detection, what: str) -> None:
+    if doubt := doubt_about(found, what):
+        warn(f"{doubt} The method detect lists the spans.")

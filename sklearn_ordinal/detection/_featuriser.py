@@ -26,6 +26,11 @@ class Batch(NamedTuple):
     values: Array  # (n_windows, n_channels or 1, n_features), NaN where one is bad
 
 
+def are_good(values: Array) -> Array:
+    """Say which channels of which windows have all their features."""
+    return ~np.isnan(values.sum(axis=2))
+
+
 class Featuriser(NamedTuple):
     features: Any
     n_features: int

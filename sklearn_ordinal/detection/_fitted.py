@@ -1,6 +1,6 @@
 """A fitted detector at work: from samples to probabilities and events."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ from sklearn.pipeline import FeatureUnion
 from .._data._chunks import Stream
 from .._data._description import Description, compare
 from .._data._epoch_array import describe
-from .._data._events import Annotation
+from .._data._events import Annotation, DetectedEvent
 from .._data._labels import touches
 from .._data._opening import require_rate
 from .._data._recording import Recording, description_of
@@ -21,14 +21,22 @@ from .._engine._spans import count_windows, window_starts
 from .._engine._windows import Windows
 from .._utils._parallel import progress
 from .._utils._typing import Array
-from .._utils._warnings import warn
 from ..ordinal import OrdinalPatternCounter, WindowedEntropyFeatures
 from ..signal import WindowedSignalFeatures
 from ..signal._measures import logs_all_amplitudes
-from ._alarms import Smoother, find_events, pool
+from ._alarms import (
+    Smoother,
+    alarm_runs,
+    event_of,
+    leading_third,
+    mean_probabilities,
+    pool,
+)
 from ._baseline import Baseline
 from ._defaults import auto_preprocessor
-from ._featuriser import Batch, Featuriser
+from ._featuriser import Batch, Featuriser, are_good
+from ._results import Detection
+from ._unjudged import find_unjudged
 
 LEAST_BASELINE_SECONDS = 10
 
@@ -84,14 +92,14 @@ class FittedDetector(NamedTuple):
         return Baseline(self.settings.n_steps(seconds), least)
 
     def prepare(self, recording: Recording) -> tuple[Recording, Featuriser]:
-        clean = self._preprocessor_for(recording).apply(recording)
-        return clean, self._featuriser(description_of(clean))
+        clean = self.preprocessor_of(recording).apply(recording)
+        return clean, self.featuriser(description_of(clean))
 
-    def _preprocessor_for(self, recording: Recording) -> Any:
+    def preprocessor_of(self, recording: Recording) -> Any:
         names = None if self.settings.per_channel else self.cleaned.channel_names
         return preprocessor_for(self.preprocessor, recording, names)
 
-    def _featuriser(self, cleaned: Description) -> Featuriser:
+    def featuriser(self, cleaned: Description) -> Featuriser:
         """Hold preprocessed samples to what the model relies on."""
         found, expected = [cleaned], self.cleaned
         if self.settings.per_channel:  # so any names and any number of channels do
@@ -125,63 +133,76 @@ class FittedDetector(NamedTuple):
 
     def probabilities(self, values: Array) -> Array:
         """Return (n_windows, n_channels), with NaN where a feature is missing."""
-        good = ~np.isnan(values.sum(axis=2))
+        good = are_good(values)
         out = np.full(good.shape, np.nan)
         if good.any():
             out[good] = self.classifier.predict_proba(values[good])[:, 1]
         return out
 
-    def _follow(
-        self, batches: Iterable[Batch], names: list[str], seams: Collection[int] = ()
-    ) -> Iterator[TimeCourse]:
-        size = self.settings.n_steps(self.settings.smooth_seconds)
-        smooth = Smoother(size)
-        for starts, values in self.relative(batches):
-            if starts[0] in seams:  # what came before a gap is no evidence after it
-                smooth = Smoother(size)
-            channels = self.probabilities(values)
-            pooled = smooth(pool(channels))
-            alarm = pooled > self.settings.threshold
-            columns = np.column_stack([pooled, alarm, channels])
-            yield TimeCourse(columns, names, starts, self.windows.length, self.sfreq)
+    def _follower(self) -> Callable[..., Array]:
+        """Return what turns each batch's values, in order, into rows of a course."""
+        baseline = self.new_baseline()
+        smooth = Smoother(self.settings.n_steps(self.settings.smooth_seconds))
 
-    def time_course(self, recording: Recording) -> TimeCourse:
+        def follow(values: Array, after_gap: bool = False) -> Array:
+            if after_gap:  # what came before it is no evidence
+                smooth.forget()
+            channels = self.probabilities(
+                baseline.subtract(values) if baseline else values
+            )
+            pooled = smooth(pool(channels))
+            return np.column_stack([pooled, pooled > self.settings.threshold, channels])
+
+        return follow
+
+    def detect(self, recording: Recording) -> Detection:
         clean, featuriser = self.prepare(recording)
-        names = _column_names(featuriser)
+        names, channels = _column_names(featuriser), featuriser.channel_names
         seams = {stretch.start for stretch in clean.stretches}
-        pieces = self._follow(self.batches(clean, featuriser), names, seams)
-        rows = [piece.values for piece in pieces] or [np.empty((0, len(names)))]
+        rows = [np.empty((0, len(names)))]
+        has_signal: list[Any] = [np.empty(0, bool)]
+        follow = self._follower()
+        for batch in self.batches(clean, featuriser):
+            rows.append(follow(batch.values, after_gap=batch.starts[0] in seams))
+            has_signal.append(are_good(batch.values).any(axis=1))
         starts = window_starts(clean, self.windows)
         course = course_along(
             clean, np.vstack(rows), names, starts, self.windows.length
         )
-        self._warn_if_blind(course)
-        return course
+        runs = alarm_runs(course, self.settings.threshold)
+        were_judged = sorted(mean_probabilities(course["channel_probability"]))
+        return Detection(
+            [self._detected(course, run, channels) for run in runs],
+            find_unjudged(clean, course, np.concatenate(has_signal)),
+            [channels[channel] for channel in were_judged],
+            course,
+        )
 
-    def _warn_if_blind(self, course: TimeCourse) -> None:
-        baseline = self.new_baseline()
-        n_first = baseline.least if baseline else 0  # these only build the baseline
-        blind = np.isnan(course["channel_probability"][n_first:]).all(axis=1)
-        share = blind.mean() if blind.size else 1
-        if share > 0.5:
-            warn(
-                f"{share:.0%} of the recording could not be judged, and has no events "
-                "there: it is too short, or all its channels are flat, clipped or NaN."
-            )
+    def _detected(
+        self, course: TimeCourse, run: slice, channels: list[str]
+    ) -> DetectedEvent:
+        event = DetectedEvent(*event_of(course, run, self.windows.step, self.text))
+        event.confidence = float(course["probability"][run].max())
+        ranking = list(mean_probabilities(course["channel_probability"][run]))
+        leading = ranking[: leading_third(len(ranking))]
+        event.channels = tuple(channels[channel] for channel in leading)
+        return event
 
     def stream(self, stream: Stream) -> Iterator[TimeCourse]:
         description = description_of(stream.first)
         require_rate(description.sfreq)
-        preprocessor = self._preprocessor_for(stream.first)
+        preprocessor = self.preprocessor_of(stream.first)
         # One sample tells what the preprocessor will make of the stream.
         sample = describe(np.zeros((description.n_channels, 1)), description)
-        featuriser = self._featuriser(description_of(preprocessor.apply(sample)))
+        featuriser = self.featuriser(description_of(preprocessor.apply(sample)))
         chunks = preprocessor.stream(
             describe(to_float(chunk), description) for chunk in stream.chunks
         )
-        batches = featuriser.of_stream(chunks)
+        names, follow = _column_names(featuriser), self._follower()
         open_event = None
-        for piece in self._follow(batches, _column_names(featuriser)):
+        for starts, values in featuriser.of_stream(chunks):
+            rows = follow(values)
+            piece = TimeCourse(rows, names, starts, self.windows.length, self.sfreq)
             alarm = piece["alarm"][:, 0]
             events = self.events(piece)
             if open_event and alarm[0]:
@@ -194,8 +215,8 @@ class FittedDetector(NamedTuple):
         self, course: TimeCourse, threshold: float | None = None
     ) -> list[Annotation]:
         threshold = self.settings.threshold if threshold is None else threshold
-        alarm = course["probability"][:, 0] > threshold
-        return find_events(course, alarm, self.windows.step, self.text)
+        runs = alarm_runs(course, threshold)
+        return [event_of(course, run, self.windows.step, self.text) for run in runs]
 
     def values_within(
         self, clean: Recording, featuriser: Featuriser, event: Annotation
@@ -232,7 +253,8 @@ def _ignores_unit(features: Any, settings: DetectorSettings) -> bool:
     """Return whether a gain only adds a constant, which the baseline takes away."""
     if isinstance(features, FeatureUnion):
         return all(
-            _ignores_unit(part, settings) for _, part in features.transformer_list
+            part == "drop" or _ignores_unit(part, settings)
+            for _, part in features.transformer_list
         )
     if isinstance(features, WindowedSignalFeatures):
         logs = features.log and logs_all_amplitudes(features.measures)

@@ -27,11 +27,12 @@ _SCORES = ("sensitivity", "precision", "f1", *(f"neg_{name}" for name in _LOSSES
 def score_events(
     events: Any, predicted: Any, recordings: Sequence[Any]
 ) -> dict[str, float]:
-    """Score detected events against the true ones, by the rules of SzCORE.
+    """Score detected events against the true ones, pooled over all recordings.
 
-    The counts come from timescoring (Dan et al., 2024). Events under 90 s apart merge,
-    those over 5 min are split, and an alarm counts from 30 s before an event to 60 s
-    after it. Many alarms can thus count as none, so read `background_in_alarm` too.
+    The counts follow SzCORE's rules, through timescoring (Dan et al., 2024). Events
+    under 90 s apart merge, those over 5 min are split, and an alarm counts from 30 s
+    before an event to 60 s after it. Many alarms can thus count as none, so read
+    `background_in_alarm` too. All recorded time counts as judged.
 
     Parameters
     ----------
@@ -51,6 +52,7 @@ def score_events(
 
     See Also
     --------
+    evaluate_events : Also gives SzCORE's own figures, and leaves out unjudged time.
     event_scorer : The same for `cross_val_score` and searches.
 
     Examples
@@ -64,7 +66,7 @@ def score_events(
     clocks = [clock_of(timeline) for timeline in timelines]
     true = check_targets(events, clocks)
     alarms = check_targets(predicted, clocks)
-    return pooled(list(map(count, timelines, true, alarms)))
+    return pooled(Counts.total(list(map(count, timelines, true, alarms))))
 
 
 class Counts(NamedTuple):
@@ -73,35 +75,42 @@ class Counts(NamedTuple):
     n_events: int
     n_found: int
     n_false_alarms: int
-    seconds: float
+    seconds: float  # that were judged
+    unjudged_seconds: float
     background_seconds: float
     background_seconds_in_alarm: float
     latencies: list[float]
 
+    @classmethod
+    def total(cls, each: Sequence["Counts"]) -> "Counts":
+        numbers = {
+            name: sum(getattr(counts, name) for counts in each)
+            for name in cls._fields
+            if name != "latencies"
+        }
+        return cls(**numbers, latencies=[t for one in each for t in one.latencies])
 
-def pooled(each: Sequence[Counts]) -> dict[str, float]:
-    n_events = sum(counts.n_events for counts in each)
-    n_found = sum(counts.n_found for counts in each)
-    n_false = sum(counts.n_false_alarms for counts in each)
-    seconds = sum(counts.seconds for counts in each)
-    background = sum(counts.background_seconds for counts in each)
-    in_alarm = sum(counts.background_seconds_in_alarm for counts in each)
-    latencies = [latency for counts in each for latency in counts.latencies]
+
+def pooled(total: Counts) -> dict[str, float]:
+    n_events, n_found, n_false = total.n_events, total.n_found, total.n_false_alarms
+    latencies = total.latencies
     n_all = n_events + n_found + n_false
     return {
-        "sensitivity": _share(n_found, n_events),
-        "precision": _share(n_found, n_found + n_false),
+        "sensitivity": share(n_found, n_events),
+        "precision": share(n_found, n_found + n_false),
         "f1": 2 * n_found / n_all if n_all else 1.0,
-        "false_alarms_per_day": _share(DAY * n_false, seconds),
+        "false_alarms_per_day": share(DAY * n_false, total.seconds),
         "latency_seconds": float(np.median(latencies)) if latencies else np.nan,
-        "background_in_alarm": _share(in_alarm, background),
+        "background_in_alarm": share(
+            total.background_seconds_in_alarm, total.background_seconds
+        ),
         "n_events": n_events,
         "n_found": n_found,
         "n_false_alarms": n_false,
     }
 
 
-def _share(part: float, whole: float) -> float:
+def share(part: float, whole: float) -> float:
     return part / whole if whole else np.nan
 
 
@@ -118,7 +127,10 @@ def _timeline(recording: Any) -> Recording:
 
 
 def count(
-    timeline: Recording, true: Sequence[Annotation], alarms: Sequence[Annotation]
+    timeline: Recording,
+    true: Sequence[Annotation],
+    alarms: Sequence[Annotation],
+    unjudged: Sequence[Annotation] = (),
 ) -> Counts:
     annotations = import_extra("timescoring.annotations", "eeg")
     scoring = import_extra("timescoring.scoring", "eeg")
@@ -131,12 +143,14 @@ def count(
         annotations.Annotation(_runs(within), _RATE, size),
         annotations.Annotation(_runs(raised), _RATE, size),
     )
-    background = recorded & ~within
+    judged = recorded & ~_mask(unjudged, size)
+    background = judged & ~within
     return Counts(
         n_events=int(result.refTrue),
         n_found=int(result.tp),
         n_false_alarms=int(result.fp),
-        seconds=int(recorded.sum()) / _RATE,
+        seconds=int(judged.sum()) / _RATE,
+        unjudged_seconds=int((recorded & ~judged).sum()) / _RATE,
         background_seconds=int(background.sum()) / _RATE,
         background_seconds_in_alarm=int((background & raised).sum()) / _RATE,
         latencies=_latencies(within, raised),

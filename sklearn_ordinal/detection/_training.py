@@ -14,6 +14,7 @@ from .._engine._spans import window_starts
 from .._utils._typing import Array
 from .._utils._warnings import warn
 from ._alarms import leading_third
+from ._featuriser import are_good
 from ._fitted import (
     LEAST_BASELINE_SECONDS,
     DetectorSettings,
@@ -35,7 +36,7 @@ class Thinned:
 
     def add(self, values: Array) -> None:
         """Take (n_windows, n_channels, n_features), leaving out the bad channels."""
-        good = ~np.isnan(values.sum(axis=2))
+        good = are_good(values)
         for index in np.flatnonzero(good.any(axis=1)):
             if self.n_seen % self.stride == 0:
                 self.windows.append(values[index, good[index]])

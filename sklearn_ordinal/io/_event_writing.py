@@ -5,13 +5,14 @@ import io
 import os
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .._data._clock import Clock
-from .._data._events import Annotation
+from .._data._events import Annotation, DetectedEvent
 from .._data._intervals import check_events
 from .._data._opening import open_recording
 from .._data._recording import clock_of
@@ -46,7 +47,8 @@ def write_events(
         The file. One that exists is replaced only if it is a table of events, and keeps
         its permissions.
     events : sequence of (start, stop) or (start, stop, text)
-        In seconds from the first sample.
+        In seconds from the first sample. The events of `EventDetector.detect` also fill
+        the columns `confidence` and `channels`.
     recording : Recording or mne.io.Raw, default=None
         Gives the columns `dateTime` and `recordingDuration`, which are otherwise "n/a".
     duration_seconds : float, default=None
@@ -68,7 +70,11 @@ def write_events(
     """
     target = Path(path).expanduser()
     clock = Clock() if recording is None else clock_of(open_recording(recording))
-    checked = sorted(check_events(events, "events", clock))
+    given = events if hasattr(events, "columns") else list(events)
+    checked: Sequence[Annotation] = check_events(given, "events", clock)
+    if isinstance(given, list):  # checking would drop their confidence and channels
+        pairs = zip(given, checked, strict=True)
+        checked = [one if isinstance(one, DetectedEvent) else c for one, c in pairs]
     if not np.isfinite([(event.start, event.stop) for event in checked]).all():
         raise ValueError("events must have finite times.")
     length = clock.end_or(np.nan)
@@ -79,26 +85,51 @@ def write_events(
             "A table without events must say how long the recording is. Pass "
             "recording=, with a rate, or duration_seconds=."
         )
-    when = f"{clock.start_time:%Y-%m-%d %H:%M:%S}" if clock.start_time else MISSING
-    rest = [MISSING, MISSING, when, _number(length)]
-    rows = [
-        [_number(start), _number(stop - start), _text(text or "sz"), *rest]
-        for start, stop, text in checked or [Annotation(0, length, "bckg")]
-    ]
     check_replaceable(target)
+    rows = sorted(checked) or [Annotation(0, length, "bckg")]
+    write_text(target, event_table(rows, clock.start_time, length))
+
+
+def event_table(
+    events: Iterable[Annotation], start_time: datetime | None, length: float
+) -> str:
+    when = f"{start_time:%Y-%m-%d %H:%M:%S}" if start_time else MISSING
+    rows = [
+        [
+            _number(event.start),
+            _number(event.stop - event.start),
+            event.text or "sz",
+            _number(getattr(event, "confidence", np.nan)),
+            ",".join(getattr(event, "channels", ())) or MISSING,
+            when,
+            _number(length),
+        ]
+        for event in events
+    ]
+    return tab_separated([_SZCORE.split(), *rows])
+
+
+def tab_separated(rows: Iterable[Sequence[str]]) -> str:
+    """Lay out cells so that a spreadsheet runs none of them as a formula."""
     content = io.StringIO()
     writer = csv.writer(content, delimiter="\t", lineterminator="\n")
-    writer.writerows([_SZCORE.split(), *rows])
-    write_text(target, content.getvalue())
+    writer.writerows(map(_cell, row) for row in rows)
+    return content.getvalue()
+
+
+class _Number(str):
+    """A cell whose minus sign starts no formula."""
 
 
 def _number(value: float) -> str:
     if np.isnan(value):
         return MISSING
-    return np.format_float_positional(float(value), 6, min_digits=2)
+    return _Number(np.format_float_positional(float(value), 6, min_digits=2))
 
 
-def _text(text: str) -> str:
+def _cell(text: str) -> str:
+    if isinstance(text, _Number):
+        return text
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     return f"'{text}" if FORMULA.match(text) else text
 

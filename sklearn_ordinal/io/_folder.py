@@ -77,7 +77,7 @@ def read_folder(
     >>> path = f"{folder.name}/night.edf"
     >>> edfio.Edf([edfio.EdfSignal(np.arange(512.0), 256, label="Cz")]).write(path)
     >>> write_events(f"{folder.name}/night.tsv", [(0.5, 1.5, "sz")])
-    >>> recordings, events, patients = read_folder(survey.name)
+    >>> recordings, events, patients = read_folder(folder.name)
     >>> events
     [[Annotation(start=0.5, stop=1.5, text='sz')]]
     >>> folder.cleanup()

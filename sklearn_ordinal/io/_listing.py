@@ -21,6 +21,7 @@ _NO_RAW_FIF = re.compile(
     r".*[-_](epo|ave|ica|cov|fwd|inv|trans|proj|eve|annot|src|bem|sol)\.fif(\.gz)?"
 )
 _COPIES = {"derivatives", "sourcedata"}
+SCAN_MARK = ".sklearn-ordinal-scan"  # a file in each folder that `scan` writes to
 
 # Files that hold no events, whatever their names begin with.
 _NO_LIST = re.compile(
@@ -95,6 +96,10 @@ def _walk(root: Path, listing: Listing) -> Iterator[list[Path]]:
             if name.lower() in _COPIES:
                 listing.skipped[Path(parent, name)] = (
                     "holds copies, by the rules of BIDS"
+                )
+            elif os.path.lexists(Path(parent, name, SCAN_MARK)):
+                listing.skipped[Path(parent, name)] = (
+                    "holds a model's events, from scan"
                 )
             elif name.lower().endswith(_FOLDER_SUFFIXES):
                 files.append(name)

@@ -97,7 +97,7 @@ def plot_detection(
         trace = len(shown) - row + samples[channel] / spacing
         ax.plot(times, trace, color=colour, linewidth=0.5)
 
-    course = model.time_course(source)
+    course = model.detect(source).time_course
     near = (course.times >= left) & (
         course.times <= right + model.settings.step_seconds
     )

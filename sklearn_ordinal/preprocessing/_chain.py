@@ -1,8 +1,10 @@
 """Running the stages over any span of a stretch, or along a stream."""
 
 from bisect import bisect_right
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 
@@ -60,6 +62,13 @@ class Chain:
 
     def run(self, x: Array, start: int, stop: int, n_times: int) -> Array:
         """Compute an output span from the selected samples that it `needs`."""
+        for after in self._after_each(x, start, stop, n_times):
+            x = after
+        return x
+
+    def _after_each(
+        self, x: Array, start: int, stop: int, n_times: int
+    ) -> Iterator[Array]:
         spans = self._spans(start, stop, n_times)
         for stage, (first, last), span in zip(
             self.stages, spans, spans[1:], strict=False
@@ -68,7 +77,18 @@ class Chain:
             if wanted != (first, last):
                 x = stage.extend(x, first - wanted[0], wanted[1] - last)
             x = stage.run(x, *span)
-        return x
+            yield x
+
+    def losses(self, x: Array, start: int, stop: int, n_times: int) -> Counter[str]:
+        """Count the samples behind a span that are missing or blanked, by cause."""
+        n_lost = int(np.isnan(x).sum())
+        losses = Counter(missing=n_lost)
+        outputs = self._after_each(x, start, stop, n_times)
+        for stage in takewhile(lambda stage: stage.blanks, self.stages):
+            n_before = n_lost
+            n_lost = int(np.isnan(next(outputs)).sum())
+            losses[stage.blanks] = n_lost - n_before
+        return losses
 
     def whole(self, batch: tuple[Origin, Array]) -> Array:
         origin, samples = batch

@@ -12,7 +12,7 @@ from .._utils._warnings import warn
 _HAMMING = 3.3  # a filter's seconds times the Hz of its transition, for about 53 dB
 _NOTCH_EDGE, _NOTCH_TRANSITION = 1.0, 1.5  # in Hz; so it stops 0.25 Hz on either side
 _LARGEST_FACTOR = 100_000
-_RESAMPLER_PASSES = 0.85  # up to this share of the lower Nyquist frequency, within 1%
+RESAMPLER_PASSES = 0.85  # up to this share of the lower Nyquist frequency, within 1%
 
 
 def _firwin(edges: float | list[float], transition: float, sfreq: float) -> Array:
@@ -85,7 +85,7 @@ def resampling(sfreq: float, wanted: float) -> tuple[Array, int, int]:
 
 def warn_if_band_is_cut(edge: float, sfreq: float, wanted: float) -> None:
     """Say so if resampling weakens a frequency that `band` promises to pass."""
-    limit = _RESAMPLER_PASSES * min(sfreq, wanted) / 2
+    limit = RESAMPLER_PASSES * min(sfreq, wanted) / 2
     if edge > limit:
         warn(
             f"band reaches {edge:g} Hz, but resampling from {sfreq:g} to {wanted:g} Hz "

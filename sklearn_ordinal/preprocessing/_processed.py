@@ -1,5 +1,6 @@
 """A recording whose samples are preprocessed when they are read."""
 
+from collections import Counter
 from operator import methodcaller
 from typing import Any, NamedTuple
 
@@ -95,3 +96,13 @@ def processed(preprocessor: Any, chain: Chain, recording: Recording) -> Recordin
     # Set afterwards, since the gaps that they mark are in the stretches already.
     result.annotations = recording.annotations
     return result
+
+
+def cause_of_loss(clean: Recording, start: int, stop: int) -> str:
+    """Say why a span of a `processed` recording holds no signal."""
+    piece = source_of(clean).defer(start, stop)
+    losses: Counter[str] = Counter()
+    for span, first, within in piece.jobs:
+        x = piece.chain.select(span.read(), Origin.in_recording(first))
+        losses += piece.chain.losses(x, *within)
+    return max(losses, key=losses.__getitem__, default="flat")

@@ -16,6 +16,8 @@ from ._routes import Route
 
 
 class Stage(ABC):
+    blanks = ""  # what the samples are that it turns into NaN, if any
+
     def length(self, n_times: int) -> int:
         return n_times
 
@@ -55,6 +57,7 @@ class Flat(Stage):
     """Turns runs of at least `n_samples` equal values into NaN."""
 
     n_samples: int
+    blanks = "flat"
 
     def needs(self, start: int, stop: int) -> tuple[int, int]:
         return start - self.n_samples + 1, stop + self.n_samples - 1
@@ -75,6 +78,7 @@ class Clipped(Stage):
 
     size: int
     limit: float
+    blanks = "clipped"
 
     def needs(self, start: int, stop: int) -> tuple[int, int]:
         return start - start % self.size, stop + -stop % self.size

@@ -26,10 +26,10 @@ class WindowedSignalFeatures(WindowedTransformer):
         %(signal_measures)s
         A function gets windows, `(n_windows, n_times)`, and returns a number for each.
     delay : int or sequence of int, default=1
-        The lags of "line_length".
+        The lags of "line_length" and "line_length_range".
     log : bool, default=False
-        Take the logarithm of variance, line length and band power. A flat channel
-        gives ln(1e-40), and a warning.
+        Take the logarithm of the variance, the line length and its range, Pearson's
+        kurtosis and band power. A flat channel gives ln(1e-40), and a warning.
     %(sfreq)s
     bands : sequence or dict of (low, high), default=None
         In Hz, without the upper edge; by default 0.5-4, 4-8, 8-13, 13-30 and 30-45.

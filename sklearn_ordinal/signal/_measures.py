@@ -17,6 +17,7 @@ from .._utils._typing import Array
 from ._entropies import dispersion_entropies, sample_entropies
 from ._lempel_ziv import random_complexity
 from ._prediction import mean_absolute_error
+from ._rhythm import N_PARTS, part_step_extremes, rank_rhythms
 from ._series import Series, autocorrelation_times, mean_steps, one_sided
 from ._settings import SignalSettings
 
@@ -56,6 +57,22 @@ def _line_length(series: Series) -> Array:
     rows = series.samples.reshape(-1, series.length)
     delays = series.settings.delays
     return mean_steps(frozen(rows), np.array(delays)).reshape(*series.missing.shape, -1)
+
+
+def _line_length_range(series: Series) -> Array:
+    rows = series.samples.reshape(-1, series.length)
+    extremes = part_step_extremes(frozen(rows), np.array(series.settings.delays))
+    return extremes.reshape(*series.missing.shape, -1)
+
+
+def _pearson_kurtosis(series: Series) -> Array:
+    return series.standard_moment(4)
+
+
+def _rank_rhythm(series: Series) -> Array:
+    rows = series.samples.reshape(-1, series.length)
+    n_lags = min(max(1, round(series.settings.sfreq or 1)), series.length - 1)
+    return rank_rhythms(rows, n_lags).reshape(*series.missing.shape, 2)
 
 
 def _spectrum(series: Series) -> Array:
@@ -172,6 +189,11 @@ def _delays(settings: SignalSettings, length: int) -> list[str]:
     return [f"__delay{delay}" for delay in settings.delays]
 
 
+def _ranges(settings: SignalSettings, length: int) -> list[str]:
+    ends = "least", "greatest"
+    return [f"{delay}__{end}" for delay in _delays(settings, length) for end in ends]
+
+
 def _frequencies(settings: SignalSettings, length: int) -> list[str]:
     if settings.sfreq is None:
         return [f"__bin{index}" for index in range(1, length // 2 + 1)]
@@ -197,6 +219,18 @@ MEASURES = {
         lambda s: max(s.delays) + 1,
         takes_log=True,
         reads_amplitude=True,
+    ),
+    "line_length_range": SignalMeasure(
+        _line_length_range, _ranges, lambda s: max(s.delays) + N_PARTS, takes_log=True
+    ),
+    "pearson_kurtosis": SignalMeasure(
+        _pearson_kurtosis, takes_log=True, follows_time=False
+    ),
+    "rank_rhythm": SignalMeasure(
+        _rank_rhythm,
+        lambda settings, length: ["__trough", "__rebound"],
+        needs_rate=True,
+        nanoseconds=25,
     ),
     "spectrum": SignalMeasure(_spectrum, _frequencies, follows_length=True),
     "band_power": SignalMeasure(

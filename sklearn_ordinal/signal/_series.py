@@ -44,11 +44,17 @@ def mean_steps(rows: Array, delays: Array) -> Array:
     return out
 
 
+def autocovariances(x: Array, n_lags: int) -> Array:
+    """Return the sums of the products of centred series, at lags from 0 to `n_lags`."""
+    size = fft.next_fast_len(x.shape[-1] + n_lags, real=True)
+    transform = fft.rfft(x, size)
+    power = transform.real**2 + transform.imag**2
+    return fft.irfft(power, size)[..., : n_lags + 1]
+
+
 def autocorrelation_times(x: Array) -> Array:
     """Return the first lag at which centred series fall below 1/e; 0 if flat."""
-    n = x.shape[-1]
-    size = fft.next_fast_len(2 * n, real=True)
-    covariances = fft.irfft(np.abs(fft.rfft(x, size)) ** 2, size)[..., :n]
+    covariances = autocovariances(x, x.shape[-1] - 1)
     return np.argmax(covariances < covariances[..., :1] / np.e, axis=-1)
 
 

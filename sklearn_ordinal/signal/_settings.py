@@ -36,7 +36,10 @@ class SignalSettings(NamedTuple):
     def frequencies(self, length: int) -> Array:
         """Return the positive frequencies of a window, in Hz."""
         if self.sfreq is None:
-            raise ValueError("Band powers and the peak frequency need sfreq=, in Hz.")
+            raise ValueError(
+                "Band powers, the peak frequency and the rank rhythm need sfreq=, in "
+                "Hz."
+            )
         return np.arange(1, length // 2 + 1) * self.sfreq / length
 
     def band_bins(self, length: int) -> list[slice]:

@@ -1,92 +1,80 @@
-"""The event detector on real EEG, beside simpler features and a control.
-
-It is trained on the CHB-MIT runs, each of which has its seizure from 70 s to its end.
-Their starts are cut off by 0 to 30 s, so that nothing can learn that position.
-"""
+"""The tables of the ready detector's page: it, simpler recipes, and a control."""
 
 import os
 import sys
 import warnings
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+from build_seizure_detector import fit, trainer
+from seizure_data import HeldOut, chbmit_runs, michigan, seizure_free
 from sklearn.base import clone
-from tasks import load, runs
+from tasks import load
 
 from sklearn_ordinal import (
     EventDetector,
     WindowedEntropyFeatures,
     WindowedSignalFeatures,
 )
-from sklearn_ordinal.detection import _defaults, score_events
+from sklearn_ordinal.detection import _defaults, load_seizure_detector
+from sklearn_ordinal.detection._alarms import pool
 from sklearn_ordinal.io import Recording, read_edf
 
 DELAYS = (1, 2, 4, 8, 16)
-BANDS = ((1, 4), (4, 8), (8, 13), (13, 25))
+READY = load_seizure_detector()
+WITHOUT_ENTROPIES = clone(READY).set_params(features__windowedentropyfeatures="drop")
+LINE_LENGTH = WindowedSignalFeatures("line_length", DELAYS, log=True)
+ENTROPIES = WindowedEntropyFeatures(4, DELAYS, measures=("entropy", "weighted_entropy"))
+
+
+def on_seizures_alone(detector, seed):
+    return lambda seizures, kinds: fit(detector, seizures)
+
+
+def on_shuffled_labels(detector, seed):
+    """Label a random half of each run's stretches of 4 s."""
+    rng = np.random.default_rng(seed)
+
+    def shuffled(run):
+        starts = range(0, int(run.recording.end_seconds) - 4, 4)
+        return run._replace(events=[(t, t + 4) for t in starts if rng.random() < 0.5])
+
+    return lambda seizures, kinds: fit(detector, list(map(shuffled, seizures)))
+
+
 ROWS = {
-    "Default": EventDetector(),
-    "Clipped seconds kept": EventDetector(),
-    "Line length alone": EventDetector(
-        WindowedSignalFeatures("line_length", DELAYS, log=True)
-    ),
-    "Log band power": EventDetector(
-        WindowedSignalFeatures("band_power", bands=BANDS, log=True)
-    ),
-    "Entropies alone": EventDetector(
-        WindowedEntropyFeatures(4, DELAYS, measures=("entropy", "weighted_entropy"))
-    ),
-    "Shuffled labels": EventDetector(),
+    "Ready": partial(trainer, clone(READY)),
+    "Without the entropies": partial(trainer, WITHOUT_ENTROPIES),
+    "On CHB-MIT alone": partial(on_seizures_alone, READY),
+    "Default": partial(on_seizures_alone, EventDetector()),
+    "Clipped seconds kept": partial(on_seizures_alone, EventDetector()),
+    "Line length alone": partial(on_seizures_alone, EventDetector(LINE_LENGTH)),
+    "Entropies alone": partial(on_seizures_alone, EventDetector(ENTROPIES)),
+    "Shuffled labels": partial(on_shuffled_labels, READY),
 }
 
 
-def chbmit_runs(seed):
-    """Return the recordings, their events and their patients."""
-    signals, file = runs("chbmit/runs.npz")
-    cuts = np.random.default_rng(seed).integers(0, 30 * 250, len(signals))
-    described = {"sfreq": 250, "channel_names": ["C3-P3", "C4-P4"], "units": "uV"}
-    recordings = [
-        Recording(x[:, cut:], **described) for x, cut in zip(signals, cuts, strict=True)
+def held_out(row, seed, kinds):
+    return HeldOut(ROWS[row](seed), chbmit_runs(), kinds, tested=chbmit_runs(seed))
+
+
+def print_row(row, kinds):
+    each = [held_out(row, seed, kinds) for seed in range(5)]
+    print(row)
+    for n_found in (24, 27, 29):
+        counts = [one.counts(one.threshold_that_finds(n_found)) for one in each]
+        print(f"  false alarms at {n_found} found:", [c.n_false_alarms for c in counts])
+    own = ROWS[row].args[0].threshold
+    counts = [one.counts(own) for one in each]
+    print(f"  at {own}, found:", [int(np.sum(one.peaks() > own)) for one in each])
+    print("  false alarms:", [c.n_false_alarms for c in counts])
+    latencies = [
+        one.counts(own, with_seizure=True).latencies or [np.nan] for one in each
     ]
-    events = [
-        [(70 - cut / 250, r.shape[1] / 250)]
-        for cut, r in zip(cuts, recordings, strict=True)
-    ]
-    return recordings, events, file["patient"]
-
-
-def shuffled(events):
-    """Label a random half of each run's stretches of 4 s."""
-    rng = np.random.default_rng(0)
-    return [
-        [(t, t + 4) for t in range(0, int(own[0][1]) - 4, 4) if rng.random() < 0.5]
-        for own in events
-    ]
-
-
-def left_out(detector, seed, relabel=list):
-    """Count the seizures found, and the runs with an alarm over 10 s before theirs."""
-    recordings, events, patients = chbmit_runs(seed)
-    labels, predicted = relabel(events), [None] * len(events)
-    for patient in np.unique(patients):
-        train, test = (
-            np.flatnonzero(patients != patient),
-            np.flatnonzero(patients == patient),
-        )
-        fitted = clone(detector).fit(
-            [recordings[k] for k in train], [labels[k] for k in train]
-        )
-        for k in test:
-            (predicted[k],) = fitted.predict([recordings[k]])
-    pairs = [(alarms, own[0][0]) for alarms, own in zip(predicted, events, strict=True)]
-    found = sum(any(stop > onset for _, stop, _ in alarms) for alarms, onset in pairs)
-    early = sum(start < onset - 10 for alarms, onset in pairs for start, _, _ in alarms)
-    return int(found), int(early), score_events(events, predicted, recordings)
-
-
-def michigan():
-    file = load("michigan/seizure.npz")
-    names = [str(name) for name in file["channels"]]
-    return Recording(file["data"], sfreq=100, channel_names=names, units="uV")
+    print("  median latency:", np.median(np.concatenate(latencies)))
+    hours = np.array([counts[0].seconds, counts[0].unjudged_seconds]) / 3600
+    print("  hours judged and unjudged:", hours.round(1), flush=True)
 
 
 def on_michigan(detector, recording):
@@ -97,42 +85,45 @@ def on_michigan(detector, recording):
     return during[0] if during.size else np.nan, alarm[course.times <= 330].mean()
 
 
-def without_seizures():
+def on_siena(detector):
+    """Return the shares of ictal and other clips whose one window passes, unsmoothed.
+
+    The baseline is the median of the patient's clips without a seizure.
+    """
+    file, model = load("siena/clips.npz"), detector._model()
+    described = {"sfreq": 250, "channel_names": file["channels"].tolist()}
+    values = np.vstack(
+        [
+            next(model.batches(*model.prepare(Recording(clip, **described)))).values
+            for clip in file["data"]
+        ]
+    )
+    ictal = file["ictal"].astype(bool)
+    for patient in np.unique(file["patient"]):
+        clips = file["patient"] == patient
+        values[clips] -= np.nanmedian(values[clips & ~ictal], axis=0)
+    passes = pool(model.probabilities(values)) > detector.threshold
+    return passes[ictal].mean(), passes[~ictal].mean()
+
+
+def print_elsewhere(name, detector):
     folder = Path(os.environ["SKLEARN_ORDINAL_DATA"], "eegmmidb")
-    yield "eegmmidb", [read_edf(path) for path in sorted(folder.rglob("*.edf"))]
-    operations = [Recording(x, sfreq=125) for x in runs("anaesthesia/runs.npz")[0]]
-    yield "anaesthesia, even", operations[::2]
-    yield "anaesthesia, odd", operations[1::2]
+    eyes = detector.predict([read_edf(path) for path in folder.rglob("*.edf")])
+    print(name)
+    print(
+        "  Michigan: at {:.0f} s, {:.1%} before".format(
+            *on_michigan(detector, michigan())
+        )
+    )
+    print("  Siena: {:.1%} and {:.1%}".format(*on_siena(detector)))
+    print(f"  eyes: {sum(map(len, eyes))} alarms in {len(eyes)} recordings", flush=True)
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", UserWarning)
+    print_elsewhere("Ready", READY)
+    print_elsewhere("Default", fit(EventDetector(), chbmit_runs()))
+    print_elsewhere("Line length alone", fit(EventDetector(LINE_LENGTH), chbmit_runs()))
     for row in sys.argv[1:] or ROWS:
         _defaults.MAX_CLIPPED = None if row == "Clipped seconds kept" else 0.05
-        relabel = shuffled if row == "Shuffled labels" else list
-        results = [left_out(ROWS[row], seed, relabel) for seed in range(5)]
-        print(
-            f"{row}\n  CHB-MIT, found and early: {[result[:2] for result in results]}",
-            end="; ",
-        )
-        latency, share = np.mean(
-            [(r[2]["latency_seconds"], r[2]["background_in_alarm"]) for r in results],
-            axis=0,
-        )
-        print(f"latency {latency:.0f} s, background in alarm {share:.2%}")
-        recordings, events, _ = chbmit_runs(0)
-        detector = clone(ROWS[row]).fit(recordings, relabel(events))
-        print(
-            "  Michigan: found at {:.0f} s, {:.1%} in alarm before".format(
-                *on_michigan(detector, michigan())
-            )
-        )
-        for name, quiet in without_seizures():
-            scores = score_events([[]] * len(quiet), detector.predict(quiet), quiet)
-            courses = (detector.time_course(r)["channel_probability"] for r in quiet)
-            blind = np.concatenate(
-                [np.isnan(own).all(axis=1) for own in courses]
-            ).mean()
-            print(f"  {name}: {scores['n_false_alarms']} false alarms,", end=" ")
-            print(f"{scores['false_alarms_per_day'] / 24:.2f} an hour,", end=" ")
-            print(f"{scores['background_in_alarm']:.2%} in alarm, {blind:.1%} unjudged")
+        print_row(row, seizure_free())

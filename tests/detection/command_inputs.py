@@ -1,4 +1,6 @@
-"""Write a model and a simulated recording, for CI to try the installed command on."""
+"""Write a model and simulated recordings, for CI to try the installed commands on."""
+
+from pathlib import Path
 
 import joblib
 import numpy as np
@@ -6,6 +8,17 @@ from edfio import Edf, EdfSignal
 
 from sklearn_ordinal import EventDetector
 from sklearn_ordinal.datasets import make_seizure_recording
+from sklearn_ordinal.io import Recording
+
+
+def generalised_seizure(seed):
+    """Simulate two minutes, with large waves of 3 Hz everywhere from 60 to 90 s."""
+    quiet = make_seizure_recording(120, [], random_state=seed)
+    x, t = np.array(quiet), np.arange(30 * 256) / 256
+    phases = np.random.default_rng(seed).random((len(x), 1))
+    waves = sum(np.sin(2 * np.pi * k * (3 * t + phases)) / k for k in (1, 2, 3))
+    x[:, 60 * 256 : 90 * 256] += 4 * x.std() * waves
+    return Recording(x, sfreq=256, channel_names=quiet.channel_names, units="uV")
 
 
 def write_edf(path, recording):
@@ -21,3 +34,5 @@ if __name__ == "__main__":
     known, new = (make_seizure_recording(random_state=k) for k in (0, 1))
     joblib.dump(EventDetector().fit([known], [[(180, 230)]]), "model.joblib")
     write_edf("night.edf", new)
+    Path("nights").mkdir()
+    write_edf("nights/night.edf", generalised_seizure(0))

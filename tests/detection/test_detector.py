@@ -94,7 +94,7 @@ def test_other_rates_few_channels_and_dead_ones(detector, patients):
     assert scores["background_in_alarm"] < 0.05
     x[0] = 0
     assert finds_it(detector, like(new, x))
-    with pytest.warns(DataWarning, match="100% of the recording could not be judged"):
+    with pytest.warns(DataWarning, match="100.0% of recording 0 could not be judged"):
         assert detector.predict([like(new, 0 * x)]) == [[]]
     with pytest.warns(DataWarning, match="too short"):
         assert detector.predict([like(new, x[:, :300])]) == [[]]
@@ -104,9 +104,10 @@ def test_a_clipping_amplifier_raises_no_alarm(detector, patients, rng):
     x = np.array(make_seizure_recording(120, [], random_state=0))
     x[:, 30 * 256 : 50 * 256] += 400 * rng.normal(size=20 * 256).cumsum() / 10
     x[:, 30 * 256 : 50 * 256] += 900 * rng.normal(size=(19, 20 * 256))
-    loud, clipped = detector.predict(
-        [like(patients[0], x), like(patients[0], x.clip(-500, 500))]
-    )
+    with pytest.warns(DataWarning, match="recording 1 could not be judged .clipped"):
+        loud, clipped = detector.predict(
+            [like(patients[0], x), like(patients[0], x.clip(-500, 500))]
+        )
     assert loud
     assert not clipped
 

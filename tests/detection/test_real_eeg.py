@@ -1,10 +1,15 @@
 """The detector's claims, with the study's own code."""
 
+from functools import partial
+
 import numpy as np
 import pytest
+from sklearn.base import clone
 
 from sklearn_ordinal import EventDetector
+from sklearn_ordinal.detection._trees import Trees
 from sklearn_ordinal.io import Recording
+from tests.helpers import assert_equal
 from tests.snippets import ROOT
 
 
@@ -18,17 +23,34 @@ def study(real_data, monkeypatch):
 
 
 def test_unseen_patients_beside_shuffled_labels(study):
-    found, early, _ = study.left_out(EventDetector(), seed=0)
+    def count_found(row):
+        held_out = study.held_out(row, 0, {})
+        early = held_out.counts(0.8, with_seizure=True).background_seconds_in_alarm
+        return np.sum(held_out.peaks() > 0.8), early
+
+    found, early = count_found("Default")
     assert found >= 28
-    assert early <= 3
-    assert study.left_out(EventDetector(), 0, study.shuffled)[0] < found / 2
+    assert early < 60
+    study.ROWS["control"] = partial(study.on_shuffled_labels, EventDetector())
+    assert count_found("control")[0] < found / 2
 
 
-def test_another_hospital(study, rng):
-    detector, recording = (
-        EventDetector().fit(*study.chbmit_runs(0)[:2]),
-        study.michigan(),
+def test_the_plain_trees_equal_scikit_learns(study, rng):
+    from build_seizure_detector import as_complete_trees
+
+    X = rng.normal(size=(600, 5)).round(1)
+    boosted = clone(study.READY.classifier).fit(X, X[:, 0] * X[:, 1] > 0.2)
+    trees = Trees.of(as_complete_trees(boosted))
+    new = np.vstack([X, X + 0.05])  # which lie on the thresholds
+    assert_equal(trees.predict_proba(new), boosted.predict_proba(new))
+
+
+@pytest.mark.parametrize("ready", [False, True])
+def test_another_hospital(study, ready, rng):
+    detector = (
+        study.READY if ready else study.fit(EventDetector(), study.chbmit_runs(0))
     )
+    recording = study.michigan()
     x, names = np.asarray(recording), np.array(recording.channel_names)
     order = rng.permutation(len(x))
     versions = [
@@ -41,4 +63,4 @@ def test_another_hospital(study, rng):
         other = Recording(data, sfreq=100, channel_names=labels, units=unit)
         found_at, share_before = study.on_michigan(detector, other)
         assert 350 < found_at < 400
-        assert share_before < 0.05
+        assert share_before <= (0 if ready else 0.05)

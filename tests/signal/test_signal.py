@@ -136,7 +136,7 @@ def test_windows_equal_the_function(measure, rng):
     features = WindowedSignalFeatures(
         measure, sfreq=100, window=100, step=80, summary=None
     )
-    rate = [100] if "band" in measure or "peak" in measure else []
+    rate = [100] if MEASURES[measure].needs_rate else []
     values = [getattr(signal, measure)(w, *rate) for w in naive.windows(X, 100, 80)]
     assert_equal(features.fit_transform(X), np.stack(values, axis=-1).reshape(2, -1))
     assert len(set(features.get_feature_names_out())) == np.size(values) // 2

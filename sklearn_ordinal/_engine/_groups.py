@@ -1,0 +1,75 @@
+"""The patients or subjects of a study, and folds that keep them apart."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from sklearn.model_selection import check_cv
+
+from .._utils._typing import Array
+from .._utils._warnings import listing, warn
+
+
+class Groups(NamedTuple):
+    names: list[Any]
+    codes: Array  # each sample's place in `names`
+    were_given: bool
+
+    @property
+    def size(self) -> int:
+        return len(self.names)
+
+    @property
+    def members(self) -> list[Array]:
+        order = np.argsort(self.codes, kind="stable")
+        return np.split(order, np.cumsum(np.bincount(self.codes))[:-1])
+
+
+def check_labels(values: Any, n_samples: int, name: str, what: str) -> Array:
+    """Accept one label for each sample, of which none is missing."""
+    labels = np.asarray(values)
+    if labels.shape == (n_samples, 1):
+        labels = labels[:, 0]
+    if labels.shape != (n_samples,):
+        raise ValueError(
+            f"{name} must hold one value for each of the {n_samples} {what}, but has "
+            f"the shape {labels.shape}."
+        )
+    # By their text, which also finds NaN in a list of strings, and pandas' own kinds.
+    is_missing = np.isin(labels.astype(str), ["nan", "<NA>", "NaT"])
+    if labels.dtype == object:
+        is_missing |= [label is None for label in labels]
+    if is_missing.any():
+        places = listing(np.flatnonzero(is_missing).tolist())
+        raise ValueError(f"{name} is missing (NaN or None) for the {what} {places}.")
+    return labels
+
+
+def check_groups(groups: Any, n_samples: int, what: str) -> Groups:
+    """Without `groups`, each sample is one of its own."""
+    if groups is None:
+        return Groups(list(range(n_samples)), np.arange(n_samples), were_given=False)
+    labels = check_labels(groups, n_samples, "groups", what)
+    names, codes = np.unique(labels, return_inverse=True)
+    return Groups(names.tolist(), codes, were_given=True)
+
+
+def draw_folds(cv: Any, X: Any, y: Any, groups: Groups) -> list[tuple[Array, Array]]:
+    """Return folds that test each sample once, and warn if they part a group."""
+    places = np.arange(len(groups.codes))
+    labels = np.array(groups.names)[groups.codes] if groups.were_given else places
+    splits = check_cv(cv).split(X, y, labels)
+    folds = [(places[train], places[test]) for train, test in splits]
+    tested = np.concatenate([places[:0], *(test for _, test in folds)])
+    if not np.array_equal(np.sort(tested), places):
+        raise ValueError("cv must put each sample into exactly one test fold.")
+    parted = {
+        groups.names[group]
+        for train, test in folds
+        for group in np.intersect1d(groups.codes[train], groups.codes[test])
+    }
+    if parted:
+        warn(
+            f"cv trains and tests on the same group(s), {listing(sorted(parted))}, so "
+            "the scores do not hold for unseen ones."
+        )
+    return folds

@@ -1,0 +1,83 @@
+"""The seizure detector that comes with the package."""
+
+import json
+from importlib.resources import files
+
+import numpy as np
+from sklearn.base import clone
+from sklearn.ensemble import HistGradientBoostingClassifier
+from sklearn.pipeline import FeatureUnion
+
+from .._data._description import Description
+from ..signal import WindowedSignalFeatures
+from ._defaults import default_features
+from ._detector import EventDetector
+from ._fitted import FittedDetector
+from ._trees import Trees
+
+NUMBERS = files("sklearn_ordinal.detection") / "seizure_detector.json"
+
+
+def recipe() -> EventDetector:
+    detector = EventDetector()
+    rhythm = WindowedSignalFeatures(
+        ("line_length_range", "pearson_kurtosis", "rank_rhythm"), (2, 8), log=True
+    )
+    usual = default_features(detector.order, detector.delay).transformer_list
+    features = FeatureUnion(
+        [*usual, ("rhythm", rhythm)], verbose_feature_names_out=False
+    )
+    trees = HistGradientBoostingClassifier(
+        max_iter=100,
+        max_depth=4,
+        min_samples_leaf=40,
+        class_weight="balanced",
+        early_stopping=False,
+        random_state=0,
+    )
+    return detector.set_params(features=features, classifier=trees)
+
+
+def load_seizure_detector() -> EventDetector:
+    """Return a fitted detector of seizures in scalp EEG, which needs no training data.
+
+    It learnt from 30 seizures of 8 children in CHB-MIT, and from seizure-free EEG
+    under anaesthesia and at rest. The manual's page on it gives the credits, and what
+    it finds and misses. This is research software, not a medical device.
+
+    Returns
+    -------
+    detector : EventDetector
+        Its `threshold` and `smooth_seconds` may be changed. `sklearn.base.clone` gives
+        the unfitted recipe, and `fit` trains that on your patients alone.
+
+    See Also
+    --------
+    evaluate_events : Scores it on your patients.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.datasets import make_seizure_recording
+    >>> from sklearn_ordinal.detection import load_seizure_detector
+    >>> eeg = make_seizure_recording(300, seizures=[], random_state=0)  # simulated
+    >>> load_seizure_detector().detect(eeg)
+    0 event(s) on 18 channel(s); 4.0% not judged (baseline: 12 s)
+    """
+    numbers = json.loads(NUMBERS.read_text("utf-8"))
+    detector = recipe().set_params(threshold=numbers["threshold"])
+    cleaned = Description(1, numbers["sfreq"], units=("uV",))
+    names = numbers["feature_names"]
+    model = FittedDetector(
+        preprocessor=detector.preprocessor,
+        features=clone(detector.features),
+        n_features=len(names),
+        classifier=Trees.of(numbers["trees"]),
+        cleaned=cleaned,
+        settings=detector._settings(),
+        text="sz",
+    )
+    # These features learn only the form of a window, so any samples will do.
+    ramp = np.arange(model.windows.length, dtype=np.float64)[None]
+    model.features.fit(model.featuriser(cleaned).epochs(ramp)[0])
+    detector._store(model, names, np.array(numbers["background_std"]))
+    return detector
