@@ -10,7 +10,7 @@ from .classification import (
 )
 from .coupling import CouplingFeatures
 from .detection import EventDetector
-from .model_selection import FeatureSearchCV
+from .model_selection import FeatureSearchCV, describe_features
 from .ordinal import (
     CorrespondenceProjector,
     OrdinalPatternCounter,
@@ -42,4 +42,5 @@ __all__ = [
     "SurrogateTest",
     "WindowedEntropyFeatures",
     "WindowedSignalFeatures",
+    "describe_features",
 ]

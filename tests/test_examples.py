@@ -49,3 +49,9 @@ def test_seizure_detection_in_edf_files(tmp_path):
         "seizure_detection.py", tmp_path, ".", "--save", "model"
     )
     assert (tmp_path / "model").exists()
+
+
+def test_the_eyes_study_on_its_files(real_data, tmp_path):
+    output = run_example("eyes_study.py", tmp_path, real_data("eegmmidb"))
+    assert int(re.search(r"(\d+) of 256 columns", output)[1]) > 10
+    assert float(re.search(r"\nauc +(\S+)", output)[1]) > 0.8

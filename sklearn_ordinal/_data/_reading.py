@@ -66,6 +66,16 @@ def read_epochs(
     return epochs
 
 
+def count_epochs(X: Any) -> int:
+    """Count the epochs, or the rows of a table, without reading them."""
+    if is_continuous(X) or not (hasattr(X, "shape") or hasattr(X, "__len__")):
+        raise TypeError(
+            f"X must hold an entry for each epoch, got a {type(X).__name__}. Cut a "
+            "recording with io.make_epochs, and turn a generator into a list."
+        )
+    return int(X.shape[0]) if hasattr(X, "shape") else len(X)
+
+
 def as_items(X: Any) -> Sequence[Any] | None:
     """Return the members of `X` if they must be read one by one."""
     if is_mne(X):  # its epochs are an iterator too

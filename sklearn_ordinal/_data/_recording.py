@@ -286,6 +286,12 @@ def description_of(recording: Recording) -> Description:
     )
 
 
+def dates_of(recording: Recording) -> Any:
+    """Return the DatetimeIndex of the data frame that it wraps, if there is one."""
+    index = getattr(getattr(recording._source, "wrapped", None), "index", None)
+    return index if hasattr(index, "tz") else None
+
+
 def notes_of(recording: Recording) -> ChannelNotes:
     return ChannelNotes(recording._doubts, recording._types)
 

@@ -1,10 +1,11 @@
 """Measures over the windows of a recording."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property  # noqa: TID251 (public attributes, and cheap)
 from itertools import pairwise
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -12,10 +13,11 @@ from .._data._clock import Clock
 from .._data._description import Description
 from .._data._epoch_array import describe
 from .._data._events import Annotation
-from .._data._recording import Recording, clock_of
+from .._data._recording import Recording, clock_of, dates_of
 from .._data._stretches import Stretch, to_seconds
-from .._utils._reports import import_pandas
 from .._utils._typing import Array
+from ._columns import Column
+from ._course_exports import as_evoked, as_frame
 
 
 @dataclass(eq=False, repr=False)
@@ -66,6 +68,8 @@ class TimeCourse:
     stretches: tuple[Stretch, ...] = ()
     start_time: datetime | None = None
     _mne_offset = 0.0  # as in `Clock`
+    _columns = cast(Sequence[tuple], ())  # the fields of each `Column`, if known
+    _dates = cast(Any, None)  # of each window's last sample, from a data frame's index
 
     @cached_property
     def stop(self) -> Array:
@@ -134,21 +138,76 @@ class TimeCourse:
     def __repr__(self) -> str:
         return f"<TimeCourse of {len(self)} windows: {', '.join(self.measures)}>"
 
-    def to_frame(self) -> Any:
+    @property
+    def _described(self) -> list[Column]:
+        if len(self._columns) == len(self.names):
+            return [Column(*fields) for fields in self._columns]
+        return list(map(Column, self.names))
+
+    def to_frame(self, *, long: bool = False, dates: bool | None = None) -> Any:
         """Return a pandas DataFrame, indexed by `times`.
+
+        Parameters
+        ----------
+        long : bool, default=False
+            Give each value a row, with the fields of `describe_features` beside it.
+        dates : bool, default=None
+            Index by dates instead. A data frame's DatetimeIndex gives the entry of each
+            window's last sample; otherwise they follow from `start_time`. By default
+            only a long frame does so, and only from a DatetimeIndex.
 
         Returns
         -------
         frame : pandas.DataFrame
-            A row for each window, and a column for each name.
+            A row for each window and a column for each name, unless it is `long`.
         """
-        pd = import_pandas()
-        index = pd.Index(self.times, name="sample" if self.sfreq is None else "time")
-        return pd.DataFrame(self.values, index=index, columns=self.names)
+        return as_frame(self, long, dates)
+
+    def to_mne(
+        self,
+        measure: str,
+        *,
+        delay: int | None = None,
+        scale: int | None = None,
+        pattern: str | None = None,
+        variant: str | None = None,
+    ) -> Any:
+        """Return one measure as an `mne.Evoked`, with a sample for each window.
+
+        Channels that are named as in the 10-05 system become EEG at their standard
+        places, and others "misc". MNE's plots take EEG for volts, so pass them
+        `scalings=1` and `units=`.
+
+        Parameters
+        ----------
+        measure : str
+            One of `measures`.
+        delay, scale : int, default=None
+            Which to take, where the measure has several.
+        pattern, variant : str, default=None
+            Likewise, such as "012" or "8-13Hz".
+
+        Returns
+        -------
+        evoked : mne.Evoked
+            Its times are `times`.
+        """
+        choices = {
+            "delay": delay,
+            "scale": scale,
+            "pattern": pattern,
+            "variant": variant,
+        }
+        return as_evoked(self, measure, choices)
 
 
 def course_along(
-    recording: Recording, values: Array, names: list[str], starts: Array, window: int
+    recording: Recording,
+    values: Array,
+    names: list[str],
+    starts: Array,
+    window: int,
+    columns: Sequence[tuple],
 ) -> TimeCourse:
     """Put the values of a recording's windows on its time axis."""
     course = TimeCourse(
@@ -162,6 +221,9 @@ def course_along(
         recording.start_time,
     )
     course._mne_offset = clock_of(recording).mne_offset
+    course._columns = columns
+    if (dates := dates_of(recording)) is not None:
+        course._dates = dates[course.stop - 1]
     return course
 
 

@@ -53,8 +53,12 @@ def bridge_gaps(
     widest = max(embeddings)
     return (
         epochs.bridged(widest.delay, allow_nan=widest.omit_nan),
-        tuple(embedding._replace(omit_nan=True) for embedding in embeddings),
+        omitting_nan(embeddings),
     )
+
+
+def omitting_nan(embeddings: tuple[Embedding, ...]) -> tuple[Embedding, ...]:
+    return tuple(embedding._replace(omit_nan=True) for embedding in embeddings)
 
 
 def check_embeddings(

@@ -1,12 +1,14 @@
 """The contract of what is computed on windows."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from .._data._epochs import Epochs
 from .._utils import _limits
+from .._utils._numbers import nan_mean
 from .._utils._typing import Array
+from ._columns import Column
 from ._windows import Block, Windows
 
 
@@ -29,6 +31,7 @@ class Extractor(ABC):
     columns_follow_length = False
     uses_rate = False  # its values, or the meaning of its columns, depend on it
     reads_amplitude = False
+    pools_trials = False  # in `over_trials`, instead of averaging them
 
     def harm_of_flat(self, n_channels: int) -> str:
         """Say what a flat channel does to the values, if it spoils them."""
@@ -43,9 +46,13 @@ class Extractor(ABC):
     def compute(self, block: Block) -> Array:
         """Check the samples, and return (n_epochs, n_columns, n_windows)."""
 
+    def over_trials(self, block: Block) -> Array:
+        """Return (n_columns, n_windows) for all epochs of a block together."""
+        return nan_mean(self.compute(block), axis=0)
+
     @abstractmethod
-    def column_names(self, channels: Sequence[str], length: int) -> list[str]:
-        """Name the columns for windows of `length`, or refuse such windows."""
+    def columns(self, channels: Sequence[str], length: int) -> Iterable[Column]:
+        """Describe the columns for windows of `length`, or refuse such windows."""
 
     @abstractmethod
     def min_length(self) -> tuple[int, str]:
@@ -63,7 +70,8 @@ class Extractor(ABC):
         """Warn about settings that work on such windows, but poorly."""
 
     def n_columns(self, n_channels: int, length: int) -> int:
-        return len(self.column_names([str(k) for k in range(n_channels)], length))
+        channels = [str(k) for k in range(n_channels)]
+        return sum(1 for _ in self.columns(channels, length))
 
     def windows_per_block(self, windows: Windows, n_channels: int) -> int:
         fitting = _limits.BLOCK_SIZE // (n_channels * self.footprint(windows))
@@ -82,10 +90,4 @@ def longest_need(needs: dict[str, int]) -> tuple[int, str]:
     """Return `Extractor.min_length` from the samples that each measure needs."""
     return max(
         (length, f"With these settings, {name}") for name, length in needs.items()
-    )
-
-
-def column_stems(measure: str, channels: Sequence[str], per_channel: bool) -> list[str]:
-    return (
-        [f"{measure}__{channel}" for channel in channels] if per_channel else [measure]
     )

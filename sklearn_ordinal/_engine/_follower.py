@@ -2,19 +2,22 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from .._data._chunks import read_stream
-from .._data._description import Description, compare
+from .._data._description import EVERYTHING, Description, compare
 from .._data._opening import open_recording, warn_of_doubts
+from .._data._reading import read_epochs
 from .._data._recording import Recording, description_of
 from .._data._released import column_channels, counts_samples, without_rate
 from .._utils._params import check_real
 from . import _tracking
-from ._course import TimeCourse
+from ._course import TimeCourse, course_along
 from ._extractor import Extractor
 from ._transformers import StatelessTransformer
-from ._windows import require_windows
+from ._trials import are_trials, over_trials, time_axis_of
+from ._windows import Windows, require_windows
 
 
 class Follower(StatelessTransformer):
@@ -33,6 +36,8 @@ class Follower(StatelessTransformer):
     ) -> TimeCourse:
         self._check_run_options()
         rate = self._rate(sfreq)
+        if are_trials(recording):
+            return self._event_related(recording, require_windows(window, step), rate)
         source = open_recording(recording, rate)
         source, channels, extractor = self._prepare(
             source, counts_samples(recording, rate)
@@ -46,6 +51,16 @@ class Follower(StatelessTransformer):
             verbose=getattr(self, "verbose", False),
         )
 
+    def _event_related(
+        self, X: Any, windows: Windows, sfreq: float | None
+    ) -> TimeCourse:
+        epochs = read_epochs(X, EVERYTHING)
+        epochs = replace(epochs, description=epochs.description.declaring(sfreq))
+        axis, channels, extractor = self._prepare(time_axis_of(X, epochs), False)
+        values, starts = over_trials(extractor, epochs, windows, self.n_jobs)
+        names, columns = _tracking.label_columns(extractor, axis, channels, windows)
+        return course_along(axis, values, names, starts, windows.length, columns)
+
     def _stream(
         self, chunks: Iterable[Any], window: Any, step: Any, sfreq: float | None
     ) -> Iterator[TimeCourse]:
@@ -55,7 +70,7 @@ class Follower(StatelessTransformer):
                 stream.first, stream.counts_samples
             )
             yield from _tracking.stream(
-                extractor, stream.chunks, windows, channels, first.sfreq
+                extractor, stream.chunks, windows, channels, first
             )
 
     def _prepare(

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from sklearn.model_selection import check_cv
+from sklearn.utils.metadata_routing import get_routing_for_object
 
 from .._utils._typing import Array
 from .._utils._warnings import listing, warn
@@ -57,8 +58,13 @@ def draw_folds(cv: Any, X: Any, y: Any, groups: Groups) -> list[tuple[Array, Arr
     """Return folds that test each sample once, and warn if they part a group."""
     places = np.arange(len(groups.codes))
     labels = np.array(groups.names)[groups.codes] if groups.were_given else places
-    splits = check_cv(cv).split(X, y, labels)
+    splitter = check_cv(cv)
+    # A splitter that takes no groups would warn of them.
+    takes_groups = get_routing_for_object(splitter).consumes("split", ["groups"])
+    is_standard = type(splitter).__module__.startswith("sklearn.")
+    splits = splitter.split(X, y, labels if takes_groups or not is_standard else None)
     folds = [(places[train], places[test]) for train, test in splits]
+    folds = [(train, test) for train, test in folds if test.size]
     tested = np.concatenate([places[:0], *(test for _, test in folds)])
     if not np.array_equal(np.sort(tested), places):
         raise ValueError("cv must put each sample into exactly one test fold.")

@@ -5,12 +5,14 @@ from functools import partial
 
 import numpy as np
 
+from .._data._channels import name_channels
 from .._data._recording import Recording, Span
 from .._data._samples import Origin
 from .._utils._limits import check_output_size
 from .._utils._numbers import indices
 from .._utils._parallel import progress, run_tasks
 from .._utils._typing import Array
+from ._columns import names_of
 from ._course import TimeCourse, course_along
 from ._extraction import check_window_length
 from ._extractor import Computed, Extractor
@@ -35,6 +37,21 @@ def _compute_span(
     return extractor(_block(span.read(), windows, start))
 
 
+def label_columns(
+    extractor: Extractor,
+    recording: Recording,
+    channels: Sequence[str],
+    windows: Windows,
+) -> tuple[list[str], list[tuple]]:
+    """Return the columns' names, and their fields with the channels' real names."""
+    columns = list(extractor.columns(channels, windows.length))
+    names = names_of(columns)
+    are_numbered = tuple(channels) == name_channels(None, None, len(channels))
+    if are_numbered and recording.channel_names:
+        columns = list(extractor.columns(recording.channel_names, windows.length))
+    return names, list(map(tuple, columns))
+
+
 def time_course(
     extractor: Extractor,
     recording: Recording,
@@ -47,7 +64,7 @@ def time_course(
     n_channels = recording.shape[0]
     check_window_length(extractor, windows)
     check_long_enough(recording, windows.length, "the recording")
-    names = extractor.column_names(channels, windows.length)
+    names, columns = label_columns(extractor, recording, channels, windows)
     n_windows = count_windows(recording, windows)
     check_output_size(n_windows, len(names) + 1, "Use a larger step, or stream()")
     extractor.warn_if_unreliable(windows.length, n_channels)
@@ -73,7 +90,7 @@ def time_course(
         flat += [channels[channel] for _, channel in piece.flat]
     warn_of_flat(flat, extractor.harm_of_flat(n_channels))
     starts = window_starts(recording, windows)
-    return course_along(recording, values.T, names, starts, windows.length)
+    return course_along(recording, values.T, names, starts, windows.length, columns)
 
 
 def stream(
@@ -81,13 +98,13 @@ def stream(
     chunks: Iterable[Array],
     windows: Windows,
     channels: Sequence[str],
-    sfreq: float | None,
+    first: Recording,
 ) -> Iterator[TimeCourse]:
     """Yield the windows that `chunks` complete."""
     n_channels = len(channels)
     check_window_length(extractor, windows)
     extractor.warn_if_unreliable(windows.length, n_channels)
-    names = extractor.column_names(channels, windows.length)
+    names, columns = label_columns(extractor, first, channels, windows)
     n_windows = extractor.windows_per_block(windows, n_channels)
     reported: set[str] = set()
     for start, samples in complete_windows(
@@ -99,4 +116,8 @@ def stream(
         warn_of_flat(news, extractor.harm_of_flat(n_channels))
         reported.update(news)
         starts = start + windows.step * indices(piece.n_windows)
-        yield TimeCourse(piece.values[0].T, names, starts, windows.length, sfreq)
+        course = TimeCourse(
+            piece.values[0].T, names, starts, windows.length, first.sfreq
+        )
+        course._columns = columns
+        yield course

@@ -1,6 +1,7 @@
 """The bases of the transformers: epochs to rows, and epochs to epochs."""
 
 from abc import ABCMeta, abstractmethod
+from collections.abc import Iterable, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -10,7 +11,9 @@ from sklearn.utils.validation import check_is_fitted
 from .._data._description import Description
 from .._data._epoch_array import describe
 from .._data._epochs import Epochs
+from .._data._released import Arrival
 from .._utils._typing import Array
+from ._columns import Column, names_of
 from ._estimator import SeriesEstimator, check_input_features
 
 
@@ -22,7 +25,14 @@ class SeriesTransformer(TransformerMixin, SeriesEstimator, metaclass=ABCMeta):
         """Return the rows, checking the samples on the way."""
 
     @abstractmethod
-    def _column_names(self) -> list[str]: ...
+    def _columns(self, channels: Sequence[str]) -> Iterable[Column]:
+        """Describe the output after `fit`, with the channels named so."""
+
+    def _real_columns(self, inputs: Sequence[Column]) -> list[Column]:
+        """Describe the output by the channels' real names, which its own may lack."""
+        fitted = self._as_fitted()
+        names = Arrival().column_channels(fitted._given_names, self._fitted_description)
+        return list(fitted._columns(names))
 
     @abstractmethod
     def _fit(self, epochs: Epochs) -> None:
@@ -104,7 +114,9 @@ class SeriesTransformer(TransformerMixin, SeriesEstimator, metaclass=ABCMeta):
             One name for each column, its parts joined by two underscores.
         """
         check_input_features(self, input_features)
-        return np.array(self._as_fitted()._column_names(), dtype=object)
+        fitted = self._as_fitted()
+        columns = fitted._columns(fitted._column_channels())
+        return np.array(names_of(columns), dtype=object)
 
 
 class StatelessTransformer(SeriesTransformer):
@@ -131,6 +143,8 @@ class EpochsTransformer(
     auto_wrap_output_keys=None,  # type: ignore[call-arg]
 ):
     """Turns epochs into epochs, which carry their new description to the next step."""
+
+    _keeps_epochs = True
 
     def __init_subclass__(cls, **options: Any) -> None:
         # Each subclass must decline anew to have its output made a data frame.

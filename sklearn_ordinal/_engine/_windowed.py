@@ -1,6 +1,6 @@
 """The base of the windowed estimators."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from .._data._description import EVERYTHING, Description, compare
@@ -9,6 +9,7 @@ from .._data._released import Arrival
 from .._utils._params import check_options
 from .._utils._typing import Array, Names
 from .._utils._warnings import warn
+from ._columns import Column
 from ._course import TimeCourse
 from ._extraction import check_lengths, extract
 from ._extractor import Extractor
@@ -32,7 +33,9 @@ class WindowedTransformer(Follower):
         Parameters
         ----------
         recording : array-like, data frame, mne.io.Raw or Recording
-            `(n_channels, n_times)`, read span by span. No window spans a gap.
+            `(n_channels, n_times)`, read span by span. No window spans a gap. Equally
+            long epochs give the event-related course on their own time axis: ordinal
+            patterns are pooled over the trials, and other measures averaged.
         sfreq : float, default=None
             Sampling rate in Hz, where the recording carries none.
 
@@ -148,7 +151,7 @@ class WindowedTransformer(Follower):
         )
         return values.reshape(len(epochs), -1)
 
-    def _column_names(self) -> list[str]:
+    def _columns(self, channels: Sequence[str]) -> Iterator[Column]:
         n_times, arrival = self._n_times, self._fitted_arrival
         windows = check_windows(self.window, self.step) or Windows(n_times, n_times)
         suffixes = self._summaries() or [
@@ -157,5 +160,5 @@ class WindowedTransformer(Follower):
         rate = arrival.column_rate(self.channel_names, self.sfreq_)
         description = self._fitted_description._replace(sfreq=rate)
         extractor = self._extractor_for(description, arrival)
-        names = extractor.column_names(self._column_channels(), windows.length)
-        return [f"{name}__{suffix}" for name in names for suffix in suffixes]
+        for column in extractor.columns(channels, windows.length):
+            yield from (column._replace(summary=suffix) for suffix in suffixes)

@@ -62,12 +62,12 @@ def require_windows(window: Any, step: Any) -> Windows:
     return windows
 
 
-def check_scales(scale: Any) -> dict[int, str]:
-    """Map each scale to the end of its columns' names, which a plain 1 leaves alone."""
+def check_scales(scale: Any) -> dict[int, int | None]:
+    """Map each scale to what its columns say of it, which for a plain 1 is nothing."""
     scales = check_several(scale, "scale", check_int)
     if scales == (1,) and not is_sequence(scale):
-        return {1: ""}
-    return {each: f"__scale{each}" for each in scales}
+        return {1: None}
+    return {each: each for each in scales}
 
 
 def coarse_grain(x: Array, scale: int) -> Array:
@@ -123,6 +123,15 @@ class Block(NamedTuple):
         )
         samples = means.reshape(n_epochs, n_channels, -1)
         return Block(samples, Windows(length, length), self.origin)
+
+    def trials_in_a_row(self, gap: int) -> "Block":
+        """Make each window an epoch, which holds it of all trials, `gap` NaN apart."""
+        length, step = self.windows
+        cut = sliding_window_view(to_float(self.samples), length, -1)[:, :, ::step]
+        padded = np.pad(cut, [(0, 0)] * 3 + [(0, gap)], constant_values=np.nan)
+        _, n_channels, n_windows, _ = padded.shape
+        samples = padded.swapaxes(0, 2).reshape(n_windows, n_channels, -1)
+        return Block(samples, Windows(samples.shape[2], samples.shape[2]), Origin())
 
     def flat_series(self) -> list[tuple[int, int]]:
         """Return each epoch and channel that is constant through some window."""

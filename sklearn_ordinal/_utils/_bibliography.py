@@ -23,6 +23,11 @@ WORKS = {
         "analysis: applications to human language processing. Philosophical "
         "Transactions of the Royal Society A 373, 20140089."
     ),
+    "benjamini1995": (
+        "Benjamini & Hochberg (1995). Controlling the false discovery rate: a "
+        "practical and powerful approach to multiple testing. Journal of the Royal "
+        "Statistical Society B 57, 289."
+    ),
     "costa2002": (
         "Costa, Goldberger & Peng (2002). Multiscale entropy analysis of complex "
         "physiologic time series. Physical Review Letters 89, 068102."
@@ -77,6 +82,10 @@ WORKS = {
     "miller1955": (
         "Miller (1955). Note on the bias of information estimates. In Information "
         "Theory in Psychology, 95."
+    ),
+    "nichols2002": (
+        "Nichols & Holmes (2002). Nonparametric permutation tests for functional "
+        "neuroimaging: a primer with examples. Human Brain Mapping 15, 1."
     ),
     "olivares2012": (
         "Olivares, Plastino & Rosso (2012). Contrasting chaos with noise via local "

@@ -1,11 +1,12 @@
 """Bootstrap intervals over groups, such as patients."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import stats
 
+from ._reports import Table
 from ._typing import Array
 
 _N_DRAWS = 2000
@@ -25,7 +26,7 @@ class Score(NamedTuple):
 
     See Also
     --------
-    sklearn_ordinal.detection.evaluate_events : Gives such scores.
+    evaluate : Gives such scores.
 
     Examples
     --------
@@ -43,9 +44,47 @@ class Score(NamedTuple):
         return self.value
 
 
-def bootstrap_counts(n_groups: int, rng: np.random.Generator) -> Array:
-    """Return how often each draw, a row, holds each group."""
-    return rng.multinomial(n_groups, np.full(n_groups, 1 / n_groups), _N_DRAWS)
+class Scores(dict):
+    """`Score` objects by name, which print as a table.
+
+    See Also
+    --------
+    Score : One of them.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.model_selection import Score, Scores
+    >>> Scores(auc=Score(0.8, 0.7, 0.9, 0.5))
+    score  value  low  high  chance
+    auc      0.8  0.7   0.9     0.5
+    """
+
+    def _table(self) -> Table:
+        table = Table(score=list(self))
+        for field in Score._fields:
+            table[field] = [getattr(score, field) for score in self.values()]
+        if np.isnan(table["chance"]).all():
+            del table["chance"]
+        return table
+
+    def to_frame(self) -> Any:
+        """Return them as a pandas DataFrame.
+
+        Returns
+        -------
+        frame : pandas.DataFrame
+            A row for each score, under its name.
+        """
+        return self._table().to_frame().set_index("score")
+
+    def __repr__(self) -> str:
+        return repr(self._table())
+
+
+def bootstrap_counts(n_groups: int, rng: np.random.Generator) -> Iterator[Array]:
+    """Yield, for each draw, how often it holds each group."""
+    for _ in range(_N_DRAWS):
+        yield np.bincount(rng.integers(n_groups, size=n_groups), minlength=n_groups)
 
 
 def with_interval(
@@ -61,12 +100,3 @@ def with_interval(
     width = stats.t.ppf(0.975, n_groups - 1) * np.sqrt(n_groups / (n_groups - 1))
     low, high = np.quantile(known, stats.norm.cdf([-width, width]))
     return Score(float(value), float(low), float(high), float(chance))
-
-
-def score_columns(scores: Mapping[str, Score]) -> dict[str, list[Any]]:
-    return {
-        "score": list(scores),
-        "value": [score.value for score in scores.values()],
-        "95% from": [score.low for score in scores.values()],
-        "to": [score.high for score in scores.values()],
-    }

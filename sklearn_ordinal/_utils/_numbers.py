@@ -65,3 +65,9 @@ def indices(*bounds: int) -> Array:
 def ceil_divide(numerator: Any, denominator: int) -> Any:
     """Divide integers, rounding up, exactly whatever their size."""
     return -(-numerator // denominator)
+
+
+def nan_mean(x: Array, axis: int) -> Array:
+    """Do `np.nanmean`, without a warning where all is NaN."""
+    counts = np.sum(~np.isnan(x), axis=axis)
+    return np.nansum(x, axis=axis) / np.where(counts > 0, counts, np.nan)

@@ -4,7 +4,11 @@ from collections.abc import Mapping, Sequence
 from types import ModuleType
 from typing import Any
 
+import numpy as np
+
 from ._extras import import_extra
+
+_MOST_ROWS = 200  # that a table prints
 
 
 def import_pandas() -> ModuleType:
@@ -31,3 +35,38 @@ def _format_cell(value: Any) -> str:
 def printable(text: str) -> str:
     """Spell out line breaks and escape codes, which must not reach a terminal."""
     return text if text.isprintable() else repr(text)[1:-1]
+
+
+class Table(dict):
+    """Named columns of equal length, which print as a table.
+
+    See Also
+    --------
+    describe_features : Gives one.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.model_selection import Table
+    >>> Table(group=["a", "b"], score=[0.5, 1.0])
+    group  score
+    a        0.5
+    b          1
+    """
+
+    def to_frame(self) -> Any:
+        """Return the columns as a pandas DataFrame.
+
+        Returns
+        -------
+        frame : pandas.DataFrame
+            With numbered rows.
+        """
+        return import_pandas().DataFrame(dict(self)).infer_objects()
+
+    def __repr__(self) -> str:
+        n_rows = max(map(len, self.values()), default=0)
+        shown = {name: np.asarray(v[:_MOST_ROWS]).tolist() for name, v in self.items()}
+        rest = (
+            f"\n... and {n_rows - _MOST_ROWS} more rows" if n_rows > _MOST_ROWS else ""
+        )
+        return format_table(shown) + rest

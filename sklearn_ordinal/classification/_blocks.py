@@ -8,6 +8,7 @@ import numpy as np
 
 from .._data._epochs import Epochs
 from .._data._samples import Origin, check_samples, to_float
+from .._engine._columns import Column
 from .._engine._embedding import check_embeddings
 from .._engine._windows import Block, Windows
 from .._utils._numbers import ratio
@@ -24,13 +25,6 @@ from ..signal._settings import check_signal_settings
 WEIGHTS = {"patterns": 3, "entropy": 1, "coupling": 3, "amplitude": 1}
 USUAL_RATE = 256
 GROUP_SIZE = 64  # the channels in one covariance, whose cost is cubic in them
-
-
-class Column(NamedTuple):
-    block: str
-    channels: tuple[int, ...]
-    delay: int
-    template: str
 
 
 class Checked(NamedTuple):
@@ -86,26 +80,44 @@ class Plan(NamedTuple):
     def groups(self) -> list[Array]:
         return channel_groups(self.n_channels)
 
-    def columns(self) -> Iterator[Column]:
+    def columns(self, channels: Sequence[str]) -> Iterator[Column]:
         labels = pattern_labels(self.pattern_order)
         for delay in self.pattern_delays:
             for label in labels:
-                name = f"sqrt__pooled__delay{delay}__{label}"
-                yield Column("patterns", (), delay, name)
-        yield from self._by_channel("entropy", "weighted_entropy")
+                yield Column("sqrt", "pooled", delay=delay, pattern=label)
+        yield from self._by_channel("weighted_entropy", channels)
         for group in self.groups:
             pairs = group[np.transpose(np.triu_indices(group.size))].tolist()
             for delay in self.delays:
-                name = f"log_sign_covariance__{{}}--{{}}__delay{delay}"
-                for pair in pairs:
-                    yield Column("coupling", tuple(pair), delay, name)
+                for a, b in pairs:
+                    yield Column(
+                        "log_sign_covariance",
+                        channels[a],
+                        channels[b],
+                        delay,
+                        link="--",
+                    )
         if self.amplitude:
-            yield from self._by_channel("amplitude", "log_line_length")
+            yield from self._by_channel("log_line_length", channels)
 
-    def _by_channel(self, block: str, measure: str) -> Iterator[Column]:
-        for channel in range(self.n_channels):
+    def _by_channel(self, measure: str, channels: Sequence[str]) -> Iterator[Column]:
+        for channel in channels:
             for delay in self.delays:
-                yield Column(block, (channel,), delay, f"{measure}__{{}}__delay{delay}")
+                yield Column(measure, channel, delay=delay)
+
+    @property
+    def block_sizes(self) -> dict[str, int]:
+        """The number of columns of each block that there is, in order."""
+        n_pairs = sum(group.size * (group.size + 1) // 2 for group in self.groups)
+        n_patterns = math.factorial(self.pattern_order)
+        by_channel = self.n_channels * len(self.delays)
+        sizes = {
+            "patterns": n_patterns * len(self.pattern_delays),
+            "entropy": by_channel,
+            "coupling": n_pairs * len(self.delays),
+            "amplitude": by_channel if self.amplitude else 0,
+        }
+        return {block: size for block, size in sizes.items() if size}
 
     def warn_if_too_short(self, epochs: Epochs) -> None:
         shortest = epochs.lengths.min()

@@ -14,7 +14,6 @@ from sklearn.utils.validation import check_consistent_length, column_or_1d
 from .._engine._estimator import SeriesEstimator
 from .._utils._typing import Array, Delay
 from ._blanks import warn_of_blank_epochs
-from ._blocks import Column
 from ._features import OrdinalFeatures
 from ._kernel_ridge import KernelModel, extend, tune
 from ._labels import check_classes, check_target, choose_landmarks, inner_folds
@@ -171,7 +170,7 @@ class OrdinalPatternClassifier(ClassifierMixin, SeriesEstimator):
         is_balanced = all(share.max() <= _BALANCED * share.min() for share in shares)
         self._calibrate(tuned.held_out, targets[chosen], tuning_weights, is_balanced)
         relevance = tuned.relevance(targets[chosen], tuning_weights)
-        self._store_importances(list(plan.columns()), relevance)
+        self._store_importances(relevance)
         return self
 
     def _calibrate(
@@ -186,10 +185,16 @@ class OrdinalPatternClassifier(ClassifierMixin, SeriesEstimator):
             )
             self.intercept_ = logits / self.sharpness_
 
-    def _store_importances(self, columns: list[Column], relevance: Array) -> None:
-        blocks = [[column.block] for column in columns]
+    def _store_importances(self, relevance: Array) -> None:
+        columns = list(self.features_._columns(self.channel_names_))
+        blocks = [[block] for block in self.features_.blocks_.tolist()]
         delays = [[column.delay] for column in columns]
-        channels = [[self.channel_names_[k] for k in c.channels] for c in columns]
+        channels = [
+            []
+            if column.pattern
+            else [column.channel, column.second_channel or column.channel]
+            for column in columns
+        ]
         self.block_importances_ = _shares(blocks, relevance)
         self.delay_importances_ = dict(sorted(_shares(delays, relevance).items()))
         self.channel_importances_ = _shares(channels, relevance)

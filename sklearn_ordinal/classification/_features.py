@@ -1,11 +1,11 @@
 """The estimator of the default features."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from .._data._epochs import Epochs
+from .._engine._columns import Column
 from .._engine._summaries import summarise
 from .._engine._transformers import SeriesTransformer
 from .._utils import _limits
@@ -136,15 +136,15 @@ class OrdinalFeatures(SeriesTransformer):
 
     def _learn(self, plan: Plan, batches: Iterator[Array]) -> None:
         mean, std = summarise((rows.T for rows in batches), ("mean", "std")).T
-        blocks = [column.block for column in plan.columns()]
-        sizes = Counter(blocks)
+        sizes = plan.block_sizes
         total = sum(WEIGHTS[block] for block in sizes)
-        shares = np.array([WEIGHTS[block] / total / sizes[block] for block in blocks])
+        of_blocks = [WEIGHTS[block] / total / size for block, size in sizes.items()]
+        shares = np.repeat(of_blocks, list(sizes.values()))
         self.pattern_order_ = plan.pattern_order
         self.pattern_delays_ = plan.pattern_delays
         self.order_ = plan.order
         self.delays_ = plan.delays
-        self.blocks_ = np.array(blocks)
+        self.blocks_ = np.repeat(list(sizes), list(sizes.values()))
         self.mean_ = mean
         # What varies only by rounding must not be blown up.
         self.scale_ = np.where(std > 1e-10, std, 1) / np.sqrt(shares)
@@ -164,7 +164,7 @@ class OrdinalFeatures(SeriesTransformer):
         return self._fit_rows(self._make_plan(epochs), epochs)
 
     def _fit_rows(self, plan: Plan, epochs: Epochs) -> Array:
-        rows = self._raw(plan, epochs, sum(1 for _ in plan.columns()))
+        rows = self._raw(plan, epochs, sum(plan.block_sizes.values()))
         self._learn(plan, _parts(rows))
         return self._scaled(rows)
 
@@ -182,11 +182,8 @@ class OrdinalFeatures(SeriesTransformer):
         """Yield the rows of `transform` a few at a time."""
         return map(self._scaled, self._raw_batches(self._checked_plan(epochs), epochs))
 
-    def _column_names(self) -> list[str]:
-        return [
-            column.template.format(*(self.channel_names_[k] for k in column.channels))
-            for column in self._plan.columns()
-        ]
+    def _columns(self, channels: Sequence[str]) -> Iterator[Column]:
+        return self._plan.columns(channels)
 
 
 def _parts(rows: Array) -> Iterator[Array]:

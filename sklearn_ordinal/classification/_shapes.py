@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._utils._numbers import centred, indices
+from .._utils._numbers import centred, indices, nan_mean
 from .._utils._typing import Array
 from ._blocks import log_or_nan
 
@@ -35,12 +35,6 @@ def nan_quantiles(x: Array, levels: Array) -> Array:
 
 def least_median_greatest(x: Array) -> Array:
     return nan_quantiles(x, np.array([0, 0.5, 1]))
-
-
-def nan_mean(x: Array, axis: int) -> Array:
-    """Do `np.nanmean`, without a warning where all is NaN."""
-    counts = np.sum(~np.isnan(x), axis=axis)
-    return np.nansum(x, axis=axis) / np.where(counts > 0, counts, np.nan)
 
 
 def step_shapes(x: Array, delay: int, has_nan: bool) -> Array:

@@ -10,6 +10,7 @@ import numpy as np
 from .._data._channels import find_channel
 from .._data._epochs import Epochs
 from .._engine._callables import check_measures
+from .._engine._columns import Column
 from .._engine._embedding import Embedding, check_embeddings
 from .._engine._extractor import Extractor, longest_need
 from .._engine._windows import WINDOW_COPIES, Block, Windows
@@ -126,17 +127,15 @@ class CouplingExtractor(Extractor):
             columns.append(values.reshape(n_epochs, n_windows, -1))
         return np.concatenate(columns, axis=-1).swapaxes(1, 2)
 
-    def column_names(self, channels: Sequence[str], length: int) -> list[str]:
-        names = []
+    def columns(self, channels: Sequence[str], length: int) -> Iterator[Column]:
         for name, pairs, embeddings in self._parts():
             measure = self.measure(name)
-            endings = [
-                f"__delay{e.delay}" if measure.ordinal else "" for e in embeddings
-            ]
+            delays = [e.delay if measure.ordinal else None for e in embeddings]
             for a, b in pairs.tolist():
-                stem = f"{name}__{channels[a]}{measure.link}{channels[b]}"
-                names += [stem + ending for ending in endings]
-        return names
+                for delay in delays:
+                    yield Column(
+                        name, channels[a], channels[b], delay, link=measure.link
+                    )
 
     def n_columns(self, n_channels: int, length: int) -> int:
         return sum(

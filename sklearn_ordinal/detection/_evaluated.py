@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 
 from .._data._events import Annotation, DetectedEvent
-from .._utils._intervals import Score, score_columns
+from .._utils._intervals import Scores
 from .._utils._params import check_real
-from .._utils._reports import format_table, import_pandas
-from .._utils._typing import Array
+from .._utils._reports import Table, format_table
 from .._utils._warnings import warn
 
 _SHOWN = ("n_events", "n_found", "n_false_alarms", "false_alarms_per_day")
@@ -25,17 +24,17 @@ class EventEvaluation:
         What was found in each recording, by the detector that had not seen it.
     unjudged : list of lists of Annotation
         The spans of each that it could not judge.
-    scores : dict of str to Score
+    scores : Scores
         Pooled over all recordings, with 95% bootstrap intervals over the patients:
         "sensitivity", "precision", "f1", "latency_seconds", "false_alarms_per_day" of
         judged time, "background_in_alarm" and "unjudged_share".
     szcore : dict of str to float
         The figures of SzCORE's own evaluation, which cuts events down to whole
         seconds, counts all time as judged, and averages over the patients.
-    by_group : dict of str to ndarray
-        A table with a row for each patient: "group", the scores, the counts of
+    by_group : Table
+        A row for each patient: "group", the scores, the counts of
         `score_events`, and "judged_hours".
-    curve : dict of str to ndarray
+    curve : Table
         The same with a row for each "threshold", over all patients.
     threshold : float
         The detector's own, which all but `curve` refer to.
@@ -58,10 +57,10 @@ class EventEvaluation:
 
     events: list[list[DetectedEvent]]
     unjudged: list[list[Annotation]]
-    scores: dict[str, Score]
+    scores: Scores
     szcore: dict[str, float]
-    by_group: dict[str, Array]
-    curve: dict[str, Array]
+    by_group: Table
+    curve: Table
     threshold: float
     prefit: bool
 
@@ -108,7 +107,7 @@ class EventEvaluation:
         frame : pandas.DataFrame
             A row for each patient.
         """
-        return import_pandas().DataFrame(self.by_group).set_index("group")
+        return self.by_group.to_frame().set_index("group")
 
     def __repr__(self) -> str:
         how = "as it was fitted" if self.prefit else "fitted without each fold"
@@ -121,7 +120,7 @@ class EventEvaluation:
         points = "threshold", "sensitivity", *_SHOWN[2:], "background_in_alarm"
         tables = [
             {name: self.by_group[name].tolist() for name in patients},
-            score_columns(self.scores) | {"SzCORE": szcore},
+            self.scores._table() | {"SzCORE": szcore},
             {name: self.curve[name].tolist() for name in points},
         ]
         return "\n\n".join([heading, *map(format_table, tables)])

@@ -14,9 +14,10 @@ from .._data._opening import open_timed_recordings
 from .._data._recording import Recording, clock_of
 from .._engine._groups import Groups, check_groups, draw_folds
 from .._utils._extras import import_extra
-from .._utils._intervals import Score, bootstrap_counts, with_interval
+from .._utils._intervals import Score, Scores, bootstrap_counts, with_interval
 from .._utils._parallel import progress, run_tasks
 from .._utils._params import check_n_jobs, check_real, check_several
+from .._utils._reports import Table
 from .._utils._typing import Array
 from .._utils._warnings import warn
 from ._detector import EventDetector
@@ -198,7 +199,7 @@ def _summarise(
     return EventEvaluation(
         events=[one.events for one in scored],
         unjudged=[one.unjudged for one in scored],
-        scores=dict(_with_intervals(totals)),
+        scores=Scores(_with_intervals(totals)),
         szcore=szcore_scores(
             [np.sum([one.szcore for one in each], 0) for each in of_patients]
         ),
@@ -229,5 +230,5 @@ def _with_intervals(patients: list[Counts]) -> Iterator[tuple[str, Score]]:
         yield name, with_interval(values[name], replicates, len(patients))
 
 
-def _as_columns(rows: list[dict[str, Any]]) -> dict[str, Array]:
-    return {name: np.array([row[name] for row in rows]) for name in rows[0]}
+def _as_columns(rows: list[dict[str, Any]]) -> Table:
+    return Table({name: np.array([row[name] for row in rows]) for name in rows[0]})

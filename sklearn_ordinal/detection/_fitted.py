@@ -15,6 +15,7 @@ from .._data._opening import require_rate
 from .._data._recording import Recording, description_of
 from .._data._samples import to_float
 from .._data._stretches import to_seconds
+from .._engine._columns import Column, names_of
 from .._engine._course import TimeCourse, course_along
 from .._engine._estimator import TRAINING
 from .._engine._spans import count_windows, window_starts
@@ -157,7 +158,8 @@ class FittedDetector(NamedTuple):
 
     def detect(self, recording: Recording) -> Detection:
         clean, featuriser = self.prepare(recording)
-        names, channels = _column_names(featuriser), featuriser.channel_names
+        columns, channels = _columns(featuriser), featuriser.channel_names
+        names, fields = names_of(columns), list(map(tuple, columns))
         seams = {stretch.start for stretch in clean.stretches}
         rows = [np.empty((0, len(names)))]
         has_signal: list[Any] = [np.empty(0, bool)]
@@ -167,7 +169,7 @@ class FittedDetector(NamedTuple):
             has_signal.append(are_good(batch.values).any(axis=1))
         starts = window_starts(clean, self.windows)
         course = course_along(
-            clean, np.vstack(rows), names, starts, self.windows.length
+            clean, np.vstack(rows), names, starts, self.windows.length, fields
         )
         runs = alarm_runs(course, self.settings.threshold)
         were_judged = sorted(mean_probabilities(course["channel_probability"]))
@@ -198,7 +200,7 @@ class FittedDetector(NamedTuple):
         chunks = preprocessor.stream(
             describe(to_float(chunk), description) for chunk in stream.chunks
         )
-        names, follow = _column_names(featuriser), self._follower()
+        names, follow = names_of(_columns(featuriser)), self._follower()
         open_event = None
         for starts, values in featuriser.of_stream(chunks):
             rows = follow(values)
@@ -262,6 +264,8 @@ def _ignores_unit(features: Any, settings: DetectorSettings) -> bool:
     return isinstance(features, WindowedEntropyFeatures | OrdinalPatternCounter)
 
 
-def _column_names(featuriser: Featuriser) -> list[str]:
-    channels = (f"channel_probability__{name}" for name in featuriser.channel_names)
-    return ["probability", "alarm", *channels]
+def _columns(featuriser: Featuriser) -> list[Column]:
+    channels = (
+        Column("channel_probability", name) for name in featuriser.channel_names
+    )
+    return [Column("probability"), Column("alarm"), *channels]

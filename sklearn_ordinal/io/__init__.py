@@ -13,6 +13,7 @@ from ._event_writing import write_events
 from ._folder import read_folder
 from ._formats import read_recording
 from ._study import Study
+from ._to_mne import to_annotations
 
 __all__ = [
     "Annotation",
@@ -29,6 +30,7 @@ __all__ = [
     "read_events",
     "read_folder",
     "read_recording",
+    "to_annotations",
     "write_events",
 ]
 

@@ -19,7 +19,7 @@ from .._utils._folds import Folds
 from .._utils._warnings import warn
 from ._candidates import evaluate
 from ._results import tabulate
-from ._sharing import Candidate, Evaluation
+from ._sharing import Candidate, SharedSearch
 
 
 class FeatureSearchCV(GridSearchCV):
@@ -133,7 +133,7 @@ class FeatureSearchCV(GridSearchCV):
             "return_train_score": self.return_train_score,
             "verbose": max(0, self.verbose - 1),
         }
-        evaluation = Evaluation(
+        evaluation = SharedSearch(
             partial(evaluate, options), list(params), self.pre_dispatch
         )
         candidates = [Candidate(k, self._configured(s)) for k, s in enumerate(settings)]

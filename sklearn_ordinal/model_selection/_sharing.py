@@ -42,7 +42,7 @@ def _families(candidates: list[Candidate]) -> list[list[Candidate]]:
     return list(families.values())
 
 
-class Evaluation(NamedTuple):
+class SharedSearch(NamedTuple):
     """`evaluate(estimators, X, n_jobs)` cross-validates one family of candidates."""
 
     evaluate: Callable[..., Any]

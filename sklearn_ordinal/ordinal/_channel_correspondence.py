@@ -7,6 +7,7 @@ import numpy as np
 
 from .._data._opening import open_recording, warn_of_doubts
 from .._data._released import column_channels, on_released_time_axis
+from .._engine._columns import Column
 from .._engine._course import TimeCourse
 from .._engine._tracking import time_course
 from .._engine._windows import Block, require_windows
@@ -30,10 +31,11 @@ class _AxesExtractor(OrdinalExtractor):
         flat = coordinates.reshape(len(coordinates), -1, coordinates.shape[-1])
         return np.concatenate([flat, unexplained], axis=1)
 
-    def column_names(self, channels: Sequence[str], length: int) -> list[str]:
+    def columns(self, channels: Sequence[str], length: int) -> list[Column]:
+        stems = [Column("coordinate", channel) for channel in channels]
         return [
-            f"{stem}__delay{self.widest.delay}__axis{axis + 1}"
-            for stem in [*(f"coordinate__{name}" for name in channels), *self.names]
+            stem._replace(delay=self.widest.delay, variant=f"axis{axis + 1}")
+            for stem in [*stems, *map(Column, self.names)]
             for axis in range(self.n_axes)
         ]
 

@@ -9,6 +9,7 @@ from sklearn import get_config
 from .._data._description import Description
 from .._data._epochs import Epochs
 from .._data._released import FIRST_RELEASE
+from .._engine._columns import Column
 from .._engine._course import TimeCourse
 from .._engine._embedding import MAX_TABLE_ORDER, check_embeddings
 from .._engine._follower import Follower
@@ -102,7 +103,9 @@ class OrdinalPatternCounter(Follower):
         Parameters
         ----------
         recording : array-like, data frame, mne.io.Raw or Recording
-            `(n_channels, n_times)`, read span by span. No window spans a gap.
+            `(n_channels, n_times)`, read span by span. No window spans a gap. Equally
+            long epochs give the event-related course on their own time axis: ordinal
+            patterns are pooled over the trials, and other measures averaged.
         window : int
             Samples in a window.
         %(step)s
@@ -171,5 +174,5 @@ class OrdinalPatternCounter(Follower):
         wants_array = get_config().get("sparse_interface") == "sparray"
         return sparse.csr_array(matrix) if wants_array else matrix
 
-    def _column_names(self) -> list[str]:
-        return self._table().column_names(self._column_channels())
+    def _columns(self, channels: Sequence[str]) -> Iterator[Column]:
+        return self._table().columns(channels)

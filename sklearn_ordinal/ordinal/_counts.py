@@ -13,6 +13,7 @@ from scipy import sparse
 from .._data._epochs import Epochs
 from .._data._function_input import read_series
 from .._data._samples import Origin
+from .._engine._columns import Column
 from .._engine._embedding import (
     MAX_TABLE_ORDER,
     Embedding,
@@ -102,16 +103,16 @@ class PatternTable:
         n_blocks = len(self.embeddings) * (1 if self.pool_channels else n_channels)
         return n_blocks * self.embeddings[0].n_codes
 
-    def column_names(self, channels: Sequence[str]) -> list[str]:
+    def columns(self, channels: Sequence[str]) -> Iterator[Column]:
         n_names = self.n_columns(len(channels))
         check_size(100 * n_names, f"{n_names:,} column names", "Use a lower order")
         labels = pattern_labels(self.embeddings[0].order)
-        return [
-            f"{self.scaling}__{channel}__delay{embedding.delay}__{label}"
+        return (
+            Column(self.scaling, channel, delay=embedding.delay, pattern=label)
             for channel in (["pooled"] if self.pool_channels else channels)
             for embedding in self.embeddings
             for label in labels
-        ]
+        )
 
     def dense(
         self, epochs: Epochs, n_jobs: int | None, remedy: str, dtype: type = np.float64

@@ -8,13 +8,15 @@ import numpy as np
 
 from .._data._epochs import Epochs
 from .._engine._callables import check_measures
+from .._engine._columns import Column, channels_or_none
 from .._engine._embedding import (
     MAX_ORDER,
     MAX_TABLE_ORDER,
     bridge_gaps,
     check_embeddings,
+    omitting_nan,
 )
-from .._engine._extractor import Extractor, column_stems
+from .._engine._extractor import Extractor
 from .._engine._windows import Block, Windows, check_scales
 from .._kernels._patterns import MAX_SMALL_ORDER
 from .._utils._params import check_bool, check_real
@@ -24,6 +26,8 @@ from ._patterns import Patterns, Shared
 
 
 class OrdinalExtractor(Extractor):
+    pools_trials = True
+
     def __init__(
         self,
         measures: Any,
@@ -78,13 +82,24 @@ class OrdinalExtractor(Extractor):
             return np.minimum(values / measure.maximum(patterns), 1)
         return values
 
-    def column_names(self, channels: Sequence[str], length: int) -> list[str]:
+    def over_trials(self, block: Block) -> Array:
+        omitting = copy(self)
+        omitting.embeddings = omitting_nan(self.embeddings)
+        parts = [
+            omitting._at_scale(
+                block.coarse(scale, self.embeddings).trials_in_a_row(self.widest.delay)
+            )
+            for scale in self.scales
+        ]
+        return np.stack(parts, axis=2).reshape(len(parts[0]), -1).T
+
+    def columns(self, channels: Sequence[str], length: int) -> list[Column]:
         return [
-            f"{stem}__delay{embedding.delay}{suffix}"
+            Column(name, channel, delay=embedding.delay, scale=scale)
             for name in self.names
-            for stem in column_stems(name, channels, self.measure(name).per_channel)
+            for channel in channels_or_none(channels, self.measure(name).per_channel)
             for embedding in self.embeddings
-            for suffix in self.scales.values()
+            for scale in self.scales.values()
         ]
 
     def harm_of_flat(self, n_channels: int) -> str:

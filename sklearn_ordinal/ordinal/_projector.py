@@ -12,6 +12,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from .._data._channels import name_channels
 from .._data._samples import as_numeric
 from .._engine._changes import as_fitted
+from .._engine._columns import Column, names_of
 from .._engine._estimator import check_input_features
 from .._utils._limits import check_output_size
 from .._utils._params import check_int
@@ -173,14 +174,28 @@ class CorrespondenceProjector(TransformerMixin, BaseEstimator):
             Such as `coordinate__ch0__axis1`.
         """
         check_input_features(self, input_features)
-        names = [
-            f"coordinate__{channel}__axis{axis + 1}"
-            for channel in name_channels(
-                self.channel_names, None, self._fitted_channels()
-            )
+        channels = name_channels(self.channel_names, None, self._fitted_channels())
+        return np.array(names_of(self._columns(channels)), dtype=object)
+
+    def _columns(self, channels: Sequence[str]) -> list[Column]:
+        return [
+            Column("coordinate", channel, variant=f"axis{axis + 1}")
+            for channel in channels
             for axis in range(len(self.components_))
         ]
-        return np.array(names, dtype=object)
+
+    def _real_columns(self, inputs: Sequence[Column]) -> list[Column]:
+        """Name each profile by the channel that its input columns belong to."""
+        size = self.column_masses_.size
+        sites = [
+            {c.site for c in inputs[k : k + size]} for k in range(0, len(inputs), size)
+        ]
+        is_known = sites and all(len(one) == 1 and None not in one for one in sites)
+        if is_known and self.channel_names is None:
+            return self._columns([str(one.pop()) for one in sites])
+        return self._columns(
+            name_channels(self.channel_names, None, self._fitted_channels())
+        )
 
     def _fitted_channels(self) -> int:
         n_channels = self.n_features_in_ // self.column_masses_.size

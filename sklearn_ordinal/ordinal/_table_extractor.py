@@ -1,9 +1,12 @@
 """The counter's table, for each window of a recording."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from .._engine._columns import Column
+from .._engine._embedding import omitting_nan
 from .._engine._extractor import Extractor
 from .._engine._windows import Block, Windows
 from .._utils._typing import Array
@@ -12,6 +15,8 @@ from ._patterns import Shared
 
 
 class TableExtractor(Extractor):
+    pools_trials = True
+
     def __init__(self, table: PatternTable) -> None:
         self.table = table
         self.widest = max(table.embeddings)
@@ -27,8 +32,16 @@ class TableExtractor(Extractor):
             parts.append(dense.reshape(*found.shape, -1).swapaxes(2, 3))
         return np.stack(parts, axis=2).reshape(len(block.samples), -1, found.shape[2])
 
-    def column_names(self, channels: Sequence[str], length: int) -> list[str]:
-        return self.table.column_names(channels)
+    def over_trials(self, block: Block) -> Array:
+        table = replace(self.table, embeddings=omitting_nan(self.table.embeddings))
+        joined = block.trials_in_a_row(self.widest.delay)
+        return TableExtractor(table).compute(joined)[..., 0].T
+
+    def columns(self, channels: Sequence[str], length: int) -> Iterator[Column]:
+        return self.table.columns(channels)
+
+    def n_columns(self, n_channels: int, length: int) -> int:
+        return self.table.n_columns(n_channels)
 
     def harm_of_flat(self, n_channels: int) -> str:
         pools = self.table.pool_channels and n_channels > 1

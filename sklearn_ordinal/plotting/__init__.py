@@ -16,6 +16,8 @@ from ._domains import (
     plot_phase_portrait,
     plot_recurrence,
 )
+from ._effects import plot_effects
+from ._evaluation import plot_evaluation
 from ._maps import plot_cluster_map, plot_spectrogram
 from ._patterns import plot_biplot, plot_complexity_entropy, plot_pattern_histogram
 from ._scalp import plot_domain_maps
@@ -38,9 +40,11 @@ __all__ = [
     "plot_detection_tradeoff",
     "plot_domain_maps",
     "plot_domains",
+    "plot_effects",
     "plot_entropy",
     "plot_entropy_by_delay",
     "plot_epsilon_sweep",
+    "plot_evaluation",
     "plot_grid_search",
     "plot_null_distribution",
     "plot_pattern_histogram",

@@ -8,13 +8,14 @@ import numpy as np
 
 from .._data._channels import name_channels
 from .._utils._typing import Array
-from ._style import add_legend, distinct_colours, get_axes, plain
+from ._style import add_legend, distinct_colours, get_axes, plain, without_shared_parts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MARKERS = "oxs^Dv"
 _MAX_TICKS, _MAX_CONDITIONS = 70, 12
+_LONGEST_NAME = 22
 
 
 def plot_conditions(
@@ -75,10 +76,14 @@ def plot_conditions(
     names: Sequence[str] = name_channels(
         titles if channel_names is None else channel_names, None, table.shape[1]
     )
+    shared: list[str] = []
     if square:
         table, names = _pairs(table, names)
+    else:  # what all names share is said once
+        names, shared = without_shared_parts(names)
+    longest = min(max(map(len, names)), _LONGEST_NAME)
     places, drawn = np.arange(len(names)), []
-    ax = get_axes(ax, (min(4 + 0.2 * len(names), 14), 4))
+    ax = get_axes(ax, (min(4 + 0.2 * len(names), 14), 4 + 0.08 * longest))
     for index, colour in enumerate(distinct_colours(conditions.size)):
         rows = np.ma.masked_invalid(table[y == conditions[index]])
         count = rows.count(axis=0)
@@ -99,9 +104,13 @@ def plot_conditions(
         )
     every = math.ceil(len(names) / _MAX_TICKS)
     ax.set_xticks(
-        places[::every], map(plain, names[::every]), rotation=90, size="small"
+        places[::every],
+        [plain(name, _LONGEST_NAME) for name in names[::every]],
+        rotation=90,
+        size="small",
     )
     ax.set(xlim=(-0.7, len(names) - 0.3), ylabel=plain(label))
+    ax.set_xlabel(plain(", ".join(shared).replace("_", " ")))
     ax.grid(axis="x", alpha=0.25)
     add_legend(ax, drawn, conditions)
     return ax

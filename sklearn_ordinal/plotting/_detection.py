@@ -11,15 +11,8 @@ from .._data._recording import clock_of, description_of
 from .._utils._params import check_real
 from ..detection import EventDetector, score_events
 from ..detection._alarms import leading_third
-from ._style import (
-    COLOURS,
-    GREY,
-    add_legend,
-    get_axes,
-    mark_events,
-    ordered_colours,
-    plain,
-)
+from ._events import mark_events
+from ._style import COLOURS, GREY, add_legend, get_axes, ordered_colours, plain
 from ._traces import excerpt
 
 if TYPE_CHECKING:

@@ -8,15 +8,14 @@ import numpy as np
 from .._data._channels import find_channel, name_channels
 from .._engine._course import TimeCourse
 from .._utils._params import check_real
+from ._events import events_or_own, mark_on_map, outline_events
 from ._style import (
     COLOURS,
     add_patch_legend,
     distinct_colours,
-    events_or_own,
     get_axes,
     matplotlib,
     ordered_colours,
-    outline_events,
     plain,
     time_label,
 )
@@ -151,5 +150,5 @@ def plot_spectrogram(
     ax.figure.colorbar(image, ax=ax, label=f"share of the power, {plain(names[index])}")
     unit = "Hz" if course.sfreq else "cycles per sample"
     ax.set(xlabel=time_label(course.sfreq), ylabel=f"frequency ({unit})")
-    outline_events(ax, events_or_own(events, course), 0, frequencies[-1])
+    mark_on_map(ax, events_or_own(events, course), frequencies[-1])
     return ax

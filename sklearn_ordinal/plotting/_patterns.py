@@ -147,7 +147,8 @@ def plot_complexity_entropy(
 ) -> "Axes":
     """Draw series in the complexity-entropy plane, between its limits.
 
-    Chaos lies near the upper limit, and noise of the same entropy below it.
+    Chaos lies near the upper limit, and noise of the same entropy below it. The view
+    holds the series and white noise; `ax.autoscale()` shows the whole plane.
 
     Parameters
     ----------
@@ -187,6 +188,21 @@ def plot_complexity_entropy(
     ax = get_axes(ax, (7.5, 5))
     ax.fill_between(grid, lower, upper, facecolor="#00000010", edgecolor=GREY)
     _scatter(ax, points[:, None], y, size=24)
+    ax.plot(1, 0, "k*", markersize=10)
+    ax.annotate(
+        "white noise",
+        (1, 0),
+        (-8, 0),
+        textcoords="offset points",
+        ha="right",
+        va="center",
+    )
+    shown = np.vstack([points[np.isfinite(points).all(axis=1)], [1, 0]])
+    margins = 0.06 * np.maximum(np.ptp(shown, axis=0), 1e-3)
+    xlim, ylim = np.transpose(
+        [shown.min(axis=0) - margins, shown.max(axis=0) + margins]
+    )
+    ax.set(xlim=xlim, ylim=ylim)
     ax.set(xlabel=f"normalised entropy, order {order}", ylabel="statistical complexity")
     return ax
 

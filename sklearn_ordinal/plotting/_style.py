@@ -8,10 +8,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from .._data._events import Annotation
-from .._data._intervals import check_events
-from .._data._recording import Recording, clock_of
-from .._engine._course import TimeCourse, clock_of_course
 from .._utils._extras import import_extra
 
 if TYPE_CHECKING:
@@ -23,7 +19,6 @@ GREY = "#999999"
 # Behind a label that lies on data.
 LABEL_BOX = {"facecolor": "white", "edgecolor": "none", "pad": 1}
 _DASHES = ("-", "--", ":", "-.")
-_MAX_EVENT_LABELS = 12
 MAX_COLOURS = 60  # beyond these, they repeat
 
 
@@ -52,9 +47,12 @@ def split_off(ax: "Axes", share: float, **options: Any) -> "Axes":
     return ax.figure.add_subplot(grid[1], **options)
 
 
-def plain(text: Any) -> str:
-    """Keep matplotlib from reading users' text as a formula."""
-    return str(text).replace("$", r"\$")
+def plain(text: Any, most: int | None = None) -> str:
+    """Keep matplotlib from reading users' text as a formula; shorten a long one."""
+    text = str(text)
+    if most and len(text) > most:
+        text = f"{text[: most // 2]}…{text[1 - most // 2 :]}"
+    return text.replace("$", r"\$")
 
 
 def line_style(index: int) -> dict[str, Any]:
@@ -129,57 +127,17 @@ def time_axis(times: Any, n_times: int) -> tuple[Any, str]:
     return np.asarray(times, dtype=float), time_label(1)
 
 
-def events_or_own(
-    events: Iterable[Sequence] | None, source: Recording | TimeCourse
-) -> Sequence[Annotation]:
-    """Default to the annotations, which fit only a time axis in seconds."""
-    if events is None:
-        return source.annotations if source.sfreq else ()
-    clock = (
-        clock_of_course(source) if isinstance(source, TimeCourse) else clock_of(source)
-    )
-    return check_events(events, "events", clock)
-
-
-def mark_events(ax: "Axes", events: Iterable[Sequence]) -> None:
-    """Shade the events that lie in view, and name them unless they are many."""
-    left, right = ax.get_xlim()
-    shown = [
-        e for e in check_events(events, "events") if e.stop >= left and e.start <= right
-    ]
-    for start, stop, text in shown:
-        ax.axvspan(start, stop, facecolor="#00000014", edgecolor=GREY, zorder=0)
-        if text and len(shown) <= _MAX_EVENT_LABELS:
-            ax.annotate(
-                plain(text),
-                (max(start, left), 1),
-                xycoords=("data", "axes fraction"),
-                xytext=(3, -3),
-                textcoords="offset points",
-                va="top",
-                fontsize="small",
-            )
-    ax.set_xlim(left, right)
-
-
-def outline_events(
-    ax: "Axes", events: Iterable[Sequence], top: float, height: float
-) -> None:
-    rectangle = matplotlib("patches").Rectangle
-    for start, stop, text in check_events(events, "events"):
-        for colour, width in (("white", 3), ("black", 1.2)):
-            box = rectangle((start, top), stop - start, height, fill=False)
-            ax.add_patch(box).set(edgecolor=colour, linewidth=width)
-        if text:
-            place: dict[str, Any] = {
-                "xytext": (4, -4),
-                "textcoords": "offset points",
-                "va": "top",
-            }
-            ax.annotate(
-                plain(text),
-                (start, top if ax.yaxis_inverted() else top + height),
-                size="small",
-                bbox=LABEL_BOX,
-                **place,
-            )
+def without_shared_parts(
+    names: Sequence[str], keep_first: bool = False
+) -> tuple[list[str], list[str]]:
+    """Take from column names the first and last parts that all share; return both."""
+    parts = [name.split("__") for name in names]
+    first = last = 0
+    spare = min(map(len, parts)) - 1
+    while last < spare and len({words[-1 - last] for words in parts}) == 1:
+        last += 1
+    spare = 0 if keep_first else spare - last
+    while first < spare and len({words[first] for words in parts}) == 1:
+        first += 1
+    shared = [*parts[0][:first], *parts[0][len(parts[0]) - last :]]
+    return ["__".join(words[first : len(words) - last]) for words in parts], shared

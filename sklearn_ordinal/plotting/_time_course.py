@@ -10,15 +10,14 @@ from .._data._channels import find_channel
 from .._engine._course import TimeCourse
 from .._utils._params import check_option, is_sequence
 from .._utils._typing import Array
+from ._events import events_or_own, mark_events, mark_on_map
 from ._style import (
     add_legend,
-    events_or_own,
     get_axes,
     line_style,
-    mark_events,
-    outline_events,
     plain,
     time_label,
+    without_shared_parts,
 )
 
 if TYPE_CHECKING:
@@ -73,17 +72,10 @@ def plot_time_course(
     measure = course.measures[0] if measure is None else measure
     columns = columns_of(course, measure)
     # What all names share, such as the delay, is said once, on the axis.
-    parts = [name.split("__") for name in columns]
-    first = last = 0
-    shortest = min(map(len, parts))
-    while last < shortest - 1 and len({words[-1 - last] for words in parts}) == 1:
-        last += 1
-    while first + last < shortest - 1 and len({words[first] for words in parts}) == 1:
-        first += 1
-    names = ["__".join(words[first : len(words) - last]) or measure for words in parts]
-    shared = [measure, *parts[0][:first], *parts[0][len(parts[0]) - last :]]
+    short, shared = without_shared_parts(list(columns))
+    names = [name or measure for name in short]
     columns = dict(zip(names, columns.values(), strict=True))
-    label = ", ".join(shared).replace("_", " ")
+    label = ", ".join([measure, *shared]).replace("_", " ")
     return draw_columns(course, columns, label, kind, highlight, events, ax)
 
 
@@ -207,7 +199,5 @@ def _draw_map(
     for text, name in zip(ax.get_yticklabels(), rows.values(), strict=True):
         text.set_fontweight("bold" if name in bold else "normal")
     ax.set(xlabel=time_label(course.sfreq), ylim=(len(table), 0))
-    limits = ax.get_xlim()
-    outline_events(ax, events_or_own(events, course), 0, len(table))
-    ax.set_xlim(limits)
+    mark_on_map(ax, events_or_own(events, course), len(table))
     return ax

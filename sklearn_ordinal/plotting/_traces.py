@@ -16,15 +16,8 @@ from .._data._stretches import to_seconds
 from .._utils import _limits
 from .._utils._params import check_real, is_sequence
 from .._utils._typing import Array
-from ._style import (
-    add_patch_legend,
-    distinct_colours,
-    events_or_own,
-    get_axes,
-    mark_events,
-    plain,
-    time_label,
-)
+from ._events import events_or_own, mark_events
+from ._style import add_patch_legend, distinct_colours, get_axes, plain, time_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -68,21 +68,17 @@ def _onset(runs: Runs) -> Array:
 
 class DomainMeasure(NamedTuple):
     compute: Callable[[Runs], Array]
-    # From the names of the domains and of the channels.
-    columns: Callable[[list[str], list[str]], list[str]] = lambda domains, _: domains
+    variants: Callable[[list[str]], list[str]] = list  # from the domains' names
+    per_channel: bool = False
 
 
 MEASURES = {
-    "occupancy": DomainMeasure(
-        _occupancy, lambda ds, _: ["transient", "unmatched", *ds]
-    ),
+    "occupancy": DomainMeasure(_occupancy, lambda ds: ["transient", "unmatched", *ds]),
     "dwell": DomainMeasure(_dwell),
     "visits": DomainMeasure(_visits),
     "transitions": DomainMeasure(
-        _transitions, lambda ds, _: [f"{a}->{b}" for a in ds for b in ds]
+        _transitions, lambda ds: [f"{a}->{b}" for a in ds for b in ds]
     ),
-    "amplitude": DomainMeasure(
-        _amplitude, lambda ds, cs: [f"{c}__{d}" for c in cs for d in ds]
-    ),
+    "amplitude": DomainMeasure(_amplitude, per_channel=True),
     "onset": DomainMeasure(_onset),
 }

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import entr
 
 from .._data._samples import Origin
+from .._engine._columns import Column
 from .._engine._embedding import Embedding
 from .._engine._encoding import encode_block
 from .._engine._extractor import Extractor
@@ -182,9 +183,9 @@ class RecurrenceExtractor(Extractor):
             values[~missing] = MEASURES[name](plots)
         return out.swapaxes(0, 1).reshape(len(windows), -1, missing.shape[2])
 
-    def column_names(self, channels: Sequence[str], length: int) -> list[str]:
+    def columns(self, channels: Sequence[str], length: int) -> list[Column]:
         check_paired_length(length, "A recurrence plot")
-        return [f"{name}__{channel}" for name in self.names for channel in channels]
+        return [Column(name, channel) for name in self.names for channel in channels]
 
     def harm_of_flat(self, n_channels: int) -> str:
         return "makes every state recur with every other"

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._data._epochs import Epochs
 from .._data._released import FIRST_RELEASE
+from .._engine._columns import Column, channels_or_none
 from .._engine._course import as_epochs
 from .._engine._transformers import SeriesTransformer
 from .._utils._limits import check_output_size
@@ -371,7 +372,7 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
 
     def _features(self, labels: Any, epochs: Epochs) -> Array:
         measures = [MEASURES[name].compute for name in self._measures()]
-        n_columns = len(self._names_for([""] * epochs.n_channels))
+        n_columns = len(self._columns([""] * epochs.n_channels))
         check_output_size(len(epochs), n_columns, "Lower max_domains")
         out = np.zeros((len(epochs), n_columns))
         for row, sequence, epoch in zip(out, labels, epochs.data, strict=True):
@@ -380,17 +381,15 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
             row[: values.size] = values
         return out
 
-    def _column_names(self) -> list[str]:
-        return self._names_for([*self._column_channels()])
-
-    def _names_for(self, channels: list[str]) -> list[str]:
+    def _columns(self, channels: Sequence[str]) -> list[Column]:
         domains = [f"domain{index + 1}" for index in range(self.n_domains_)]
-        names = [
-            f"{m}__{c}"
-            for m in self._measures()
-            for c in MEASURES[m].columns(domains, channels)
+        columns = [
+            Column(name, channel, variant=variant)
+            for name in self._measures()
+            for channel in channels_or_none(channels, MEASURES[name].per_channel)
+            for variant in MEASURES[name].variants(domains)
         ]
-        return names or ["no_domain"]  # a classifier needs at least one column
+        return columns or [Column("no_domain")]  # a classifier needs at least one
 
 
 def _tree(space: StateSpace, epoch: Array) -> SpanningTree:

@@ -1,6 +1,6 @@
 """Signal measures on windows, for the estimator and the plain functions alike."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,7 +8,8 @@ import numpy as np
 
 from .._data._epochs import Epochs
 from .._engine._callables import check_measures
-from .._engine._extractor import Extractor, column_stems, longest_need
+from .._engine._columns import Column, channels_or_none
+from .._engine._extractor import Extractor, longest_need
 from .._engine._windows import WINDOW_COPIES, Block, Windows
 from .._utils._params import check_nan_policy
 from .._utils._typing import Array
@@ -57,14 +58,12 @@ class SignalExtractor(Extractor):
             columns.append(windows_last.reshape(len(values), -1, values.shape[2]))
         return np.concatenate(columns, axis=1, dtype=np.float64)
 
-    def column_names(self, channels: Sequence[str], length: int) -> list[str]:
-        return [
-            stem + variant
-            for name in self.names
-            for variants in [self.measure(name).variants(self.settings, length)]
-            for stem in column_stems(name, channels, self.measure(name).per_channel)
-            for variant in variants
-        ]
+    def columns(self, channels: Sequence[str], length: int) -> Iterator[Column]:
+        for name in self.names:
+            measure = self.measure(name)
+            variants = measure.variants(self.settings, length)
+            for channel in channels_or_none(channels, measure.per_channel):
+                yield from (Column(name, channel, **fields) for fields in variants)
 
     def across_gaps(self, epochs: Epochs) -> tuple[Extractor, Epochs]:
         if any(self.measure(name).follows_time for name in self.names):

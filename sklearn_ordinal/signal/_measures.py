@@ -21,12 +21,14 @@ from ._rhythm import N_PARTS, part_step_extremes, rank_rhythms
 from ._series import Series, autocorrelation_times, mean_steps, one_sided
 from ._settings import SignalSettings
 
+Variants = list[dict[str, Any]]  # the fields of each of a channel's columns
+
 
 class SignalMeasure(NamedTuple):
     """`compute` gives (n_epochs, n_channels or 1, n_windows), and then any variants."""
 
     compute: Callable[[Series], Array]
-    variants: Callable[[SignalSettings, int], list[str]] = lambda settings, length: [""]
+    variants: Callable[[SignalSettings, int], Variants] = lambda settings, length: [{}]
     min_length: Callable[[SignalSettings], int] = lambda settings: 2
     per_channel: bool = True
     takes_log: bool = False
@@ -180,30 +182,32 @@ def logs_all_amplitudes(measures: Any) -> bool:
     return all(one.takes_log for one in found if one.reads_amplitude)
 
 
-def _scales(settings: SignalSettings, length: int) -> list[str]:
+def _scales(settings: SignalSettings, length: int) -> Variants:
     check_paired_length(length, "The sample entropy")
-    return list(settings.scales.values())
+    return [{"scale": scale} for scale in settings.scales.values()]
 
 
-def _delays(settings: SignalSettings, length: int) -> list[str]:
-    return [f"__delay{delay}" for delay in settings.delays]
+def _delays(settings: SignalSettings, length: int) -> Variants:
+    return [{"delay": delay} for delay in settings.delays]
 
 
-def _ranges(settings: SignalSettings, length: int) -> list[str]:
+def _ranges(settings: SignalSettings, length: int) -> Variants:
     ends = "least", "greatest"
-    return [f"{delay}__{end}" for delay in _delays(settings, length) for end in ends]
+    return [
+        {"delay": delay, "variant": end} for delay in settings.delays for end in ends
+    ]
 
 
-def _frequencies(settings: SignalSettings, length: int) -> list[str]:
+def _frequencies(settings: SignalSettings, length: int) -> Variants:
     if settings.sfreq is None:
-        return [f"__bin{index}" for index in range(1, length // 2 + 1)]
-    return [f"__{frequency:.8g}Hz" for frequency in settings.frequencies(length)]
+        return [{"variant": f"bin{index}"} for index in range(1, length // 2 + 1)]
+    return [{"variant": f"{hertz:.8g}Hz"} for hertz in settings.frequencies(length)]
 
 
-def _bands(settings: SignalSettings, length: int) -> list[str]:
+def _bands(settings: SignalSettings, length: int) -> Variants:
     if settings.sfreq:
         settings.band_bins(length)
-    return [f"__{name}" for name in settings.bands]
+    return [{"variant": name} for name in settings.bands]
 
 
 MEASURES = {
@@ -228,7 +232,7 @@ MEASURES = {
     ),
     "rank_rhythm": SignalMeasure(
         _rank_rhythm,
-        lambda settings, length: ["__trough", "__rebound"],
+        lambda settings, length: [{"variant": "trough"}, {"variant": "rebound"}],
         needs_rate=True,
         nanoseconds=25,
     ),

@@ -31,7 +31,7 @@ class SignalSettings(NamedTuple):
     order: int
     tolerance: float
     n_classes: int
-    scales: dict[int, str]
+    scales: dict[int, int | None]
 
     def frequencies(self, length: int) -> Array:
         """Return the positive frequencies of a window, in Hz."""

@@ -7,6 +7,7 @@ import numpy as np
 from .._data._recording import Recording, description_of, span_of
 from .._data._released import arrival_of_recording
 from .._data._samples import Origin, check_samples, to_float
+from .._engine._columns import Column
 from .._engine._extractor import Extractor
 from .._engine._spans import check_long_enough, window_starts
 from .._engine._windows import WINDOW_COPIES, Block, Windows
@@ -44,7 +45,7 @@ class SurrogateExtractor(Extractor):
         self,
         sampler: Sampler,
         judge: Callable,
-        features: Sequence[str],
+        features: Sequence[Column],
         allow_nan: bool,
     ) -> None:
         self.sampler, self.judge = sampler, judge
@@ -58,9 +59,11 @@ class SurrogateExtractor(Extractor):
             out[:, index] = np.r_[z, p]
         return out[None]
 
-    def column_names(self, channels: Sequence[str], length: int) -> list[str]:
+    def columns(self, channels: Sequence[str], length: int) -> list[Column]:
         return [
-            f"{kind}__{name}" for kind in ("zscore", "pvalue") for name in self.features
+            column._replace(measure=f"{kind}__{column.measure}")
+            for kind in ("zscore", "pvalue")
+            for column in self.features
         ]
 
     def min_length(self) -> tuple[int, str]:

@@ -1,6 +1,6 @@
 """The meta-estimator that tests features against surrogates."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from copy import copy
 from functools import partial
@@ -14,7 +14,9 @@ from .._data._epochs import Epochs
 from .._data._opening import open_recording, warn_of_doubts
 from .._data._released import FIRST_RELEASE, column_channels, on_released_time_axis
 from .._engine._changes import as_fitted
+from .._engine._columns import Column
 from .._engine._course import TimeCourse
+from .._engine._describing import Described, describe
 from .._engine._forms import Form
 from .._engine._learning import learns_nothing
 from .._engine._tracking import time_course
@@ -187,7 +189,7 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
         is_1d = len(getattr(recording, "shape", ())) == 1
         fitted = self if hasattr(self, "estimator_") else self._ready(examples, is_1d)
         epochs = fitted._read_like_fit(examples)
-        names = [name.removeprefix("zscore__") for name in fitted._column_names()]
+        names = list(map(Column, fitted._statistics().names))
         judge_window = self._judge()
         self._warn_if_too_few(len(names))
         check_output_size(self.n_surrogates, len(names), "Use fewer surrogates")
@@ -258,11 +260,23 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
         judge_epoch = self._judge()
         return np.array([judge_epoch(*sample)[0] for sample in samples])
 
-    def _column_names(self) -> list[str]:
-        names = [f"statistic{index}" for index in range(self._n_statistics)]
+    def _columns(self, channels: Sequence[str]) -> list[Column]:
+        return [Column(f"zscore__{name}") for name in self._statistics().names]
+
+    def _real_columns(self, inputs: Sequence[Column]) -> list[Column]:
+        columns = self._statistics().columns
+        return [
+            column._replace(measure=f"zscore__{column.measure}") for column in columns
+        ]
+
+    def _statistics(self) -> Described:
+        described = Described.by_names(
+            f"statistic{k}" for k in range(self._n_statistics)
+        )
         with suppress(AttributeError):  # a function, or a step that names nothing
-            names = self.estimator_.get_feature_names_out()
-        return [f"zscore__{name}" for name in names]
+            described = Described.by_names(self.estimator_.get_feature_names_out())
+            described = describe(self.estimator_) or described
+        return described
 
     def _recipe(self) -> Recipe:
         check_int(self.n_surrogates, "n_surrogates", low=2)

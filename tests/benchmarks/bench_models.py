@@ -9,7 +9,8 @@ from pathlib import Path
 
 import edfio
 import numpy as np
-from timing import ar2
+from mne.stats import permutation_t_test
+from timing import ar2, best_times
 
 from sklearn_ordinal import (
     EventDetector,
@@ -19,6 +20,7 @@ from sklearn_ordinal import (
 )
 from sklearn_ordinal.datasets import make_seizure_recording
 from sklearn_ordinal.io import read_edf
+from sklearn_ordinal.model_selection import compare_features
 
 
 def measure(job, function):
@@ -54,6 +56,17 @@ def multi_view():
             measure(job, partial(model.fit, X[:n], y[:n]))
 
 
+def permutations():
+    table = np.random.default_rng(0).normal(size=(200, 5000))
+    y, subjects = np.arange(200) % 2, np.arange(200) // 2
+    ours = partial(compare_features, None, table, y, subjects)
+    differences = table[1::2] - table[::2]
+    peer = partial(permutation_t_test, differences, 10_000, verbose=False)
+    measure("9,999 permutations of 100 subjects x 5,000 columns", ours)
+    measure("the same in MNE", peer)
+    print("untraced: {:.2f} s, and MNE {:.2f} s".format(*best_times(ours, peer)))
+
+
 def clustering():
     X, model = ar2(5000, 20, 512), PatternClustering(3, max_samples=2000)
     for each in (model, PatternClustering(3, 8)):
@@ -85,3 +98,4 @@ if __name__ == "__main__":
     detector()
     classifier()
     multi_view()
+    permutations()

@@ -149,7 +149,7 @@ def test_selecting_measures_and_the_frame(rng):
     ("recording", "message"),
     [
         (np.zeros((500, 3)), "has 3.*transpose"),
-        (np.zeros((2, 3, 500)), "n_channels, n_times"),
+        (np.zeros((1, 2, 3, 500)), "n_channels, n_times"),
         (np.zeros((0, 500)), "n_channels, n_times"),
         (np.zeros((3, 500), complex), "Complex"),
         (np.where(np.arange(500) == 499, np.inf, 0), "inf at channel 0, sample 499"),

@@ -1,0 +1,79 @@
+"""
+From a study's files to a result
+================================
+
+Does closing the eyes change the EEG? This goes from a folder of EDF files to a scalp
+map of corrected effects, and to a classifier's score on subjects that it has not seen.
+
+Give it the folder ``eegmmidb`` that ``datasets.fetch_eyes`` downloads (Schalk et al.,
+2004), with files such as ``S001/S001R01.edf`` for open and ``R02`` for closed eyes.
+With no argument it writes such files of simulated EEG first.
+"""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+import edfio
+import matplotlib.pyplot as plt
+import numpy as np
+from scipy.signal import lfilter
+
+from sklearn_ordinal import MultiViewClassifier, WindowedEntropyFeatures, io
+from sklearn_ordinal.model_selection import compare_features, evaluate
+from sklearn_ordinal.plotting import plot_effects, plot_evaluation
+
+
+def simulate(folder):
+    """Closing the eyes adds an alpha rhythm that is strongest at the back."""
+    rng = np.random.default_rng(0)
+    rows = "Fp1 Fp2", "F7 F3 Fz F4 F8", "T7 C3 Cz C4 T8", "P7 P3 Pz P4 P8", "O1 O2"
+    depths = {name: k / 4 for k, row in enumerate(rows) for name in row.split()}
+    for subject in (f"S{number:03}" for number in range(1, 13)):
+        Path(folder, subject).mkdir()
+        memory, strength = rng.uniform(0.85, 0.95), rng.uniform(0.02, 0.2)
+        for run, closed in [("R01", False), ("R02", True)]:
+            alpha = (
+                closed * strength * lfilter([1], [1, -1.8, 0.95], rng.normal(size=9600))
+            )
+            signals = []
+            for name, depth in depths.items():
+                noise = rng.normal(size=9600)
+                x = (
+                    lfilter([1], [1, rng.normal(-memory, 0.01)], noise)
+                    + depth**2 * alpha
+                )
+                signals.append(edfio.EdfSignal(10 * x, 160, label=name))
+            edfio.Edf(signals).write(Path(folder, subject, f"{subject}{run}.edf"))
+
+
+def read_epochs(folder):
+    def condition(path):  # in place of a table: one event over the whole file
+        return [(0, 60, "closed" if path.stem.endswith("R02") else "open")]
+
+    recordings, events, subjects = io.read_folder(folder, tables=condition)
+    # The real files may end in zeros, so the last seconds are left out.
+    cut = [recording[:, : 56 * 160] for recording in recordings]
+    X, _, files, _ = io.make_epochs(cut, 640)
+    conditions = np.array([marked[0].text for marked in events])
+    return X, conditions[files], subjects[files]
+
+
+parser = argparse.ArgumentParser(description="Compare open with closed eyes.")
+parser.add_argument("folder", nargs="?", help="with S001/S001R01.edf and so on")
+folder = parser.parse_args().folder
+with tempfile.TemporaryDirectory() as scratch:
+    if not folder:
+        simulate(scratch)
+    X, y, subjects = read_epochs(folder or scratch)
+
+entropy = WindowedEntropyFeatures(4, (1, 2, 4, 8), measures="entropy")
+effects = compare_features(entropy, X, y, subjects, random_state=0)
+result = evaluate(MultiViewClassifier(), X, y, subjects, random_state=0)
+print(effects, result, sep="\n\n")
+
+figure, (top, bottom) = plt.subplots(2, figsize=(11, 7.5), layout="constrained")
+figure.suptitle("Real EEG" if folder else "Simulated EEG", fontweight="bold")
+plot_effects(effects, ax=top)
+plot_evaluation(result, ax=bottom)
+figure.savefig("eyes_study.png", dpi=100)
