@@ -54,7 +54,7 @@ def describe_class(path, cls):
     if hasattr(cls, "_fields"):
         yield f"{path}: {', '.join(cls._fields)}"
         return
-    yield path if issubclass(cls, Warning) else f"{path}{signature(cls)}"
+    yield path if issubclass(cls, Warning | dict) else f"{path}{signature(cls)}"
     own = [c for c in cls.__mro__ if c.__module__.startswith("sklearn_ordinal")]
     for member in sorted({m for c in own for m in vars(c) if not m.startswith("_")}):
         value = getattr(cls, member)
@@ -139,7 +139,8 @@ def test_the_source_of_everything_public_can_be_read():
 
 
 def test_every_estimator_is_offered_at_the_top():
-    assert [cls.__name__ for cls in discover()] == sorted(sklearn_ordinal.__all__)
+    estimators = [cls.__name__ for cls in discover()]
+    assert [*estimators, "describe_features"] == sorted(sklearn_ordinal.__all__)
 
 
 @pytest.mark.parametrize("estimator", ESTIMATORS, ids=name)
