@@ -348,6 +348,11 @@ def lempel_ziv(symbols):
     return count + (start < len(symbols))
 
 
+def detrended(x):
+    times = np.arange(len(x))
+    return x - np.polyval(np.polyfit(times, x, 1), times)
+
+
 def autocorrelation_time(x):
     x = x - x.mean()
     return next(k for k in range(1, x.size) if x[k:] @ x[:-k] < x @ x / math.e)
@@ -442,6 +447,42 @@ def fir(x, taps, up, down):
         terms = (taps[centre + half - t] * x[t // up] for t in under)
         out.append(sum(terms) if inside else math.nan)
     return np.array(out)
+
+
+def band_passed(x, taps, passes_offset):
+    """Filter a series that is longer than the taps, and made longer at both ends."""
+    half = len(taps) // 2
+
+    def before(series):
+        mirrored = series[half:0:-1]
+        if passes_offset:
+            return 2 * series[0] - mirrored
+        t = np.arange(half + 1) - half / 2
+        slope = t @ (series[: half + 1] - series[0]) / (t @ t)
+        return mirrored - 2 * slope * np.arange(half, 0, -1)
+
+    return np.convolve(np.r_[before(x), x, before(x[::-1])[::-1]], taps, "valid")
+
+
+def resampled(x, taps, up, down):
+    """Resample a series that is reflected through both of its ends."""
+    n_more = down * math.ceil(len(taps) / up / down)
+    longer = np.pad(x, n_more, "reflect", reflect_type="odd")
+    out = []
+    for centre in range(n_more * up, (n_more + len(x)) * up, down):
+        first, last = centre - len(taps) // 2, centre + len(taps) // 2
+        under = np.arange(math.ceil(first / up), last // up + 1)
+        out.append(taps[last - up * under] @ longer[under])
+    return np.array(out)
+
+
+def without_clipped_blocks(x, size, limit):
+    out = x.copy()
+    for first in range(0, len(x), size):
+        block = [v for v in x[first : first + size] if not math.isnan(v)]
+        if sum(v in (min(block), max(block)) for v in block) > limit:
+            out[first : first + size] = math.nan
+    return out
 
 
 def without_flat_runs(x, length):

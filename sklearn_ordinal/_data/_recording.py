@@ -275,6 +275,14 @@ def is_array(recording: Recording) -> bool:
     return isinstance(recording._source, np.ndarray)
 
 
+def nanoseconds_to_read(recording: Recording) -> float:
+    """Guess the time that all its samples take to come, to decide on parallel work."""
+    if is_array(recording):
+        return 0
+    from_a_file = 2 * recording.shape[0] * recording.shape[1]
+    return getattr(recording._source, "nanoseconds", from_a_file)
+
+
 def has_gaps(recording: Recording) -> bool:
     first = recording.stretches[0]
     return (first.start, first.stop) != (0, recording.shape[1])

@@ -19,9 +19,10 @@ class Source(Protocol):
     """Where a `Recording` gets its samples, as from an array or a file.
 
     It may also have any of a recording's attributes, such as `sfreq`; the fields of
-    `ChannelNotes`; `mne_offset`, as in `Clock`; and `in_memory`, which is true if
-    pickling it would copy all samples. Otherwise workers are sent the source itself,
-    or, if it has `defer(start, stop)`, the smaller source that this returns.
+    `ChannelNotes`; `mne_offset`, as in `Clock`; the `nanoseconds` that reading it all
+    takes; and `in_memory`, which is true if pickling it would copy all samples.
+    Otherwise workers are sent the source itself, or, if it has `defer(start, stop)`,
+    the smaller source that this returns.
     """
 
     @property

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from .._data._channels import name_channels
-from .._data._recording import Recording, Span
+from .._data._recording import Recording, Span, nanoseconds_to_read
 from .._data._samples import Origin
 from .._utils._limits import check_output_size
 from .._utils._numbers import indices
@@ -69,11 +69,12 @@ def time_course(
     check_output_size(n_windows, len(names) + 1, "Use a larger step, or stream()")
     extractor.warn_if_unreliable(windows.length, n_channels)
 
+    work = n_windows * n_channels * extractor.nanoseconds(windows)
     pieces = run_tasks(
         partial(_compute_span, extractor, windows),
         spans(recording, windows, extractor.windows_per_block(windows, n_channels)),
         n_jobs=n_jobs,
-        nanoseconds=n_windows * n_channels * extractor.nanoseconds(windows),
+        nanoseconds=work + nanoseconds_to_read(recording),
     )
     pieces = progress(
         pieces,

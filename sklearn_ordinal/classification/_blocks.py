@@ -5,21 +5,21 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numba import int32, uint64
 
 from .._data._epochs import Epochs
 from .._data._samples import Origin, check_samples, to_float
 from .._engine._columns import Column
 from .._engine._embedding import check_embeddings
 from .._engine._windows import Block, Windows
+from .._utils._jit import frozen, lean_jit
 from .._utils._numbers import ratio
 from .._utils._typing import Array
 from .._utils._warnings import warn
-from ..coupling._extractor import CouplingExtractor, all_pairs
 from ..ordinal._codes import pattern_labels
 from ..ordinal._counts import PatternTable
 from ..ordinal._extractor import OrdinalExtractor
-from ..signal._extractor import SignalExtractor
-from ..signal._settings import check_signal_settings
+from ..signal._series import mean_steps
 
 # Each block's share of the variance, before those that are absent drop out.
 WEIGHTS = {"patterns": 3, "entropy": 1, "coupling": 3, "amplitude": 1}
@@ -170,17 +170,18 @@ class Plan(NamedTuple):
     def coupling(self, epochs: Checked) -> Array:
         parts = [np.empty((len(epochs.samples), 0))]
         for group in self.groups:
-            matrices = _sign_covariances(epochs.of_channels(group), self.delays)
+            matrices = _sign_covariances(epochs.of_channels(group).samples, self.delays)
             parts.append(log_triangles(matrices).reshape(len(matrices), -1))
         return np.hstack(parts)
 
     def _amplitude(self, epochs: Checked) -> Array:
+        x = epochs.samples
         if epochs.has_nan:
-            lengths = _line_lengths(epochs.samples, self.delays)
+            lengths = _line_lengths(x, self.delays)
         else:
-            settings = check_signal_settings(delay=self.delays)
-            lengths = SignalExtractor("line_length", settings).compute(epochs.block)
-        return log_or_nan(lengths).reshape(len(lengths), -1)
+            rows = frozen(x.reshape(-1, x.shape[2]))
+            lengths = mean_steps(rows, np.array(self.delays))
+        return log_or_nan(lengths).reshape(len(x), -1)
 
 
 def make_plan(
@@ -229,24 +230,34 @@ def _line_lengths(x: Array, delays: Sequence[int]) -> Array:
     return np.stack(lengths, -1)
 
 
-def _sign_covariances(epochs: Checked, delays: Sequence[int]) -> Array:
+@lean_jit
+def _step_signs(rows: Array, delay: int, signs: Array, counts: Array) -> None:
+    """Fill in the sign of each step, or 0 at NaN, and count the steps without NaN."""
+    for index in range(len(rows)):
+        earlier, later, out = rows[index], rows[index, delay:], signs[index]
+        count = 0
+        for t in range(uint64(later.size)):
+            a, b = earlier[t], later[t]
+            out[t] = int32(b > a) - int32(b < a)
+            count += (b >= a) | (b < a)
+        counts[index] = count
+
+
+def _sign_covariances(x: Array, delays: Sequence[int]) -> Array:
     """Return (n_epochs, n_delays, n_channels, n_channels)."""
-    x = epochs.samples
-    n_epochs, n_channels, _ = x.shape
-    if not epochs.has_nan:
-        extractor = CouplingExtractor(
-            "sign_covariance", all_pairs(n_channels), delay=delays, mirror=True
-        )
-        values = extractor.compute(epochs.block)
-        return np.moveaxis(values.reshape(n_epochs, n_channels, n_channels, -1), -1, 1)
-    matrices = []
-    for delay in delays:
-        signs = np.sign(x[..., delay:] - x[..., :-delay])
-        # Each channel by its own count, which keeps the matrix positive semidefinite.
-        counts = np.sum(~np.isnan(signs), axis=-1, keepdims=True)
-        signs = ratio(np.nan_to_num(signs), np.sqrt(counts))
-        matrices.append(signs @ signs.swapaxes(1, 2))
-    return np.stack(matrices, axis=1)
+    n_epochs, n_channels, n_times = x.shape
+    rows = frozen(x.reshape(-1, n_times))
+    dtype = np.float32 if n_times <= 2**24 else np.float64  # in which sums are exact
+    sums = np.empty((len(delays), n_epochs, n_channels, n_channels), dtype)
+    counts = np.empty((len(delays), n_epochs, n_channels))
+    for index, delay in enumerate(delays):
+        signs: Array = np.empty((len(rows), n_times - delay), dtype)
+        _step_signs(rows, delay, signs, counts[index].ravel())
+        signs = signs.reshape(n_epochs, n_channels, -1)
+        sums[index] = signs @ signs.swapaxes(1, 2)
+    # Each channel by its own count, which keeps the matrix positive semidefinite.
+    weights = ratio(np.ones(1), np.sqrt(counts))
+    return (sums * weights[..., None] * weights[..., None, :]).swapaxes(0, 1)
 
 
 def log_triangles(matrices: Array) -> Array:

@@ -15,7 +15,7 @@ from .._engine._estimator import SeriesEstimator
 from .._utils._typing import Array, Delay
 from ._blanks import warn_of_blank_epochs
 from ._features import OrdinalFeatures
-from ._kernel_ridge import KernelModel, extend, tune
+from ._kernel_ridge import KernelModel, extend, squared_norms, tune
 from ._labels import check_classes, check_target, choose_landmarks, inner_folds
 from ._probabilities import LEAST_SLOPE, fit_slope, fit_slope_and_intercepts
 
@@ -90,7 +90,9 @@ class OrdinalPatternClassifier(ClassifierMixin, SeriesEstimator):
     __metadata_request__fit: ClassVar = {"groups": True}
     _learnt_with = ("amplitude", "delay")
     _allows_nan = True
-    _bounds: Array | None = None  # which earlier releases did not store
+    # Earlier releases did not store these.
+    _bounds: Array | None = None
+    _landmark_norms: Array | None = None
 
     def __init__(
         self,
@@ -161,6 +163,7 @@ class OrdinalPatternClassifier(ClassifierMixin, SeriesEstimator):
         self.classes_ = classes
         self.features_ = features
         self.landmarks_ = model.landmarks
+        self._landmark_norms = squared_norms(model.landmarks)
         self.gamma_ = model.gamma
         self.alpha_ = model.alpha
         self.dual_coef_ = model.dual
@@ -250,7 +253,8 @@ class OrdinalPatternClassifier(ClassifierMixin, SeriesEstimator):
     def _scores(self, X: Any) -> Array:
         epochs = self._read_like_fit(X)
         self._as_fitted()
-        features = copy.copy(self.features_).set_params(n_jobs=self.n_jobs)
+        features = copy.copy(self.features_)
+        features.n_jobs = self.n_jobs
         model = KernelModel(
             self.landmarks_,
             self.gamma_,
@@ -261,7 +265,8 @@ class OrdinalPatternClassifier(ClassifierMixin, SeriesEstimator):
         batches = features._batches(epochs)
         if self._bounds is not None:
             batches = map(partial(_bounded, bounds=self._bounds), batches)
-        scores = model.scores(batches) + getattr(self, "intercept_", 0)
+        scores = model.scores(batches, self._landmark_norms)
+        scores += getattr(self, "intercept_", 0)
         warn_of_blank_epochs(epochs)
         return scores
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeVar
 
 import numpy as np
-from sklearn.metrics.pairwise import euclidean_distances, rbf_kernel
+from sklearn.metrics.pairwise import euclidean_distances
 
 from .._utils._typing import Array
 
@@ -28,14 +28,23 @@ class KernelModel(NamedTuple):
     dual: Array
     prior: Array
 
-    def kernel(self, rows: Array) -> Array:
-        return rbf_kernel(rows, self.landmarks, gamma=self.gamma) + 1
+    def kernel(self, rows: Array, norms: Array | None = None) -> Array:
+        """`norms` are the `squared_norms` of the landmarks, if they are at hand."""
+        if norms is None:
+            norms = squared_norms(self.landmarks)
+        distances = squared_norms(rows)[:, None] - 2 * (rows @ self.landmarks.T) + norms
+        return np.exp(-self.gamma * np.maximum(distances, 0)) + 1
 
-    def deviations(self, rows: Array) -> Array:
-        return self.kernel(rows) @ self.dual
+    def deviations(self, rows: Array, norms: Array | None = None) -> Array:
+        return self.kernel(rows, norms) @ self.dual
 
-    def scores(self, batches: Iterable[Array]) -> Array:
-        return np.vstack(list(map(self.deviations, _joined(batches)))) + self.prior
+    def scores(self, batches: Iterable[Array], norms: Array | None = None) -> Array:
+        parts = [self.deviations(rows, norms) for rows in _joined(batches)]
+        return np.vstack(parts) + self.prior
+
+
+def squared_norms(rows: Array) -> Array:
+    return np.einsum("ij,ij->i", rows, rows)
 
 
 class Tuned(NamedTuple):

@@ -223,9 +223,9 @@ class EventDetector(BaseEstimator):
         """
         model, recordings = self._model(), self._open(X)
         events = EventLists()
-        for index, recording in enumerate(recordings):
-            found = model.detect(recording)
-            _warn_of_unjudged(found, str(recording.path or f"recording {index}"))
+        for index, found in enumerate(model.detect_each(recordings)):
+            name = recordings[index].path or f"recording {index}"
+            _warn_of_unjudged(found, str(name))
             events.append([Annotation(*event) for event in found.events])
         return events
 

@@ -1,9 +1,12 @@
 """A fitted detector at work: from samples to probabilities and events."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
+from joblib import effective_n_jobs
 from sklearn.pipeline import FeatureUnion
 
 from .._data._chunks import Stream
@@ -20,7 +23,7 @@ from .._engine._course import TimeCourse, course_along
 from .._engine._estimator import TRAINING
 from .._engine._spans import count_windows, window_starts
 from .._engine._windows import Windows
-from .._utils._parallel import progress
+from .._utils._parallel import progress, run_tasks, share_jobs
 from .._utils._typing import Array
 from ..ordinal import OrdinalPatternCounter, WindowedEntropyFeatures
 from ..signal import WindowedSignalFeatures
@@ -35,7 +38,7 @@ from ._alarms import (
 )
 from ._baseline import Baseline
 from ._defaults import auto_preprocessor
-from ._featuriser import Batch, Featuriser, are_good
+from ._featuriser import Batch, Featuriser, along, are_good, nanoseconds_for
 from ._results import Detection
 from ._unjudged import find_unjudged
 
@@ -117,14 +120,19 @@ class FittedDetector(NamedTuple):
             self.settings.per_channel,
         )
 
-    def batches(self, clean: Recording, featuriser: Featuriser) -> Iterator[Batch]:
-        return progress(
-            featuriser.along(clean, self.settings.n_jobs),
-            total=count_windows(clean, self.windows),
-            unit="window",
-            verbose=self.settings.verbose,
-            size=lambda batch: len(batch.starts),
-        )
+    def batches(
+        self, prepared: Sequence[tuple[Recording, Featuriser]]
+    ) -> Iterator[Iterator[Batch]]:
+        """Yield the batches of each recording, to be used up in turn."""
+        each = along(prepared, self.settings.n_jobs)
+        for batches, (clean, _) in zip(each, prepared, strict=True):
+            yield progress(
+                batches,
+                total=count_windows(clean, self.windows),
+                unit="window",
+                verbose=self.settings.verbose,
+                size=lambda batch: len(batch.starts),
+            )
 
     def relative(self, batches: Iterable[Batch]) -> Iterator[Batch]:
         """Subtract the running median from the features."""
@@ -156,6 +164,19 @@ class FittedDetector(NamedTuple):
 
         return follow
 
+    def detect_each(self, recordings: list[Recording]) -> Iterator[Detection]:
+        """Spread the jobs over the recordings if they are many, or else within each."""
+        sizes = [math.prod(recording.shape) for recording in recordings]
+        n_jobs, _ = share_jobs(self.settings.n_jobs, sizes)
+        if effective_n_jobs(n_jobs) == 1:
+            return map(self.detect, recordings)
+        quiet = self._replace(settings=self.settings._replace(verbose=False))
+        work = nanoseconds_for(recordings)
+        found = run_tasks(quiet.detect, recordings, n_jobs=n_jobs, nanoseconds=work)
+        return progress(
+            found, total=len(sizes), unit="recording", verbose=self.settings.verbose
+        )
+
     def detect(self, recording: Recording) -> Detection:
         clean, featuriser = self.prepare(recording)
         columns, channels = _columns(featuriser), featuriser.channel_names
@@ -164,7 +185,7 @@ class FittedDetector(NamedTuple):
         rows = [np.empty((0, len(names)))]
         has_signal: list[Any] = [np.empty(0, bool)]
         follow = self._follower()
-        for batch in self.batches(clean, featuriser):
+        for batch in chain.from_iterable(self.batches([(clean, featuriser)])):
             rows.append(follow(batch.values, after_gap=batch.starts[0] in seams))
             has_signal.append(are_good(batch.values).any(axis=1))
         starts = window_starts(clean, self.windows)
@@ -242,7 +263,8 @@ class FittedDetector(NamedTuple):
             for s in clean.stretches
             if s.start < high and s.stop > low
         )
-        batches = self.relative(featuriser.along(part, self.settings.n_jobs))
+        each = along([(part, featuriser)], self.settings.n_jobs)
+        batches = self.relative(chain.from_iterable(each))
         return np.concatenate([batch.values for batch in batches])[places - first]
 
 

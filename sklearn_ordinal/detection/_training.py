@@ -1,6 +1,7 @@
 """Fitting a detector, in bounded memory."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from .._engine._spans import window_starts
 from .._utils._typing import Array
 from .._utils._warnings import warn
 from ._alarms import leading_third
-from ._featuriser import are_good
+from ._featuriser import Batch, are_good
 from ._fitted import (
     LEAST_BASELINE_SECONDS,
     DetectorSettings,
@@ -69,8 +70,10 @@ def train(
     names = _fit_features(model, recordings)
     model = model._replace(n_features=len(names))
     outside, within = Thinned(), Thinned()
-    for index, (recording, marked) in enumerate(zip(recordings, events, strict=True)):
-        if idle := _collect(model, recording, marked, outside, within):
+    prepared = list(map(model.prepare, recordings))
+    for index, batches in enumerate(model.batches(prepared)):
+        clean, _ = prepared[index]
+        if idle := _collect(model, clean, batches, events[index], outside, within):
             warn(
                 f"{len(idle)} event(s) of recording {index}, such as "
                 f"{tuple(min(idle))}, cover half of no window, so nothing is learnt "
@@ -142,18 +145,18 @@ def _fit_features(model: FittedDetector, recordings: list[Recording]) -> list[st
 
 def _collect(
     model: FittedDetector,
-    recording: Recording,
+    clean: Recording,
+    batches: Iterable[Batch],
     events: list[Annotation],
     outside: Thinned,
     within: Thinned,
 ) -> set[Annotation]:
     """Sort a recording's windows, and return the events that label none."""
-    clean, featuriser = model.prepare(recording)
     seconds = model.windows.length / model.sfreq
     labeller = Labeller(np.arange(2), [events])
     baseline_of_labels = model.new_baseline()
     idle = set(events)
-    for starts, values in model.relative(model.batches(clean, featuriser)):
+    for starts, values in model.relative(batches):
         times = to_seconds(starts, model.sfreq, clean.stretches)
         labels = labeller.choose(times, seconds, 0.5)
         idle -= labeller.used(times, seconds, labels)

@@ -11,7 +11,8 @@ import numpy as np
 from .._data._description import Description
 from .._data._samples import Origin, check_samples, to_float
 from .._utils._typing import Array
-from ._stages import Fir, Stage
+from ._filters import Band
+from ._stages import Stage
 
 _ENDLESS = 2**62  # the length of a stream that goes on
 
@@ -31,20 +32,29 @@ class Chain:
         return n_times
 
     @property
+    def nanoseconds(self) -> float:
+        """A rough cost of one input sample."""
+        return 10 * len(self.stages)
+
+    @property
     def filter_length(self) -> int:
         """The taps of the band-pass and the notch together."""
-        filters = [s for s in self.stages if isinstance(s, Fir) and s.up == s.down]
-        return max((stage.taps.size for stage in filters), default=0)
+        bands = [stage for stage in self.stages if isinstance(stage, Band)]
+        return max((band.length_of_band for band in bands), default=0)
+
+    def _lengths(self, n_times: int) -> list[int]:
+        """Return the length of the whole input to each stage."""
+        lengths = []
+        for stage in self.stages:
+            lengths.append(n_times)
+            n_times = stage.length(n_times)
+        return lengths
 
     def _spans(self, start: int, stop: int, n_times: int) -> list[tuple[int, int]]:
         """Return the span that goes into each stage, and last the output's."""
-        lengths = [n_times]
-        for stage in self.stages[:-1]:
-            lengths.append(stage.length(lengths[-1]))
-        spans = [(start, stop)]
-        for stage, length in zip(self.stages[::-1], lengths[::-1], strict=False):
-            first, last = stage.needs(*spans[0])
-            spans.insert(0, (max(first, 0), min(last, length)))
+        spans, lengths = [(start, stop)], self._lengths(n_times)
+        for stage, length in zip(self.stages[::-1], lengths[::-1], strict=True):
+            spans.insert(0, stage.needs_within(*spans[0], length))
         return spans
 
     def needs(self, start: int, stop: int, n_times: int) -> tuple[int, int]:
@@ -69,14 +79,10 @@ class Chain:
     def _after_each(
         self, x: Array, start: int, stop: int, n_times: int
     ) -> Iterator[Array]:
-        spans = self._spans(start, stop, n_times)
-        for stage, (first, last), span in zip(
-            self.stages, spans, spans[1:], strict=False
-        ):
-            wanted = stage.needs(*span)
-            if wanted != (first, last):
-                x = stage.extend(x, first - wanted[0], wanted[1] - last)
-            x = stage.run(x, *span)
+        outputs = self._spans(start, stop, n_times)[1:]
+        lengths = self._lengths(n_times)
+        for stage, span, length in zip(self.stages, outputs, lengths, strict=True):
+            x = stage.apply(x, *span, length)
             yield x
 
     def losses(self, x: Array, start: int, stop: int, n_times: int) -> Counter[str]:

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -24,15 +25,13 @@ from .._data._recording import Recording
 from .._engine._estimator import TRAINING, check_input_features
 from .._engine._transformers import EpochsTransformer
 from .._utils._limits import check_size
-from .._utils._parallel import run_tasks
+from .._utils._parallel import run_tasks, share_jobs
 from .._utils._typing import Array
 from .._utils._warnings import warn
 from ._chain import Chain
 from ._parts import Part, part_of, read_parts
 from ._processed import processed
 from ._settings import PreprocessorSettings, check_preprocessor_settings
-
-_NANOSECONDS = 15  # for a sample in a stage, roughly
 
 
 class Preprocessor(EpochsTransformer):
@@ -338,11 +337,18 @@ class Preprocessor(EpochsTransformer):
         outputs = [chain.output for chain in chains]
         output = agree_on(outputs, "X[{}]", EVERYTHING)
         output = in_shared_units(output, outputs, self._units_out or self.units_)
-        n_samples = sum(map(_n_times_out, parts, chains)) * output.n_channels
+        lengths = list(map(_n_times_out, parts, chains))
+        n_samples = sum(lengths) * output.n_channels
         check_size(8 * n_samples, "The output", "Use apply on each recording")
 
-        pairs = zip(parts, chains, strict=True)
-        each = [self._transform_part(part, chain, output) for part, chain in pairs]
+        over_parts, _ = share_jobs(self.n_jobs, lengths)
+        transformed = run_tasks(
+            partial(self._transform_part, output),
+            zip(parts, chains, strict=True),
+            n_jobs=over_parts,
+            nanoseconds=n_samples * chains[0].nanoseconds,
+        )
+        each = list(transformed)
         results = each[0] if len(each) == 1 else [one for part in each for one in part]
         if any(isinstance(part[0], Recording) for part in each):
             return [
@@ -350,8 +356,9 @@ class Preprocessor(EpochsTransformer):
             ]
         return self._present(results, output)
 
-    def _transform_part(self, part: Part, chain: Chain, output: Description) -> Any:
+    def _transform_part(self, output: Description, task: tuple[Part, Chain]) -> Any:
         """Return a part's epochs, of which a recording with gaps stays a recording."""
+        part, chain = task
         if isinstance(part.data, Epochs):
             samples = self._run(part.data, chain)
         else:
@@ -374,7 +381,7 @@ class Preprocessor(EpochsTransformer):
             chain.whole,
             epochs.batches(lambda n_times: 2 * (n_times + chain.filter_length)),
             n_jobs=self.n_jobs,
-            nanoseconds=epochs.size * len(chain.stages) * _NANOSECONDS,
+            nanoseconds=epochs.size * chain.nanoseconds,
         )
         if shortest < epochs.lengths.max():
             return [np.array(epoch) for batch in batches for epoch in batch]

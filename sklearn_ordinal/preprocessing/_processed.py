@@ -6,7 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._data._recording import Recording, Span, clock_of, notes_of, source_of, span_of
+from .._data._recording import (
+    Recording,
+    Span,
+    clock_of,
+    nanoseconds_to_read,
+    notes_of,
+    source_of,
+    span_of,
+)
 from .._data._samples import Origin
 from .._data._stretches import Stretch
 from .._utils import _limits
@@ -67,6 +75,8 @@ class Processed:
             )
             n_times = self.stretches[-1].stop
         self.shape = chain.output.n_channels, n_times
+        n_inputs = len(chain.picks) * recording.shape[1]
+        self.nanoseconds = n_inputs * chain.nanoseconds + nanoseconds_to_read(recording)
 
     def __reduce__(self) -> tuple:
         # Only public names are stored, so that all else is free to change.

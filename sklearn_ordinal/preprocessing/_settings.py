@@ -15,8 +15,9 @@ from .._utils._params import check_option, check_real, check_several, is_sequenc
 from .._utils._warnings import listing, warn
 from ._chain import Chain
 from ._design import filter_taps, resampling, warn_if_band_is_cut
+from ._filters import Band, Resampler, fused
 from ._routes import BIPOLAR, Route, check_montage, derive, eeg_names, find
-from ._stages import Average, Clipped, Combine, Fir, Flat, Stage
+from ._stages import Average, Clipped, Combine, Flat, Stage
 
 
 class PreprocessorSettings(NamedTuple):
@@ -106,18 +107,29 @@ class PreprocessorSettings(NamedTuple):
             _check_average([source.label(index) for index in picks])
             yield Average()
 
-    def _filtering(self, source: Description) -> Iterator[Stage]:
+    def _filtering(self, source: Description) -> list[Stage]:
+        band, resampler = self._band(source), self._resampler(source)
+        if band and resampler:
+            return fused(band, resampler)
+        return [stage for stage in (band, resampler) if stage]
+
+    def _band(self, source: Description) -> Band | None:
         low, high = self.band
-        if low or high or self.notches:
-            taps = filter_taps(low, high, self.notches, _rate(source, "band or notch"))
-            if taps.size > 1:
-                yield Fir(taps, passes_offset=not low)
-        if self.resample and not same_rate(_rate(source, "resample"), self.resample):
-            rate = _rate(source, "resample")
-            taps, up, down = resampling(rate, self.resample)
-            if up != down:
-                warn_if_band_is_cut(high or low or 0, rate, self.resample)
-                yield Fir(taps, up, down)
+        if not (low or high or self.notches):
+            return None
+        taps = filter_taps(low, high, self.notches, _rate(source, "band or notch"))
+        return Band(taps, passes_offset=not low) if taps.size > 1 else None
+
+    def _resampler(self, source: Description) -> Resampler | None:
+        if not self.resample or same_rate(_rate(source, "resample"), self.resample):
+            return None
+        rate = _rate(source, "resample")
+        taps, up, down = resampling(rate, self.resample)
+        if up == down:
+            return None
+        low, high = self.band
+        warn_if_band_is_cut(high or low or 0, rate, self.resample)
+        return Resampler(taps, up, down)
 
     def _routes(
         self, source: Description, names: tuple[str, ...] | None

@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import signal
+from numba import uint64
 
-from .._utils._numbers import ceil_divide, indices, run_bounds
+from .._utils._jit import frozen, jit
+from .._utils._numbers import run_bounds
 from .._utils._typing import Array
 from ._routes import Route
 
@@ -27,29 +28,35 @@ class Stage(ABC):
 
     def extend(self, x: Array, before: int, after: int) -> Array:
         """Make up the samples past the ends."""
-        return _pad(x, before, after, constant_values=np.nan)
+        return pad_times(x, before, after, constant_values=np.nan)
+
+    def needs_within(self, start: int, stop: int, n_times: int) -> tuple[int, int]:
+        first, last = self.needs(start, stop)
+        return max(first, 0), min(last, n_times)
+
+    def apply(self, x: Array, start: int, stop: int, n_times: int) -> Array:
+        """Compute an output span from what it `needs_within` `n_times` samples."""
+        first, last = self.needs(start, stop)
+        if first < 0 or last > n_times:
+            x = self.extend(x, max(-first, 0), max(last - n_times, 0))
+        return self.run(x, start, stop)
 
     @abstractmethod
     def run(self, x: Array, start: int, stop: int) -> Array:
         """Compute an output span from exactly what it `needs`."""
 
 
-def _pad(x: Array, before: int, after: int, **options: Any) -> Array:
+def pad_times(x: Array, before: int, after: int, **options: Any) -> Array:
     return np.pad(x, [(0, 0)] * (x.ndim - 1) + [(before, after)], **options)
 
 
-def _may_hold_runs(x: Array, length: int) -> list[tuple]:
+def may_hold_runs(x: Array, length: int) -> list[tuple]:
     """Return the rows that a few probes say could be constant for `length`."""
     probes = x[..., :: max(1, length // 4)]
     equal = probes[..., 1:] == probes[..., :-1]
     if length >= 4:
         equal = equal[..., 2:] & equal[..., 1:-1] & equal[..., :-2]
     return list(map(tuple, np.argwhere(equal.any(axis=-1))))
-
-
-def _count(flags: Array, firsts: Array, stops: Array) -> Array:
-    totals = np.r_[0, np.cumsum(flags, dtype=np.int64)]
-    return totals[stops] - totals[firsts]
 
 
 @dataclass
@@ -64,12 +71,28 @@ class Flat(Stage):
 
     def run(self, x: Array, start: int, stop: int) -> Array:
         kept = slice(self.n_samples - 1, self.n_samples - 1 + stop - start)
-        rows = _may_hold_runs(x, self.n_samples)
+        rows = may_hold_runs(x, self.n_samples)
         out = x[..., kept].copy() if rows else x[..., kept]
         for row in rows:
             lengths = np.diff(run_bounds(x[row]))
             out[row][np.repeat(lengths >= self.n_samples, lengths)[kept]] = np.nan
         return out
+
+
+@jit
+def _count_extremes(blocks: Array) -> Array:
+    """Count in each row the samples that equal its least or its greatest."""
+    counts = np.zeros(len(blocks), np.int64)
+    for index in range(len(blocks)):
+        block, low, high = blocks[index], np.inf, -np.inf
+        for t in range(uint64(block.size)):
+            low = block[t] if block[t] < low else low
+            high = block[t] if block[t] > high else high
+        count = 0
+        for t in range(uint64(block.size)):
+            count += (block[t] == low) | (block[t] == high)
+        counts[index] = count
+    return counts
 
 
 @dataclass
@@ -85,12 +108,8 @@ class Clipped(Stage):
 
     def run(self, x: Array, start: int, stop: int) -> Array:
         blocks = x.reshape(*x.shape[:-1], -1, self.size)
-        low, high = (
-            f.reduce(blocks, axis=-1, keepdims=True) for f in (np.fmin, np.fmax)
-        )
-        clipped = (
-            np.count_nonzero((blocks == low) | (blocks == high), axis=-1) > self.limit
-        )
+        counts = _count_extremes(frozen(blocks.reshape(-1, self.size)))
+        clipped = counts.reshape(blocks.shape[:-1]) > self.limit
         if clipped.any():
             x = np.where(clipped[..., None], np.nan, blocks).reshape(x.shape)
         return x[..., start % self.size :][..., : stop - start]
@@ -123,81 +142,3 @@ class Average(Stage):
             total += np.where(present, channel, 0)
             count += present
         return x - (total / np.where(count > 1, count, np.nan))[..., None, :]
-
-
-@dataclass
-class Fir(Stage):
-    """Filters, between raising the rate `up` times and lowering it `down` times."""
-
-    taps: Array
-    up: int = 1
-    down: int = 1
-    passes_offset: bool = True
-
-    @property
-    def half(self) -> int:
-        return self.taps.size // 2
-
-    def length(self, n_times: int) -> int:
-        return ceil_divide(n_times * self.up, self.down)
-
-    def _reach(self, outputs: Any) -> tuple[Any, Any]:
-        """Return the first input sample under each output, and one past the last."""
-        centres = outputs * self.down
-        first = ceil_divide(centres - self.half, self.up)
-        return first, (centres + self.half) // self.up + 1
-
-    def needs(self, start: int, stop: int) -> tuple[int, int]:
-        # Between two rates, a reflection needs a little more than the reach itself.
-        margin = 2 * (self.up != self.down)
-        return self._reach(start)[0] - margin, self._reach(stop - 1)[1] + margin
-
-    def extend(self, x: Array, before: int, after: int) -> Array:
-        if self.passes_offset:  # keeps the slope at the ends
-            return _pad(x, before, after, mode="reflect", reflect_type="odd")
-        # A high-pass would take the step of that reflection for a slow wave. So mirror
-        # the samples, and carry on only their trend.
-        out = _pad(x, before, after, mode="reflect")
-        self._add_trend(x, out[..., :before][..., ::-1])
-        self._add_trend(x[..., ::-1], out[..., out.shape[-1] - after :])
-        return out
-
-    def _add_trend(self, inner: Array, outer: Array) -> None:
-        """Both run away from one end: `inner` into the samples, `outer` out of them."""
-        near, count = inner[..., : self.half + 1], outer.shape[-1]
-        if not count or near.shape[-1] < 2:
-            return
-        t = np.arange(near.shape[-1]) - (near.shape[-1] - 1) / 2
-        slope = np.sum((near - near[..., :1]) * t, axis=-1, keepdims=True) / (t @ t)
-        # The sample that each one outside mirrors, which bounces in a short series.
-        mirrored = np.pad(np.arange(inner.shape[-1]), (count, 0), "reflect")
-        outer -= slope * (mirrored[count - 1 :: -1] + np.arange(1, count + 1))
-
-    def run(self, x: Array, start: int, stop: int) -> Array:
-        missing = np.isnan(x)
-        broken = list(map(tuple, np.argwhere(missing.any(axis=-1))))
-        out = self._convolve(np.where(missing, 0, x) if broken else x, start, stop)
-        flat = _may_hold_runs(x, (self.taps.size - 1) // self.up)
-        if broken or flat:
-            origin = self.needs(start, stop)[0]
-            firsts, stops = (
-                edge - origin for edge in self._reach(indices(start, stop))
-            )
-            for row in flat:  # rounding would turn these into noise
-                still = _count(x[row][1:] != x[row][:-1], firsts, stops - 1) == 0
-                out[row][still] = x[row][firsts[still]] if self.passes_offset else 0
-            for row in broken:
-                out[row][_count(missing[row], firsts, stops) > 0] = np.nan
-        return out
-
-    def _convolve(self, x: Array, start: int, stop: int) -> Array:
-        if self.up == self.down:
-            taps = self.taps.reshape((1,) * (x.ndim - 1) + (-1,))
-            return signal.oaconvolve(x, taps, "valid", axes=-1)
-        # Leading zeros bring the first output onto the grid that upfirdn keeps.
-        position = start * self.down + self.half - self.needs(start, stop)[0] * self.up
-        first = ceil_divide(position, self.down)
-        taps = np.pad(self.taps, (-position % self.down, 0))
-        return signal.upfirdn(taps, x, self.up, self.down)[
-            ..., first : first + stop - start
-        ]

@@ -10,7 +10,6 @@ from scipy.special import entr
 from .._engine._callables import call_on_rows, check_measures
 from .._engine._windows import coarse_grain
 from .._utils._docs import describe_options
-from .._utils._jit import frozen
 from .._utils._limits import check_paired_length
 from .._utils._numbers import ratio
 from .._utils._typing import Array
@@ -56,14 +55,12 @@ def _kurtosis(series: Series) -> Array:
 
 
 def _line_length(series: Series) -> Array:
-    rows = series.samples.reshape(-1, series.length)
     delays = series.settings.delays
-    return mean_steps(frozen(rows), np.array(delays)).reshape(*series.missing.shape, -1)
+    return mean_steps(series.rows, np.array(delays)).reshape(*series.missing.shape, -1)
 
 
 def _line_length_range(series: Series) -> Array:
-    rows = series.samples.reshape(-1, series.length)
-    extremes = part_step_extremes(frozen(rows), np.array(series.settings.delays))
+    extremes = part_step_extremes(series.rows, np.array(series.settings.delays))
     return extremes.reshape(*series.missing.shape, -1)
 
 
@@ -72,9 +69,8 @@ def _pearson_kurtosis(series: Series) -> Array:
 
 
 def _rank_rhythm(series: Series) -> Array:
-    rows = series.samples.reshape(-1, series.length)
     n_lags = min(max(1, round(series.settings.sfreq or 1)), series.length - 1)
-    return rank_rhythms(rows, n_lags).reshape(*series.missing.shape, 2)
+    return rank_rhythms(series.rows, n_lags).reshape(*series.missing.shape, 2)
 
 
 def _spectrum(series: Series) -> Array:

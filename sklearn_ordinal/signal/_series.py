@@ -1,34 +1,30 @@
 """The windows of one block, and what the measures derive from them."""
 
+import math
+
 import numpy as np
 from numba import uint64
 from scipy import fft
 from scipy.signal import get_window
 
-from .._utils._jit import frozen, jit, summing_jit
+from .._utils._jit import frozen, lean_jit, summing_jit
 from .._utils._lazy import cached_property
-from .._utils._numbers import centred, ratio, unit_scale
+from .._utils._numbers import ceil_divide, ratio, unit_scale
 from .._utils._typing import Array
 from ._lempel_ziv import count_phrases
 from ._settings import SignalSettings
+from ._trends import centre, detrend
+
+_SAMPLES_AT_ONCE = 2**14  # which stay in the cache with their transform
 
 
-@jit
-def _detrend(rows: Array) -> Array:
-    """Remove the slope from centred rows of about unit scale."""
-    n = rows.shape[1]
-    out, middle = np.empty(rows.shape), (n - 1) / 2
-    for index, row in enumerate(rows):
-        slope = largest = 0.0
-        for t in range(n):
-            slope += (t - middle) * row[t]
-        slope /= max(n * (n * n - 1.0) / 12, 0.5)
-        for t in range(n):
-            out[index, t] = row[t] - slope * (t - middle)
-            largest = max(largest, abs(out[index, t]))
-        if largest < 1e-14:  # a ramp leaves only rounding, which would pass for noise
-            out[index] = 0
-    return out
+@lean_jit
+def _weigh_squares(transforms: Array, factor: float, out: Array) -> None:
+    """Give `factor` times the squared magnitude at each frequency but the first."""
+    for index in range(len(out)):
+        row, power = transforms[index, 1:], out[index]
+        for k in range(uint64(power.size)):
+            power[k] = (row[k].real ** 2 + row[k].imag ** 2) * factor
 
 
 @summing_jit
@@ -55,7 +51,7 @@ def autocovariances(x: Array, n_lags: int) -> Array:
 def autocorrelation_times(x: Array) -> Array:
     """Return the first lag at which centred series fall below 1/e; 0 if flat."""
     covariances = autocovariances(x, x.shape[-1] - 1)
-    return np.argmax(covariances < covariances[..., :1] / np.e, axis=-1)
+    return np.argmax(covariances < covariances[..., :1] / math.e, axis=-1)
 
 
 def one_sided(power: Array, length: int) -> Array:
@@ -77,6 +73,10 @@ class Series:
         self.length = samples.shape[-1]
 
     @cached_property
+    def rows(self) -> Array:
+        return frozen(self.samples.reshape(-1, self.length))
+
+    @cached_property
     def scale(self) -> Array:
         return unit_scale(self.samples, axis=-1)
 
@@ -86,7 +86,7 @@ class Series:
 
     @cached_property
     def centred(self) -> Array:
-        return centred(self.scaled)
+        return centre(self.rows, self.scale.ravel()).reshape(self.samples.shape)
 
     @cached_property
     def variance(self) -> Array:
@@ -94,16 +94,23 @@ class Series:
 
     @cached_property
     def detrended(self) -> Array:
-        rows = frozen(self.centred.reshape(-1, self.length))
-        return _detrend(rows).reshape(self.samples.shape)
+        rows = detrend(self.rows, self.scale.ravel(), np.ones(self.length))
+        return rows.reshape(self.samples.shape)
 
     @cached_property
     def power(self) -> Array:
         """|FFT|² of the detrended, tapered series at each positive frequency."""
         shape = {"hann": "hann", "gaussian": ("gaussian", self.length / 6)}
         taper = get_window(shape[self.settings.taper], self.length)
-        transform = fft.rfft(self.detrended * taper)[..., 1:]
-        return (transform.real**2 + transform.imag**2) / (self.length * (taper @ taper))
+        factor = 1 / (self.length * (taper @ taper))
+        rows, scales = self.rows, self.scale.ravel()
+        power = np.empty((len(rows), self.length // 2))
+        n_at_once = ceil_divide(_SAMPLES_AT_ONCE, self.length)
+        for first in range(0, len(rows), n_at_once):
+            some = slice(first, first + n_at_once)
+            transforms = fft.rfft(detrend(rows[some], scales[some], taper))
+            _weigh_squares(transforms, factor, power[some])
+        return power.reshape(*self.missing.shape, -1)
 
     @cached_property
     def one_sided_power(self) -> Array:
@@ -121,12 +128,17 @@ class Series:
     @cached_property
     def band_power(self) -> Array:
         bins = self.settings.band_bins(self.length)
-        return np.stack([self.one_sided_power[..., b].sum(axis=-1) for b in bins], -1)
+        weights = one_sided(np.ones(self.length // 2), self.length)
+        return np.stack(
+            [np.einsum("...k,k", self.power[..., b], weights[b]) for b in bins], -1
+        )
 
     @cached_property
     def n_phrases(self) -> Array:
         x = self.detrended if self.settings.detrend else self.samples
-        return count_phrases(x > np.median(x, axis=-1, keepdims=True))
+        # What lies above the median lies above the lower of the middle samples.
+        middle = (self.length - 1) // 2
+        return count_phrases(x > np.partition(x, middle)[..., middle, None])
 
     def standard_moment(self, power: int) -> Array:
         squares = self.centred * self.centred

@@ -90,6 +90,55 @@ def test_stages_equal_naive(rate, rng):
         assert_equal(flat[0], naive.without_flat_runs(x, length))
 
 
+@pytest.mark.filterwarnings("ignore:band reaches")
+@pytest.mark.parametrize("seed", range(30))
+def test_the_fused_filter_equals_its_parts_in_turn(seed, monkeypatch):
+    rng = np.random.default_rng(seed)
+    sfreq = rng.choice([100, 173.61, 200, 250, 256, 512])
+    rate = rng.choice([50, 64, 100, 128, 256])
+    low, high = [(1, 25), (2, None), (None, 30), (4, 45), (None, None)][seed % 5]
+    notches = (50,) if seed % 5 == 4 or rng.random() < 0.3 else ()
+    clean = Preprocessor(resample=rate, band=(low, high), notch=notches or None)
+    taps = filter_taps(low, high, notches, sfreq)
+
+    lengths = rng.integers([12 * taps.size, 2 * taps.size], 16 * taps.size) + 200
+    first, second = (1e3 + rng.normal(size=(2, n)).cumsum(axis=1) for n in lengths)
+    first[0, rng.integers(lengths[0], size=2)] = np.nan
+    first[1, rng.integers(lengths[0]) :][: 3 * taps.size] = 7.1
+
+    def expected(stretch):
+        rows = [naive.band_passed(x, taps, passes_offset=not low) for x in stretch]
+        if rate != sfreq:
+            rows = [naive.resampled(x, *resampling(sfreq, rate)) for x in rows]
+        return np.array(rows)
+
+    seam = lengths[0] / sfreq
+    marks = [(seam, seam, "EDGE boundary")]
+    recording = Recording(np.hstack([first, second]), sfreq=sfreq, annotations=marks)
+    whole = np.hstack([expected(first), expected(second)])
+    close(clean.apply(recording), whole)
+    chunks = np.split(first, np.sort(rng.integers(lengths[0], size=12)), axis=1)
+    close(np.hstack(list(clean.stream(chunks, sfreq=sfreq))), expected(first))
+    monkeypatch.setattr(_limits, "BLOCK_SIZE", rng.integers(100, 20_000))
+    close(clean.apply(recording), whole)
+
+
+@pytest.mark.parametrize("sfreq", [100, 173.61, 250, 256, 512])
+@pytest.mark.parametrize("band", [(2, 30), (None, 30)])
+def test_a_constant_stays_exactly_constant(sfreq, band):
+    clean = Preprocessor(resample=128, band=band, sfreq=sfreq)
+    out = np.asarray(clean.apply(np.full((1, 30_000), 312.7)))
+    assert (out == (0 if band[0] else 312.7)).all()
+
+
+def test_clipping_equals_naive(rng):
+    x = np.round(rng.normal(size=3050) * np.repeat(rng.uniform(0.2, 2, 61), 50))
+    x[rng.integers(x.size, size=30)] = np.nan
+    found = Preprocessor(max_clipped=0.1).apply(x, sfreq=100)[0]
+    assert_equal(found, naive.without_clipped_blocks(x, 100, 10))
+    assert 0.1 < np.isnan(found).mean() < 0.9
+
+
 @pytest.mark.parametrize("sfreq", [173.61, 250, 256, 512])
 def test_known_sines(sfreq):
     def sines(frequencies, rate, n_times):

@@ -9,6 +9,7 @@ from sklearn_ordinal.ordinal import encode
 from sklearn_ordinal.signal import lempel_ziv_complexity
 from sklearn_ordinal.signal._measures import MEASURES
 from sklearn_ordinal.signal._prediction import earlier_neighbours
+from sklearn_ordinal.signal._trends import centre, detrend
 from tests import naive
 from tests.helpers import assert_equal, awkward_series
 from tests.peers import antropy
@@ -201,3 +202,14 @@ def test_a_spectrum_refuses_another_length(rng):
         WindowedSignalFeatures("spectrum").fit(X).transform(X[..., :90])
     windowed = WindowedSignalFeatures("spectrum", window=40).fit(X)
     assert windowed.transform(X[..., :90]).shape == (2, 20)
+
+
+@pytest.mark.parametrize("length", [2, 3, 16, 101])
+def test_trend_kernels_equal_naive(length, rng):
+    x = 1e3 + rng.normal(size=(5, length)).cumsum(axis=1)
+    scales, taper = np.full(5, 1024.0), rng.random(length)
+    expected = [naive.detrended(row) * taper for row in x]
+    np.testing.assert_allclose(1024 * detrend(x, scales, taper), expected, atol=1e-9)
+    np.testing.assert_allclose(
+        1024 * centre(x, scales), x - x.mean(axis=1, keepdims=True), atol=1e-9
+    )
