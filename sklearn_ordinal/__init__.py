@@ -18,7 +18,11 @@ from .ordinal import (
     WindowedEntropyFeatures,
 )
 from .preprocessing import Preprocessor
-from .recurrence import RecurrenceDomainSegmenter, RecurrenceFeatures
+from .recurrence import (
+    ChangePointSegmenter,
+    RecurrenceDomainSegmenter,
+    RecurrenceFeatures,
+)
 from .signal import WindowedSignalFeatures
 from .surrogates import SurrogateTest
 
@@ -26,6 +30,7 @@ _register_old_paths()
 
 
 __all__ = [
+    "ChangePointSegmenter",
     "CorrespondenceProjector",
     "CouplingFeatures",
     "EventDetector",

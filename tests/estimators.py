@@ -16,6 +16,7 @@ from sklearn.pipeline import make_pipeline, make_union
 
 import sklearn_ordinal
 from sklearn_ordinal import (
+    ChangePointSegmenter,
     CorrespondenceProjector,
     CouplingFeatures,
     EventDetector,
@@ -72,6 +73,7 @@ FOR_SKLEARN_CHECKS = completed(
     OrdinalPatternCounter(order=2, nan_policy="omit", scaling="count"),
     WindowedEntropyFeatures(order=2),
     WindowedEntropyFeatures(order=2, window=2, summary=("mean", "std")),
+    WindowedEntropyFeatures(order=2, ties="split"),
     PatternClustering(order=2),
     RecurrenceFeatures(dimension=2),
     RecurrenceDomainSegmenter(),
@@ -127,7 +129,12 @@ READING_SERIES = completed(
     CouplingFeatures(("mutual_information", "wsmi"), window=40, step=10),
     SurrogateTest(WindowedEntropyFeatures(order=3), n_surrogates=3, random_state=0),
     # These read tables, whatever their estimator reads, and whole recordings.
-    without=[CorrespondenceProjector, FeatureSearchCV, EventDetector],
+    without=[
+        CorrespondenceProjector,
+        ChangePointSegmenter,
+        FeatureSearchCV,
+        EventDetector,
+    ],
 )
 
 

@@ -1,9 +1,8 @@
 """Slow, obvious twins of the kernels, written straight from the definitions."""
 
-import itertools
 import math
 from collections import Counter
-from itertools import groupby, pairwise, permutations
+from itertools import combinations, groupby, pairwise, permutations
 from statistics import NormalDist
 
 import numpy as np
@@ -222,6 +221,21 @@ def up_down_balance(epoch, order, delay, ties):
     ]
 
 
+def split_counts(x, order, delay, weigh=lambda points: 1):
+    """Share each pattern among the orders that never put a greater value lower."""
+    totals = np.zeros(math.factorial(order))
+    for points in embed(x, order, delay):
+        if np.isnan(points).any():
+            continue
+        fitting = [
+            index
+            for index, pattern in enumerate(permutations(range(order)))
+            if (np.diff(np.array(points)[np.argsort(pattern)]) >= 0).all()
+        ]
+        totals[fitting] += weigh(np.array(points)) / len(fitting)
+    return totals
+
+
 # Windows
 
 
@@ -334,6 +348,16 @@ def domain_features(labels, n_domains):
         *(len(lengths) / len(labels) for lengths in stays),
         *(steps.count((a, b)) / max(len(steps), 1) for a in domains for b in domains),
     ]
+
+
+def strongest_stretch(rows, min_size):
+    n, found = len(rows), []
+    for a, b in combinations(range(n + 1), 2):
+        parts = [size for size in (a, b - a, n - b) if size]
+        if len(parts) > 1 and min(parts) >= min_size:
+            total = (rows[a:b] - rows.mean(axis=0)).sum(axis=0)
+            found.append((total @ total * n / ((b - a) * (n - b + a)), a, b))
+    return max(found)
 
 
 # Signal measures
@@ -548,7 +572,7 @@ def template_path(x, templates, covariance):
     times = np.arange(x.shape[1])
     paths = [
         np.searchsorted(borders, times, side="right")
-        for borders in itertools.combinations(times[1:], len(templates) - 1)
+        for borders in combinations(times[1:], len(templates) - 1)
     ]
     return min(paths, key=lambda path: costs[times, path].sum()) + 1
 

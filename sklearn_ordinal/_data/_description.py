@@ -1,7 +1,7 @@
 """What travels with samples: their rate, and the names and units of their channels."""
 
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -83,6 +83,13 @@ def _check_units(units: Any, n_channels: int) -> tuple[str, ...]:
 
 def same_rate(sfreq: float, other: float) -> bool:
     return math.isclose(sfreq, other, rel_tol=1e-6)  # files store about seven digits
+
+
+def one_rate(rates: Iterable[float | None]) -> float | None:
+    """Return the rate that all have, or None if one lacks it or they differ."""
+    first, *others = rates
+    agree = first and all(other and same_rate(first, other) for other in others)
+    return first if agree else None
 
 
 def compare(

@@ -3,8 +3,10 @@
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from .._utils._typing import Array
-from ._description import Description
+from ._description import Description, one_rate
 from ._epoch_array import carried_description
 from ._epochs import Epochs
 from ._layouts import column_doubts, warn_of_channels
@@ -63,6 +65,15 @@ def read_series(
     if carried is None and (multichannel or is_table):
         warn_of_layout(array, epochs)
     return FunctionInput(epochs, array.shape[:-n_core_axes])
+
+
+def rate_of(x: Any) -> float | None:
+    """Return the one sampling rate that `x` carries, without reading it."""
+    if is_mne(x):
+        return x.info["sfreq"]
+    if isinstance(x, list | tuple) and x and not np.isscalar(x[0]):
+        return one_rate(map(rate_of, x))
+    return getattr(x, "sfreq", None)
 
 
 def _read_any(x: Any) -> tuple[Array, Description | None, Array]:

@@ -27,6 +27,7 @@ def suits_planes(block: Block, embeddings: tuple[Embedding, ...]) -> bool:
         and max(64, 3 * embeddings[0].n_codes) <= length < 2**32
         and (samples.shape[2] < length + step or 4 * step >= length)
         and samples.size <= 2 * _limits.BLOCK_SIZE  # a huge window is encoded in parts
+        and not embeddings[0].split
         and sys.byteorder == "little"
     )
 
@@ -48,7 +49,7 @@ def _layout(order: int, delays: tuple[int, ...], n_words: int) -> tuple[Array, .
 def count_on_planes(block: Block, embeddings: tuple[Embedding, ...]) -> Array:
     """Check and count, as (n_delays, n_epochs, n_channels, n_windows, order!)."""
     samples, windows, origin = block
-    order, _, falling, omit_nan = embeddings[0]
+    order, _, falling, omit_nan, _ = embeddings[0]
     n_epochs, n_channels, n_times = samples.shape
     n_words = n_plane_words(n_times)
     n_steps = math.ceil(windows.length / (64 * WORDS_AT_ONCE))
@@ -84,7 +85,7 @@ def comparisons(samples: Array, embedding: Embedding) -> Array:
 
     The samples are finite, and the pairs of points are those of `combinations`.
     """
-    order, delay, falling, _ = embedding
+    order, delay, falling, *_ = embedding
     n_words = n_plane_words(samples.shape[-1])
     n_bits = samples.shape[-1] - embedding.reach
     _, lags, (offsets,) = _layout(order, (delay,), n_words)

@@ -15,7 +15,8 @@ from .._data._epoch_array import describe
 from .._data._events import Annotation
 from .._data._recording import Recording, clock_of, dates_of
 from .._data._stretches import Stretch, to_seconds
-from .._utils._typing import Array
+from .._utils._durations import to_samples
+from .._utils._typing import Array, Length
 from ._columns import Column
 from ._course_exports import as_evoked, as_frame
 
@@ -167,7 +168,7 @@ class TimeCourse:
         self,
         measure: str,
         *,
-        delay: int | None = None,
+        delay: Length | None = None,
         scale: int | None = None,
         pattern: str | None = None,
         variant: str | None = None,
@@ -182,8 +183,10 @@ class TimeCourse:
         ----------
         measure : str
             One of `measures`.
-        delay, scale : int, default=None
+        delay : int or str, default=None
             Which to take, where the measure has several.
+        scale : int, default=None
+            Likewise.
         pattern, variant : str, default=None
             Likewise, such as "012" or "8-13Hz".
 
@@ -193,7 +196,7 @@ class TimeCourse:
             Its times are `times`.
         """
         choices = {
-            "delay": delay,
+            "delay": to_samples(delay, "delay", self.sfreq),
             "scale": scale,
             "pattern": pattern,
             "variant": variant,

@@ -10,6 +10,7 @@ from ..exceptions import UndersamplingWarning
 
 MAX_ORDER = 20  # 21! exceeds int64
 MAX_TABLE_ORDER = 10  # where every possible pattern gets a column
+MAX_SPLIT_ORDER = 7  # at which a constant is shared among 5,040 patterns
 
 
 class Embedding(NamedTuple):
@@ -17,6 +18,7 @@ class Embedding(NamedTuple):
     delay: int
     falling: bool
     omit_nan: bool
+    split: bool = False  # ties are shared out, and `falling` means nothing
 
     @property
     def n_codes(self) -> int:
@@ -31,6 +33,16 @@ class Embedding(NamedTuple):
     def nanoseconds(self) -> float:
         """A rough cost of encoding and counting one sample."""
         return self.order**2 / 12
+
+    @property
+    def harm_of_flat(self) -> str:
+        if not self.split:
+            return ""
+        return 'under ties="split" has all patterns alike, and so the largest entropy'
+
+    def most_seen(self, length: int) -> int:
+        """Return how many different patterns a window can hold."""
+        return self.n_codes if self.split else min(self.n_codes, length)
 
     def min_length(self) -> tuple[int, str]:
         return self.reach + 1, f"order={self.order} with delay={self.delay}"
@@ -77,10 +89,16 @@ def check_embeddings(
             f"order must be from 2 to {max_order}, got {order}, which has {size} "
             f"patterns. {remedy}."
         )
-    falling = check_option(ties, "ties", ("falling", "rising")) == "falling"
+    ties = check_option(ties, "ties", ("falling", "rising", "split"))
+    if ties == "split" and order > MAX_SPLIT_ORDER:
+        raise ValueError(
+            f'ties="split" allows an order up to {MAX_SPLIT_ORDER}, got {order}, at '
+            f"which a constant would be shared among {math.factorial(order):,} "
+            "patterns. Use a lower order, or another rule for ties."
+        )
     omit_nan = check_nan_policy(nan_policy)
     return tuple(
-        Embedding(order, one, falling, omit_nan)
+        Embedding(order, one, ties == "falling", omit_nan, ties == "split")
         for one in check_several(delay, "delay", check_int)
     )
 
@@ -88,6 +106,16 @@ def check_embeddings(
 def check_embedding(
     order: Any, delay: Any, ties: Any, nan_policy: Any, max_order: int = MAX_ORDER
 ) -> Embedding:
-    """Return the embedding where only a single delay makes sense."""
+    """Return the embedding of a sequence of codes, which has a single delay."""
     delay = check_int(delay, "delay")
-    return check_embeddings(order, delay, ties, nan_policy, max_order)[0]
+    (embedding,) = check_embeddings(order, delay, ties, nan_policy, max_order)
+    refuse_split(embedding, "this function")
+    return embedding
+
+
+def refuse_split(embedding: Embedding, what: str) -> None:
+    if embedding.split:
+        raise ValueError(
+            f'ties="split" shares a count among several patterns, but {what} needs one '
+            'pattern at each time. Use ties="falling" or "rising".'
+        )

@@ -23,6 +23,8 @@ def encode_block(samples: Array, origin: Origin, embedding: Embedding) -> Array:
     The result has the shape of `samples`, and the last `reach` codes of each row mean
     nothing: running straight across rows spares the loop a scalar tail in each.
     """
+    if embedding.split:
+        return _encode_pairs(samples, origin, embedding)
     small = embedding.order <= MAX_SMALL_ORDER
     codes = np.empty(samples.shape, np.uint16 if small else np.int64)
     finite = True
@@ -32,6 +34,14 @@ def encode_block(samples: Array, origin: Origin, embedding: Embedding) -> Array:
     if not finite or may_round(samples.dtype):
         check_samples(samples, origin, allow_nan=embedding.omit_nan)
     return codes
+
+
+def _encode_pairs(samples: Array, origin: Origin, embedding: Embedding) -> Array:
+    """Join the codes under both rules for ties; NaN gives the square of `order!`."""
+    rules = (embedding._replace(falling=f, split=False) for f in (True, False))
+    falling, rising = (encode_block(samples, origin, rule) for rule in rules)
+    n_codes = embedding.n_codes
+    return np.minimum(falling.astype(np.int32) * n_codes + rising, n_codes**2)
 
 
 def _parts(shape: tuple, overlap: int) -> Iterator[tuple]:
@@ -46,7 +56,7 @@ def _parts(shape: tuple, overlap: int) -> Iterator[tuple]:
 
 def _encode_flat(x: Array, embedding: Embedding, codes: Array) -> bool:
     """Fill `codes`, and return whether all of `x` is finite."""
-    order, delay, falling, _ = embedding
+    order, delay, falling, *_ = embedding
     out = codes[: x.size - embedding.reach]
     codes[out.size :] = 0
     values = place_values(order)

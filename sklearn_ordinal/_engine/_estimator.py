@@ -10,10 +10,11 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._data._channels import name_channels
-from .._data._description import Description, compare, same_rate
+from .._data._description import Description, compare, one_rate, same_rate
 from .._data._epochs import Epochs
 from .._data._reading import read_epochs
 from .._data._released import CURRENT, Arrival, Rules, missing_from_version_1
+from .._utils._durations import TIMED, holds_duration, to_samples
 from .._utils._params import check_n_jobs, check_verbose
 from ._changes import as_fitted, snapshot
 
@@ -47,11 +48,24 @@ class SeriesEstimator(BaseEstimator):
     def _given_names(self) -> Any:
         return getattr(self, "channel_names", None)
 
+    @property
+    def _has_durations(self) -> bool:
+        return any(holds_duration(getattr(self, name, None)) for name in TIMED)
+
+    def _delay_at(self, sfreq: float | None) -> Any:
+        """Return the parameter `delay` in samples, still unchecked."""
+        return to_samples(getattr(self, "delay", None), "delay", sfreq)
+
     def _read(self, X: Any, units: tuple[str, ...] | None = None) -> Epochs:
         """Read the input. Nothing is stored until `_remember`."""
         self._check_run_options()
         advice = ", use time_course" if hasattr(self, "time_course") else ""
         epochs = read_epochs(X, self._rules.refused, advice, units)
+        if self._has_durations and epochs.rates and not one_rate(epochs.rates):
+            raise ValueError(
+                f"X mixes the rates {epochs.rates} Hz, so a duration is no one number "
+                "of samples. Bring them to one rate with Preprocessor(resample=...)."
+            )
         sfreq = getattr(self, "sfreq", None)
         return replace(
             epochs,

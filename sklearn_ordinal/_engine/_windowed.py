@@ -7,7 +7,7 @@ from .._data._description import EVERYTHING, Description, compare
 from .._data._epochs import Epochs
 from .._data._released import Arrival
 from .._utils._params import check_options
-from .._utils._typing import Array, Names
+from .._utils._typing import Array, Length, Names
 from .._utils._warnings import warn
 from ._columns import Column
 from ._course import TimeCourse
@@ -21,8 +21,8 @@ from ._windows import Windows, check_windows
 class WindowedTransformer(Follower):
     """Computes measures on windows, and summarises them over each epoch."""
 
-    window: int | None
-    step: int | None
+    window: Length | None
+    step: Length | None
     summary: Names | None
     channel_names: Any
     verbose: bool
@@ -75,10 +75,18 @@ class WindowedTransformer(Follower):
         extractor = self._extractor_for(self._fitted_description, self._fitted_arrival)
         return extractor.reads_amplitude
 
-    def _extractor_for(self, description: Description, arrival: Arrival) -> Extractor:
-        description = description._replace(sfreq=self._rate(None) or description.sfreq)
+    def _windows_at(self, sfreq: float | None) -> Windows | None:
+        return check_windows(self.window, self.step, self._rate(None) or sfreq)
+
+    def _extractor_for(
+        self, description: Description, arrival: Arrival, *, shows_rate: bool = True
+    ) -> Extractor:
+        declared = self._rate(None)
+        delay = self._delay_at(declared or description.sfreq)
+        carried = description.sfreq if shows_rate else None
+        description = description._replace(sfreq=declared or carried)
         channels = arrival.column_channels(self.channel_names, description)
-        return self._extractor(channels, description)
+        return self._extractor(channels, description, delay)
 
     def _checked_extractor(self, epochs: Epochs) -> Extractor:
         """Return the extractor, unless it would take the epochs for another rate."""
@@ -86,6 +94,7 @@ class WindowedTransformer(Follower):
         declared = self._rate(None)
         rate_matters = (
             extractor.uses_rate
+            or self._has_durations
             or self._names_columns_in_hertz(extractor, epochs.arrival)
             or self._rules.refuses_contradictions(epochs.arrival)
         )
@@ -106,7 +115,8 @@ class WindowedTransformer(Follower):
     def _check_fit(self, epochs: Epochs) -> None:
         extractor = self._checked_extractor(epochs)
         self._summaries()
-        length = check_lengths(extractor, epochs, check_windows(self.window, self.step))
+        windows = self._windows_at(epochs.description.sfreq)
+        length = check_lengths(extractor, epochs, windows)
         self._check_columns(extractor, epochs, int(epochs.lengths.max()))
         extractor.n_columns(epochs.n_channels, length)
         extractor.warn_if_unreliable(length, epochs.n_channels)
@@ -132,19 +142,22 @@ class WindowedTransformer(Follower):
         epochs = super()._read_like_fit(X)
         extractor = self._checked_extractor(epochs)
         self._check_columns(extractor, epochs, self._n_times)
-        in_hertz = self._names_columns_in_hertz(extractor, epochs.arrival)
-        if (
-            in_hertz and self._rate(None) is None
-        ):  # so they are named by the rate of fit
-            found = Description(1, epochs.description.sfreq)
-            compare(found, Description(1, self.sfreq_), "X", "the spectrum's columns")
+        found, fitted = (
+            Description(1, epochs.description.sfreq),
+            Description(1, self.sfreq_),
+        )
+        if self._rate(None) is None:  # so the columns follow the rate of fit
+            if self._names_columns_in_hertz(extractor, epochs.arrival):
+                compare(found, fitted, "X", "the spectrum's columns")
+            if self._has_durations and self.window and self.summary is None:
+                compare(found, fitted, "X", "the windows' columns")
         return epochs
 
     def _transform(self, epochs: Epochs) -> Array:
         values = extract(
             self._extractor_for(epochs.description, epochs.arrival),
             self._with_names_for_messages(epochs),
-            check_windows(self.window, self.step),
+            self._windows_at(epochs.description.sfreq),
             self._summaries(),
             n_jobs=self.n_jobs,
             verbose=self.verbose,
@@ -153,12 +166,12 @@ class WindowedTransformer(Follower):
 
     def _columns(self, channels: Sequence[str]) -> Iterator[Column]:
         n_times, arrival = self._n_times, self._fitted_arrival
-        windows = check_windows(self.window, self.step) or Windows(n_times, n_times)
+        windows = self._windows_at(self.sfreq_) or Windows(n_times, n_times)
         suffixes = self._summaries() or [
             f"window{index}" for index in range(windows.count(n_times))
         ]
-        rate = arrival.column_rate(self.channel_names, self.sfreq_)
-        description = self._fitted_description._replace(sfreq=rate)
-        extractor = self._extractor_for(description, arrival)
+        shows_rate = arrival.column_rate(self.channel_names, self.sfreq_) is not None
+        description = self._fitted_description
+        extractor = self._extractor_for(description, arrival, shows_rate=shows_rate)
         for column in extractor.columns(channels, windows.length):
             yield from (column._replace(summary=suffix) for suffix in suffixes)

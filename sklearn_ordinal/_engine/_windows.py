@@ -10,6 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from .._data._samples import Origin, check_samples, to_float
 from .._kernels._coarse import coarse_means
 from .._utils import _limits
+from .._utils._durations import to_samples
 from .._utils._params import check_int, check_several, is_sequence
 from .._utils._typing import Array
 from .._utils._warnings import listing, warn
@@ -45,8 +46,9 @@ class Windows(NamedTuple):
             yield first * self.step, n_times if is_last else stop
 
 
-def check_windows(window: Any, step: Any) -> Windows | None:
+def check_windows(window: Any, step: Any, sfreq: float | None) -> Windows | None:
     """Return the windows, or None for one window over the whole epoch."""
+    window, step = to_samples(window, "window", sfreq), to_samples(step, "step", sfreq)
     if step is not None:
         step = check_int(step, "step", high=2**62)
     if window is None:
@@ -55,10 +57,10 @@ def check_windows(window: Any, step: Any) -> Windows | None:
     return Windows(length, step or length)
 
 
-def require_windows(window: Any, step: Any) -> Windows:
-    windows = check_windows(window, step)
+def require_windows(window: Any, step: Any, sfreq: float | None) -> Windows:
+    windows = check_windows(window, step, sfreq)
     if windows is None:
-        raise ValueError("Set window= to a number of samples to cut up a recording.")
+        raise ValueError("Set window= to samples or a duration to cut up a recording.")
     return windows
 
 

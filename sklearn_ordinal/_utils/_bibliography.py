@@ -41,6 +41,10 @@ WORKS = {
         "complexity measure for time series incorporating amplitude information. "
         "Physical Review E."
     ),
+    "fraser1986": (
+        "Fraser & Swinney (1986). Independent coordinates for strange attractors from "
+        "mutual information. Physical Review A 33, 1134."
+    ),
     "gabor1946": ("Gabor (1946). Theory of communication. Journal of the IEE 93, 429."),
     "groth2005": (
         "Groth (2005). Visualization of coupling in time series by order recurrence "
@@ -67,6 +71,11 @@ WORKS = {
         "Keller & Sinn (2006). Verteilung ordinaler Muster in EEG-Daten. Talk at the "
         "annual meeting of the GMDS."
     ),
+    "kennel1992": (
+        "Kennel, Brown & Abarbanel (1992). Determining embedding dimension for "
+        "phase-space reconstruction using a geometrical construction. Physical Review "
+        "A 45, 3403."
+    ),
     "king2013": (
         "King et al. (2013). Information sharing in the brain indexes consciousness in"
         " noncommunicative patients. Current Biology 23, 1914."
@@ -90,6 +99,10 @@ WORKS = {
     "olivares2012": (
         "Olivares, Plastino & Rosso (2012). Contrasting chaos with noise via local "
         "versus global information quantifiers. Physics Letters A 376, 1577."
+    ),
+    "olshen2004": (
+        "Olshen, Venkatraman, Lucito & Wigler (2004). Circular binary segmentation for "
+        "the analysis of array-based DNA copy number data. Biostatistics 5, 557."
     ),
     "richman2000": (
         "Richman & Moorman (2000). Physiological time-series analysis using "

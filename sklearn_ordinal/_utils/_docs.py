@@ -10,14 +10,16 @@ from ._bibliography import WORKS
 _ENTRIES = """\
 order : int, default=4
     Points in a pattern, from 2 to 20.
-delay : int or sequence of int, default=1
-    Samples between the points; each delay gives a block of columns.
-ties : {"falling", "rising"}, default="falling"
-    Of two equal values, the older ("falling") or the newer ranks higher.
-window : int, default=None
-    Samples in a window; by default the whole epoch.
-step : int, default=None
-    Samples from one window to the next; by default `window`.
+delay : int, str or a sequence of those, default=1
+    Samples between the points, or a duration such as "16ms". Each delay gives a block
+    of columns.
+ties : {"falling", "rising", "split"}, default="falling"
+    Of two equal values, the older ("falling") or the newer ranks higher. "split" shares
+    the count among all orders of the equal values, up to `order=7`.
+window : int or str, default=None
+    Samples in a window, or a duration such as "2s"; by default the whole epoch.
+step : int or str, default=None
+    Samples or time from one window to the next; by default `window`.
 summary : str, sequence of str or None, default="mean"
     Any of "mean", "std", "min", "max" and "median" over an epoch's windows, or
     None for a column for each window.
@@ -114,8 +116,13 @@ FRAGMENTS |= {
         "    The channels, with time last."
     ),
     "delays": (
-        "delay : int or sequence of int, default=1\n"
-        "    Samples between the points. A sequence adds an axis to the result."
+        "delay : int, str or a sequence of those, default=1\n"
+        '    Samples between the points, or a duration such as "16ms". A sequence\n'
+        "    adds an axis to the result."
+    ),
+    "tie_rule": (
+        'ties : {"falling", "rising"}, default="falling"\n'
+        '    Of two equal values, the older ("falling") or the newer ranks higher.'
     ),
     "scales": (
         "scale : int or sequence of int, default=1\n"

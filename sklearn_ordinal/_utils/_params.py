@@ -32,7 +32,7 @@ def _hint(value: Any, name: str) -> str:
     if not isinstance(value, float | np.floating) or not math.isfinite(value):
         return ""
     if name in ("window", "step", "delay"):
-        return f" It counts samples: for {value:g} s, write round({value:g} * sfreq)."
+        return f' It counts samples: write "{value:g}s", or round({value:g} * sfreq).'
     return f" Write {round(value)}." if value == round(value) else ""
 
 

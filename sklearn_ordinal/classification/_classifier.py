@@ -35,8 +35,9 @@ class OrdinalPatternClassifier(ClassifierMixin, SeriesEstimator):
     ----------
     amplitude : bool, default=True
         If False, the channels' gains and the unit do not matter.
-    delay : int or sequence of int, default=None
-        The delays in samples. By default they follow the rate and fit the epochs.
+    delay : int, str or a sequence of those, default=None
+        The delays in samples. By default they follow the rate and fit the epochs. A
+        text is a duration, such as "16ms".
     class_weight : dict or "balanced", default=None
         How much each class counts. The probabilities follow these weights too.
     sfreq : float, default=None

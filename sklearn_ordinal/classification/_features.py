@@ -34,9 +34,10 @@ class OrdinalFeatures(SeriesTransformer):
     ----------
     amplitude : bool, default=True
         If False, the line length is left out, and the channels' gains do not matter.
-    delay : int or sequence of int, default=None
+    delay : int, str or a sequence of those, default=None
         The delays of all blocks. By default they fall by octaves from 1/4 s to 1/256 s,
-        and by half octaves for the patterns. They shrink for epochs under 1.5 s.
+        and by half octaves for the patterns. They shrink for epochs under 1.5 s. A text
+        is a duration, such as "16ms".
     sfreq : float, default=None
         Sampling rate in Hz, where the input carries none. Without any, the delays are
         those of 256 Hz.
@@ -108,7 +109,8 @@ class OrdinalFeatures(SeriesTransformer):
         epochs.check_length(2, "A pattern")
         delays = None
         if self.delay is not None:
-            delays = check_several(self.delay, "delay", check_int)
+            given = self._delay_at(epochs.description.sfreq)
+            delays = check_several(given, "delay", check_int)
         plan = make_plan(
             epochs.n_channels,
             int(epochs.lengths.min()),

@@ -11,7 +11,7 @@ from .._data._channels import find_channel
 from .._data._epochs import Epochs
 from .._engine._callables import check_measures
 from .._engine._columns import Column
-from .._engine._embedding import Embedding, check_embeddings
+from .._engine._embedding import Embedding, check_embeddings, refuse_split
 from .._engine._extractor import Extractor, longest_need
 from .._engine._windows import WINDOW_COPIES, Block, Windows
 from .._utils._limits import check_size
@@ -82,6 +82,7 @@ class CouplingExtractor(Extractor):
         self.names = check_measures(measures, MEASURES)
         self.bins = None if bins is None else check_int(bins, "bins", 2, _MAX_BINS)
         self.embeddings = check_embeddings(order, delay, ties, "raise", _MAX_ORDER)
+        refuse_split(self.embeddings[0], "coupling")
         self.allow_nan = check_nan_policy(nan_policy)
         self.reads_amplitude = any(f is not None for f in self.names.values())
         _, firsts = np.unique(pair_keys(np.sort(pairs)), return_index=True)

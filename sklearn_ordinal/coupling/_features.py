@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from .._data._description import Description
 from .._data._released import FIRST_RELEASE
 from .._engine._changes import as_fitted
 from .._engine._windowed import WindowedTransformer
-from .._utils._typing import Delay, Measures, Names
+from .._utils._typing import Delay, Length, Measures, Names
 from ._extractor import CouplingExtractor, check_channel_pairs
 
 
@@ -38,7 +38,7 @@ class CouplingFeatures(WindowedTransformer):
     order : int, default=3
         Points in a pattern, from 2 to 5.
     %(delay)s
-    %(ties)s
+    %(tie_rule)s
     %(window)s
     %(step)s
     %(summary)s
@@ -81,8 +81,8 @@ class CouplingFeatures(WindowedTransformer):
         order: int = 3,
         delay: Delay = 1,
         ties: str = "falling",
-        window: int | None = None,
-        step: int | None = None,
+        window: Length | None = None,
+        step: Length | None = None,
         summary: Names | None = "mean",
         nan_policy: str = "raise",
         channel_names: Sequence[str] | None = None,
@@ -104,7 +104,7 @@ class CouplingFeatures(WindowedTransformer):
         self.verbose = verbose
 
     def _extractor(
-        self, channels: Sequence[str], description: Description
+        self, channels: Sequence[str], description: Description, delay: Any
     ) -> CouplingExtractor:
         pairs = check_channel_pairs(
             self.pairs, channels, description.channel_names or channels
@@ -114,7 +114,7 @@ class CouplingFeatures(WindowedTransformer):
             pairs,
             self.bins,
             self.order,
-            self.delay,
+            delay,
             self.ties,
             self.nan_policy,
         )

@@ -4,8 +4,9 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .._data._function_input import read_series
+from .._data._function_input import rate_of, read_series
 from .._engine._extraction import apply_to_series
+from .._utils._durations import to_samples
 from .._utils._params import is_sequence
 from .._utils._typing import Array, Delay
 from ._extractor import CouplingExtractor, all_pairs
@@ -24,6 +25,7 @@ __all__ = [
 
 
 def _matrix(name: str, x: ArrayLike, delay: Delay = 1, **settings: Any) -> Array:
+    delay = to_samples(delay, "delay", rate_of(x))
     series = read_series(x, multichannel=True)
     n = series.epochs.n_channels
     extractor = CouplingExtractor(
@@ -178,7 +180,7 @@ def ordinal_mutual_information(
     order : int, default=3
         Points in a pattern, from 2 to 5.
     %(delays)s
-    %(ties)s
+    %(tie_rule)s
 
     Returns
     -------
@@ -212,7 +214,7 @@ def ordinal_transfer_entropy(
     order : int, default=3
         Points in a pattern, from 2 to 5.
     %(delays)s
-    %(ties)s
+    %(tie_rule)s
 
     Returns
     -------
@@ -253,7 +255,7 @@ def wsmi(
     order : int, default=3
         Points in a pattern, from 2 to 5.
     %(delays)s
-    %(ties)s
+    %(tie_rule)s
 
     Returns
     -------
@@ -289,7 +291,7 @@ def order_recurrence(
     order : int, default=3
         Points in a pattern, from 2 to 5.
     %(delays)s
-    %(ties)s
+    %(tie_rule)s
 
     Returns
     -------
@@ -323,8 +325,9 @@ def sign_covariance(x: ArrayLike, delay: Delay = 1) -> Array:
     ----------
     x : array-like of shape (..., n_channels, n_times)
         The series.
-    delay : int or sequence of int, default=1
-        Samples in a step. A sequence adds a last axis to the result.
+    delay : int, str or a sequence of those, default=1
+        Samples in a step. A sequence adds a last axis to the result. A text is a
+        duration, such as "16ms".
 
     Returns
     -------

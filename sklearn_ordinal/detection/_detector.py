@@ -73,8 +73,9 @@ class EventDetector(BaseEstimator):
         they are; otherwise the channels of `Preprocessor("eeg")`, or else all.
     order : int, default=4
         Points in a pattern of the default features.
-    delay : int or sequence of int, default=(1, 2, 4, 8, 16)
-        Their delays, in samples after preprocessing.
+    delay : int, str or a sequence of those, default=(1, 2, 4, 8, 16)
+        Their delays, in samples after preprocessing. A text is a duration, such as
+        "16ms".
     window_seconds, step_seconds : float, default=4 and 2
         The length of a window, and the time from one to the next.
     baseline_seconds : float or None, default=600

@@ -120,7 +120,10 @@ class FittedDetector(NamedTuple):
             self.settings.per_channel,
         )
 
-    def batches(
+    def batches(self, clean: Recording, featuriser: Featuriser) -> Iterator[Batch]:
+        return chain.from_iterable(self.batches_of_each([(clean, featuriser)]))
+
+    def batches_of_each(
         self, prepared: Sequence[tuple[Recording, Featuriser]]
     ) -> Iterator[Iterator[Batch]]:
         """Yield the batches of each recording, to be used up in turn."""
@@ -185,7 +188,7 @@ class FittedDetector(NamedTuple):
         rows = [np.empty((0, len(names)))]
         has_signal: list[Any] = [np.empty(0, bool)]
         follow = self._follower()
-        for batch in chain.from_iterable(self.batches([(clean, featuriser)])):
+        for batch in self.batches(clean, featuriser):
             rows.append(follow(batch.values, after_gap=batch.starts[0] in seams))
             has_signal.append(are_good(batch.values).any(axis=1))
         starts = window_starts(clean, self.windows)

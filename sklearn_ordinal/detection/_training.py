@@ -71,7 +71,7 @@ def train(
     model = model._replace(n_features=len(names))
     outside, within = Thinned(), Thinned()
     prepared = list(map(model.prepare, recordings))
-    for index, batches in enumerate(model.batches(prepared)):
+    for index, batches in enumerate(model.batches_of_each(prepared)):
         clean, _ = prepared[index]
         if idle := _collect(model, clean, batches, events[index], outside, within):
             warn(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .._data._description import agree_on, unit_gains
+from .._data._description import agree_on, one_rate, unit_gains
 from .._data._events import Annotation
 from .._data._labels import make_labellers, touches
 from .._data._layouts import warn_of_channels
@@ -46,13 +46,14 @@ class Cutter:
         reject: Any,
         drop_unlabelled: Any,
     ) -> None:
-        self.windows = require_windows(window, step)
         self.min_overlap = check_real(min_overlap, "min_overlap", 0, 1, closed=True)
         self.drop_unlabelled = check_bool(drop_unlabelled, "drop_unlabelled")
         self.reject = check_prefixes(reject, "reject")
         items = as_recordings(recordings)
         self.recordings = [open_recording(item, sfreq) for item in items]
         self.descriptions = list(map(description_of, self.recordings))
+        rates = [recording.sfreq for recording in self.recordings] or [None]
+        self.windows = require_windows(window, step, one_rate(rates))
         if events is None and all(counts_samples(item, sfreq) for item in items):
             self.recordings = list(map(without_rate, self.recordings))
         _check_recordings(self.recordings, self.windows.length)

@@ -13,7 +13,7 @@ from .._data._samples import Origin, check_samples, may_round
 from .._engine._spans import count_windows
 from .._utils import _limits
 from .._utils._params import check_int
-from .._utils._typing import Array, Names
+from .._utils._typing import Array, Length, Names
 from ._cutter import Cutter
 
 _REMEDY = "Use a larger step, or iter_epochs"
@@ -53,8 +53,8 @@ class LabelledEpochs(NamedTuple):
 
 def make_epochs(
     recordings: Any,
-    window: int,
-    step: int | None = None,
+    window: Length,
+    step: Length | None = None,
     *,
     groups: Any = None,
     events: Any = None,
@@ -75,9 +75,9 @@ def make_epochs(
         Arrays of shape (n_channels, n_times), data frames, `mne.io.Raw` or
         `Recording` objects, all with the same channels and rate. Voltages are
         converted to the first one's unit.
-    window : int
-        Samples in an epoch.
-    step : int, default=None
+    window : int or str
+        Samples in an epoch. A text is a duration, such as "2s".
+    step : int or str, default=None
         Samples from one epoch to the next; by default `window`.
     groups : sequence, default=None
         One value for each recording, such as its patient; by default its index.
@@ -168,8 +168,8 @@ def _copied(cutter: Cutter) -> LabelledEpochs:
 
 def iter_epochs(
     recordings: Any,
-    window: int,
-    step: int | None = None,
+    window: Length,
+    step: Length | None = None,
     *,
     groups: Any = None,
     events: Any = None,
@@ -188,8 +188,8 @@ def iter_epochs(
     ----------
     recordings : recording or list of recordings
         What to cut.
-    window : int
-        Samples in an epoch.
+    window : int or str
+        Samples in an epoch. A text is a duration, such as "2s".
     %(step)s
     groups : sequence, default=None
         One value for each recording, such as its patient.

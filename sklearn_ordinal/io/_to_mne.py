@@ -36,8 +36,8 @@ def to_annotations(events: Iterable[Sequence], raw: Any) -> Any:
     >>> import mne
     >>> import numpy as np
     >>> from sklearn_ordinal.io import to_annotations
-    >>> raw = mne.io.RawArray(np.zeros((1, 1000)), mne.create_info(1, 100),
-    verbose=False)
+    >>> info = mne.create_info(1, 100)
+    >>> raw = mne.io.RawArray(np.zeros((1, 1000)), info, verbose=False)
     >>> to_annotations([(2, 5, "sz")], raw).duration
     array([3.])
     """

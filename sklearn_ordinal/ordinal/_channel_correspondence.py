@@ -11,8 +11,9 @@ from .._engine._columns import Column
 from .._engine._course import TimeCourse
 from .._engine._tracking import time_course
 from .._engine._windows import Block, require_windows
+from .._utils._durations import to_samples
 from .._utils._params import check_int, check_n_jobs, check_verbose
-from .._utils._typing import Array
+from .._utils._typing import Array, Length
 from ._channel_axes import align_signs, channel_axes
 from ._extractor import OrdinalExtractor
 from ._patterns import Shared
@@ -43,10 +44,10 @@ class _AxesExtractor(OrdinalExtractor):
 def channel_correspondence(
     recording: Any,
     order: int = 4,
-    delay: int = 1,
+    delay: Length = 1,
     *,
-    window: int,
-    step: int | None = None,
+    window: Length,
+    step: Length | None = None,
     n_components: int = 1,
     ties: str = "falling",
     nan_policy: str = "raise",
@@ -66,10 +67,12 @@ def channel_correspondence(
     ----------
     recording : array-like, data frame, mne.io.Raw or Recording
         `(n_channels, n_times)`, read span by span.
-    order, delay : int, default=4 and 1
-        Points in a pattern, and samples between them.
-    window : int
-        Samples in a window.
+    order : int, default=4
+        Points in a pattern.
+    delay : int or str, default=1
+        Samples between them. A text is a duration, such as "16ms".
+    window : int or str
+        Samples in a window. A text is a duration, such as "2s".
     %(step)s
     n_components : int, default=1
         Number of axes. Those beyond the rank of a window's table give zeros.
@@ -106,11 +109,13 @@ def channel_correspondence(
     n_axes = check_int(n_components, "n_components", high=1000)
     source = open_recording(recording, sfreq)
     warn_of_doubts(source)
+    windows = require_windows(window, step, source.sfreq)
+    delay = check_int(to_samples(delay, "delay", source.sfreq), "delay")
     source = on_released_time_axis(source, recording, sfreq)
     course = time_course(
-        _AxesExtractor(n_axes, order, check_int(delay, "delay"), ties, nan_policy),
+        _AxesExtractor(n_axes, order, delay, ties, nan_policy),
         source,
-        require_windows(window, step),
+        windows,
         column_channels(source, channel_names),
         n_jobs=check_n_jobs(n_jobs),
         verbose=check_verbose(verbose),

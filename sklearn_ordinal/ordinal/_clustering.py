@@ -29,8 +29,9 @@ class PatternClustering(ClusterMixin, SeriesEstimator):
         Number of clusters.
     order : int, default=4
         Points in a pattern, from 2 to 10.
-    delay : int or sequence of int, default=1
-        Samples between the points. Several delays weigh equally.
+    delay : int, str or a sequence of those, default=1
+        Samples between the points. Several delays weigh equally. A text is a duration,
+        such as "16ms".
     %(ties)s
     linkage : {"complete", "average", "single"}, default="complete"
         How far apart two clusters are.
@@ -121,7 +122,7 @@ class PatternClustering(ClusterMixin, SeriesEstimator):
             )
         remedy = "Set max_samples, to link a sample and predict the rest"
         check_size(8 * n_linked**2, f"Clustering {n_linked:,} distributions", remedy)
-        embeddings = self._embeddings()
+        embeddings = self._embeddings(epochs)
         check_output_size(
             n_clusters, len(embeddings) * embeddings[0].n_codes, "Use a lower order"
         )
@@ -163,15 +164,18 @@ class PatternClustering(ClusterMixin, SeriesEstimator):
             self._as_fitted()._assign(epochs, self.cluster_centers_), epochs
         )
 
-    def _embeddings(self) -> tuple[Embedding, ...]:
+    def _embeddings(self, epochs: Epochs) -> tuple[Embedding, ...]:
+        delay = self._delay_at(epochs.description.sfreq)
         return check_embeddings(
-            self.order, self.delay, self.ties, self.nan_policy, MAX_TABLE_ORDER
+            self.order, delay, self.ties, self.nan_policy, MAX_TABLE_ORDER
         )
 
     def _rows_to_link(self, epochs: Epochs, chosen: Array) -> tuple[Any, Array]:
         """Return the `chosen` distributions that hold patterns, and which those are."""
         parts, linked, first = [], [], 0
-        for rows, filled in distributions(epochs, self._embeddings(), self.n_jobs):
+        for rows, filled in distributions(
+            epochs, self._embeddings(epochs), self.n_jobs
+        ):
             wanted = chosen[first : first + filled.size]
             parts.append(rows[wanted[filled]])
             linked.append(wanted & filled)
@@ -180,7 +184,9 @@ class PatternClustering(ClusterMixin, SeriesEstimator):
 
     def _assign(self, epochs: Epochs, centres: Array) -> Array:
         parts = []
-        for rows, filled in distributions(epochs, self._embeddings(), self.n_jobs):
+        for rows, filled in distributions(
+            epochs, self._embeddings(epochs), self.n_jobs
+        ):
             parts.append(np.full(filled.size, -1))
             parts[-1][filled] = nearest_centres(rows, centres)
         return np.concatenate(parts)

@@ -7,19 +7,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._data._function_input import read_series
+from .._data._function_input import rate_of, read_series
 from .._engine._embedding import MAX_ORDER, check_embedding
 from .._engine._encoding import encode_block
 from .._kernels._patterns import place_values
 from .._utils import _limits
+from .._utils._durations import to_samples
 from .._utils._params import check_int, check_option
-from .._utils._typing import Array
+from .._utils._typing import Array, Length
 
 
 def encode(
     x: ArrayLike,
     order: int = 4,
-    delay: int = 1,
+    delay: Length = 1,
     *,
     ties: str = "falling",
     nan_policy: str = "raise",
@@ -34,9 +35,9 @@ def encode(
     x : array-like of shape (..., n_times)
         The series.
     %(order)s
-    delay : int, default=1
-        Samples between the points.
-    %(ties)s
+    delay : int or str, default=1
+        Samples between the points. A text is a duration, such as "16ms".
+    %(tie_rule)s
     nan_policy : {"raise", "omit"}, default="raise"
         With "omit", a pattern that touches a NaN gets the code -1.
 
@@ -59,6 +60,7 @@ def encode(
     >>> encode([20, 30, 10, 15], order=3)
     array([3, 4])
     """
+    delay = to_samples(delay, "delay", rate_of(x))
     embedding = check_embedding(order, delay, ties, nan_policy)
     epochs, leading = read_series(x, can_omit=True)
     epochs.check_length(*embedding.min_length())

@@ -14,7 +14,7 @@ from .._engine._course import TimeCourse
 from .._engine._embedding import MAX_TABLE_ORDER, check_embeddings
 from .._engine._follower import Follower
 from .._utils._params import check_bool, check_option
-from .._utils._typing import Delay
+from .._utils._typing import Delay, Length
 from ._counts import SCALINGS, PatternTable
 from ._table_extractor import TableExtractor
 
@@ -94,8 +94,8 @@ class OrdinalPatternCounter(Follower):
         self,
         recording: Any,
         *,
-        window: int,
-        step: int | None = None,
+        window: Length,
+        step: Length | None = None,
         sfreq: float | None = None,
     ) -> TimeCourse:
         """Count the patterns in each window of a recording. No `fit` is needed.
@@ -106,8 +106,8 @@ class OrdinalPatternCounter(Follower):
             `(n_channels, n_times)`, read span by span. No window spans a gap. Equally
             long epochs give the event-related course on their own time axis: ordinal
             patterns are pooled over the trials, and other measures averaged.
-        window : int
-            Samples in a window.
+        window : int or str
+            Samples in a window. A text is a duration, such as "2s".
         %(step)s
         %(sfreq)s
 
@@ -122,8 +122,8 @@ class OrdinalPatternCounter(Follower):
         self,
         chunks: Iterable[Any],
         *,
-        window: int,
-        step: int | None = None,
+        window: Length,
+        step: Length | None = None,
         sfreq: float | None = None,
     ) -> Iterator[TimeCourse]:
         """Yield the windows of `time_course` as soon as their samples have arrived.
@@ -132,8 +132,8 @@ class OrdinalPatternCounter(Follower):
         ----------
         chunks : iterable of array-like of shape (n_channels, n_new)
             Consecutive pieces of one recording, of any sizes.
-        window : int
-            Samples in a window.
+        window : int or str
+            Samples in a window. A text is a duration, such as "2s".
         %(step)s
         %(sfreq)s
 
@@ -145,28 +145,29 @@ class OrdinalPatternCounter(Follower):
         return self._stream(chunks, window, step, sfreq)
 
     def _extractor(
-        self, channels: Sequence[str], description: Description
+        self, channels: Sequence[str], description: Description, delay: Any
     ) -> TableExtractor:
-        return TableExtractor(self._table())
+        return TableExtractor(self._table(delay))
 
-    def _table(self) -> PatternTable:
+    def _table(self, delay: Any) -> PatternTable:
         check_bool(self.sparse_output, "sparse_output")
         return PatternTable(
             check_embeddings(
-                self.order, self.delay, self.ties, self.nan_policy, MAX_TABLE_ORDER
+                self.order, delay, self.ties, self.nan_policy, MAX_TABLE_ORDER
             ),
             check_option(self.scaling, "scaling", SCALINGS),
             check_bool(self.pool_channels, "pool_channels"),
         )
 
     def _check_fit(self, epochs: Epochs) -> None:
-        widest = max(self._table().embeddings)
+        table = self._table(self._delay_at(epochs.description.sfreq))
+        widest = max(table.embeddings)
         epochs.check_length(*widest.min_length())
         widest.warn_if_undersampled(int(epochs.lengths.min()))
 
     def _transform(self, epochs: Epochs) -> Any:
         epochs = self._with_names_for_messages(epochs)
-        table = self._table()
+        table = self._table(self._delay_at(epochs.description.sfreq))
         if not self.sparse_output:
             remedy = "Use sparse_output=True, pool_channels=True or a lower order"
             return table.dense(epochs, self.n_jobs, remedy)
@@ -175,4 +176,4 @@ class OrdinalPatternCounter(Follower):
         return sparse.csr_array(matrix) if wants_array else matrix
 
     def _columns(self, channels: Sequence[str]) -> Iterator[Column]:
-        return self._table().columns(channels)
+        return self._table(self._delay_at(self.sfreq_)).columns(channels)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from .._data._epochs import Epochs
-from .._data._function_input import read_series
+from .._data._function_input import rate_of, read_series
 from .._data._samples import Origin
 from .._engine._columns import Column
 from .._engine._embedding import (
@@ -22,6 +22,7 @@ from .._engine._embedding import (
 )
 from .._engine._windows import Block, Windows, warn_of_flat
 from .._kernels._histograms import Histograms
+from .._utils._durations import to_samples
 from .._utils._jit import jit
 from .._utils._limits import check_output_size, check_size
 from .._utils._numbers import indices
@@ -103,6 +104,11 @@ class PatternTable:
         n_blocks = len(self.embeddings) * (1 if self.pool_channels else n_channels)
         return n_blocks * self.embeddings[0].n_codes
 
+    def harm_of_flat(self, n_channels: int) -> str:
+        if self.pool_channels and n_channels > 1 and not self.embeddings[0].split:
+            return "distorts the pooled patterns"
+        return self.embeddings[0].harm_of_flat
+
     def columns(self, channels: Sequence[str]) -> Iterator[Column]:
         n_names = self.n_columns(len(channels))
         check_size(100 * n_names, f"{n_names:,} column names", "Use a lower order")
@@ -155,7 +161,7 @@ class PatternTable:
             epochs, embeddings = bridge_gaps(epochs, self.embeddings)
             table = replace(self, embeddings=embeddings)
         batches = epochs.batches(
-            lambda n_times: max(n_times, n_delays * min(n_times, widest.n_codes))
+            lambda n_times: max(n_times, n_delays * widest.most_seen(n_times))
         )
         nanoseconds = epochs.size * n_delays * widest.nanoseconds
         count = partial(table._count, dense)
@@ -166,7 +172,7 @@ class PatternTable:
             flat += flat_series
             while parts:  # popped, so that no part outlives its use
                 yield parts.pop()
-        warn_of_flat(epochs.labels(flat), "distorts the pooled patterns")
+        warn_of_flat(epochs.labels(flat), self.harm_of_flat(epochs.n_channels))
 
     def _count(self, dense: bool, batch: tuple[Origin, Array]) -> tuple[list, list]:
         """Return the parts of the table for a batch, and its flat series."""
@@ -174,8 +180,7 @@ class PatternTable:
         _, n_channels, n_times = samples.shape
         block = Block(samples, Windows(n_times, n_times), origin)
         parts = self._parts(block, dense)
-        pools = self.pool_channels and n_channels > 1
-        return parts, block.flat_series() if pools else []
+        return parts, block.flat_series() if self.harm_of_flat(n_channels) else []
 
     def _parts(self, block: Block, dense: bool) -> list[Any]:
         shared = Shared(block, self.embeddings)
@@ -249,8 +254,9 @@ def pattern_counts(
         The series.
     order : int, default=4
         Points in a pattern, from 2 to 10.
-    delay : int or sequence of int, default=1
-        Samples between the points. A sequence adds an axis before the last.
+    delay : int, str or a sequence of those, default=1
+        Samples between the points. A sequence adds an axis before the last. A text is a
+        duration, such as "16ms".
     %(ties)s
     nan_policy : {"raise", "omit"}, default="raise"
         "omit" leaves out patterns that touch a NaN.
@@ -258,7 +264,7 @@ def pattern_counts(
     Returns
     -------
     counts : ndarray of shape (..., order!), dtype int64
-        The counts, indexed by code.
+        The counts, indexed by code. With `ties="split"` they are floats.
 
     See Also
     --------
@@ -271,9 +277,11 @@ def pattern_counts(
     >>> pattern_counts([4, 7, 9, 10, 6, 11, 3], order=3)
     array([2, 0, 1, 2, 0, 0])
     """
+    delay = to_samples(delay, "delay", rate_of(x))
     embeddings = check_embeddings(order, delay, ties, nan_policy, MAX_TABLE_ORDER)
     epochs, leading = read_series(x, can_omit=True)
     remedy = "Use OrdinalPatternCounter(sparse_output=True) or a lower order"
-    counts = PatternTable(embeddings).dense(epochs, None, remedy, np.int64)
+    dtype = np.float64 if embeddings[0].split else np.int64
+    counts = PatternTable(embeddings).dense(epochs, None, remedy, dtype)
     delays = (len(embeddings),) if is_sequence(delay) else ()
     return counts.reshape(*leading, *delays, -1)

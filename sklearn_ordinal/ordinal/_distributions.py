@@ -28,9 +28,7 @@ def distributions(
     widest = max(embeddings)
     epochs.check_length(*widest.min_length())
     is_dense = widest.order <= _MAX_DENSE_ORDER
-    room = (
-        widest.n_codes if is_dense else min(widest.n_codes, int(epochs.lengths.max()))
-    )
+    room = widest.n_codes if is_dense else widest.most_seen(int(epochs.lengths.max()))
     size = max(
         1, 4 * _limits.BLOCK_SIZE // (epochs.n_channels * len(embeddings) * room)
     )

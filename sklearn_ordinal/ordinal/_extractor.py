@@ -15,6 +15,7 @@ from .._engine._embedding import (
     bridge_gaps,
     check_embeddings,
     omitting_nan,
+    refuse_split,
 )
 from .._engine._extractor import Extractor
 from .._engine._windows import Block, Windows, check_scales
@@ -50,6 +51,9 @@ class OrdinalExtractor(Extractor):
         self.alpha = check_real(alpha, "alpha", 0, 30, closed=True)
         self.widest = max(self.embeddings)
         self.allow_nan = self.widest.omit_nan
+        for name in self.names:
+            if self.measure(name).follows_codes:
+                refuse_split(self.widest, name)
 
     def measure(self, name: str) -> OrdinalMeasure:
         function = self.names[name]
@@ -104,7 +108,9 @@ class OrdinalExtractor(Extractor):
 
     def harm_of_flat(self, n_channels: int) -> str:
         joint = [name for name in self.names if not self.measure(name).per_channel]
-        return f"distorts {' and '.join(joint)}" if joint and n_channels > 1 else ""
+        if joint and n_channels > 1 and not self.widest.split:
+            return f"distorts {' and '.join(joint)}"
+        return self.widest.harm_of_flat
 
     def across_gaps(self, epochs: Epochs) -> tuple[Extractor, Epochs]:
         if max(self.scales) > 1:
@@ -124,6 +130,8 @@ class OrdinalExtractor(Extractor):
         n_outputs = len(self.names) * len(self.embeddings) * len(self.scales)
         incremental = all(self.measure(name).incremental for name in self.names)
         n_entries = 0 if incremental else min(self.widest.n_codes, windows.length)
+        if self.widest.split:  # weighted measures then copy each window
+            n_entries = self.widest.n_codes + windows.length
         n_entries = self.widest.n_codes if self.dense else n_entries
         # Costly measures, and sorting the codes of high orders, need 8-byte copies.
         heavy = self._measure_nanoseconds() > 4 or self.widest.order > MAX_SMALL_ORDER

@@ -1,11 +1,12 @@
 """The estimator of windowed ordinal measures."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from .._data._description import Description
 from .._data._released import FIRST_RELEASE
 from .._engine._windowed import WindowedTransformer
-from .._utils._typing import Delay, Measures, Names
+from .._utils._typing import Delay, Length, Measures, Names, Scale
 from ._extractor import OrdinalExtractor
 
 
@@ -79,11 +80,11 @@ class WindowedEntropyFeatures(WindowedTransformer):
         *,
         ties: str = "falling",
         measures: Measures = ("entropy", "pooled_entropy", "contingency"),
-        scale: Delay = 1,
+        scale: Scale = 1,
         normalize: bool = False,
         alpha: float = 2.0,
-        window: int | None = None,
-        step: int | None = None,
+        window: Length | None = None,
+        step: Length | None = None,
         summary: Names | None = "mean",
         nan_policy: str = "raise",
         channel_names: Sequence[str] | None = None,
@@ -106,12 +107,12 @@ class WindowedEntropyFeatures(WindowedTransformer):
         self.verbose = verbose
 
     def _extractor(
-        self, channels: Sequence[str], description: Description
+        self, channels: Sequence[str], description: Description, delay: Any
     ) -> OrdinalExtractor:
         return OrdinalExtractor(
             self.measures,
             self.order,
-            self.delay,
+            delay,
             self.ties,
             self.nan_policy,
             self.normalize,

@@ -17,7 +17,6 @@ from ._channel_axes import channel_axes
 from ._complexity import complexity, mixture_gain
 from ._fisher import fisher_information
 from ._patterns import Patterns
-from ._shape_kernels import weighted_entropies
 
 
 class OrdinalMeasure(NamedTuple):
@@ -28,6 +27,7 @@ class OrdinalMeasure(NamedTuple):
     per_channel: bool = True
     incremental: bool = False  # needs no histogram for each window
     n_points: Callable[[Embedding], int] = lambda embedding: embedding.order
+    follows_codes: bool = False  # needs one pattern at each time
     dense: bool = False  # needs a cell for every possible pattern
     nanoseconds: float = 0  # for a sample, roughly, beyond encoding and counting
 
@@ -66,11 +66,7 @@ def _unexplained_contingency(patterns: Patterns) -> Array:
 
 
 def _weighted_entropy(by_variance: bool, patterns: Patterns) -> Array:
-    order, delay, _, _ = patterns.embedding
-    x, layout = patterns.shared.unit_rows, patterns.layout
-    return weighted_entropies(x, (0,) * order, delay, by_variance, layout).reshape(
-        patterns.shape
-    )
+    return patterns.weighted_entropies(by_variance)
 
 
 def _conditional_entropy(patterns: Patterns) -> Array:
@@ -172,6 +168,7 @@ MEASURES = {
         _log_order,
         incremental=True,
         n_points=lambda e: e.order + 1,
+        follows_codes=True,
         nanoseconds=8,
     ),
     "renyi_entropy": OrdinalMeasure(_renyi_entropy, _log_n_codes),

@@ -5,11 +5,13 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._data._function_input import rate_of
 from .._engine._embedding import check_embedding
+from .._utils._durations import to_samples
 from .._utils._limits import check_output_size
 from .._utils._numbers import ratio
 from .._utils._params import check_bool
-from .._utils._typing import Array
+from .._utils._typing import Array, Length
 from ._codes import encode
 
 _MAX_ORDER = 7  # one matrix then takes 200 MB
@@ -18,7 +20,7 @@ _MAX_ORDER = 7  # one matrix then takes 200 MB
 def transition_matrix(
     x: ArrayLike,
     order: int = 4,
-    delay: int = 1,
+    delay: Length = 1,
     *,
     ties: str = "falling",
     normalize: bool = True,
@@ -32,9 +34,10 @@ def transition_matrix(
         The series.
     order : int, default=4
         Points in a pattern, from 2 to 7.
-    delay : int, default=1
-        Samples between the points, and from one pattern to the next.
-    %(ties)s
+    delay : int or str, default=1
+        Samples between the points, and from one pattern to the next. A text is a
+        duration, such as "16ms".
+    %(tie_rule)s
     normalize : bool, default=True
         Scale each row that is not empty to sum 1; otherwise give counts.
     nan_policy : {"raise", "omit"}, default="raise"
@@ -56,6 +59,7 @@ def transition_matrix(
     array([[0.5, 0.5],
            [1. , 0. ]])
     """
+    delay = to_samples(delay, "delay", rate_of(x))
     embedding = check_embedding(order, delay, ties, nan_policy, _MAX_ORDER)
     normalize = check_bool(normalize, "normalize")
     n = embedding.n_codes

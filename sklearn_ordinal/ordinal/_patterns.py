@@ -19,15 +19,30 @@ from .._utils._jit import frozen
 from .._utils._lazy import cached_property
 from .._utils._numbers import unit_scale
 from .._utils._typing import Array
-from ._shape_kernels import N_TRIPLES, classify_triples
+from ._shape_kernels import (
+    N_TRIPLES,
+    classify_triples,
+    holds_ties,
+    pattern_weights,
+    weighted_entropies,
+)
+from ._split import SplitSymbols
 
 _LONGEST_TABLE = 2**15  # of k ln k; beyond it, logarithms are rare enough
+
+
+def _is_tied(block: Block, embeddings: tuple[Embedding, ...]) -> bool:
+    lags = {k * e.delay for e in embeddings for k in range(1, e.order)}
+    rows = to_float(block.samples).reshape(-1, block.samples.shape[2])
+    return holds_ties(frozen(rows), np.array(sorted(lags), np.int64))
 
 
 class Shared:
     """What all delays derive from a block, each on demand and checking the samples."""
 
     def __init__(self, block: Block, embeddings: tuple[Embedding, ...]) -> None:
+        if embeddings[0].split and not _is_tied(block, embeddings):
+            embeddings = tuple(e._replace(split=False) for e in embeddings)
         self.block, self.embeddings = block, embeddings
         self.on_planes = suits_planes(block, embeddings)
 
@@ -60,7 +75,8 @@ class Shared:
         )
 
     def patterns(self, alpha: float = 2) -> Iterator["Patterns"]:
-        return (Patterns(self, index, alpha) for index in range(len(self.embeddings)))
+        kind = SplitPatterns if self.embeddings[0].split else Patterns
+        return (kind(self, index, alpha) for index in range(len(self.embeddings)))
 
 
 class Patterns(Symbols):
@@ -106,6 +122,12 @@ class Patterns(Symbols):
         k_log_k = k_log_k_up_to(self.block.windows.length)
         return entropy_of_table(self._table, k_log_k).reshape(self.shape)
 
+    def weighted_entropies(self, by_variance: bool) -> Array:
+        points, delay = (0,) * self.embedding.order, self.embedding.delay
+        rows = self.shared.unit_rows
+        values = weighted_entropies(rows, points, delay, by_variance, self.layout)
+        return values.reshape(self.shape)
+
     def _alike(self, codes: Array, n_codes: int, length: int) -> Symbols:
         return Symbols(codes, n_codes, self.shape[2], length, self.step)
 
@@ -142,3 +164,22 @@ class Patterns(Symbols):
         table = np.zeros((N_TRIPLES, counts.n_seen.size))
         table[counts.symbols, counts.spread(np.arange(table.shape[1]))] = counts.values
         return table.reshape(-1, *self.shape)
+
+
+class SplitPatterns(SplitSymbols, Patterns):
+    """The patterns of a block that holds ties, under `ties="split"`."""
+
+    def __init__(self, shared: Shared, index: int, alpha: float) -> None:
+        Patterns.__init__(self, shared, index, alpha)
+        self.order = self.embedding.order
+
+    def weighted_entropies(self, by_variance: bool) -> Array:
+        points, delay = (0,) * self.order, self.embedding.delay
+        rows = self.shared.unit_rows
+        return self.entropies_by_weight(
+            pattern_weights(rows, points, delay, by_variance)
+        )
+
+    def both_directions(self) -> Symbols:
+        codes, n_windows = super().both_directions().codes, self.shape[2]
+        return SplitSymbols(codes, self.order, n_windows, self.length, self.step)

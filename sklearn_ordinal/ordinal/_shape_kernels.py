@@ -24,6 +24,19 @@ def classify_triples(x: Array, delay: int) -> Array:
     return kinds
 
 
+@jit
+def holds_ties(rows: Array, lags: Array) -> bool:
+    """Say whether two samples of a row that lie one of the lags apart are equal."""
+    for index in range(len(rows)):
+        for lag in lags:
+            earlier, later, found = rows[index], rows[index, lag:], False
+            for t in range(uint64(later.size)):
+                found |= earlier[t] == later[t]
+            if found:
+                return True
+    return False
+
+
 @lean_jit
 def _variances(x: Array, points: tuple, delay: int, out: Array) -> None:
     order = len(points)  # known at compile time, so the loop over time vectorises
@@ -46,6 +59,18 @@ def _amplitudes(x: Array, points: tuple, delay: int, out: Array) -> None:
             values += abs(sample)
             steps += abs(sample - x[t + uint64((point - 1) * delay)])
         out[t] = values * (order - 1) + steps * order
+
+
+@jit
+def pattern_weights(x: Array, points: tuple, delay: int, by_variance: bool) -> Array:
+    """Return the weights of `weighted_entropies`, in the shape of the rows."""
+    out = np.zeros(x.shape)
+    for row in range(len(x)):
+        if by_variance:
+            _variances(x[row], points, delay, out[row])
+        else:
+            _amplitudes(x[row], points, delay, out[row])
+    return out
 
 
 @jit

@@ -44,8 +44,7 @@ class TableExtractor(Extractor):
         return self.table.n_columns(n_channels)
 
     def harm_of_flat(self, n_channels: int) -> str:
-        pools = self.table.pool_channels and n_channels > 1
-        return "distorts the pooled patterns" if pools else ""
+        return self.table.harm_of_flat(n_channels)
 
     def min_length(self) -> tuple[int, str]:
         return self.widest.min_length()

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._engine._course import TimeCourse
+from .._utils._durations import to_samples
+from .._utils._typing import Length
 from ._style import (
     COLOURS,
     line_style,
@@ -17,8 +19,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def _delay_suffix(course: TimeCourse, measure: str, delay: int | None) -> str:
+def _delay_suffix(course: TimeCourse, measure: str, delay: Length | None) -> str:
     """Return how the names end at a delay, or the first, and at the first scale."""
+    delay = to_samples(delay, "delay", course.sfreq)
     _, _, ending = course.names_of(measure)[0].rpartition("__delay")
     first_delay, _, rest = ending.partition("__")
     suffix = f"__delay{first_delay if delay is None else delay}"
@@ -28,7 +31,7 @@ def _delay_suffix(course: TimeCourse, measure: str, delay: int | None) -> str:
 def plot_entropy(
     course: TimeCourse,
     *,
-    delay: int | None = None,
+    delay: Length | None = None,
     kind: str = "lines",
     highlight: Any = None,
     events: Events = None,
@@ -40,7 +43,7 @@ def plot_entropy(
     ----------
     course : TimeCourse
         From `WindowedEntropyFeatures.time_course`.
-    delay : int, default=None
+    delay : int or str, default=None
         Which delay to show; by default the first. Of several scales, the first is
         shown.
     kind : {"lines", "map", "auto"}, default="lines"
@@ -121,7 +124,7 @@ def plot_contingency(
     course: TimeCourse,
     correspondence: TimeCourse | None = None,
     *,
-    delay: int | None = None,
+    delay: Length | None = None,
     events: Events = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
@@ -138,7 +141,7 @@ def plot_contingency(
     correspondence : TimeCourse, default=None
         From `channel_correspondence` on the same windows. It gives the part that is
         left after each of its axes.
-    delay : int, default=None
+    delay : int or str, default=None
         Which delay to show; by default the first. Of several scales, the first is
         shown.
     %(events)s

@@ -1,7 +1,8 @@
-"""Recurrence: the states in which a signal lingers, and how it returns to them."""
+"""The states in which a signal lingers, how it returns, and where it changes."""
 
 from .._utils._public import publish as _publish
 from ._alignment import align_domains, hausdorff_distance
+from ._change_points import ChangePointSegmenter
 from ._comparison import DomainComparison, compare_domains
 from ._domains import markov_utility, recurrence_domains
 from ._epsilon import EpsilonSweep, choose_epsilon
@@ -12,6 +13,7 @@ from ._segmenter import RecurrenceDomainSegmenter
 from ._tree import SpanningTree, spanning_tree
 
 __all__ = [
+    "ChangePointSegmenter",
     "DomainComparison",
     "EpsilonSweep",
     "RecurrenceDomainSegmenter",

@@ -13,6 +13,8 @@ from .._utils._params import check_int, check_real
 from .._utils._typing import Array
 from ._tree import SpanningTree, spanning_tree
 
+MISSING = -2  # the label of a sample with NaN
+
 
 @jit
 def _merge(edges: Array, parent: Array) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from .._data._events import Annotation
 from .._engine._course import TimeCourse
 from .._utils._numbers import run_bounds
-from ._domains import check_labels
+from ._domains import MISSING, check_labels
 
 
 def domain_events(labels: Any, course: TimeCourse) -> list[Annotation]:
@@ -45,7 +45,8 @@ def domain_events(labels: Any, course: TimeCourse) -> list[Annotation]:
     >>> [tuple(event) for event in domain_events([1, 1, 0, 2], course)]
     [(0.0, 2.0, 'domain 1'), (3.0, 4.0, 'domain 2')]
     """
-    labels = check_labels(labels, unmatched=True)
+    given = np.asarray(labels)
+    labels = check_labels(np.where(given == MISSING, 0, given), unmatched=True)
     if course.sfreq is None:
         raise ValueError("Events are in seconds, so pass sfreq= to time_course.")
     if labels.size != len(course):

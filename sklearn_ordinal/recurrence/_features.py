@@ -1,11 +1,12 @@
 """The estimator of recurrence quantification."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from .._data._description import Description
 from .._engine._windowed import WindowedTransformer
 from .._utils._params import check_int, check_nan_policy, check_options
-from .._utils._typing import Names
+from .._utils._typing import Length, Names
 from ._quantification import MEASURES, RecurrenceExtractor, check_closeness
 
 
@@ -21,8 +22,8 @@ class RecurrenceFeatures(WindowedTransformer):
     ----------
     dimension : int, default=3
         Samples in a state.
-    delay : int, default=1
-        Samples from one of them to the next.
+    delay : int or str, default=1
+        Samples from one of them to the next. A text is a duration, such as "16ms".
     epsilon : float, default=None
         States recur if their distance is below so many standard deviations of the
         window. Without it and `recurrence_rate`, that is 0.5. Equal states always
@@ -89,7 +90,7 @@ class RecurrenceFeatures(WindowedTransformer):
     def __init__(
         self,
         dimension: int = 3,
-        delay: int = 1,
+        delay: Length = 1,
         *,
         epsilon: float | None = None,
         absolute: bool = False,
@@ -98,8 +99,8 @@ class RecurrenceFeatures(WindowedTransformer):
         measures: Names = tuple(MEASURES),
         theiler: int = 1,
         min_length: int = 2,
-        window: int | None = None,
-        step: int | None = None,
+        window: Length | None = None,
+        step: Length | None = None,
         summary: Names | None = "mean",
         nan_policy: str = "raise",
         channel_names: Sequence[str] | None = None,
@@ -124,13 +125,13 @@ class RecurrenceFeatures(WindowedTransformer):
         self.verbose = verbose
 
     def _extractor(
-        self, channels: Sequence[str], description: Description
+        self, channels: Sequence[str], description: Description, delay: Any
     ) -> RecurrenceExtractor:
         return RecurrenceExtractor(
             check_options(self.measures, "measures", MEASURES),
             check_closeness(
                 self.dimension,
-                self.delay,
+                delay,
                 self.metric,
                 self.epsilon,
                 self.recurrence_rate,

@@ -7,12 +7,13 @@ from scipy import sparse
 from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist
 
-from .._data._function_input import read_one_epoch
+from .._data._function_input import rate_of, read_one_epoch
 from .._engine._course import as_samples
+from .._utils._durations import to_samples
 from .._utils._limits import check_paired_length, check_size
 from .._utils._numbers import centred, unit_scale
 from .._utils._params import check_int
-from .._utils._typing import Array
+from .._utils._typing import Array, Length
 from ._lines import pair_rank, radius_for_rate
 from ._quantification import DEFAULT_EPSILON, Closeness, check_closeness
 from ._states import StateSpace
@@ -26,7 +27,7 @@ def recurrence_matrix(
     recurrence_rate: float | None = None,
     metric: str = "euclidean",
     dimension: int = 1,
-    delay: int = 1,
+    delay: Length = 1,
     theiler: int = 0,
 ) -> sparse.csr_array:
     """Mark the pairs of times whose states are closer than `epsilon`.
@@ -49,8 +50,8 @@ def recurrence_matrix(
         ordinal pattern at both.
     dimension : int, default=1
         Samples of each channel in a state.
-    delay : int, default=1
-        Samples from one of them to the next.
+    delay : int or str, default=1
+        Samples from one of them to the next. A text is a duration, such as "16ms".
     theiler : int, default=0
         Leave out the pairs that lie fewer samples apart than this.
 
@@ -72,11 +73,13 @@ def recurrence_matrix(
            [0, 1, 0],
            [1, 0, 1]])
     """
+    x = as_samples(x)
+    delay = to_samples(delay, "delay", rate_of(x))
     close = check_closeness(
         dimension, delay, metric, epsilon, recurrence_rate, absolute
     )
     theiler = check_int(theiler, "theiler", low=0)
-    samples = read_one_epoch(as_samples(x), *close.min_length())
+    samples = read_one_epoch(x, *close.min_length())
     states, radius = _states(samples, close)
     tree = KDTree(states)
     reach = radius * (1 + 1e-12)

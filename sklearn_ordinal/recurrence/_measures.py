@@ -9,6 +9,7 @@ from .._data._samples import to_float
 from .._utils._numbers import ratio, run_bounds
 from .._utils._typing import Array
 from ._alignment import UNMATCHED
+from ._domains import MISSING
 
 
 class Runs(NamedTuple):
@@ -19,16 +20,20 @@ class Runs(NamedTuple):
     n_domains: int
     places: Array  # of the labels, in the order transient, unmatched, 1, 2, ...
     starts: Array
-    epoch: Array  # its channels, as they came
+    epoch: Array  # its labelled samples, with 0 where they are missing
 
     @classmethod
     def of(cls, labels: Array, n_domains: int, epoch: Array) -> "Runs":
+        """Leave out the runs of missing samples."""
         bounds = run_bounds(labels)
-        of_runs = labels[bounds[:-1]]
+        known = labels[bounds[:-1]] != MISSING
+        starts, lengths = bounds[:-1][known], np.diff(bounds)[known]
+        of_runs = labels[starts]
         places = np.select([of_runs > 0, of_runs == UNMATCHED], [of_runs + 1, 1], 0)
-        return cls(
-            of_runs, bounds[1:] - bounds[:-1], n_domains, places, bounds[:-1], epoch
-        )
+        samples = epoch[:, : labels.size]
+        if not known.all():
+            samples = np.where(labels == MISSING, 0, samples)
+        return cls(of_runs, lengths, n_domains, places, starts, samples)
 
     def total(self, weights: Array | None = None) -> Array:
         """Add up by label, in the order of `places`."""
@@ -54,14 +59,14 @@ def _transitions(runs: Runs) -> Array:
 
 
 def _amplitude(runs: Runs) -> Array:
-    labelled = to_float(runs.epoch[:, : runs.lengths.sum()])
+    labelled = to_float(runs.epoch)
     sums = np.zeros((runs.n_domains + 2, len(labelled)))
     np.add.at(sums, runs.places, np.add.reduceat(labelled, runs.starts, axis=1).T)
     return ratio(sums, runs.total(runs.lengths)[:, None])[2:].T.ravel()
 
 
 def _onset(runs: Runs) -> Array:
-    onsets = np.full(runs.n_domains + 2, runs.lengths.sum())
+    onsets = np.full(runs.n_domains + 2, runs.epoch.shape[1])
     np.minimum.at(onsets, runs.places, runs.starts)
     return onsets[2:]
 

@@ -17,11 +17,12 @@ from .._utils._parallel import progress, run_tasks
 from .._utils._params import (
     check_bool,
     check_int,
+    check_nan_policy,
     check_option,
     check_options,
     check_real,
 )
-from .._utils._typing import Array, Names
+from .._utils._typing import Array, Length, Names
 from .._utils._warnings import warn
 from . import _weak_results
 from ._alignment import (
@@ -50,6 +51,7 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
 
     On raw EEG, states hardly ever recur. For trials that are locked to an event, set
     `alignment="template"`. For a long recording, pass its `TimeCourse` as the epoch.
+    Domains of EEG do not carry from one person to another.
 
     Parameters
     ----------
@@ -79,9 +81,14 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
         first sample of each. An absent domain gives 0 and the number of samples.
     n_components : int, default=None
         First reduce the channels by a PCA. Use it for many noisy channels.
-    dimension, delay : int, default=1
+    dimension : int, default=1
         Embed the series in this many delayed copies, as a single channel needs.
         Labels then belong to the first sample of each vector.
+    delay : int or str, default=1
+        Samples from one copy to the next, or a duration such as "16ms".
+    nan_policy : {"raise", "omit"}, default="raise"
+        "omit" leaves out the samples at which any channel is NaN, as in the time course
+        of a cleaned recording. They get the label -2, and count in no measure.
     channel_names : sequence of str, default=None
         Names for the columns of "amplitude".
     n_jobs : int, default=None
@@ -162,7 +169,8 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
         measures: Names = ("occupancy", "dwell", "visits", "transitions"),
         n_components: int | None = None,
         dimension: int = 1,
-        delay: int = 1,
+        delay: Length = 1,
+        nan_policy: str = "raise",
         channel_names: Sequence[str] | None = None,
         n_jobs: int | None = None,
         verbose: bool = False,
@@ -181,6 +189,7 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
         self.n_components = n_components
         self.dimension = dimension
         self.delay = delay
+        self.nan_policy = nan_policy
         self.channel_names = channel_names
         self.n_jobs = n_jobs
         self.verbose = verbose
@@ -199,8 +208,8 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
         Returns
         -------
         labels : ndarray of shape (n_epochs, n_times), or a list if lengths differ
-            Shared domains from 1, 0 for transients, and -1 for a domain that matches
-            none of those learnt.
+            Shared domains from 1, 0 for transients, -1 for a domain that matches none
+            of those learnt, and -2 for omitted samples.
         """
         return as_rows(list(self._segment(self._read_like_fit(X), aligned)))
 
@@ -248,7 +257,7 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
             _weak_results.warn_if_markov_drops_most(rule, trees, epsilons)
 
         domains = [domain for epoch in found for domain in epoch.domains]
-        self.labels_ = as_rows(labels)
+        self.labels_ = as_rows(list(map(space.in_place, labels, epochs.data)))
         self.whitener_ = None
         self.exemplars_ = [domains[index].shape for index in np.flatnonzero(shared > 0)]
         self.exemplar_labels_ = shared[shared > 0]
@@ -315,13 +324,21 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
     def _measures(self) -> tuple[str, ...]:
         return check_options(self.measures, "measures", MEASURES)
 
-    def _space(self, *pca: Any) -> StateSpace:
-        return StateSpace(
-            check_int(self.dimension, "dimension"), check_int(self.delay, "delay"), *pca
-        )
+    def _space(
+        self, epochs: Epochs, mean: Array | None = None, components: Array | None = None
+    ) -> StateSpace:
+        omit_nan = check_nan_policy(self.nan_policy)
+        if omit_nan and self.alignment == "template":
+            raise ValueError(
+                'alignment="template" averages whole epochs, so it cannot take '
+                'nan_policy="omit". Drop the epochs that hold NaN.'
+            )
+        dimension = check_int(self.dimension, "dimension")
+        delay = check_int(self._delay_at(epochs.description.sfreq), "delay")
+        return StateSpace(dimension, delay, mean, components, omit_nan)
 
     def _learn_space(self, epochs: Epochs) -> StateSpace:
-        space, width = self._space(), epochs.n_channels
+        space, width = self._space(epochs), epochs.n_channels
         if self.n_components is not None:
             width = check_int(self.n_components, "n_components", high=width)
         space.check(epochs)
@@ -333,7 +350,7 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
             )
         if self.n_components is None:
             return space
-        return self._space(*spatial_pca(epochs, width))
+        return self._space(epochs, *spatial_pca(epochs, width))
 
     def _map(
         self, function: Callable[[Array], Any], epochs: Epochs, nanoseconds: int = 0
@@ -345,7 +362,7 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
 
     def _segment(self, epochs: Epochs, aligned: bool = True) -> Iterator[Array]:
         fitted = self._as_fitted()
-        space = fitted._space(self.mean_, self.components_)
+        space = fitted._space(epochs, self.mean_, self.components_)
         space.check(epochs)
         if len(space.states(epochs.data[0])) != self.domain_centers_.shape[1]:
             raise ValueError(
@@ -411,6 +428,6 @@ def _label(
     x = space.states(epoch)
     tree = remembered(build_tree, x)
     labels = rule.labels(tree, chooser.choose([tree], rule)[0])
-    if exemplars is None:
-        return labels
-    return aligner.match(aligner.describe(x, labels), exemplars)
+    if exemplars is not None:
+        labels = aligner.match(aligner.describe(x, labels), exemplars)
+    return space.in_place(labels, epoch)

@@ -1,5 +1,6 @@
 """From channels to the state space in which domains are sought."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from .._data._samples import to_float
 from .._utils._limits import check_size
 from .._utils._numbers import unit_scale
 from .._utils._typing import Array
+from ._domains import MISSING
 
 
 class StateSpace(NamedTuple):
@@ -18,6 +20,7 @@ class StateSpace(NamedTuple):
     delay: int
     mean: Array | None = None
     components: Array | None = None
+    omit_nan: bool = False
 
     def check(self, epochs: Epochs) -> None:
         epochs.warn_of_gaps()
@@ -25,13 +28,37 @@ class StateSpace(NamedTuple):
         epochs.check_length((self.dimension - 1) * self.delay + 2, settings)
         size = self.dimension * epochs.n_channels * int(epochs.lengths.max())
         check_size(32 * size, "The states of one epoch", "Use a lower dimension")
-        epochs.check_samples(allow_nan=False)
+        epochs.check_samples(allow_nan=self.omit_nan)
+        for index, epoch in enumerate(epochs.data if self.omit_nan else ()):
+            if self.known(epoch).sum() < 2:
+                raise ValueError(
+                    f"Epoch {index} has fewer than two states without NaN. Drop it, or "
+                    "the channels that are NaN throughout."
+                )
+
+    def known(self, epoch: Array) -> Array:
+        """Say which states hold no NaN."""
+        missing = np.isnan(to_float(epoch)).sum(axis=0, keepdims=True)
+        return self._embedded(missing).sum(axis=0) == 0
+
+    def in_place(self, labels: Array, epoch: Array) -> Array:
+        """Spread the labels of `states` over the epoch, marking what was left out."""
+        if not self.omit_nan:
+            return labels
+        known = self.known(epoch)
+        out = np.full(known.size, MISSING, labels.dtype)
+        out[known] = labels
+        return out
 
     def states(self, epoch: Array) -> Array:
         """Project the channels if there is a PCA, then embed; time stays last."""
         x = to_float(epoch)
         if self.mean is not None and self.components is not None:
             x = self.components @ (x - self.mean[:, None])
+        states = self._embedded(x)
+        return states.compress(self.known(epoch), axis=1) if self.omit_nan else states
+
+    def _embedded(self, x: Array) -> Array:
         if self.dimension == 1:
             return x
         n_vectors = x.shape[1] - (self.dimension - 1) * self.delay
@@ -41,9 +68,14 @@ class StateSpace(NamedTuple):
 
 def spatial_pca(epochs: Epochs, n_components: int) -> tuple[Array, Array]:
     """Return the channels' mean and principal axes, reading one epoch at a time."""
-    mean = sum(x.sum(axis=1) for x in epochs.floats()) / epochs.lengths.sum()
-    scale = max(unit_scale(x).item() for x in epochs.floats())
-    centred = ((x - mean[:, None]) / scale for x in epochs.floats())
+
+    def complete() -> Iterator[Array]:
+        return (x.compress(~np.isnan(x).any(axis=0), axis=1) for x in epochs.floats())
+
+    n_samples = sum(x.shape[1] for x in complete())
+    mean = np.sum([x.sum(axis=1) for x in complete()], axis=0) / n_samples
+    scale = max(unit_scale(x).item() for x in complete())
+    centred = ((x - mean[:, None]) / scale for x in complete())
     scatter = sum(x @ x.T for x in centred)
     axes = np.linalg.eigh(scatter)[1].T[::-1][:n_components].copy()
     return mean, svd_flip(np.zeros((1, n_components)), axes, u_based_decision=False)[1]

@@ -11,6 +11,7 @@ from ._domains import DomainRule
 from ._tree import SpanningTree
 
 _RARE = 0.01  # of the links
+_NEARLY_ALL = 0.9  # of a domain's time, if all epochs were equally long
 
 
 def warn_if_few(n_domains: int, epsilon: float) -> None:
@@ -37,14 +38,17 @@ def warn_if_unshared(labels: Sequence[Array]) -> None:
             "or max_domains.",
             UserWarning,
         )
-    present = np.concatenate([np.unique(row[row > 0]) for row in labels])
-    n_epochs = np.bincount(present)[1:]  # in which each domain occurs
-    lone = np.sum(n_epochs == 1)
-    if len(labels) > 1 and 2 * lone > n_epochs.size:
+    size = max(row.max(initial=0) for row in labels) + 1
+    counts = np.array([np.bincount(row[row > 0], minlength=size)[1:] for row in labels])
+    shares = counts / np.array(list(map(len, labels)))[:, None]
+    lone = np.sum(shares.max(axis=0) >= _NEARLY_ALL * shares.sum(axis=0))
+    if len(labels) > 1 and 2 * lone > size - 1:
         warn(
-            f"{lone} of the {n_epochs.size} kept domains occur in one epoch only, so "
-            'they say little about others. Set rank_by="epochs", or for trials that '
-            'are locked to an event, alignment="template".',
+            f"{lone} of the {size - 1} kept domains occur in one epoch only, or nearly "
+            "so, and say little about others. If the epochs are several people's "
+            "recordings, the domains tell the person: for states across people, use "
+            'k-means or PatternClustering. Otherwise set rank_by="epochs", or for '
+            'trials that are locked to an event, alignment="template".',
             UserWarning,
         )
 

@@ -2,12 +2,14 @@
 
 from .._utils._public import publish as _publish
 from . import _functions
+from ._choose_embedding import choose_embedding
 from ._features import WindowedSignalFeatures
 from ._functions import *
 from ._lempel_ziv import lempel_ziv_complexity
 
 __all__ = [
     "WindowedSignalFeatures",
+    "choose_embedding",
     "lempel_ziv_complexity",
 ]
 __all__ += _functions._NAMES

@@ -6,7 +6,7 @@ from typing import Any
 from .._data._description import Description
 from .._data._released import FIRST_RELEASE
 from .._engine._windowed import WindowedTransformer
-from .._utils._typing import Delay, Measures, Names
+from .._utils._typing import Delay, Length, Measures, Names, Scale
 from ._extractor import SignalExtractor
 from ._settings import check_signal_settings
 
@@ -25,8 +25,9 @@ class WindowedSignalFeatures(WindowedTransformer):
         Each is defined by the function of that name in `sklearn_ordinal.signal`. Any of
         %(signal_measures)s
         A function gets windows, `(n_windows, n_times)`, and returns a number for each.
-    delay : int or sequence of int, default=1
-        The lags of "line_length" and "line_length_range".
+    delay : int, str or a sequence of those, default=1
+        The lags of "line_length" and "line_length_range". A text is a duration, such as
+        "16ms".
     log : bool, default=False
         Take the logarithm of the variance, the line length and its range, Pearson's
         kurtosis and band power. A flat channel gives ln(1e-40), and a warning.
@@ -97,9 +98,9 @@ class WindowedSignalFeatures(WindowedTransformer):
         order: int = 2,
         tolerance: float = 0.2,
         n_classes: int = 6,
-        scale: Delay = 1,
-        window: int | None = None,
-        step: int | None = None,
+        scale: Scale = 1,
+        window: Length | None = None,
+        step: Length | None = None,
         summary: Names | None = "mean",
         nan_policy: str = "raise",
         channel_names: Sequence[str] | None = None,
@@ -128,10 +129,10 @@ class WindowedSignalFeatures(WindowedTransformer):
         self.verbose = verbose
 
     def _extractor(
-        self, channels: Sequence[str], description: Description
+        self, channels: Sequence[str], description: Description, delay: Any
     ) -> SignalExtractor:
         settings = check_signal_settings(
-            self.delay,
+            delay,
             description.sfreq,
             self.bands,
             self.detrend,

@@ -25,7 +25,7 @@ from .._engine._windows import require_windows
 from .._utils._limits import check_output_size
 from .._utils._parallel import progress, run_tasks
 from .._utils._params import check_int, check_option, check_rng
-from .._utils._typing import Array, Seed
+from .._utils._typing import Array, Length, Seed
 from .._utils._warnings import warn
 from ..exceptions import CalibrationWarning
 from ._course import SurrogateExtractor, some_windows
@@ -156,8 +156,8 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
         self,
         recording: Any,
         *,
-        window: int,
-        step: int | None = None,
+        window: Length,
+        step: Length | None = None,
         sfreq: float | None = None,
     ) -> TimeCourse:
         """Test each window of a recording against its own surrogates.
@@ -168,8 +168,8 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
         ----------
         recording : array-like, data frame, mne.io.Raw or Recording
             `(n_channels, n_times)`, read span by span. No window spans a gap.
-        window : int
-            Samples in a window.
+        window : int or str
+            Samples in a window. A text is a duration, such as "2s".
         %(step)s
         %(sfreq)s
 
@@ -183,7 +183,7 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
         self._check_run_options()
         source = open_recording(recording, sfreq)
         warn_of_doubts(source)
-        windows = require_windows(window, step)
+        windows = require_windows(window, step, source.sfreq)
         allow_nan = getattr(self.estimator, "nan_policy", None) == "omit"
         examples = some_windows(source, windows, allow_nan)
         is_1d = len(getattr(recording, "shape", ())) == 1

@@ -201,7 +201,7 @@ def two_jobs():
     )
     nights = [so.io.read_edf(edf(3, f"short{number}_")) for number in range(20)]
     jobs = (partial(detector.predict, nights) for detector in (two, one))
-    report("two jobs: alarms in 20 short files", *jobs, same=False)
+    report("two jobs: alarms in 20 short files", *jobs, same=False, budget=20)
 
 
 def growth():

@@ -1,25 +1,19 @@
 """Time and memory of the classifier, the detector and the clustering at full size."""
 
-import tempfile
 import time
 import tracemalloc
 import warnings
 from functools import partial
-from pathlib import Path
 
-import edfio
 import numpy as np
 from mne.stats import permutation_t_test
 from timing import ar2, best_times
 
 from sklearn_ordinal import (
-    EventDetector,
     MultiViewClassifier,
     OrdinalPatternClassifier,
     PatternClustering,
 )
-from sklearn_ordinal.datasets import make_seizure_recording
-from sklearn_ordinal.io import read_edf
 from sklearn_ordinal.model_selection import compare_features
 
 
@@ -78,24 +72,9 @@ def clustering():
     )
 
 
-def detector():
-    known = make_seizure_recording(random_state=0)
-    model = EventDetector().fit([known], [[(180, 230)]])
-    names = [*known.channel_names, "FT9", "FT10", "A1", "A2"]
-    hour = (100 * ar2(23, 3600 * 256)).astype(np.int16)
-    with tempfile.TemporaryDirectory() as folder:
-        pairs = zip(hour, names, strict=True)
-        signals = [
-            edfio.EdfSignal.from_digital(np.tile(x, 24), 256, label=n) for x, n in pairs
-        ]
-        edfio.Edf(signals).write(path := Path(folder, "day.edf"))
-        measure("detector, 24 h x 23 channels", lambda: model.predict([read_edf(path)]))
-
-
 if __name__ == "__main__":
     warnings.simplefilter("ignore", UserWarning)
     clustering()
-    detector()
     classifier()
     multi_view()
     permutations()

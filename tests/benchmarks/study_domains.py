@@ -1,4 +1,4 @@
-"""The tables of `docs/recurrence.md`, from the data in `SKLEARN_ORDINAL_DATA`.
+"""The tables of `docs/states.md`, from the data in `SKLEARN_ORDINAL_DATA`.
 
 The N400 averages are from A. J. Newman's "Neural Data Science" (CC BY-NC), and
 `docs/datasets.md` credits the others.
@@ -99,6 +99,23 @@ def recordings(task, path):
     print(f"{path}: domains, k-means, shuffled", np.mean(scores, axis=0).round(2))
 
 
+def across_people():
+    courses, depths = zip(*tasks.operations(DATA / "anaesthesia/runs.npz"), strict=True)
+    depth = np.concatenate(depths[:10])
+    patient = np.repeat(range(10), list(map(len, depths[:10])))
+    segmenter = RecurrenceDomainSegmenter(n_components=3).fit(courses[:10])
+    rows = np.vstack([course.values for course in courses[:10]])
+    for name, labels in {
+        "domains": np.concatenate(segmenter.labels_),
+        "k-means": KMeans(3, n_init=10, random_state=0).fit_predict(rows),
+    }.items():
+        scores = [
+            adjusted_mutual_info_score(truth[depth >= 0], labels[depth >= 0])
+            for truth in (patient, depth)
+        ]
+        print(f"ten operations, {name}: patient, depth", np.round(scores, 2))
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", UserWarning)
     os.environ["PYTHONWARNINGS"] = "ignore::UserWarning"
@@ -108,3 +125,4 @@ if __name__ == "__main__":
     n400(tasks.IN_NOISE)
     recordings(tasks.michigan, "michigan/seizure.npz")
     recordings(tasks.operations, "anaesthesia/runs.npz")
+    across_people()

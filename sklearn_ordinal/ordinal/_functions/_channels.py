@@ -4,7 +4,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ..._utils._typing import Delay
+from ..._utils._typing import Delay, Scale
 from ._apply import apply_measure
 
 __all__ = [
@@ -24,7 +24,7 @@ def pooled_entropy(
     ties: str = "falling",
     normalize: bool = False,
     nan_policy: str = "raise",
-    scale: Delay = 1,
+    scale: Scale = 1,
 ) -> Any:
     """Compute the entropy of the channels' mean pattern distribution r, -Σ r ln r.
 
@@ -71,7 +71,7 @@ def contingency(
     *,
     ties: str = "falling",
     nan_policy: str = "raise",
-    scale: Delay = 1,
+    scale: Scale = 1,
 ) -> Any:
     """Compute φ², which says how much the channels differ in their patterns.
 
@@ -115,7 +115,7 @@ def chance_contingency(
     *,
     ties: str = "falling",
     nan_policy: str = "raise",
-    scale: Delay = 1,
+    scale: Scale = 1,
 ) -> Any:
     """Compute the contingency that equal channels would show by sampling noise alone.
 
@@ -159,7 +159,7 @@ def channel_divergence(
     *,
     ties: str = "falling",
     nan_policy: str = "raise",
-    scale: Delay = 1,
+    scale: Scale = 1,
 ) -> Any:
     """Compute the pooled entropy minus the mean entropy of the channels.
 
@@ -203,7 +203,7 @@ def unexplained_contingency(
     *,
     ties: str = "falling",
     nan_policy: str = "raise",
-    scale: Delay = 1,
+    scale: Scale = 1,
 ) -> Any:
     """Compute φ² - λ₁², the contingency that one correspondence axis leaves over.
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ..._utils._typing import Delay
+from ..._utils._typing import Delay, Scale
 from ._apply import apply_measure
 
 __all__ = [
@@ -26,7 +26,7 @@ def permutation_entropy(
     ties: str = "falling",
     normalize: bool = False,
     nan_policy: str = "raise",
-    scale: Delay = 1,
+    scale: Scale = 1,
 ) -> Any:
     """Compute the entropy of the pattern frequencies p, -Σ p ln p, in nats.
 
@@ -75,7 +75,7 @@ def corrected_entropy(
     ties: str = "falling",
     normalize: bool = False,
     nan_policy: str = "raise",
-    scale: Delay = 1,
+    scale: Scale = 1,
 ) -> Any:
     """Compute the permutation entropy with Miller's small-sample correction.
 
@@ -125,7 +125,7 @@ def weighted_entropy(
     ties: str = "falling",
     normalize: bool = False,
     nan_policy: str = "raise",
-    scale: Delay = 1,
+    scale: Scale = 1,
 ) -> Any:
     """Compute the entropy of patterns weighted by the variance of their points.
 
@@ -173,7 +173,7 @@ def amplitude_aware_entropy(
     ties: str = "falling",
     normalize: bool = False,
     nan_policy: str = "raise",
-    scale: Delay = 1,
+    scale: Scale = 1,
 ) -> Any:
     """Compute the entropy of patterns weighted by their amplitudes and steps.
 
@@ -222,7 +222,7 @@ def conditional_entropy(
     ties: str = "falling",
     normalize: bool = False,
     nan_policy: str = "raise",
-    scale: Delay = 1,
+    scale: Scale = 1,
 ) -> Any:
     """Compute the entropy of the pattern one `delay` later, given this one.
 
@@ -234,7 +234,7 @@ def conditional_entropy(
     %(series)s
     %(order)s
     %(delays)s
-    %(ties)s
+    %(tie_rule)s
     normalize : bool, default=False
         Divide by the maximum, ln(order).
     %(omit)s
@@ -272,7 +272,7 @@ def renyi_entropy(
     ties: str = "falling",
     normalize: bool = False,
     nan_policy: str = "raise",
-    scale: Delay = 1,
+    scale: Scale = 1,
 ) -> Any:
     """Compute the Rényi entropy of the pattern frequencies p, ln(Σ p^α) / (1 - α).
 
@@ -323,7 +323,7 @@ def tsallis_entropy(
     ties: str = "falling",
     normalize: bool = False,
     nan_policy: str = "raise",
-    scale: Delay = 1,
+    scale: Scale = 1,
 ) -> Any:
     """Compute the Tsallis entropy of the pattern frequencies p, (1 - Σ p^α) / (α - 1).
 

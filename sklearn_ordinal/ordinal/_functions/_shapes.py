@@ -4,7 +4,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ..._utils._typing import Delay
+from ..._utils._typing import Delay, Scale
 from ._apply import apply_measure
 
 __all__ = [
@@ -24,7 +24,7 @@ def complexity(
     *,
     ties: str = "falling",
     nan_policy: str = "raise",
-    scale: Delay = 1,
+    scale: Scale = 1,
 ) -> Any:
     """Compute the Jensen-Shannon statistical complexity of the patterns.
 
@@ -69,7 +69,7 @@ def fisher_information(
     *,
     ties: str = "falling",
     nan_policy: str = "raise",
-    scale: Delay = 1,
+    scale: Scale = 1,
 ) -> Any:
     """Compute ½ Σ (√pᵢ₊₁ - √pᵢ)² of the pattern frequencies p, and 1 for a single one.
 
@@ -113,7 +113,7 @@ def missing_patterns(
     *,
     ties: str = "falling",
     nan_policy: str = "raise",
-    scale: Delay = 1,
+    scale: Scale = 1,
 ) -> Any:
     """Compute the share of the `order!` patterns that do not occur.
 
@@ -156,7 +156,7 @@ def irreversibility(
     *,
     ties: str = "falling",
     nan_policy: str = "raise",
-    scale: Delay = 1,
+    scale: Scale = 1,
 ) -> Any:
     """Compute how much the patterns of `x` differ from those of `x[::-1]`.
 
@@ -190,7 +190,7 @@ def irreversibility(
 
 
 def turning_rate(
-    x: ArrayLike, delay: Delay = 1, *, nan_policy: str = "raise", scale: Delay = 1
+    x: ArrayLike, delay: Delay = 1, *, nan_policy: str = "raise", scale: Scale = 1
 ) -> Any:
     """Compute the share of triples whose middle point is a peak or a trough.
 
@@ -222,7 +222,7 @@ def turning_rate(
 
 
 def up_down_balance(
-    x: ArrayLike, delay: Delay = 1, *, nan_policy: str = "raise", scale: Delay = 1
+    x: ArrayLike, delay: Delay = 1, *, nan_policy: str = "raise", scale: Scale = 1
 ) -> Any:
     """Compute the share of triples that rise minus the share of those that fall.
 

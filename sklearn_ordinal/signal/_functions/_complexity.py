@@ -5,7 +5,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ..._utils._params import is_sequence
-from ..._utils._typing import Delay
+from ..._utils._typing import Scale
 from ._apply import LAST_AXIS, apply_measure
 
 __all__ = [
@@ -129,7 +129,7 @@ def prediction_error(
 
 
 def sample_entropy(
-    x: ArrayLike, order: int = 2, *, tolerance: float = 0.2, scale: Delay = 1
+    x: ArrayLike, order: int = 2, *, tolerance: float = 0.2, scale: Scale = 1
 ) -> Any:
     """Compute -ln(A / B): how rarely matching runs of samples go on matching.
 

@@ -1,0 +1,57 @@
+"""The level, the power and the cost of `ChangePointSegmenter`.
+
+The real EEG is read from `SKLEARN_ORDINAL_DATA`.
+"""
+
+import os
+import sys
+import time
+import warnings
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from timing import peak_megabytes
+
+from sklearn_ordinal import ChangePointSegmenter
+
+sys.path.insert(0, str(Path(__file__).parents[2]))
+from tests.recurrence.changes import COUNTER, NULLS, michigan, outcome, planted
+
+DATA = Path(os.environ["SKLEARN_ORDINAL_DATA"])
+
+
+def simulated(n_runs=1000):
+    for name, make in NULLS.items():
+        runs = [outcome(make, seed) for seed in range(n_runs)]
+        print(f"{name}: a change in {np.mean([cuts.size > 0 for cuts in runs]):.3f}")
+    runs = [outcome(planted, seed) for seed in range(n_runs)]
+    both = [all(abs(cuts - at).min(initial=9) <= 1 for at in (20, 40)) for cuts in runs]
+    more = [cuts.size > 2 for cuts in runs]
+    print(f"planted: both in {np.mean(both):.3f}, and more in {np.mean(more):.3f}")
+
+
+def seizures():
+    found = ChangePointSegmenter(min_size=5, random_state=0)
+    found.fit(michigan(DATA / "michigan/seizure.npz"))
+    ranked = found.change_times_[np.argsort(-found.strengths_)]
+    print(f"Michigan: {ranked.size} changes, the strongest at {ranked[:3]} s")
+
+
+def a_day():
+    """Take a day of windows from real operations, laid end to end, and from noise."""
+    samples = np.load(DATA / "anaesthesia/runs.npz")["data"][..., : 43_200 * 250]
+    real = COUNTER.time_course(samples, window=250).values
+    noise = np.random.default_rng(0).normal(size=real.shape)
+    for name, table in {"real": real, "noise": noise}.items():
+        segmenter, began = ChangePointSegmenter(random_state=0), time.perf_counter()
+        n_changes = segmenter.fit(table).change_points_.size
+        seconds = time.perf_counter() - began
+        size = peak_megabytes(partial(segmenter.fit, table))
+        print(f"{name}: {n_changes} changes, {seconds:.0f} s, {size:.0f} MB")
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", UserWarning)
+    for study in (simulated, seizures, a_day):
+        study()

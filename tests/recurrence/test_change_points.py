@@ -1,0 +1,140 @@
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.signal import lfilter
+
+from sklearn_ordinal import ChangePointSegmenter
+from sklearn_ordinal.exceptions import DataWarning
+from sklearn_ordinal.io import Recording
+from sklearn_ordinal.recurrence import domain_events
+from sklearn_ordinal.recurrence._changes import strongest_stretch
+from tests import naive
+from tests.helpers import assert_equal
+from tests.recurrence.changes import COUNTER, NULLS, ar2, michigan, outcome, planted
+
+quietly = pytest.mark.filterwarnings("ignore:Neighbouring rows")
+
+
+def fit(X, **settings):
+    return ChangePointSegmenter(random_state=0, **settings).fit(X)
+
+
+def steps(rng, levels, size=20):
+    return np.repeat(levels, size)[:, None] + rng.normal(size=(size * len(levels), 4))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_scan_equals_naive(seed):
+    rng = np.random.default_rng(seed)
+    rows, min_size = rng.normal(size=(rng.integers(10, 60), 3)), rng.integers(1, 6)
+    order = rng.permutation(len(rows))
+    contrast, *ends = strongest_stretch(rows - rows.mean(axis=0), order, min_size)
+    expected, *expected_ends = naive.strongest_stretch(rows[order], min_size)
+    assert_equal(contrast, expected)
+    assert {*ends, 0, len(rows)} == {*expected_ends, 0, len(rows)}
+
+
+def test_the_stepped_scan_finds_the_exact_ends(rng):
+    for _ in range(20):
+        rows = rng.normal(size=(1000, 4))
+        start = rng.integers(3, 500)
+        stop = start + rng.integers(5, 490)
+        rows[start:stop] += 4
+        found = strongest_stretch(rows - rows.mean(axis=0), np.arange(1000), 3)
+        assert found[1:] == (start, stop)
+
+
+@quietly
+@pytest.mark.parametrize("null", NULLS)
+def test_the_level_holds(null):
+    found = [outcome(NULLS[null], seed).size > 0 for seed in range(1000)]
+    assert np.mean(found) <= 0.08
+
+
+@quietly
+def test_the_level_holds_for_overlapping_windows():
+    assert np.mean([outcome(ar2, seed, 50).size > 0 for seed in range(400)]) <= 0.08
+
+
+@quietly
+@pytest.mark.parametrize(("step", "rows"), [(200, (20, 40)), (50, (78.5, 158.5))])
+def test_planted_changes_are_found_within_a_window(step, rows):
+    runs = [outcome(planted, seed, step) for seed in range(100)]
+    misses = [max(abs(cuts - row).min(initial=99) for row in rows) for cuts in runs]
+    assert np.sum(np.array(misses) <= 200 / step) >= 95
+
+
+@quietly
+def test_a_seizure_is_among_the_strongest_changes(real_data):
+    found = fit(michigan(real_data("michigan/seizure.npz")), min_size=5)
+    strongest = found.change_times_[np.argsort(-found.strengths_)[:3]]
+    assert abs(strongest - 350).min() <= 20
+
+
+def test_the_results(rng):
+    rows = steps(rng, [0, 9, 4, 4])
+    found = fit(rows, alpha=0.01)
+    assert found.change_points_.tolist() == [20, 40]
+    assert found.pvalues_.tolist() == [0.01, 0.01]
+    assert found.change_times_ is None
+    assert found.labels_.tolist() == [1] * 20 + [2] * 20 + [3] * 40
+    step = rows[:20].mean(axis=0) - rows[20:40].mean(axis=0)
+    assert_equal(found.strengths_[0], 10 * step @ step)
+    assert fit(rows, max_changes=1).change_points_.tolist() == [20]
+    assert_equal(pickle.loads(pickle.dumps(found)).fit_predict(rows), found.labels_)
+
+
+def test_any_dtype_layout_and_scale(rng):
+    rows = np.round(10 * steps(rng, [0, 5, 0]))
+    forms = [
+        rows.astype(np.int16),
+        np.asfortranarray(rows, np.float32),
+        pd.DataFrame(rows),
+        1e-200 * rows,
+        1e100 * (rows + 1e6),
+    ]
+    for form in forms:
+        assert fit(form, alpha=0.01).change_points_.tolist() == [20, 40]
+    assert not fit(np.full((50, 3), 0.1)).change_points_.size
+    assert fit(np.repeat([0.1, 0.7], 20)[:, None]).change_points_.tolist() == [20]
+
+
+def test_nan_and_gaps_are_no_changes(rng):
+    x = np.r_[ar2(rng, n_times=8000), ar2(rng, 1.0, n_times=4000)]
+    x[1000:1400] = np.nan
+    marks = [(40, 100, "BAD_ACQ_SKIP")]
+    samples = np.r_[x[:4000], np.zeros(6000), x[4000:]]
+    counter = COUNTER.__sklearn_clone__().set_params(nan_policy="omit")
+    recording = Recording(samples, sfreq=100, annotations=marks)
+    course = counter.time_course(recording, window="2s")
+    found = fit(course, alpha=0.01)
+    assert found.change_times_.tolist() == [140]
+    assert found.labels_[4:8].tolist() == [1, -2, -2, 1]
+    assert domain_events(found.labels_, course) == [
+        (0, 10, "domain 1"),
+        (14, 40, "domain 1"),
+        (100, 140, "domain 1"),
+        (140, 180, "domain 2"),
+    ]
+
+
+def test_dependent_rows_warn(rng):
+    rows = lfilter([1], [1, -0.7], rng.normal(size=(600, 30)), axis=0)
+    with pytest.warns(DataWarning, match="p-values are too small"):
+        fit(rows, min_size=10)
+
+
+@pytest.mark.parametrize(
+    ("settings", "X", "message"),
+    [
+        ({"alpha": 0.001}, np.eye(9), "at least 999"),
+        ({"min_size": 5}, np.eye(9), "needs 10 rows"),
+        ({}, np.c_[np.eye(9), [np.nan] * 9], "1 column.* nothing but NaN"),
+        ({}, np.full((9, 2), np.inf), "infinity"),
+    ],
+)
+def test_bad_input(settings, X, message):
+    with pytest.raises(ValueError, match=message):
+        fit(X, **settings)
