@@ -12,6 +12,7 @@ from .._utils._lazy import cached_property
 from .._utils._numbers import ceil_divide, ratio, unit_scale
 from .._utils._typing import Array
 from ._lempel_ziv import count_phrases
+from ._selection import select
 from ._settings import SignalSettings
 from ._trends import centre, detrend
 
@@ -137,8 +138,8 @@ class Series:
     def n_phrases(self) -> Array:
         x = self.detrended if self.settings.detrend else self.samples
         # What lies above the median lies above the lower of the middle samples.
-        middle = (self.length - 1) // 2
-        return count_phrases(x > np.partition(x, middle)[..., middle, None])
+        middles = select(frozen(x.reshape(-1, self.length)), (self.length - 1) // 2)
+        return count_phrases(x > middles.reshape(*x.shape[:-1], 1))
 
     def standard_moment(self, power: int) -> Array:
         squares = self.centred * self.centred

@@ -50,7 +50,7 @@ def io_of(package):
     return import_module(f"{package.__name__}.io")
 
 
-def report(job, ours, theirs, same=True, budget=4.0):
+def report(job, ours, theirs, same=True, budget=12.0):
     if same:
         np.testing.assert_allclose(ours(), theirs(), rtol=1e-9, atol=1e-12)
     mine, other = best_times(ours, theirs, budget=budget)

@@ -9,6 +9,7 @@ from sklearn_ordinal.ordinal import encode
 from sklearn_ordinal.signal import lempel_ziv_complexity
 from sklearn_ordinal.signal._measures import MEASURES
 from sklearn_ordinal.signal._prediction import earlier_neighbours
+from sklearn_ordinal.signal._selection import select
 from sklearn_ordinal.signal._trends import centre, detrend
 from tests import naive
 from tests.helpers import assert_equal, awkward_series
@@ -213,3 +214,11 @@ def test_trend_kernels_equal_naive(length, rng):
     np.testing.assert_allclose(
         1024 * centre(x, scales), x - x.mean(axis=1, keepdims=True), atol=1e-9
     )
+
+
+@pytest.mark.parametrize("length", [1, 2, 7, 200])
+def test_selection_equals_sorting(length, rng):
+    peak = -abs(np.arange(length) - length / 2)
+    rows = np.vstack([awkward_series(rng, 9, length), peak, np.ones(length)])
+    for rank in {0, length // 2, length - 1}:
+        assert select(rows, rank).tolist() == [sorted(row)[rank] for row in rows]
