@@ -218,7 +218,9 @@ def growth():
         ("files to detect in", of_files(5), of_files(50)),
         ("files to read", folder_of(so, 100), folder_of(so, 1000)),
     ]:
-        report(f"ten times the size, up to a day: {job}", small, large, False, budget=0)
+        report(
+            f"ten times the size, up to a day: {job}", small, large, False, budget=20
+        )
         print(f"  {peak_megabytes(small):.0f} and {peak_megabytes(large):.0f} MB")
 
 

@@ -70,6 +70,21 @@ def measures_together(X):
     print(f"with turning rate and balance, {eight / one:.2f}x")
 
 
+def split_ties(X):
+    usual, split = (
+        WindowedEntropyFeatures(ties=t).fit(X) for t in ("falling", "split")
+    )
+    rounded = np.round(3 * X / X.std())
+    base, untied, tied = best_times(
+        partial(usual.transform, X),
+        partial(split.transform, X),
+        partial(split.transform, rounded),
+    )
+    print(
+        f"split ties cost {untied / base:.1f}x if none, and {tied / base:.1f}x if many"
+    )
+
+
 def threads(X):
     """Bare threads on half of `X` each show what the machine allows at the time."""
     X = np.tile(X, (100, 1, 1))
@@ -127,6 +142,7 @@ if __name__ == "__main__":
         entropy(batch, order)
     counts(batch)
     measures_together(batch)
+    split_ties(batch)
     threads(batch)
     memory(batch)
     start_up()
