@@ -7,6 +7,9 @@ from sklearn.base import BaseEstimator
 from sklearn.utils import Tags
 from sklearn.utils.validation import validate_data
 
+from .._data._epoch_array import EpochArray
+from .._data._mne import is_mne
+from .._data._recording import Recording
 from .._engine._course import TimeCourse
 from .._utils._numbers import ceil_divide, unit_scale
 from .._utils._params import check_int, check_real, check_rng
@@ -111,6 +114,7 @@ class ChangePointSegmenter(BaseEstimator):
         self : object
             The fitted estimator.
         """
+        _refuse_other_series(X)
         course = X if isinstance(X, TimeCourse) else None
         stride = 1 if course is None else ceil_divide(course.window, course._step)
         search, most = self._search(stride), self._max_changes()
@@ -179,6 +183,17 @@ class ChangePointSegmenter(BaseEstimator):
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = True
         return tags
+
+
+def _refuse_other_series(X: Any) -> None:
+    """A recording has time last, so its channels would be taken for the rows."""
+    if is_mne(X) or isinstance(X, Recording | EpochArray):
+        raise TypeError(
+            "X holds samples, not a row for each window. Pass their time course, such "
+            'as OrdinalPatternCounter().time_course(X, window="2s").'
+        )
+    if isinstance(X, list | tuple) and any(isinstance(x, TimeCourse) for x in X):
+        raise TypeError("X is a list of time courses. Fit each of them by itself.")
 
 
 def _complete_rows(table: Array, min_size: int) -> Array:

@@ -190,6 +190,11 @@ def recurrence_domains(
 def check_labels(labels: Any, *, unmatched: bool = False) -> Array:
     array = np.asarray(labels)
     integers = array.ndim == 1 and array.size and array.dtype.kind in "iu"
+    if integers and array.min() == MISSING:
+        raise ValueError(
+            f"labels hold {MISSING}, for samples that were omitted as NaN, which this "
+            "function cannot skip. Leave out those samples, or their epochs."
+        )
     if not integers or array.min() < (-1 if unmatched else 0):
         also = " and -1 for unmatched samples" if unmatched else ""
         raise ValueError(

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
+from scipy.ndimage import gaussian_filter
 from scipy.spatial import KDTree
 from scipy.special import entr
-from scipy.stats import rankdata
 from sklearn.utils import Bunch
 
 from .._data._function_input import read_series
@@ -19,7 +19,10 @@ from .._utils._typing import Array, Length
 from .._utils._warnings import warn
 
 _LEAST_SAMPLES, _LONGEST_DEFAULT_DELAY, _N_CHANCE_DELAYS = 100, 200, 30
-_MOST_BINS = 48  # under about 30, the first minimum of the Lorenz system comes late
+# Coarser bins put the minimum late. Without the blur, in bins, a clean rhythm gives a
+# jagged curve, whose first dip would pass for the minimum.
+_MOST_BINS, _BLUR = 64, 0.75
+_OUTLYING = 0.002  # the share at either end that does not widen the bins
 _MOST_STRETCH, _MOST_DISTANCE = 15, 2  # Kennel's two criteria
 _FEW_FALSE = 0.01
 _N_PROBES, _LEAST_PROBES = (
@@ -37,7 +40,8 @@ def choose_embedding(
     `x[t + delay]` (Fraser & Swinney, 1986), or the first at which it is no more than
     chance. The dimension is the first at which under 1% of the nearest neighbours are
     false (Kennel, Brown & Abarbanel, 1992). If a curve has no such point, as for noise
-    and for most EEG, the result is None, with a warning.
+    and for most EEG, the result is None, with a warning. A series that repeats its
+    samples exactly has exact neighbours, and may get too low a dimension.
 
     Parameters
     ----------
@@ -126,13 +130,15 @@ def _mean_information(rows: Array, longest: int) -> Array:
 
 
 def _information(x: Array, longest: int) -> Array:
-    """Return the mutual information at each delay from 0, in equally filled bins."""
+    """Return the mutual information at each delay from 0."""
     n_bins = min(_MOST_BINS, math.isqrt(x.size))
-    bins = (rankdata(x, "min").astype(np.int64) - 1) * n_bins // x.size
+    low, high = np.quantile(x, [_OUTLYING, 1 - _OUTLYING])
+    bins = np.digitize(x, np.linspace(low, high, n_bins + 1)[1:-1])
     curve = np.empty(longest + 1)
     for delay in range(longest + 1):
         cells = bins[: x.size - delay] * n_bins + bins[delay:]
-        joint = np.bincount(cells, minlength=n_bins**2).reshape(n_bins, -1) / cells.size
+        counts = np.bincount(cells, minlength=n_bins**2).reshape(n_bins, n_bins)
+        joint = gaussian_filter(counts / cells.size, _BLUR)
         margins = entr(joint.sum(axis=0)).sum() + entr(joint.sum(axis=1)).sum()
         curve[delay] = margins - entr(joint).sum()
     return curve

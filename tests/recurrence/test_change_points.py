@@ -11,7 +11,7 @@ from sklearn_ordinal.io import Recording
 from sklearn_ordinal.recurrence import domain_events
 from sklearn_ordinal.recurrence._changes import strongest_stretch
 from tests import naive
-from tests.helpers import assert_equal
+from tests.helpers import as_raw, assert_equal
 from tests.recurrence.changes import COUNTER, NULLS, ar2, michigan, outcome, planted
 
 quietly = pytest.mark.filterwarnings("ignore:Neighbouring rows")
@@ -138,3 +138,14 @@ def test_dependent_rows_warn(rng):
 def test_bad_input(settings, X, message):
     with pytest.raises(ValueError, match=message):
         fit(X, **settings)
+
+
+def test_samples_are_not_taken_for_rows(rng):
+    recording = Recording(
+        rng.normal(size=(2, 500)), sfreq=100, channel_names=["a", "b"]
+    )
+    for samples in (recording, recording[:, :400], as_raw(recording)):
+        with pytest.raises(TypeError, match="Pass their time course"):
+            fit(samples)
+    with pytest.raises(TypeError, match="each of them by itself"):
+        fit([COUNTER.time_course(recording, window=100)] * 2)

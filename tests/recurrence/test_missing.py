@@ -5,6 +5,7 @@ import pytest
 
 from sklearn_ordinal import RecurrenceDomainSegmenter
 from sklearn_ordinal.datasets import make_heteroclinic
+from sklearn_ordinal.recurrence import compare_domains
 from sklearn_ordinal.recurrence._measures import MEASURES
 from tests.helpers import assert_equal
 from tests.recurrence import tasks
@@ -51,6 +52,8 @@ def test_what_cannot_be_omitted(X):
         RecurrenceDomainSegmenter().fit(holed)
     with pytest.raises(ValueError, match="Epoch 2 has fewer than two states"):
         RecurrenceDomainSegmenter(nan_policy="omit").fit(holed)
+    with pytest.raises(ValueError, match="omitted as NaN"):
+        compare_domains([[1, -2], [1, 2]], [0, 1])
     with pytest.raises(ValueError, match="averages whole epochs"):
         RecurrenceDomainSegmenter(alignment="template", nan_policy="omit").fit(X)
 

@@ -1,12 +1,11 @@
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
+from scipy.signal import lfilter
 
 from sklearn_ordinal.exceptions import DataWarning
 from sklearn_ordinal.io import Recording
 from sklearn_ordinal.signal import choose_embedding
-from tests import naive
-from tests.helpers import assert_equal
 
 
 @pytest.fixture(scope="module")
@@ -33,9 +32,23 @@ def test_the_curves(lorenz):
     choice = choose_embedding(Recording(x, sfreq=100), max_delay="0.3s")
     assert choice.delays.tolist() == list(range(31))
     assert choice.dimensions.size == choice.false_neighbours.size == 10
-    bins = np.argsort(np.argsort(x)) * 48 // x.size
-    expected = naive.mutual_information(bins[:-7], bins[7:])
-    assert_equal(choice.mutual_information[7], expected)
+    to_the_next = choice.mutual_information[: choice.delay + 2]
+    assert to_the_next.argmin() == choice.delay
+
+
+def test_the_information_of_gaussian_samples_is_known(rng):
+    x = lfilter([1], [1, -0.9], rng.normal(size=200_000))
+    with pytest.warns(DataWarning, match="no minimum"):
+        choice = choose_embedding(x, max_delay=10)
+    exact = -np.log(1 - 0.9 ** (2 * choice.delays[3:])) / 2
+    np.testing.assert_allclose(choice.mutual_information[3:], exact, atol=0.02)
+
+
+@pytest.mark.parametrize("period", [12 * np.pi, 40, 100])
+def test_a_sine_gives_a_quarter_of_its_period(period):
+    choice = choose_embedding(np.sin(2 * np.pi * np.arange(5000) / period))
+    assert 0.2 <= choice.delay / period <= 0.3
+    assert choice.dimension == 2
 
 
 @pytest.mark.parametrize("n_times", [200, 5000, 50_000])
