@@ -27,7 +27,7 @@ class Evaluation:
         "accuracy", "balanced_accuracy" and "auc", or "r2", "mean_absolute_error" and
         "correlation", over all epochs; each with a 95% bootstrap interval over the
         subjects, and its chance level. A between design also has each with the prefix
-        "subject_", from the subjects' mean predictions.
+        `subject_`, from the subjects' mean predictions.
     by_group : Table
         For each subject its "group", "n_epochs", "score" (the accuracy or the mean
         absolute error) and mean "prediction"; in a between design also its "label". Of
