@@ -42,7 +42,11 @@ html_theme = "pydata_sphinx_theme"
 html_title = project
 html_show_sourcelink = False
 html_sidebars = {"tutorial": []}
-html_theme_options = {"show_prev_next": False}
+html_theme_options = {
+    "show_prev_next": False,
+    # The accuracy table needs the whole width.
+    "secondary_sidebar_items": {"**": ["page-toc"], "accuracy": []},
+}
 
 
 def _as_plain_text(app, env, node, content):
