@@ -110,7 +110,9 @@ def _open_with_mne(path: Path, channels: Any) -> Opened:
     mne = import_extra("mne", "eeg")
     try:
         with warnings.catch_warnings():
+            # These two notices cast no doubt on the samples.
             warnings.filterwarnings("ignore", ".*does not conform to MNE naming")
+            warnings.filterwarnings("ignore", "Data will be preloaded")
             raw = mne.io.read_raw(path, verbose="warning")
     except ImportError:
         raise
