@@ -8,6 +8,7 @@ from scipy.special import expit
 from sklearn import config_context
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.kernel_ridge import KernelRidge
+from sklearn.metrics import r2_score
 from sklearn.model_selection import GridSearchCV, GroupKFold, cross_validate
 from sklearn.preprocessing import FunctionTransformer
 
@@ -85,6 +86,19 @@ def test_all_outputs_agree_with_the_probabilities(rng):
     probabilities = model.predict_proba(X[100:])
     assert_equal(expit(model.decision_function(X[100:])), probabilities[:, 1])
     assert (model.predict(X[100:]) == model.classes_[probabilities.argmax(1)]).all()
+
+
+def test_the_views_are_weighed_under_the_weights_of_the_epochs(rng):
+    rows = rng.normal(size=(80, 3))
+    targets = rows[:, :1] + rng.normal(size=(80, 1))
+    weights = np.where(targets[:, 0] > 1, 5.0, 1.0)
+    stack = _stack.fit_stack({"only": rows}, targets, weights, np.arange(80) % 4)
+    share = stack.models["only"].weight
+    alone = stack.held_out[:, 0] / share
+    wanted = targets[:, 0] - np.average(targets[:, 0], weights=weights)
+    assert share == pytest.approx((weights * alone) @ wanted / (weights @ alone**2))
+    explained = r2_score(wanted, alone, sample_weight=weights)
+    assert stack.scores["only"] == pytest.approx(explained)
 
 
 def test_without_any_weight_it_predicts_the_prior_and_warns():

@@ -1,6 +1,7 @@
 import pickle
 import re
 import warnings
+from copy import deepcopy
 from itertools import pairwise
 
 import joblib
@@ -327,6 +328,17 @@ def test_smoothing_starts_afresh_after_a_gap(detector, patients):
     for stretch in (~after, after):
         expected = np.convolve(pooled[stretch], np.ones(5) / 5)[: stretch.sum()]
         assert_equal(course["probability"][stretch, 0], expected)
+
+
+def test_an_event_does_not_span_a_gap(detector, patients):
+    seam = 76 * 256  # in the middle of the seizure
+    parts = [(0, seam, 0), (seam, patients[0].shape[1], 500)]
+    # At this threshold the first window after the gap is enough for an alarm.
+    eager = deepcopy(detector).set_params(threshold=0.1)
+    (events,) = eager.predict([Recording(patients[0], stretches=parts)])
+    assert max(event.stop for event in events if event.start < 500) == 76
+    # That window ends at 504 s, and decides on its last step of 2 s.
+    assert min(event.start for event in events if event.stop > 500) == 502
 
 
 class CountingClassifier(LogisticRegression):

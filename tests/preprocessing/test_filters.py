@@ -266,6 +266,13 @@ def test_a_notch_below_the_band(band):
     assert abs(gain_at(80, clean) - 1) < 0.01
 
 
+def test_notches_that_overlap_are_both_removed():
+    clean = Preprocessor(notch=(50, 51.5))
+    assert gain_at(50, clean) < 0.01
+    assert gain_at(51.5, clean) < 0.01
+    assert abs(gain_at(55, clean) - 1) < 0.01
+
+
 @pytest.mark.filterwarnings("error::sklearn_ordinal.exceptions.DataWarning")
 def test_resampling_that_cuts_into_the_band_is_named():
     for band, rate in [((0.5, 60), 128), ((0.5, 70), 100), ((70, None), 100)]:
