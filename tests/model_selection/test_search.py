@@ -292,7 +292,9 @@ def test_parameters_are_checked_as_by_grid_search(option, rng):
 
 @pytest.mark.skipif(not hasattr(GridSearchCV, "set_callbacks"), reason="has none")
 def test_callbacks_are_called_as_by_grid_search(rng):
-    class Counter:
+    from sklearn.callback import FitCallback
+
+    class Counter(FitCallback):
         n_calls = 0
 
         def setup(self, estimator, context): ...
