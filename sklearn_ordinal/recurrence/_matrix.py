@@ -148,7 +148,7 @@ def recurrence_grammar(R: Any) -> Array:
     matrix = R if sparse.issparse(R) else np.asarray(R)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise ValueError(f"R must be a square matrix, got shape {matrix.shape}.")
-    lower = sparse.tril(matrix, k=-1)
+    lower = sparse.tril(sparse.coo_array(matrix), k=-1)
     if not np.isin(lower.data, (0, 1)).all():
         raise ValueError(
             "R must hold only 0 and 1: compare distances with epsilon first."
