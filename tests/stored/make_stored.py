@@ -2,11 +2,12 @@
 
 Run it with a release first on the path, under the lowest allowed dependencies, whose
 pickles the newer ones open too. The folder's name gives the format version:
-1 came from commit 30d8f1d, and 2 from commit cf31ace.
+1 came from commit 30d8f1d, 2 from cf31ace, and 3 from 956ccc7.
 
-    PYTHONPATH=path/to/release python tests/stored/make_stored.py tests/stored/v2
+    PYTHONPATH=path/to/release python tests/stored/make_stored.py tests/stored/v3
 """
 
+import dataclasses
 import os
 import pickle
 import sys
@@ -20,13 +21,14 @@ import numpy as np
 import pandas as pd
 from sklearn.base import BaseEstimator
 from sklearn.linear_model import RidgeClassifier
-from sklearn.pipeline import make_pipeline
+from sklearn.pipeline import Pipeline, make_pipeline
 
 import sklearn_ordinal as so
 from sklearn_ordinal import coupling, io, ordinal, recurrence, signal, surrogates
 
 NAMES = ["C3", "C4"]
 RECORDING_FIELDS = "shape sfreq channel_names annotations stretches units"
+HERE, NIGHT_WAS_WRITTEN = "<here>", 1_700_000_000
 COURSE_FIELDS = "values names start stop times window sfreq annotations stretches"
 
 
@@ -132,9 +134,120 @@ def results_of_version_2(X, fitted):
     }
 
 
+def as_made_epochs(X):
+    """Return epochs whose columns version 3 numbered, although they have names."""
+    x = np.hstack(X)
+    recording = io.Recording(x, sfreq=100, channel_names=NAMES, units="uV")
+    return io.make_epochs(recording, 100).X
+
+
+def as_classes(X):
+    """Return epochs of two classes that a model can tell apart, and their labels."""
+    y = np.arange(4 * len(X)) % 4 // 3
+    noise = np.random.default_rng(1).normal(size=(y.size, *X.shape[1:]))
+    samples = np.tile(X, (4, 1, 1)) + noise * (0.2 + 2 * y)[:, None, None]
+    return io.EpochArray(samples, sfreq=100, channel_names=NAMES, units="uV"), y
+
+
+def estimators_of_version_3(X):
+    from sklearn_ordinal.detection import load_seizure_detector
+
+    made, (epochs, y) = as_made_epochs(X), as_classes(X)
+    own_view = ["spectrum", ("own", so.WindowedEntropyFeatures(3))]
+    steps = make_pipeline(so.OrdinalPatternCounter(3), so.CorrespondenceProjector(2, 2))
+    entropy = so.WindowedEntropyFeatures(3, "20ms", measures="entropy")
+    test = so.SurrogateTest(entropy, n_surrogates=4, random_state=0)
+    table = X[0].T + 9 * (np.arange(100) >= 60)[:, None]
+    return {
+        "multi_view": so.MultiViewClassifier().fit(epochs, y),
+        "multi_view_own": so.MultiViewClassifier(own_view).fit(epochs, y),
+        "multi_view_regressor": so.MultiViewRegressor().fit(epochs, y),
+        "classifier_unbalanced": so.OrdinalPatternClassifier().fit(epochs, y),
+        "change_points": so.ChangePointSegmenter(max_changes=2).fit(table),
+        "ready_detector": load_seizure_detector(),
+        "made_pipeline": steps.set_output(transform="pandas").fit(made),
+        "made_spectrum": so.WindowedSignalFeatures("spectrum").fit(made),
+        "made_pairs": so.CouplingFeatures(pairs=[("ch0", "ch1")]).fit(made),
+        "made_named_pairs": so.CouplingFeatures(pairs=[("C4", "C3")]).fit(made),
+        "made_real_names": so.OrdinalPatternCounter(3, channel_names=True).fit(made),
+        "made_segmenter": so.RecurrenceDomainSegmenter(measures="amplitude").fit(made),
+        "made_surrogate": test.fit(made),
+    }
+
+
+def write_night(X, path):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    signals = [
+        edfio.EdfSignal(row, 100, label=name, physical_dimension="uV")
+        for name, row in zip(NAMES, np.asarray(as_night(X)), strict=True)
+    ]
+    edfio.Edf(signals).write(path)
+    os.utime(path, (NIGHT_WAS_WRITTEN, NIGHT_WAS_WRITTEN))
+
+
+def read_simulated_study(X):
+    """Return a folder of one patient, whose table of channels calls C4 bad."""
+    stem = "nights/sub-01/eeg/sub-01_task-sleep"
+    write_night(X, Path(f"{stem}_eeg.edf"))
+    Path(f"{stem}_events.tsv").write_text("onset\tduration\ttrial_type\n50\t15\tsz\n")
+    Path(f"{stem}_channels.tsv").write_text("name\tstatus\nC3\tgood\nC4\tbad\n")
+    study = io.read_folder("nights")
+    (recording,) = study.recordings
+    recording.path = recording._source.path = Path(f"{stem}_eeg.edf")
+    return study
+
+
+def scan_simulated_night(X):
+    """Let `scan` write the folder "found", with `HERE` for the path of its parent."""
+    from sklearn_ordinal.__main__ import main
+
+    write_night(X, night := Path("scanned/night.edf"))
+    main(["scan", str(night.parent), "--out", "found", "--report"])
+    record = Path("found/night_events.json")
+    record.write_text(record.read_text().replace(str(Path.cwd()), HERE))
+
+
+def results_of_version_3(X, fitted):
+    from sklearn_ordinal import detection, exceptions, model_selection
+
+    (epochs, y), night = as_classes(X), as_night(X)
+    groups, entropy = np.arange(y.size) // 4, so.WindowedEntropyFeatures(3)
+    model = make_pipeline(entropy, RidgeClassifier())
+    evaluation = model_selection.evaluate(
+        model, epochs, y, groups, n_permutations=3, random_state=0
+    )
+    marked = io.Recording(night, annotations=[(10, 12, "BAD_blink")])
+    return {
+        "evaluation": evaluation,
+        "evaluation_of_a_number": model_selection.evaluate(
+            so.MultiViewRegressor(["patterns"]), epochs, y, groups, random_state=0
+        ),
+        "scores": evaluation.scores,
+        "score": evaluation.scores["auc"],
+        "feature_comparison": model_selection.compare_features(
+            entropy, epochs, y, groups, n_permutations=99, random_state=0
+        ),
+        "table": so.describe_features(fitted["made_spectrum"]),
+        "detection": fitted["detector"].detect(night),
+        "detected_event": fitted["detector"].detect(night).events[0],
+        "event_lists": fitted["detector"].predict([night]),
+        "event_evaluation": detection.evaluate_events(
+            fitted["detector"], [night] * 2, [[(50, 65)]] * 2, ["a", "b"], cv="prefit"
+        ),
+        "study": read_simulated_study(X),
+        "stretch": night.stretches[0],
+        "slice_with_gap": read_simulated_edf()[:, 300:500],
+        "recording_of_slice": io.Recording(night[:, :400]),
+        "recording_marked": marked,
+        "course_of_slice": entropy.set_params(window=100).time_course(night[:, :400]),
+        "data_warning": [exceptions.DataWarning("a")],
+    }
+
+
 def read_simulated_edf():
     file = io.read_edf("simulated.edf")
-    file._source.path = Path("simulated.edf")  # so that it opens in any checkout
+    # So that it opens in any checkout.
+    file.path = file._source.path = Path("simulated.edf")
     return file
 
 
@@ -170,10 +283,44 @@ def results(X, fitted):
     }
 
 
+NESTED = {
+    *("DetectedEvent", "Detection", "Evaluation", "EventEvaluation", "EventLists"),
+    *("FeatureComparison", "Scores", "Study", "Table"),
+}
+
+
+def leaves(value, path):
+    """Yield all that a nested result holds, under the way to it."""
+    if isinstance(value, io.Recording | io.TimeCourse):
+        is_course = isinstance(value, io.TimeCourse)
+        names = COURSE_FIELDS if is_course else RECORDING_FIELDS
+        parts = {name: getattr(value, name) for name in names.split()}
+        parts |= {} if is_course else {"samples": np.asarray(value)}
+    elif dataclasses.is_dataclass(value):
+        parts = {f.name: getattr(value, f.name) for f in dataclasses.fields(value)}
+    elif isinstance(value, tuple) and hasattr(value, "confidence"):
+        parts = value._asdict() | vars(value)
+    elif isinstance(value, dict | list | tuple):
+        parts = value if isinstance(value, dict) else dict(enumerate(value))
+    else:
+        yield path, value
+        return
+    for key, part in parts.items():
+        yield from leaves(part, f"{path}/{key}")
+
+
 def outputs(stored, X):
     """Yield the name and the value of all that a user can get from an object."""
     if type(stored).__name__ == "EventDetector":
         yield from detector_outputs(stored, X)
+    elif type(stored).__name__ == "ChangePointSegmenter":
+        yield from ((k, v) for k, v in vars(stored).items() if not k.startswith("_"))
+    elif type(stored).__name__ in NESTED:
+        yield from leaves(stored, "fields")
+        yield "text", repr(stored)
+    elif isinstance(stored, Pipeline):
+        yield "transform", np.asarray(stored.transform(as_made_epochs(X)))
+        yield "columns", stored.transform(as_made_epochs(X)).columns
     elif type(stored).__name__ == "FeatureSearchCV":
         yield "scores", stored.cv_results_["mean_test_score"]
         yield "best", list(stored.best_params_.values())
@@ -221,13 +368,15 @@ def detector_outputs(detector, X):
 
 def estimator_outputs(estimator, X):
     for name, value in estimator.get_params().items():
-        if not (callable(value) or isinstance(value, BaseEstimator)):
+        if not (callable(value) or isinstance(value, BaseEstimator) or name == "views"):
             yield name, value
     if not hasattr(estimator, "n_features_in_"):
         estimator.fit(X)
     for name, value in vars(estimator).items():
         if name == "exemplars_":
             yield name, np.vstack(value) if value else []
+        elif name == "transformers_":
+            yield name, list(value)
         elif isinstance(value, dict) and name.endswith("_"):
             yield name, list(value.values())
         elif name.endswith("_") and name not in ("estimator_", "features_"):
@@ -239,6 +388,10 @@ def estimator_outputs(estimator, X):
             yield method, getattr(estimator, method)(X)
     if hasattr(estimator, "transform"):
         yield "columns", estimator.get_feature_names_out()
+    if getattr(estimator, "units_", None) == ("uV", "uV") and hasattr(
+        estimator, "transform"
+    ):
+        yield "of_made_epochs", estimator.transform(as_made_epochs(X))
 
 
 def as_array(value):
@@ -258,6 +411,10 @@ if __name__ == "__main__":
     else:
         objects |= estimators_of_version_2(X)
         objects |= results_of_version_2(X, objects)
+    if Path.cwd().name == "v3":
+        objects |= estimators_of_version_3(X)
+        objects |= results_of_version_3(X, objects)
+        scan_simulated_night(X)
     for name, stored in objects.items():
         Path(f"{name}.pkl").write_bytes(pickle.dumps(stored))
     joblib.dump(objects, "all.joblib")

@@ -1,6 +1,8 @@
 """What users stored with a release opens, whole, and gives what it gave."""
 
+import os
 import pickle
+import shutil
 from importlib import import_module
 from pathlib import Path
 
@@ -10,8 +12,10 @@ import pytest
 from sklearn.base import BaseEstimator, clone
 
 from sklearn_ordinal import _legacy
+from sklearn_ordinal.__main__ import main
+from tests.estimators import PUBLIC_MODULES
 from tests.helpers import assert_equal, run_python
-from tests.stored.make_stored import as_array, outputs
+from tests.stored.make_stored import HERE, NIGHT_WAS_WRITTEN, as_array, outputs
 
 PICKLES = sorted(Path(__file__).parent.glob("v*/*.pkl"))
 
@@ -49,3 +53,24 @@ def test_they_open_before_anything_is_imported():
 def test_every_old_path_resolves():
     for path in [*_legacy.KEPT, *_legacy.MOVED]:
         assert import_module(f"sklearn_ordinal.{path}").__name__.endswith(path)
+
+
+def test_every_public_class_is_stored():
+    newest = b"".join(p.read_bytes() for p in PICKLES if p.parent.name == "v3")
+    for module in PUBLIC_MODULES:
+        members = vars(import_module(f"sklearn_ordinal.{module}"))
+        for name in members["__all__"]:
+            assert not isinstance(members[name], type) or name.encode() in newest
+
+
+def test_a_folder_that_scan_wrote_is_resumed(tmp_path, monkeypatch, capsys):
+    for name in ("found", "scanned"):
+        shutil.copytree(Path(__file__).with_name("v3") / name, tmp_path / name)
+    monkeypatch.chdir(tmp_path)
+    os.utime("scanned/night.edf", (NIGHT_WAS_WRITTEN, NIGHT_WAS_WRITTEN))
+    record = Path("found/night_events.json")
+    record.write_text(record.read_text().replace(HERE, Path.cwd().as_posix()))
+    before = {path: path.read_bytes() for path in Path("found").glob("*.tsv")}
+    main(["scan", "scanned", "--out", "found", "--report"])
+    assert "0 scanned, 1 done before, 0 failed" in capsys.readouterr().out
+    assert {path: path.read_bytes() for path in Path("found").glob("*.tsv")} == before
