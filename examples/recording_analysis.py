@@ -47,11 +47,14 @@ def draw_clusters(recording, window, delay, axes):
     n_channels, n_times = recording.shape
     stride = max(window, n_times * n_channels // 4000)
     sample = np.concatenate([b.X for b in iter_epochs(recording, window, stride)])
-    clustering = PatternClustering(3, delay=delay).fit(sample)
-    labels = [clustering.predict(batch.X) for batch in iter_epochs(recording, window)]
-    gapless = len(recording.stretches) == 1
+    clustering = PatternClustering(3, delay=delay, nan_policy="omit").fit(sample)
+    batches = [
+        (clustering.predict(b.X), b.times) for b in iter_epochs(recording, window)
+    ]
+    labels, times = map(np.concatenate, zip(*batches, strict=True))
+    gapless = np.allclose(times, np.arange(times.size) * window / recording.sfreq)
     plotting.plot_cluster_map(
-        np.concatenate(labels),
+        labels,
         step_seconds=window / recording.sfreq if gapless else None,
         channel_names=recording.channel_names,
         events=recording.annotations if gapless else None,
@@ -60,8 +63,10 @@ def draw_clusters(recording, window, delay, axes):
 
     centres = {f"cluster {k}": c for k, c in enumerate(clustering.cluster_centers_)}
     plotting.plot_pattern_histogram(centres, ax=axes["patterns"])
-    table = OrdinalPatternCounter(4, delay).fit_transform(sample.reshape(-1, window))
-    names = np.array(list(centres))[clustering.labels_.ravel()]
+    has_patterns = clustering.labels_ >= 0  # a dropout has none
+    counter = OrdinalPatternCounter(4, delay, nan_policy="omit")
+    table = counter.fit_transform(sample[has_patterns])
+    names = np.array(list(centres))[clustering.labels_[has_patterns]]
     projector = CorrespondenceProjector().fit(table)
     plotting.plot_biplot(projector, table, names, ax=axes["biplot"])
 

@@ -1,6 +1,7 @@
 """scikit-learn estimators for the symbolic analysis of multichannel time series."""
 
-from ._legacy import register_old_paths as _register_old_paths
+from . import io as io  # which makes its classes storable, though others return them
+from ._pickles import register_moved_modules as _register_moved_modules
 from ._utils._version import __version__ as __version__
 from .classification import (
     MultiViewClassifier,
@@ -26,7 +27,7 @@ from .recurrence import (
 from .signal import WindowedSignalFeatures
 from .surrogates import SurrogateTest
 
-_register_old_paths()
+_register_moved_modules()
 
 
 __all__ = [

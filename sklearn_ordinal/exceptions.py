@@ -8,10 +8,9 @@ class CalibrationWarning(UserWarning):
 
 
 class DataWarning(UserWarning):
-    """The input is accepted, but may not be what was meant.
+    """The result is right, but weak, or part of the input was left out.
 
-    Its rate, channels or units differ from those of `fit`, it looks transposed, a
-    channel is flat, or an event labels nothing. To make these errors, call
+    A channel is flat, say, or an event labels nothing. To make these errors, call
     `warnings.simplefilter("error", DataWarning)`.
     """
 

@@ -9,7 +9,6 @@ import warnings
 from importlib import import_module
 
 import numpy as np
-import pytest
 from sklearn.base import BaseEstimator, clone
 from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline, make_union
@@ -33,18 +32,7 @@ from sklearn_ordinal import (
     WindowedEntropyFeatures,
     WindowedSignalFeatures,
 )
-from sklearn_ordinal.exceptions import DataWarning
 
-FIRST_RELEASE = {
-    "CorrespondenceProjector",
-    "CouplingFeatures",
-    "OrdinalPatternCounter",
-    "PatternClustering",
-    "RecurrenceDomainSegmenter",
-    "SurrogateTest",
-    "WindowedEntropyFeatures",
-    "WindowedSignalFeatures",
-}
 PUBLIC_MODULES = [
     module.name
     for module in pkgutil.iter_modules(sklearn_ordinal.__path__)
@@ -157,10 +145,3 @@ def apply(estimator, X):
 
 def fit_apply(estimator, X):
     return apply(clone(estimator).fit(X), X)
-
-
-def objects_to(estimator, message):
-    """Expect an error, or a warning from an estimator of the first release."""
-    if name(estimator) in FIRST_RELEASE:
-        return pytest.warns(DataWarning, match=message)
-    return pytest.raises(ValueError, match=message)

@@ -680,3 +680,11 @@ def tree_logit(row, features, thresholds, leaves):
     while node < len(features):
         node = 2 * node + (1 if row[features[node]] <= thresholds[node] else 2)
     return leaves[node - len(features)]
+
+
+def in_constant_run(x, length):
+    found = np.zeros(len(x), bool)
+    for start in range(len(x) - length + 1):
+        if all(x[start + k] == x[start] for k in range(length)):
+            found[start : start + length] = True
+    return found

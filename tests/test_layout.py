@@ -13,7 +13,7 @@ from sklearn_ordinal.io import Recording
 PACKAGE = Path(sklearn_ordinal.__file__).parent
 # Each may import from the rows above its own.
 LAYERS = [
-    {"exceptions"},
+    {"exceptions", "_pickles"},
     {"_utils"},
     {"_data"},
     {"_kernels"},
@@ -24,7 +24,7 @@ LAYERS = [
     {"io"},
     {"datasets"},
     {"plotting"},
-    {"_legacy", "_command"},
+    {"_command"},
     {"__main__"},
     {"__init__"},
 ]

@@ -1,13 +1,11 @@
-"""The promises to users: names and signatures stay, and stored estimators open.
+"""The public names and signatures change only on purpose, and estimators can be stored.
 
-`public_api.txt` only ever gains lines, and every line in it must still hold. After
-adding a name or a parameter, append to it with `python -m tests.test_public_api`.
+After such a change, regenerate `public_api.txt` with `python -m tests.test_public_api`.
+A line that goes needs its upgrade step in the changelog.
 """
 
-import ast
 import inspect
 import pickle
-import pkgutil
 import pydoc
 import re
 from importlib import import_module
@@ -29,7 +27,7 @@ from sklearn_ordinal import (
 from tests.estimators import PUBLIC_MODULES, READING_SERIES, apply, discover, name
 from tests.helpers import run_python
 
-PINNED = Path(__file__).with_name("public_api.txt")
+SNAPSHOT = Path(__file__).with_name("public_api.txt")
 ESTIMATORS = [
     *(e for e in READING_SERIES if not name(e).startswith("SelfLabelling")),
     CorrespondenceProjector(),
@@ -74,53 +72,10 @@ def public_api():
                 yield from describe_class(path, value)
             else:
                 yield f"{path}{signature(value)}"
-    # A pickle holds the module of the class and the attributes of the instance.
-    for estimator in ESTIMATORS:
-        state = sorted(vars(fitted(estimator)[0]).keys() - estimator.get_params())
-        path = f"{estimator._blank.__module__}.{name(estimator)}"
-        yield f"stored {path}: {', '.join(state)}"
 
 
-def test_names_signatures_and_stored_state_are_pinned():
-    assert not set(public_api()) - set(PINNED.read_text().splitlines())
-
-
-def subject(line):
-    """Split a line into what it is about, and what it promises."""
-    path = re.match(r"(stored )?[\w.]+", line)[0]
-    if path.startswith("stored "):  # an old module must still lead to the class
-        cls = pkgutil.resolve_name(path.removeprefix("stored "))
-        return cls, line[len(path) :]
-    return path, line[len(path) :]
-
-
-def parameters(text):
-    """Return the positional parameters, and the others, with their defaults."""
-    found = ast.unparse(ast.parse(f"def f{text}: ...").body[0].args)
-    positional, _, keywords = found.partition("**")[0].partition("*")
-    split = re.compile(r", (?=[a-z_]\w*(?:=|,|$))").split
-    return [
-        [p for p in split(part.strip(", ")) if p] for part in (positional, keywords)
-    ]
-
-
-def test_every_pinned_line_still_holds():
-    current = dict(map(subject, public_api()))
-    for about, promise in map(subject, PINNED.read_text().splitlines()):
-        now = current[about]
-        if promise.startswith("("):
-            (positional, keywords), (first, rest) = map(parameters, (promise, now))
-            for old, new in zip(positional, first[: len(positional)], strict=True):
-                assert old in (new, new.partition("=")[0]), (
-                    about
-                )  # it may gain a default
-            assert set(keywords) <= {*first, *rest}, about
-            added = {*first, *rest} - {*positional, *keywords}
-            assert all("=" in parameter for parameter in added), about
-        elif about == "sklearn_ordinal" or isinstance(about, type):
-            assert set(promise[2:].split(", ")) <= set(now[2:].split(", ")), about
-        else:
-            assert now == promise, about
+def test_the_public_names_are_those_of_the_snapshot():
+    assert list(public_api()) == SNAPSHOT.read_text().splitlines()
 
 
 def test_shared_descriptions_are_filled_in():
@@ -168,5 +123,4 @@ def test_importing_loads_no_extra(tmp_path):
 
 
 if __name__ == "__main__":
-    lines = dict.fromkeys([*PINNED.read_text().splitlines(), *public_api()])
-    PINNED.write_text("\n".join(lines) + "\n")
+    SNAPSHOT.write_text("\n".join(public_api()) + "\n")

@@ -198,9 +198,10 @@ def _scan_one(
 
 
 def _for_the_eye(detector: EventDetector, recording: Recording) -> Recording:
-    """Preprocess as the detector does, but keep what it finds flat or clipped."""
+    """Preprocess as the detector does, but keep what is clipped or marked bad."""
     preprocessor = clone(detector._model().preprocessor_of(recording))
-    return preprocessor.set_params(flat_seconds=None, max_clipped=None).apply(recording)
+    preprocessor.set_params(flat_seconds=None, max_clipped=None)
+    return preprocessor._applied(Recording(recording, reject=()))
 
 
 def _store(one: _Input, outcome: _Scanned | str) -> str | None:

@@ -5,24 +5,33 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from .._utils._params import check_int, check_several
-from .._utils._warnings import warn
+from .._utils._warnings import listing
 from ._electrodes import spelling
 
 
 class ChannelNotes(NamedTuple):
     """What a file or an MNE object says of its channels, by name."""
 
-    doubts: dict[str, str]  # why a channel should not be analysed
-    types: dict[str, str]  # as MNE and BIDS call them, in lower case
+    doubts: dict[str, str]  # why a channel is refused
+    types: dict[str, str]  # as MNE calls them
+    bads: tuple[str, ...] = ()
 
     def renamed(self, names: Mapping[str, str]) -> "ChannelNotes":
         doubts = {names.get(name, name): why for name, why in self.doubts.items()}
         types = {names.get(name, name): kind for name, kind in self.types.items()}
-        return ChannelNotes(doubts, types)
+        bads = tuple(names.get(name, name) for name in self.bads)
+        return ChannelNotes(doubts, types, bads)
+
+
+def refuse_channels(doubts: Mapping[str, str]) -> None:
+    if doubts:
+        first = next(iter(doubts.values()))
+        names = [name for name, doubt in doubts.items() if doubt == first]
+        raise ValueError(f"The channel(s) {listing(names)} {first}.")
 
 
 def name_channels(
-    given: Any, carried: tuple[str, ...] | None, n_channels: int, *, strict: bool = True
+    given: Any, carried: tuple[str, ...] | None, n_channels: int
 ) -> tuple[str, ...]:
     """Choose among the `channel_names` parameter, the input's names and defaults."""
     if given is None or given is True:
@@ -35,14 +44,10 @@ def name_channels(
     # Renaming is fine; giving one channel's name to another is a mix-up.
     for index in differing(names, carried or names):
         if carried and spelling(names[index]) in map(spelling, carried):
-            message = (
+            raise ValueError(
                 f"channel_names has {names[index]!r} where the input has "
                 f"{carried[index]!r}. Put the channels in the same order."
             )
-            if strict and names[index] in carried:
-                raise ValueError(message)
-            warn(message)
-            break
     return names
 
 

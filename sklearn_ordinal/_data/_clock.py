@@ -48,7 +48,7 @@ class Clock(NamedTuple):
         return float(to_seconds(np.array(sample), self.sfreq or 1, self.stretches))
 
     def placed(
-        self, events: list[Annotation], origin: datetime | None, from_mne: bool = False
+        self, events: list[Annotation], origin: datetime | None
     ) -> list[Annotation]:
         """Count from the first sample those events that count from something else."""
         if self._are_on_the_clock_of_mne(events):
@@ -60,13 +60,6 @@ class Clock(NamedTuple):
             warn(
                 f"The events count from {origin}, but the recording starts on "
                 f"{self.start_time}. They are taken to start together."
-            )
-        elif from_mne and events and self.mne_offset and not self.start_time:
-            warn(
-                f"The Raw begins {self.mne_offset:g} s into its measurement, and these "
-                "annotations do not say from when they count. They are counted from "
-                "its first sample. To settle that, attach them with set_annotations, "
-                "or pass (start, stop) tuples."
             )
         return events
 

@@ -1,53 +1,72 @@
 """What travels with samples: their rate, and the names and units of their channels."""
 
 import math
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._utils._params import check_real, is_sequence
 from .._utils._typing import Array
-from .._utils._warnings import warn
 from ._channels import differing, name_channels
+from ._electrodes import is_stimulus
 from ._units import factor
 
-EVERYTHING = frozenset({"count", "names", "rate", "units"})
 _SAME_ORDER = "Pick the same channels in the same order."
 
 
 class Description(NamedTuple):
-    """None, or "" for one unit, means unknown, and agrees with anything."""
+    """None, or "" for one unit or type, means unknown, and agrees with anything."""
 
     n_channels: int
     sfreq: float | None = None
     channel_names: tuple[str, ...] | None = None
     units: tuple[str, ...] | None = None
+    types: tuple[str, ...] | None = None  # as MNE calls them, such as "eeg" or "stim"
 
     @property
     def is_bare(self) -> bool:
         return not (self.sfreq or self.channel_names or self.units)
+
+    @property
+    def stimuli(self) -> tuple[int, ...]:
+        """The channels that hold triggers, by their types or else by their names."""
+        return _find_stimuli(self.channel_names or (), self.types)
+
+    @property
+    def signals(self) -> list[int]:
+        """The channels that pools and pairs are made of."""
+        stimuli = self.stimuli
+        return [index for index in range(self.n_channels) if index not in stimuli]
+
+    def picked(self, channels: Sequence[int]) -> "Description":
+        def pick(each: tuple[str, ...] | None) -> tuple[str, ...] | None:
+            return each and tuple(each[channel] for channel in channels)
+
+        names = (
+            pick(self.channel_names) if len(set(channels)) == len(channels) else None
+        )
+        units, types = pick(self.units), pick(self.types)
+        return Description(len(channels), self.sfreq, names, units, types)
 
     def completed_by(self, other: "Description") -> "Description":
         """Take what is unknown here from a description of as many channels."""
         units = self.units or other.units
         if self.units and other.units:
             units = tuple(a or b for a, b in zip(self.units, other.units, strict=True))
-        names = self.channel_names or other.channel_names
-        return Description(self.n_channels, self.sfreq or other.sfreq, names, units)
+        return Description(
+            self.n_channels,
+            self.sfreq or other.sfreq,
+            self.channel_names or other.channel_names,
+            units,
+            self.types or other.types,
+        )
 
     def declaring(
-        self,
-        sfreq: Any = None,
-        channel_names: Any = None,
-        units: Any = None,
-        *,
-        strict: bool = True,
+        self, sfreq: Any = None, channel_names: Any = None, units: Any = None
     ) -> "Description":
-        """Add the user's arguments, which may rename channels but not contradict.
-
-        Unless `strict`, a contradiction gets a warning, and the arguments win.
-        """
+        """Add the user's arguments, which may rename channels but not contradict."""
         if sfreq is None and channel_names is None and units is None:
             return self
         declared = Description(
@@ -58,17 +77,32 @@ class Description(NamedTuple):
         argument = "the call"
         if sfreq is None or units is None:
             argument = "units=" if sfreq is None else "sfreq="
-        refuse = EVERYTHING if strict else ()
-        compare(self, declared, "The input", argument, refuse=refuse)
+        try:
+            compare(self, declared, "The input", argument)
+        except ValueError as error:
+            raise ValueError(
+                f"{error} If the input is described wrongly, pass np.asarray of it."
+            ) from None
         if channel_names is not None:
-            names = name_channels(
-                channel_names, self.channel_names, self.n_channels, strict=strict
-            )
+            names = name_channels(channel_names, self.channel_names, self.n_channels)
             declared = declared._replace(channel_names=names)
         return declared.completed_by(self)
 
     def label(self, channel: int) -> str:
         return self.channel_names[channel] if self.channel_names else f"ch{channel}"
+
+
+@lru_cache(maxsize=64)  # every block asks
+def _find_stimuli(
+    names: tuple[str, ...], types: tuple[str, ...] | None
+) -> tuple[int, ...]:
+    kinds = types or ("",) * len(names)
+    found = tuple(
+        index
+        for index, (name, kind) in enumerate(zip(names, kinds, strict=False))
+        if kind == "stim" or (kind in ("", "eeg") and is_stimulus(name))
+    )
+    return found if len(found) < len(names) else ()  # alone, they are meant
 
 
 def _check_units(units: Any, n_channels: int) -> tuple[str, ...]:
@@ -79,6 +113,11 @@ def _check_units(units: Any, n_channels: int) -> tuple[str, ...]:
             f"{n_channels} channel(s); got {units!r}."
         )
     return tuple(map(str, each))
+
+
+def types_by_name(description: Description) -> dict[str, str]:
+    pairs = zip(description.channel_names or (), description.types or (), strict=False)
+    return dict(pairs)
 
 
 def same_rate(sfreq: float, other: float) -> bool:
@@ -93,72 +132,37 @@ def one_rate(rates: Iterable[float | None]) -> float | None:
 
 
 def compare(
-    found: Description,
-    expected: Description,
-    what: str,
-    reference: str,
-    *,
-    refuse: Collection[str] = EVERYTHING,
-    ignore: Collection[str] = (),
-) -> bool:
-    """Hold one description to another, and return whether they agree.
-
-    A difference in "count", "names", "rate" or "units" is an error if `refuse` lists
-    it, nothing if `ignore` does, and otherwise a warning.
-    """
-    agree = True
-    for kind, message in _differences(found, expected, what, reference):
-        if kind in ignore:
-            continue
-        if kind in refuse:
-            raise ValueError(message)
-        warn(message)
-        agree = False
-    return agree
-
-
-def _differences(
     found: Description, expected: Description, what: str, reference: str
-) -> Iterator[tuple[str, str]]:
+) -> None:
+    """Refuse samples whose channels, rate or units are not the expected ones."""
+    subject = what[0].upper() + what[1:]
     if found.n_channels != expected.n_channels:
-        yield (
-            "count",
-            f"{what} has {found.n_channels} channel(s), but {reference} has "
-            f"{expected.n_channels}. {_SAME_ORDER}",
+        raise ValueError(
+            f"{subject} has {found.n_channels} channel(s), but {reference} has "
+            f"{expected.n_channels}. {_SAME_ORDER}"
         )
-    else:
-        yield from _channel_differences(found, expected, what, reference)
-    if found.sfreq and expected.sfreq and not same_rate(found.sfreq, expected.sfreq):
-        yield (
-            "rate",
-            f"{what} is sampled at {found.sfreq:g} Hz, but {reference} at "
-            f"{expected.sfreq:g} Hz. Features depend on the rate: bring all data to "
-            "the same one, as Preprocessor(resample=...) does.",
-        )
-
-
-def _channel_differences(
-    found: Description, expected: Description, what: str, reference: str
-) -> Iterator[tuple[str, str]]:
     names, expected_names = found.channel_names, expected.channel_names
     if names and expected_names and (places := differing(names, expected_names)):
-        yield (
-            "names",
+        raise ValueError(
             f"Channel {places[0]} is {names[places[0]]!r} in {what}, but "
-            f"{expected_names[places[0]]!r} in {reference}. {_SAME_ORDER}",
+            f"{expected_names[places[0]]!r} in {reference}. {_SAME_ORDER}"
+        )
+    if found.sfreq and expected.sfreq and not same_rate(found.sfreq, expected.sfreq):
+        raise ValueError(
+            f"{subject} is sampled at {found.sfreq:g} Hz, but {reference} at "
+            f"{expected.sfreq:g} Hz. Features depend on the rate: bring all data to "
+            "the same one, as Preprocessor(resample=...) does."
         )
     if not found.units or not expected.units or found.units == expected.units:
         return
     pairs = zip(found.units, expected.units, strict=True)
     for index, (unit, wanted) in enumerate(pairs):
         if unit and wanted and factor(unit, wanted) != 1:
-            yield (
-                "units",
+            raise ValueError(
                 f"Channel {found.label(index)!r} has the unit {unit} in {what}, "
                 f"but {wanted} in {reference}. Amplitudes depend on the unit: bring "
-                "all data to the same one, as Preprocessor(unit=...) does.",
+                "all data to the same one, as Preprocessor(unit=...) does."
             )
-            return
 
 
 def unit_gains(found: Description, wanted: Description) -> Array | None:
@@ -179,9 +183,7 @@ def converted(found: Description, wanted: Description) -> Description:
     return found._replace(units=tuple(b if factor(a, b) else a for a, b in pairs))
 
 
-def agree_on(
-    descriptions: Sequence[Description], template: str, refuse: Collection[str]
-) -> Description:
+def agree_on(descriptions: Sequence[Description], template: str) -> Description:
     """Describe parts as one, in the first one's units; `template` numbers the parts."""
     joint = descriptions[0]
     telling = 0  # the first part that says anything, which messages then name
@@ -190,7 +192,7 @@ def agree_on(
             continue
         what = template.format(index)
         reference = template.format(telling)
-        compare(converted(description, joint), joint, what, reference, refuse=refuse)
+        compare(converted(description, joint), joint, what, reference)
         if joint.is_bare:
             telling = index
         joint = joint.completed_by(description)

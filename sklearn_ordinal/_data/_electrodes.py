@@ -10,6 +10,7 @@ _ELECTRODE = re.compile(
 _RENAMED = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 _TYPE = re.compile(r"^(EEG[ :_.-]*|POL +)(?=.)")  # POL is Nihon Kohden's
 _REFERENCE = re.compile(r"[ :_-]+(REF\d?|LE|AR|AV|AVG|AVE|CAR|ORG|G2)$")
+_STIMULUS = re.compile(r"status|trig(ger)?s?|markers?|stim|sti[ _]?\d+", re.I)
 
 
 def _electrode(text: str) -> str | None:
@@ -33,3 +34,9 @@ def spelling(label: str) -> str:
 def is_eeg(label: str) -> bool:
     """Return whether a label names a known electrode, against any reference."""
     return _ELECTRODE.fullmatch(spelling(label).partition("-")[0]) is not None
+
+
+@lru_cache(maxsize=4096)
+def is_stimulus(label: str) -> bool:
+    """Return whether a label names a channel of triggers, as BDF's "Status" does."""
+    return _STIMULUS.fullmatch(label.strip()) is not None

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -15,17 +16,18 @@ from ._samples import as_numeric, to_float
 from ._stretches import Stretch, seen_from
 
 # Functions that choose or join along one axis: its place among their arguments, and
-# its default.
+# its default. Those at place 99 take no axis.
 _ALONG_AN_AXIS: dict[Callable, tuple[int, int | None]] = {
     np.append: (2, None),
     np.array_split: (2, 0),
     np.concatenate: (1, 0),
     np.delete: (2, None),
+    np.hstack: (99, 1),
     np.repeat: (2, None),
     np.split: (2, 0),
     np.stack: (1, 0),
     np.take: (2, None),
-    np.vstack: (99, 0),  # it takes no axis
+    np.vstack: (99, 0),
 }
 _FALSIFYING = (
     "argmax argmin argpartition argsort byteswap choose clip compress conj conjugate "
@@ -35,19 +37,30 @@ _FALSIFYING = (
 
 
 @dataclass
-class _SharedUnits:
-    units: tuple[str, ...] | None
+class _Scale:
+    """Views of the same samples share this, so that scaling one reaches them all."""
+
+    has_changed: bool = False
+
+
+class _Strides(tuple):
+    """Strides that pickle together with a description.
+
+    joblib recognises an array by its class, samples, shape and strides. Without this,
+    `Pipeline(memory=...)` would answer for a corrected rate from its cache.
+    """
+
+    description: Any
 
 
 class EpochArray(np.ndarray):
     """An array of epochs that knows its rate, channel names and units.
 
-    Estimators compare these with what they were fitted on. They survive pickling,
-    `copy`, `astype`, any choice of epochs, a crop in time, and `np.concatenate` of
-    alike arrays. Whatever could falsify them gives a plain `ndarray`: picking
-    channels, a step in time, arithmetic and reductions. Arithmetic in place keeps
-    the rate and the names. If it scales the samples, as `X *= 1e6` does, the array and
-    its views no longer claim a unit.
+    Estimators compare these with what they were fitted on. They follow pickling,
+    `copy`, `astype`, any choice of epochs or channels, a crop or a step in time, and
+    `np.concatenate`, which refuses unlike arrays. Arithmetic and reductions give a
+    plain `ndarray`. Arithmetic in place keeps the rate and the names. If it scales the
+    samples, as `X *= 1e6` does, the array and its views no longer claim a unit.
 
     Parameters
     ----------
@@ -79,19 +92,22 @@ class EpochArray(np.ndarray):
     >>> import numpy as np
     >>> from sklearn_ordinal.io import EpochArray
     >>> X = EpochArray(np.zeros((10, 2, 256)), sfreq=128, channel_names=["C3", "C4"])
-    >>> X[:5, :, :128].channel_names
-    ('C3', 'C4')
-    >>> type(X[:, ::-1])
+    >>> X[:, ::-1].channel_names, X[..., ::2].sfreq
+    (('C4', 'C3'), 64.0)
+    >>> type(X * 1e-6)
     <class 'numpy.ndarray'>
     """
 
     sfreq: float | None = None
     channel_names: tuple[str, ...] | None = None
-    _numbered = False  # see `_released`
-    # For a slice of a recording with gaps: the stretches that it touches.
+    _units: tuple[str, ...] | None = None
+    _scale = _Scale()
+    _types: tuple[str, ...] | None = None
+    # For a slice of a recording: the stretches that it touches, if there are gaps, and
+    # which of its samples are marked bad, if any are.
     _gaps: tuple[Stretch, ...] | None = None
-    # Views of the same samples share this, so that scaling one reaches them all.
-    _shared: _SharedUnits | None = None
+    _marked: Array | None = None
+    _is_screened = False  # so that a constant run, as in a surrogate, is no dropout
 
     def __new__(
         cls,
@@ -112,40 +128,69 @@ class EpochArray(np.ndarray):
         carried = carried_description(data) or Description(array.shape[-2])
         described = describe(array, carried.declaring(sfreq, channel_names, units))
         if isinstance(data, EpochArray) and described.units == data.units:
-            described._shared = data._shared
+            described._scale = data._scale
         return described
 
     @property
     def units(self) -> tuple[str, ...] | None:
         """The unit of each channel."""
-        return self._shared.units if self._shared else None
+        return None if self._scale.has_changed else self._units
 
     @units.setter
     def units(self, units: tuple[str, ...] | None) -> None:
-        self._shared = _SharedUnits(units)
+        self._units, self._scale = units, _Scale()
+
+    @property  # type: ignore[misc]
+    def strides(self) -> tuple[int, ...]:
+        """The bytes from one element to the next, along each axis."""
+        strides = _Strides(np.asarray(self).strides)
+        strides.description = self.__getstate__()
+        return strides
 
     def _forget_units(self) -> None:
-        if self._shared:
-            self._shared.units = None
+        if self._units:
+            self._scale.has_changed = True
+
+    def _with_marks_as_nan(self) -> Array:
+        samples = np.asarray(self)
+        return (
+            samples if self._marked is None else np.where(self._marked, np.nan, samples)
+        )
 
     def _alike(self, array: Array) -> Array:
+        """Describe the same samples in another array."""
         description = carried_description(self)
         if description is None:
             return array
-        gaps = self._gaps if array.shape == self.shape else None
-        alike = describe(array, description, self._numbered, gaps)
-        if np.may_share_memory(array, np.asarray(self)):
-            alike._shared = self._shared
+        alike = self._describe(array, description)
+        alike._gaps, alike._marked = self._gaps, self._marked
         return alike
 
+    def _describe(self, array: Array, description: Description) -> "EpochArray":
+        described = describe(array, description)
+        if np.may_share_memory(array, np.asarray(self)):
+            described._scale = self._scale
+        return described
+
     def __getitem__(self, key: Any) -> Any:
-        part = np.asarray(self)[key]
-        if (times := _kept_times(key, self.shape)) is None:
+        part, whole = np.asarray(self)[key], carried_description(self)
+        if whole is None or (choice := _choice_of(key, self.shape)) is None:
             return part
-        described: Any = self._alike(part)
-        if self._gaps is not None and part.ndim == 2:
-            start, stop, _ = times.indices(self.shape[-1])
-            described._gaps = seen_from(self._gaps, start, stop)
+        channels, times = choice
+        if self._gaps is not None and times.step < 0:
+            return part
+        if channels is not None:
+            whole = whole.picked(np.atleast_1d(channels).tolist())
+        if channels is not None and np.ndim(channels) == 0:
+            # The rows are now epochs of one channel, so none of them bears its name.
+            units = whole.units and whole.units * len(part)
+            whole = Description(len(part), whole.sfreq, units=units)
+        sfreq = whole.sfreq and whole.sfreq / abs(times.step)
+        described = self._describe(part, whole._replace(sfreq=sfreq))
+        if self._gaps is not None:
+            described._gaps = seen_from(self._gaps, times, self.sfreq)
+        if self._marked is not None:
+            described._marked = self._marked[key]
         return described
 
     def __setitem__(self, key: Any, value: Any) -> None:
@@ -155,7 +200,11 @@ class EpochArray(np.ndarray):
             keeps_unit = isinstance(value, EpochArray)
         else:
             keeps_unit = not self.units or assignment_keeps_unit(samples[key], value)
+        is_replaced = not are_the_same_samples(samples[key], value)
         samples[key] = value
+        if self._marked is not None and is_replaced:  # as by an interpolation
+            self._marked = self._marked.copy()
+            self._marked[key] = False
         if not keeps_unit:
             self._forget_units()
 
@@ -214,69 +263,61 @@ class EpochArray(np.ndarray):
                 changed._forget_units()
             if not in_place:
                 vars(changed).clear()
-                continue
-            changed._numbered = True  # earlier releases made it a bare array
-            if method == "__call__" and len(outputs) == 1:
+            elif method == "__call__" and len(outputs) == 1:
                 result = changed
         return result
 
     def __array_function__(self, func: Any, types: Any, args: Any, kwargs: Any) -> Any:
-        bare_args = _bare(args)
-        bare_kwargs = _bare(kwargs)
+        unwrap = as_numeric if func in _ALONG_AN_AXIS else np.asarray
+        bare_args, bare_kwargs = _bare(args, unwrap), _bare(kwargs)
         result = super().__array_function__(func, (np.ndarray,), bare_args, bare_kwargs)
         if func in (np.copy, getattr(np, "astype", None)):
             return self._alike(result)
         if func not in _ALONG_AN_AXIS or not args:
             return result
-        place, default = _ALONG_AN_AXIS[func]
-        axis = args[place] if len(args) > place else kwargs.get("axis", default)
-        if func in (np.concatenate, np.stack, np.vstack):
-            parts = list(args[0])
-        else:
-            parts = args[:2] if func is np.append else args[:1]
-        n_axes = self.ndim + 1 if func is np.stack else self.ndim
-        # Anything may run along the epochs, but only a join along time.
-        harmless_axes = {0, -3, 2, -1} if func is np.concatenate else {0, -3}
-        if n_axes != 3 or axis not in harmless_axes or not _are_alike(parts):
+        description = _after_function(func, args, kwargs, self.ndim)
+        if description is None:
             return result
         if isinstance(result, list):
-            return [self._alike(piece) for piece in result]
-        return self._alike(result)
+            return [self._describe(piece, description) for piece in result]
+        return self._describe(result, description)
 
     def __reduce_ex__(self, protocol: Any) -> tuple:
         # The samples go as a plain array, which joblib can map into memory.
-        names = "sfreq", "channel_names", "units", "_numbered", "_gaps"
-        state = {name: getattr(self, name) for name in names}
-        return EpochArray, (np.asarray(self),), state
+        return EpochArray, (np.asarray(self),), self.__getstate__()
+
+    def __getstate__(self) -> dict[str, Any]:
+        names = "sfreq", "channel_names", "units", "_types", "_gaps", "_marked"
+        return {name: getattr(self, name) for name in names}
 
     def __reduce__(self) -> tuple:
         return self.__reduce_ex__(2)
 
     def __setstate__(self, state: Any) -> None:
-        if isinstance(state, dict):
-            for name, value in state.items():
-                setattr(self, name, value)
-        else:  # as the first release wrote it
-            super().__setstate__(state)
+        for name, value in state.items():
+            setattr(self, name, value)
 
 
 def describe(
     array: Array,
     description: Description,
-    numbered: bool = False,
+    *,
     gaps: tuple[Stretch, ...] | None = None,
+    marked: Array | None = None,
+    is_screened: bool = False,
 ) -> EpochArray:
     """Return a view of `array` that carries a checked description."""
     view = array.view(EpochArray)
     view.sfreq = description.sfreq
     view.channel_names = description.channel_names
     view.units = description.units
-    view._numbered, view._gaps = numbered, gaps
+    view._types = description.types
+    view._gaps, view._marked, view._is_screened = gaps, marked, is_screened
     return view
 
 
-def is_numbered(array: Any) -> bool:
-    return isinstance(array, EpochArray) and array._numbered
+def is_screened(array: Any) -> bool:
+    return isinstance(array, EpochArray) and array._is_screened
 
 
 def gaps_of(array: Any) -> tuple[Stretch, ...] | None:
@@ -288,53 +329,106 @@ def carried_description(array: Any) -> Description | None:
     """Return the description of an `EpochArray`, and None for anything else."""
     if not isinstance(array, EpochArray) or array.ndim not in (2, 3):
         return None
-    return Description(array.shape[-2], array.sfreq, array.channel_names, array.units)
-
-
-def _bare(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _bare(item) for key, item in value.items()}
-    if type(value) in (list, tuple):
-        return type(value)(map(_bare, value))
-    return np.asarray(value) if isinstance(value, EpochArray) else value
-
-
-def _are_alike(parts: Sequence[Any]) -> bool:
-    """Return whether all are described, and warn if their descriptions differ."""
-    found = list(dict.fromkeys(map(carried_description, parts)))
-    known = [description for description in found if description]
-    agree = all(
-        compare(other, known[0], "a joined array", "the first", refuse=())
-        for other in known[1:]
+    return Description(
+        array.shape[-2], array.sfreq, array.channel_names, array.units, array._types
     )
-    return agree and known == found
 
 
-def _kept_times(key: Any, shape: tuple) -> slice | None:
-    """Return the slice of time if an index only chooses epochs and crops, or None."""
+def _bare(value: Any, unwrap: Callable[[Any], Array] = np.asarray) -> Any:
+    if isinstance(value, dict):
+        return {key: _bare(item, unwrap) for key, item in value.items()}
+    if type(value) in (list, tuple):
+        return type(value)(_bare(item, unwrap) for item in value)
+    return unwrap(value) if isinstance(value, EpochArray) else value
+
+
+def _after_function(
+    func: Callable, args: tuple, kwargs: dict[str, Any], n_axes: int
+) -> Description | None:
+    """Describe the result of a function along an axis, if anything is known of it."""
+    place, default = _ALONG_AN_AXIS[func]
+    axis = args[place] if len(args) > place else kwargs.get("axis", default)
+    joins = func in (np.append, np.concatenate, np.hstack, np.stack, np.vstack)
+    parts = args[:1]
+    if joins:
+        parts = args[:2] if func is np.append else tuple(args[0])
+    found = list(dict.fromkeys(map(carried_description, parts)))
+    n_axes += func is np.stack
+    if axis is None or n_axes not in (2, 3):
+        return None
+    axis = axis % n_axes - n_axes  # -3 for epochs, -2 for channels, -1 for time
+    if axis == -3 or (axis == -1 and joins and func is not np.stack):
+        return _joined_alike(found)
+    if axis != -2 or func is np.stack or None in found:
+        return None
+    each: list[Any] = list(map(carried_description, parts))
+    if joins:
+        return _side_by_side(each)
+    if func not in (np.take, np.delete):
+        return None
+    chosen: Any = args[1] if len(args) > 1 else kwargs.get("indices", kwargs.get("obj"))
+    channels = func(np.arange(each[0].n_channels), chosen)
+    return each[0].picked(channels.tolist()) if np.ndim(channels) == 1 else None
+
+
+def _joined_alike(found: list[Description | None]) -> Description | None:
+    """Refuse unlike arrays. Where one is bare, so is the result."""
+    joint = None
+    for description in filter(None, found):
+        joint = joint or description
+        compare(description, joint, "one joined array", "the first")
+        joint = joint.completed_by(description)
+    return None if None in found else joint
+
+
+def _side_by_side(each: list[Description]) -> Description:
+    """Describe the channels of several arrays together."""
+    rates = _joined_alike([Description(1, one.sfreq) for one in each]) or each[0]
+
+    def joined(fields: list[tuple[str, ...] | None]) -> tuple[str, ...] | None:
+        return tuple(chain(*filter(None, fields))) if all(fields) else None
+
+    names = joined([one.channel_names for one in each])
+    return Description(
+        sum(one.n_channels for one in each),
+        rates.sfreq,
+        names if names and len(set(names)) == len(names) else None,
+        joined([one.units for one in each]),
+        joined([one.types for one in each]),
+    )
+
+
+def _choice_of(key: Any, shape: tuple) -> tuple[Any, range] | None:
+    """Return the channels (None for all) and the times that an index keeps.
+
+    The result is None if what is left are no epochs.
+    """
     items = list(key) if isinstance(key, tuple) else [key]
     n_axes = len(shape)
     if n_axes == 2 and items and items[0] is None:  # one epoch becomes a batch
-        items, n_axes = [0, *items[1:]], 3
+        items, n_axes = [slice(None), *items[1:]], 3
     for place, item in enumerate(items):
         if item is ...:
             items[place : place + 1] = [slice(None)] * (n_axes + 1 - len(items))
             break
-    if n_axes not in (2, 3) or len(items) > n_axes:
+    if len(items) > n_axes or not all(map(_chooses_along_an_axis, items)):
         return None
     *epochs, channels, times = items + [slice(None)] * (n_axes - len(items))
-    keeps_description = (
-        all(_chooses_epochs(index) for index in epochs)
-        and isinstance(channels, slice)
-        and range(shape[-2])[channels] == range(shape[-2])
-        and isinstance(times, slice)
-        and times.step in (None, 1)
-    )
-    return times if keeps_description else None
+    n_listed = sum(np.ndim(index) for index in (*epochs, channels))
+    if not isinstance(times, slice) or n_listed > 1:  # two lists pick pairs
+        return None
+    kept_times = range(shape[-1])[times]
+    if isinstance(channels, slice) and channels == slice(None):
+        return None, kept_times
+    kept = np.arange(shape[-2])[channels]
+    has_rows = any(isinstance(index, slice) or np.ndim(index) for index in epochs)
+    return (kept, kept_times) if kept.ndim or has_rows else None
 
 
-def _chooses_epochs(index: Any) -> bool:
-    if index is None or isinstance(index, bool | np.bool_):  # these add an axis
+def _chooses_along_an_axis(index: Any) -> bool:
+    if (
+        index is None or index is ... or isinstance(index, bool | np.bool_)
+    ):  # these add an axis
         return False
     return isinstance(index, slice) or np.ndim(index) <= 1
 

@@ -9,9 +9,13 @@ import numpy as np
 from .._utils import _limits
 from .._utils._lazy import cached_property
 from .._utils._typing import Array
-from .._utils._warnings import warn
 from ._description import Description, converted, unit_gains
-from ._released import Arrival
+from ._missing import (
+    are_voltages,
+    dropout_length,
+    series_with_dropouts,
+    without_dropouts,
+)
 from ._samples import Origin, as_numeric, check_samples, to_float
 
 
@@ -23,8 +27,6 @@ class Epochs:
     description: Description
     is_table: bool = False  # came as (n_epochs, n_times)
     origin: Origin = Origin()  # noqa: RUF009 (immutable)
-    arrival: Arrival = Arrival()  # noqa: RUF009 (immutable)
-    rates: tuple[float, ...] = ()  # all that the input carried; a list may mix them
     seams: dict[int, Array] = field(default_factory=dict)  # where gaps were, by epoch
 
     def __len__(self) -> int:
@@ -44,9 +46,25 @@ class Epochs:
     def size(self) -> int:
         return self.n_channels * int(self.lengths.sum())
 
-    def described(self, description: Description, arrival: Arrival) -> "Epochs":
-        rates = (description.sfreq,) if description.sfreq else ()
-        return replace(self, description=description, rates=rates, arrival=arrival)
+    def origin_at(self, epoch: int = 0, sample: int = 0) -> Origin:
+        return self.origin._replace(
+            epoch=epoch, sample=sample, description=self.description
+        )
+
+    def without_dropouts(self) -> "Epochs":
+        """Put NaN into the dropouts, copying only the epochs that have one."""
+        description, data, origin = self.description, self.data, self.origin
+        if not (length := dropout_length(description)):
+            return self
+        if are_voltages(description).all():
+            origin = origin._replace(never_flat_for=length)
+        if isinstance(data, list):
+            data = [without_dropouts(epoch, description) for epoch in data]
+        elif (found := series_with_dropouts(data, description)).any():
+            data = list(data)
+            for index in np.flatnonzero(found.any(axis=1)):
+                data[index] = without_dropouts(data[index], description)
+        return replace(self, data=data, origin=origin)
 
     def in_units(self, units: tuple[str, ...]) -> "Epochs":
         """Convert the voltages among the channels to the given units."""
@@ -84,14 +102,6 @@ class Epochs:
             raise ValueError(
                 f"Epoch {min(self.seams)} is a recording with gaps, which {what} would "
                 f"span. Cut it with io.make_epochs{remedy}."
-            )
-
-    def warn_of_gaps(self) -> None:
-        """Say so where the two sides of a gap are simply joined."""
-        if self.seams:
-            warn(
-                "The recording has gaps, and the samples on their two sides are taken "
-                "for neighbours here. Cut it with io.make_epochs."
             )
 
     def bridged(self, width: int, *, allow_nan: bool) -> "Epochs":
@@ -147,7 +157,7 @@ class Epochs:
             room = self.n_channels * footprint(run[0].shape[1])
             count = max(1, _limits.BLOCK_SIZE // room)
             for start in range(0, len(run), count):
-                origin = self.origin._replace(epoch=first + start)
+                origin = self.origin_at(first + start)
                 yield origin, _stack(run[start : start + count])
             first += len(run)
 

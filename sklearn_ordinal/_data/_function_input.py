@@ -7,18 +7,22 @@ import numpy as np
 
 from .._utils._typing import Array
 from ._description import Description, one_rate
-from ._epoch_array import carried_description
+from ._epoch_array import carried_description, gaps_of
 from ._epochs import Epochs
-from ._layouts import column_doubts, warn_of_channels
+from ._layouts import refuse_several_series
+from ._missing import without_dropouts
 from ._mne import is_mne
-from ._opening import is_continuous
+from ._opening import is_continuous, open_recording
 from ._reading import (
     NO_SEAMS,
+    declares_layout,
+    of_rows,
     read_list,
     read_mne,
     read_whole_recording,
-    warn_of_layout,
+    refuse_transposed_epochs,
 )
+from ._recording import description_of
 from ._samples import IN_A_RECORDING, Origin, as_numeric
 
 
@@ -36,7 +40,10 @@ def read_series(
             "x is a data frame, in which time could run either way. Pass an array with "
             "time last, such as frame.to_numpy().T for a column for each channel."
         )
+    refuse_several_series(x)
     array, carried, seams = _read_any(x)
+    if carried:
+        array = without_dropouts(array, carried)
     n_core_axes = 2 if multichannel else 1
     if array.ndim < n_core_axes or not array.size:
         shape = "(..., n_channels, n_times)" if multichannel else "(..., n_times)"
@@ -52,9 +59,9 @@ def read_series(
     else:
         template = Origin().template
         data = array.reshape(-1, *array.shape[-2:])
-    description = Description(data.shape[1], carried.sfreq if carried else None)
-    if carried and carried.n_channels == data.shape[1]:
-        description = carried
+    description = carried or Description(data.shape[1])
+    if carried and is_table:
+        description = of_rows(carried)
     epochs = Epochs(
         data,
         description,
@@ -62,8 +69,8 @@ def read_series(
         Origin(template=template, can_omit=can_omit),
         seams=dict.fromkeys(range(len(data)), seams) if seams.size else {},
     )
-    if carried is None and (multichannel or is_table):
-        warn_of_layout(array, epochs)
+    if carried is None and not is_table:
+        refuse_transposed_epochs(epochs)
     return FunctionInput(epochs, array.shape[:-n_core_axes])
 
 
@@ -78,30 +85,47 @@ def rate_of(x: Any) -> float | None:
 
 def _read_any(x: Any) -> tuple[Array, Description | None, Array]:
     """Return the samples, what `x` says of them, and where gaps were."""
-    if is_continuous(x):
+    if is_continuous(x) or (gaps_of(x) is not None and x.ndim == 2):
         return read_whole_recording(x)
     if is_mne(x):
         return read_mne(x)
-    if isinstance(x, list | tuple) and any(map(is_continuous, x)):
-        epochs = read_list(x, refuse=())
+    if isinstance(x, list | tuple) and any(map(declares_layout, x)):
+        epochs = read_list(x)
         epochs.refuse_gaps("this function")
-        return as_numeric(epochs.data), epochs.description, NO_SEAMS
+        samples = as_numeric(epochs.data)
+        if all(
+            getattr(member, "ndim", 2) == 3 for member in x
+        ):  # which keep their axis
+            samples = samples.reshape(len(x), -1, *samples.shape[1:])
+        return samples, epochs.description, NO_SEAMS
     return as_numeric(x), carried_description(x), NO_SEAMS
 
 
-def read_one_epoch(x: Any, min_length: int = 1, needed_by: str = "x") -> Array:
+def read_one_epoch(
+    x: Any, min_length: int = 1, needed_by: str = "x", *, follows_time: bool = False
+) -> Array:
     """Read and check `(n_channels, n_times)` or `(n_times,)`; return it as 2-D."""
     if hasattr(x, "columns"):  # as in a recording, a column for each channel
-        warn_of_channels(column_doubts(x))
-        x = as_numeric(x).T
+        x = open_recording(x)
     elif not (is_continuous(x) or carried_description(x)):
+        refuse_several_series(x)
         x = as_numeric(x)
     n_axes = 2 if is_continuous(x) else x.ndim
     if n_axes not in (1, 2):
         raise ValueError(f"x must be (n_channels, n_times) or 1-D, got {x.shape}.")
     epochs = read_series(x, multichannel=n_axes == 2).epochs
-    epochs.warn_of_gaps()
+    if follows_time:
+        epochs.refuse_gaps(needed_by.lower())
     epochs = replace(epochs, seams={})
     epochs.check_length(min_length, needed_by)
     epochs.check_samples(allow_nan=False)
     return next(epochs.floats())
+
+
+def read_states(
+    x: Any, min_length: int = 1, needed_by: str = "x", *, follows_time: bool = False
+) -> Array:
+    """Do `read_one_epoch` for channels that are taken together, so not for stimuli."""
+    samples = read_one_epoch(x, min_length, needed_by, follows_time=follows_time)
+    described = is_continuous(x) or carried_description(x)
+    return samples[description_of(open_recording(x)).signals] if described else samples

@@ -21,7 +21,7 @@ def check_events(
     given = list(events)
     checked = [_check_event(event, name) for event in given]
     if given and isinstance(given[0], dict):  # as MNE gives them
-        checked = clock.placed(checked, given[0].get("orig_time"), from_mne=True)
+        checked = clock.placed(checked, given[0].get("orig_time"))
     return tuple(checked)
 
 

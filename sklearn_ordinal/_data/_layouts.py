@@ -1,14 +1,14 @@
-"""Input that is accepted, but whose axes, columns or channels look like a mistake."""
+"""Input whose axes, rows or columns cannot be what its form says."""
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from .._utils._typing import Array
-from .._utils._warnings import listing, warn
+from .._utils._warnings import listing
 from ._electrodes import is_eeg
 
 _NO_SIGNAL = re.compile(
@@ -16,13 +16,7 @@ _NO_SIGNAL = re.compile(
     r"|y|labels?|target|class|category|condition|epoch|trial|subject|patient|group"
     r"|event|marker|trigger|stim|status|seizure|stage)(\b.*|_.*)?"
 )
-_TRANSPOSE = "Time runs along the last axis: should you transpose it?"
-
-
-def warn_of_channels(doubts: Mapping[str, str]) -> None:
-    for doubt in dict.fromkeys(doubts.values()):
-        names = [name for name in doubts if doubts[name] == doubt]
-        warn(f"The channel(s) {listing(names)} {doubt}.")
+_TIME = re.compile(r"(date|time|timestamp|timepoints?|datetime|seconds|t)(\b.*|_.*)?")
 
 
 def _odd_columns(columns: Sequence[Any]) -> list[str]:
@@ -58,48 +52,84 @@ def column_doubts(frame: Any) -> dict[str, str]:
     odd = _odd_columns(columns)
     if len(columns) > 1 and _counts_time(np.asarray(frame[columns[0]])[:256]):
         odd.append(str(columns[0]))
-    return dict.fromkeys(odd, "look like times or labels, not signals. Drop them")
+    doubt = (
+        "look like times or labels, not signals. Drop them, or if they are signals, "
+        "pass io.Recording(frame.to_numpy().T, channel_names=...)"
+    )
+    return dict.fromkeys(odd, doubt)
+
+
+def refuse_several_series(data: Any) -> None:
+    """Refuse a pandas object whose index says that its rows are not one series."""
+    if not hasattr(data, "iloc"):
+        return
+    index = data.index
+    outer = [index.get_level_values(level) for level in range(index.nlevels - 1)]
+    if any(level.nunique() > 1 for level in outer):
+        fault = "has several ids"
+    elif data.ndim == 2 and _goes_back(index.get_level_values(-1)):
+        fault = "starts again, or runs backwards"
+    else:
+        return
+    raise ValueError(
+        f"The index of the data frame {fault}, so its rows are not one series in the "
+        "order of time. For several series use io.from_long. For one, put the rows in "
+        "order and call reset_index(drop=True)."
+    )
+
+
+def _goes_back(index: Any) -> bool:
+    return index.dtype.kind in "iufmM" and not index.is_monotonic_increasing
 
 
 def _is_time_axis(index: Any) -> bool:
     """Return whether the labels of a pandas axis are dates, or are named as times."""
     kinds = ("datetime64", "datetime", "date", "timedelta64", "period", "time")
-    name = str(getattr(index, "name", "")).lower()
-    named = re.fullmatch(r"(date|time|timestamp|datetime|seconds)(\b.*|_.*)?", name)
-    return getattr(index, "inferred_type", None) in kinds or named is not None
+    innermost = index.get_level_values(-1) if hasattr(index, "nlevels") else None
+    name = str(getattr(innermost, "name", "")).lower()
+    is_dated = getattr(innermost, "inferred_type", None) in kinds
+    return is_dated or _TIME.fullmatch(name) is not None
 
 
-def warn_of_table(X: Any, n_rows: int, n_times: int) -> None:
-    """Doubt a table whose rows are taken for series."""
-    columns = list(getattr(X, "columns", ()))
+def refuse_other_tables(frame: Any) -> None:
+    """Refuse a data frame whose labels say that its rows are no series."""
+    columns, (n_rows, n_times) = list(frame.columns), frame.shape
     if 2 * sum(is_eeg(str(column)) for column in columns) > len(columns):
-        warn(
-            f"The columns of X are electrodes, but its {n_rows} rows are read as "
+        raise ValueError(
+            f"The columns of X are electrodes, but its {n_rows} rows would be read as "
             f"epochs of {n_times} samples. For a recording use io.make_epochs, or "
             "transpose it to one epoch: X.to_numpy().T[None]."
         )
-        return
-    if _is_time_axis(getattr(X, "index", None)) and not _is_time_axis(X.columns):
-        warn(
-            f"The index of X holds times, but its {n_rows} rows are read as epochs, "
-            f"and its {n_times} columns as their samples. If time runs down the rows, "
-            "pass X.T for an epoch of each column, or use time_course or "
-            "io.make_epochs. If not, pass X.to_numpy()."
+    if _is_time_axis(getattr(frame, "index", None)) and not _is_time_axis(
+        frame.columns
+    ):
+        raise ValueError(
+            f"The index of X holds times, but its {n_rows} rows would be read as "
+            f"epochs, and its {n_times} columns as their samples. If time runs down "
+            "the rows, pass X.T for an epoch of each column, or use time_course, "
+            "io.make_epochs or io.from_long. If not, pass X.to_numpy()."
         )
-        return
-    # Few columns beside very many rows are more likely channels than samples.
-    rows_per_column = 16 if n_times <= 32 else 100
-    if n_times <= 64 and n_rows >= max(256, rows_per_column * n_times):
-        warn(f"The input has {n_rows} series of {n_times} samples. {_TRANSPOSE}")
     if odd := _odd_columns(columns):
-        warn(
-            f"The column(s) {listing(odd)} of X are read as samples of each epoch. If "
-            "they hold labels, times or the like, drop them."
+        raise ValueError(
+            f"The column(s) {listing(odd)} of X look like labels or times, but would "
+            "be read as samples of each epoch. Drop them, or if they are samples, pass "
+            "X.to_numpy()."
         )
 
 
-def warn_if_transposed(n_channels: int, n_times: int, what: str) -> None:
-    """Doubt unnamed channels that far outnumber their samples."""
+def looks_transposed(n_channels: int, n_times: int) -> bool:
     many = n_times <= 64 < n_channels and n_channels >= 2 * n_times
-    if many or n_channels >= max(32, 4 * n_times):
-        warn(f"{what} has {n_channels} channels of {n_times} samples. {_TRANSPOSE}")
+    return many or n_channels >= max(32, 4 * n_times)
+
+
+def refuse_transposed(n_channels: int, n_times: int, what: str, declared: str) -> None:
+    """Refuse a bare array whose channels far outnumber their samples.
+
+    `declared` is the public class that declares such a layout.
+    """
+    if looks_transposed(n_channels, n_times):
+        raise ValueError(
+            f"{what} has {n_channels} channels of {n_times} samples. Time runs along "
+            "the last axis: should you transpose it? If the layout is right, declare "
+            f"it by passing an io.{declared}."
+        )

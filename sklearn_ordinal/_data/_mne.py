@@ -3,12 +3,13 @@
 import threading
 from typing import Any
 
+import numpy as np
+
 from .._utils._typing import Array
 from ._description import Description
 from ._samples import as_numeric
 
 _UNITS = {107: "V", 112: "T", 201: "T/m"}  # by MNE's codes
-_STIMULUS = 3
 # `verbose=` swaps MNE's global log level, which two threads would not swap back.
 _LOG_LEVEL = threading.Lock()
 
@@ -22,40 +23,42 @@ def is_epochs(instance: Any) -> bool:
 
 
 def mne_samples(instance: Any) -> Array:
-    if not is_epochs(instance):
-        return as_numeric(instance.get_data())
-    with _LOG_LEVEL:
-        return as_numeric(instance.get_data(copy=False, verbose=False))
+    """Return all samples, with NaN in the channels that are marked bad."""
+    if is_epochs(instance):
+        with _LOG_LEVEL:
+            samples = as_numeric(instance.get_data(copy=False, verbose=False))
+    else:
+        samples = as_numeric(instance.get_data())
+    if bads := instance.info["bads"]:
+        return np.where(np.isin(instance.ch_names, bads)[:, None], np.nan, samples)
+    return samples
 
 
 def mne_description(instance: Any) -> Description:
     info = instance.info
     names = tuple(map(str, instance.ch_names))
     units = tuple(_UNITS.get(channel["unit"], "") for channel in info["chs"])
+    types = tuple(mne_types(instance).values())
     return Description(
-        len(names), float(info["sfreq"]), names, units if any(units) else None
+        len(names), float(info["sfreq"]), names, units if any(units) else None, types
     )
 
 
 def mne_doubts(instance: Any) -> dict[str, str]:
-    """Say what is wrong with each channel that should not be analysed."""
-    info = instance.info
-    stimuli = [ch["ch_name"] for ch in info["chs"] if ch["kind"] == _STIMULUS]
-    upsampled = (
-        "were upsampled by MNE from a lower rate, which changes their patterns. Open "
-        "channels of one rate only, or use io.read_edf"
-    )
-    advice = 'Leave them out, as with .pick("eeg", exclude="bads")'
-    return (
-        dict.fromkeys(_upsampled(instance), upsampled)
-        | dict.fromkeys(info["bads"], f"are marked as bad. {advice}")
-        | dict.fromkeys(stimuli, f"are stimulus channels. {advice}")
+    """Say why each channel that must not be analysed is refused."""
+    return dict.fromkeys(
+        _upsampled(instance),
+        "were upsampled by MNE from a lower rate, which changes their patterns. Drop "
+        "them, or open channels of one rate with io.read_edf(path, channels=...)",
     )
 
 
 def mne_types(instance: Any) -> dict[str, str]:
     """Return the type of each channel, such as "seeg" or "ecg"."""
-    return dict(zip(instance.ch_names, instance.get_channel_types(), strict=True))
+    types = instance.get_channel_types()
+    if set(types) == {"misc"}:  # which is what MNE says when it was not told
+        types = [""] * len(types)
+    return dict(zip(instance.ch_names, types, strict=True))
 
 
 def _upsampled(raw: Any) -> list[str]:

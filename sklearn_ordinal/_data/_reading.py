@@ -1,21 +1,28 @@
 """Every accepted form of an estimator's `X`, read into `Epochs`."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._utils._typing import Array
-from .._utils._warnings import warn
+from ._channels import refuse_channels
 from ._description import Description, agree_on, in_shared_units, unit_gains
-from ._epoch_array import carried_description, describe
+from ._epoch_array import (
+    EpochArray,
+    carried_description,
+    describe,
+    gaps_of,
+    is_screened,
+)
 from ._epochs import Epochs
-from ._layouts import warn_if_transposed, warn_of_channels, warn_of_table
+from ._layouts import refuse_other_tables, refuse_transposed
 from ._mne import is_mne, mne_description, mne_doubts, mne_samples
-from ._opening import is_continuous, open_recording, warn_of_doubts
-from ._recording import description_of, span_of
-from ._released import Arrival
+from ._opening import is_continuous, open_recording, refuse_doubtful_channels
+from ._recording import Recording, description_of
 from ._samples import as_numeric, to_float
+from ._signals import signal_of
 
 NO_SEAMS = np.empty(0, np.int64)
 
@@ -29,41 +36,55 @@ class Member(NamedTuple):
 
 
 def read_epochs(
-    X: Any,
-    refuse: Collection[str] = (),
-    advice: str = "",
-    units: tuple[str, ...] | None = None,
+    X: Any, advice: str = "", units: tuple[str, ...] | None = None, sfreq: Any = None
 ) -> Epochs:
-    """Check the form of `X`; its values are checked block by block, when read.
+    """Check the form of `X`, and put NaN wherever it has no signal.
 
-    `refuse` says in what the members of a list must not differ, and `advice` what
-    else can be done with a recording. Members in unlike units are converted to
-    `units`, or else to those of the first.
+    Its values are checked block by block, when read. `advice` says what else can be
+    done with a recording, and `sfreq` is a declared rate. Members of a list that are
+    in unlike units are converted to `units`, or else to those of the first.
     """
     if is_continuous(X):
         raise ValueError(
             f"X is one continuous {type(X).__name__}, not epochs. Cut it with "
             f"io.make_epochs{advice}, or pass [X] to take it as one epoch."
         )
-    if (items := as_items(X)) is not None:
-        return read_list(items, refuse, units)
-    if is_mne(X):
-        member = read_mne(X)
-        return _from_array(member.samples).described(member.description, Arrival.of(X))
+    items = as_items(X)
+    epochs = _read_one(X) if items is None else read_list(items, units)
+    epochs = replace(epochs, description=epochs.description.declaring(sfreq))
+    return epochs if is_screened(X) else epochs.without_dropouts()
 
-    epochs = _from_array(as_numeric(X))
-    carried = carried_description(X)
-    if carried and epochs.is_table and carried.n_channels > 1:
-        if carried.channel_names:
-            warn(
-                f"X is one epoch of {carried.n_channels} channels, but its rows are "
-                "read as epochs of one channel. Pass X[None]."
-            )
-        carried = Description(1, carried.sfreq)
-    if carried:
-        epochs = epochs.described(carried, Arrival.of(X))
-    warn_of_layout(X, epochs)
-    return epochs
+
+def _read_one(X: Any) -> Epochs:
+    if is_mne(X):
+        samples, description, _ = read_mne(X)
+        return replace(_from_array(samples), description=description)
+    if hasattr(X, "columns"):
+        refuse_other_tables(X)
+    epochs, carried = _from_array(as_numeric(X)), carried_description(X)
+    if carried is None:
+        refuse_transposed_epochs(epochs)
+        return epochs
+    if not epochs.is_table:
+        return replace(epochs, description=carried)
+    if carried.n_channels > 1 and carried.channel_names:
+        raise ValueError(
+            f"X is one epoch of {carried.n_channels} channels, but the rows of a 2-D X "
+            "are epochs. Pass X[None], or cut it with io.make_epochs."
+        )
+    if (gaps := gaps_of(X)) is not None and len(gaps) > 1:
+        raise ValueError("X is a slice of a recording with gaps. Pass [X].")
+    return replace(epochs, description=of_rows(carried))
+
+
+def of_rows(description: Description) -> Description:
+    """Describe one channel, whose epochs are the rows of a described 2-D array."""
+    if description.n_channels == 1:
+        return description
+    units = set(description.units or ())
+    return Description(
+        1, description.sfreq, units=(*units,) if len(units) == 1 else None
+    )
 
 
 def count_epochs(X: Any) -> int:
@@ -109,12 +130,9 @@ def _from_nested_frame(frame: Any) -> list[Array]:
     return [describe(epoch, names) for epoch in epochs]
 
 
-def warn_of_layout(X: Any, epochs: Epochs) -> None:
+def refuse_transposed_epochs(epochs: Epochs) -> None:
     n_times = int(epochs.lengths.max())
-    if epochs.is_table:
-        warn_of_table(X, len(epochs), n_times)
-    elif not epochs.description.channel_names:
-        warn_if_transposed(epochs.n_channels, n_times, "Each epoch")
+    refuse_transposed(epochs.n_channels, n_times, "Each epoch", "EpochArray")
 
 
 def _from_array(array: Array) -> Epochs:
@@ -146,15 +164,13 @@ def _check_not_empty(epoch: Array, name: str) -> None:
         raise ValueError(f"{name} holds no {'samples' if len(epoch) else 'channels'}.")
 
 
-def read_list(
-    items: Sequence[Any], refuse: Collection[str], units: tuple[str, ...] | None = None
-) -> Epochs:
-    arrival = Arrival.of_list(items)
+def read_list(items: Sequence[Any], units: tuple[str, ...] | None = None) -> Epochs:
     members = [_read_member(item, index) for index, item in enumerate(items)]
     descriptions = [member.description for member in members]
-    if not arrival.from_mne:  # whose layout is beyond doubt
+    are_bare = not any(map(declares_layout, items))
+    if are_bare:
         _check_channel_counts(descriptions)
-    joint = agree_on(descriptions, "X[{}]", {*refuse, *arrival.refused_in_a_list})
+    joint = agree_on(descriptions, "X[{}]")
     joint = in_shared_units(joint, descriptions, units)
 
     data: list[Array] = []
@@ -166,10 +182,14 @@ def read_list(
         data.extend(member.samples if gains is None else member.samples * gains)
     if not data:
         raise ValueError("X holds no epochs.")
-    rates = dict.fromkeys(each.sfreq for each in descriptions if each.sfreq)
-    epochs = Epochs(data, joint, arrival=arrival, rates=tuple(rates), seams=seams)
-    warn_of_layout(items, epochs)
+    epochs = Epochs(data, joint, seams=seams)
+    if are_bare:
+        refuse_transposed_epochs(epochs)
     return epochs
+
+
+def declares_layout(item: Any) -> bool:
+    return is_mne(item) or isinstance(item, Recording | EpochArray)
 
 
 def _check_channel_counts(descriptions: Sequence[Description]) -> None:
@@ -184,7 +204,7 @@ def _check_channel_counts(descriptions: Sequence[Description]) -> None:
 
 def _read_member(item: Any, index: int) -> Member:
     """Read one member of a list as (n_epochs, n_channels, n_times)."""
-    if is_continuous(item):
+    if is_continuous(item) or (gaps_of(item) is not None and item.ndim == 2):
         member = read_whole_recording(item)
         _check_not_empty(member.samples, f"Epoch {index}")
         return member._replace(samples=member.samples[None])
@@ -210,17 +230,17 @@ def _read_member(item: Any, index: int) -> Member:
 
 
 def read_mne(epochs: Any) -> Member:
-    warn_of_channels(mne_doubts(epochs))
+    refuse_channels(mne_doubts(epochs))
     return Member(mne_samples(epochs), mne_description(epochs))
 
 
 def read_whole_recording(data: Any) -> Member:
     """Join the samples of a recording's stretches, as (n_channels, n_times)."""
-    recording = open_recording(data, doubt_layout=False)
-    warn_of_doubts(recording)
+    recording = open_recording(data)
+    refuse_doubtful_channels(recording)
     parts = []
     for stretch in recording.stretches:
-        part = span_of(recording, stretch.start, stretch.stop).read()
+        part = signal_of(recording, stretch.start, stretch.stop).read()
         # As an array, a recording has NaN where it is masked.
         parts.append(to_float(part) if isinstance(part, np.ma.MaskedArray) else part)
     samples = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
-from operator import attrgetter
+from operator import attrgetter, is_not
 from pathlib import Path
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -12,13 +13,14 @@ from .._utils._params import check_prefixes
 from .._utils._typing import Array, Names
 from ._channels import ChannelNotes
 from ._clock import Clock
-from ._description import Description
-from ._electrodes import spelling
-from ._epoch_array import describe, gaps_of, is_numbered
+from ._description import Description, types_by_name
+from ._epoch_array import carried_description, describe, gaps_of
 from ._events import Annotation
 from ._intervals import check_events
+from ._layouts import refuse_several_series
+from ._missing import writable_floats
 from ._samples import as_numeric
-from ._sources import Picked, Source, wrap_source
+from ._sources import Source, wrap_source
 from ._stretches import (
     Stretch,
     check_stretches,
@@ -26,7 +28,9 @@ from ._stretches import (
     cut_at_gaps,
     gaps_marked_by,
     seen_from,
+    to_samples_within,
 )
+from ._texts import is_bad
 
 
 class Recording:
@@ -56,7 +60,7 @@ class Recording:
         When the first sample was recorded; by default as `data` says.
     reject : str or sequence of str, default=None
         Turn the annotations whose text begins like this, in any letter case, into
-        gaps, such as "BAD".
+        gaps. Spans marked "BAD" count as NaN in any case, unless this is `()`.
 
     Attributes
     ----------
@@ -92,11 +96,9 @@ class Recording:
     """
 
     annotations: tuple[Annotation, ...]
-    # What earlier releases did not store.
-    start_time: datetime | None = None
-    path: Path | None = None
-    _mne_offset = 0.0
-    _numbered = False  # see `_released`
+    start_time: datetime | None
+    path: Path | None
+    _keeps_bad_spans: bool
 
     def __init__(
         self,
@@ -122,6 +124,8 @@ class Recording:
         if stretches is not None:
             self.stretches = check_stretches(stretches, self.shape[1])
 
+        if reject is not None:
+            self._keeps_bad_spans = not check_prefixes(reject, "reject")
         carried = self.annotations
         if annotations is not None:
             self.annotations = check_events(annotations, "annotations", clock_of(self))
@@ -132,11 +136,12 @@ class Recording:
             gaps += gaps_marked_by(self.annotations, check_prefixes(reject, "reject"))
         if self.sfreq:
             self.stretches = cut_at_gaps(self.stretches, gaps, self.sfreq)
-        elif reject is not None:
+        elif reject is not None and not self._keeps_bad_spans:
             raise ValueError("reject needs the rate, since events are in seconds.")
 
     def _take_from(self, data: Any) -> None:
         """Wrap anything but a Recording, with all that it says of itself."""
+        refuse_several_series(data)
         source = self._source = wrap_source(data)
         self.shape = _check_shape(source)
         self.sfreq: float | None = getattr(source, "sfreq", None)
@@ -155,27 +160,24 @@ class Recording:
             parts = getattr(source, "stretches", whole)
             self.stretches = tuple(Stretch(*part) for part in parts)
         self.start_time = getattr(source, "start_time", None)
-        self._numbered = is_numbered(data)
-        self._take_notes()
-
-    def _take_notes(self) -> None:
-        path = getattr(self._source, "path", None)
+        path = getattr(source, "path", None)
         self.path = path if isinstance(path, Path) else None
-        self._mne_offset = getattr(self._source, "mne_offset", 0.0)
-        self._doubts: dict[str, str] = getattr(self._source, "doubts", {})
-        self._types: dict[str, str] = getattr(self._source, "types", {})
+        self._mne_offset: float = getattr(source, "mne_offset", 0.0)
+        self._doubts: dict[str, str] = getattr(source, "doubts", {})
+        self._types: dict[str, str] = getattr(source, "types", {})
+        self._bads: tuple[str, ...] = getattr(source, "bads", ())
+        self._keeps_bad_spans = getattr(source, "keeps_bad_spans", False)
+        if carried := carried_description(data):
+            self._types = types_by_name(carried)
 
     def _declare(self, sfreq: Any, channel_names: Any, units: Any) -> None:
         carried = description_of(self)
-        # Earlier releases did not see what a slice carries, so it may be contradicted.
-        declared = carried.declaring(
-            sfreq, channel_names, units, strict=not self._numbered
-        )
+        declared = carried.declaring(sfreq, channel_names, units)
         self.sfreq, self.units = declared.sfreq, declared.units
         if channel_names is not None and declared.channel_names:
-            self.channel_names, self._numbered = declared.channel_names, False
+            self.channel_names = declared.channel_names
             pairs = zip(carried.channel_names or (), self.channel_names, strict=False)
-            self._doubts, self._types = notes_of(self).renamed(dict(pairs))
+            self._doubts, self._types, self._bads = notes_of(self).renamed(dict(pairs))
 
     def __getstate__(self) -> dict[str, Any]:
         # A frame or a Raw is stored as itself, so that no private class is named.
@@ -185,17 +187,8 @@ class Recording:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        self._source = source = wrap_source(state["_source"])
-        if "path" in state:
-            self.path = state["path"] and Path(state["path"])
-        else:
-            self._take_notes()
-        names = getattr(source, "channel_names", None)
-        if names and self.channel_names and len(names) > self.shape[0]:
-            # It was preprocessed when "eeg" kept fewer channels than it does today.
-            spelt = [spelling(name) for name in names]
-            picks = [spelt.index(spelling(name)) for name in self.channel_names]
-            self._source = Picked(source, picks)
+        self._source = wrap_source(state["_source"])
+        self.path = state["path"] and Path(state["path"])
 
     def __repr__(self) -> str:
         rate = f" at {self.sfreq:g} Hz" if self.sfreq else ""
@@ -211,10 +204,14 @@ class Recording:
         stop = max(start, stop)
         samples = span_of(self, start, stop).read()
         description = description_of(self)
-        gaps = seen_from(self.stretches, start, stop) if has_gaps(self) else None
-        has_news = gaps is not None or not description.is_bare
-        if has_news and not isinstance(samples, np.ma.MaskedArray):
-            samples = describe(samples, description, numbered=True, gaps=gaps)
+        gaps = None
+        if has_gaps(self):
+            gaps = seen_from(self.stretches, range(start, stop), self.sfreq)
+        if gaps is not None or not description.is_bare:
+            if isinstance(samples, np.ma.MaskedArray):
+                samples = writable_floats(samples)
+            marked = marks_of(self, start, stop).as_mask(samples.shape)
+            samples = describe(samples, description, gaps=gaps, marked=marked)
         return samples[channels][..., ::step]
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
@@ -289,9 +286,64 @@ def has_gaps(recording: Recording) -> bool:
 
 
 def description_of(recording: Recording) -> Description:
+    names, types = recording.channel_names, None
+    if names and recording._types:
+        types = tuple(recording._types.get(name, "") for name in names)
     return Description(
-        recording.shape[0], recording.sfreq, recording.channel_names, recording.units
+        recording.shape[0], recording.sfreq, names, recording.units, types
     )
+
+
+class Marks(NamedTuple):
+    """What is marked bad within some samples."""
+
+    channels: list[int]
+    spans: list[tuple[int, int]]  # in samples, from the first of them
+
+    def as_mask(self, shape: tuple[int, ...]) -> Array | None:
+        if not (self.channels or self.spans):
+            return None
+        mask = np.zeros(shape, bool)
+        mask[self.channels] = True
+        for start, stop in self.spans:
+            mask[:, start:stop] = True
+        return mask
+
+
+def marks_of(recording: Recording, start: int, stop: int) -> Marks:
+    names = recording.channel_names or ()
+    channels = [k for k, name in enumerate(names) if name in recording._bads]
+    spans = np.clip(_bad_samples(recording) - start, 0, stop - start)
+    return Marks(channels, spans[spans[:, 0] < spans[:, 1]].tolist())
+
+
+def bad_spans_of(recording: Recording) -> list[Annotation]:
+    if recording._keeps_bad_spans or not recording.sfreq:
+        return []
+    return [event for event in recording.annotations if is_bad(event.text)]
+
+
+# Each slice asks, and a night can have many thousands of annotations.
+_BAD_SAMPLES: WeakKeyDictionary[Recording, tuple[tuple, Array]] = WeakKeyDictionary()
+
+
+def _bad_samples(recording: Recording) -> Array:
+    """Return the start and the stop of each span that is marked bad."""
+    basis = recording.annotations, recording.stretches, recording.sfreq
+    known_for, samples = _BAD_SAMPLES.get(recording, ((), np.empty((0, 2), np.int64)))
+    if not known_for or any(map(is_not, basis, known_for)):
+        seconds = np.reshape([event[:2] for event in bad_spans_of(recording)], (-1, 2))
+        parts = [np.empty((0, 2), np.int64)]
+        for stretch in recording.stretches if seconds.size else ():
+            spans = to_samples_within(stretch, seconds, recording.sfreq or 1)
+            parts.append(spans[spans[:, 0] < spans[:, 1]])
+        samples = np.concatenate(parts)
+        _BAD_SAMPLES[recording] = basis, samples
+    return samples
+
+
+def keeps_bad_spans(recording: Recording) -> bool:
+    return recording._keeps_bad_spans
 
 
 def dates_of(recording: Recording) -> Any:
@@ -301,7 +353,7 @@ def dates_of(recording: Recording) -> Any:
 
 
 def notes_of(recording: Recording) -> ChannelNotes:
-    return ChannelNotes(recording._doubts, recording._types)
+    return ChannelNotes(recording._doubts, recording._types, recording._bads)
 
 
 def with_notes(recording: Recording, notes: ChannelNotes) -> Recording:
@@ -309,6 +361,7 @@ def with_notes(recording: Recording, notes: ChannelNotes) -> Recording:
     noted = Recording(recording)
     noted._doubts = recording._doubts | notes.doubts
     noted._types = recording._types | notes.types
+    noted._bads = (*recording._bads, *notes.bads)
     return noted
 
 

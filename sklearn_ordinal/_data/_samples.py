@@ -8,6 +8,7 @@ from scipy import sparse
 
 from .._utils._jit import frozen
 from .._utils._typing import Array
+from ._description import Description
 
 _LARGEST_EXACT_INTEGER = 2**53
 _INEXACT = (
@@ -20,28 +21,40 @@ IN_A_RECORDING = "channel {channel}, sample {sample}"
 
 
 class Origin(NamedTuple):
-    """Where a block lies in the user's input, for error messages."""
+    """Where a block lies in the user's input, and what that says of its channels."""
 
     epoch: int = 0
     sample: int = 0
     template: str = "epoch {epoch}, channel {channel}, sample {sample}"
     can_omit: bool = False  # whether the caller takes nan_policy
+    description: Description = Description(0)
+    never_flat_for: float = np.inf  # so many samples, since such runs have become NaN
 
     @classmethod
-    def in_recording(cls, sample: int, can_omit: bool = False) -> "Origin":
-        return cls(0, sample, IN_A_RECORDING, can_omit)
+    def in_recording(
+        cls, sample: int, description: Description | None = None
+    ) -> "Origin":
+        return cls(0, sample, IN_A_RECORDING, False, description or Description(0))
 
     def describe_first(self, faulty: Array) -> str:
         epoch, channel, sample = np.unravel_index(np.argmax(faulty), faulty.shape)
-        return self.template.format(
+        place = self.template.format(
             epoch=self.epoch + epoch, channel=channel, sample=self.sample + sample
         )
+        names = self.description.channel_names
+        return f"{place} (in {names[channel]!r})" if names else place
+
+
+class MissingSamplesError(ValueError):
+    """The samples hold NaN, and the settings do not allow it."""
 
 
 def as_numeric(x: Any) -> Array:
     """Return `x` as an array of real numbers, with no copy if it is one already."""
     if sparse.issparse(x):
         raise TypeError("Sparse input is not supported: convert it with .toarray().")
+    if hasattr(x, "_with_marks_as_nan"):  # an EpochArray
+        return as_numeric(x._with_marks_as_nan())
     if _holds_masks(x):
         is_array = isinstance(x, np.ndarray)
         array = x if is_array else np.ma.stack([as_numeric(part) for part in x])
@@ -64,7 +77,7 @@ def _holds_masks(x: Any) -> bool:
     # np.asarray drops masks silently, those of arrays inside lists too.
     if isinstance(x, list | tuple):
         return len(x) > 0 and not np.isscalar(x[0]) and any(map(_holds_masks, x))
-    return isinstance(x, np.ma.MaskedArray)
+    return isinstance(x, np.ma.MaskedArray) or getattr(x, "_marked", None) is not None
 
 
 def _may_have_been_rounded(x: Any, array: Array) -> bool:
@@ -123,9 +136,12 @@ def _inexact(block: Array) -> Array:
 
 def _refuse_missing(what: str, missing: Array, origin: Origin) -> None:
     remedy = "Fill or remove it"
+    if origin.description.units:
+        what = f"a dropout (half a second of one voltage), samples marked bad or {what}"
+        remedy = "Leave out that epoch or channel"
     if origin.can_omit:
         remedy += ', or skip it with nan_policy="omit"'
-    raise ValueError(
+    raise MissingSamplesError(
         f"The input holds {what} at {origin.describe_first(missing)}. {remedy}."
     )
 

@@ -19,10 +19,10 @@ class Source(Protocol):
     """Where a `Recording` gets its samples, as from an array or a file.
 
     It may also have any of a recording's attributes, such as `sfreq`; the fields of
-    `ChannelNotes`; `mne_offset`, as in `Clock`; the `nanoseconds` that reading it all
-    takes; and `in_memory`, which is true if pickling it would copy all samples.
-    Otherwise workers are sent the source itself, or, if it has `defer(start, stop)`,
-    the smaller source that this returns.
+    `ChannelNotes`; `keeps_bad_spans`; `mne_offset`, as in `Clock`; the `nanoseconds`
+    that reading it all takes; and `in_memory`, which is true if pickling it would copy
+    all samples. Otherwise workers are sent the source itself, or, if it has
+    `defer(start, stop)`, the smaller source that this returns.
     """
 
     @property
@@ -76,6 +76,7 @@ class _OfMne:
         self.channel_names = description.channel_names
         self.units = description.units
         self.doubts = mne_doubts(instance)
+        self.bads = tuple(instance.info["bads"])
         self.types = mne_types(instance)
 
 
@@ -113,15 +114,3 @@ class _Raw(_OfMne):
         if start == stop:
             return np.empty((self.shape[0], 0))
         return self.raw.get_data(start=start, stop=stop)
-
-
-class Picked:
-    """Some channels of another source."""
-
-    def __init__(self, source: Source, picks: list[int]) -> None:
-        self.wrapped = self.source = source
-        self.picks = picks
-        self.shape = (len(picks), source.shape[1])
-
-    def __getitem__(self, key: tuple) -> Array:
-        return self.source[key][self.picks]

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._utils._numbers import ceil_divide
 from .._utils._params import check_int, check_real
 from .._utils._typing import Array
 from ._events import Annotation
@@ -77,10 +78,10 @@ def cut_at_gaps(
     if not gaps:
         return tuple(stretches)
     times, parts = np.array(sorted(gaps)), []
-    for first, last, onset in stretches:
-        samples = np.rint(np.clip((times - onset) * sfreq, 0, last - first))
+    for stretch in stretches:
+        first, last, onset = stretch
         position = first
-        for gap_start, gap_stop in (first + samples.astype(np.int64)).tolist():
+        for gap_start, gap_stop in to_samples_within(stretch, times, sfreq).tolist():
             if gap_start > position:
                 parts.append(
                     Stretch(position, gap_start, onset + (position - first) / sfreq)
@@ -91,15 +92,26 @@ def cut_at_gaps(
     return tuple(parts) or (Stretch(0, 0, 0.0),)
 
 
+def to_samples_within(stretch: Stretch, spans: Array, sfreq: float) -> Array:
+    """Return the start and the stop of each span in seconds, cropped to a stretch."""
+    seconds = spans - stretch.onset
+    samples = np.rint(np.clip(seconds * sfreq, 0, stretch.stop - stretch.start))
+    return stretch.start + samples.astype(np.int64)
+
+
 def seen_from(
-    stretches: Sequence[Stretch], start: int, stop: int
+    stretches: Sequence[Stretch], times: range, sfreq: float | None
 ) -> tuple[Stretch, ...]:
-    """Return, whole, the stretches that touch some samples, counted from `start`."""
-    return tuple(
-        Stretch(stretch.start - start, stretch.stop - start, stretch.onset)
-        for stretch in stretches
-        if stretch.start < stop and stretch.stop > start
-    )
+    """Return, whole, the stretches that touch some samples, counted along those."""
+    seen = []
+    for start, stop, onset in stretches:
+        if start < times.stop and stop > times.start:
+            first = ceil_divide(start - times.start, times.step)
+            last = ceil_divide(stop - times.start, times.step)
+            n_skipped = times.start + first * times.step - start
+            if first < last:
+                seen.append(Stretch(first, last, onset + n_skipped / (sfreq or 1)))
+    return tuple(seen)
 
 
 def clipped(

@@ -1,12 +1,14 @@
 """Units of voltage in all their spellings."""
 
 import re
+from functools import lru_cache
 
 _PREFIXES = {"": 0, "m": -3, "milli": -3, "u": -6, "micro": -6, "n": -9, "nano": -9}
 # The micro sign, the Greek letter, and what wrong encodings make of them.
 _MICRO = re.compile("^(â?[µμ]|î¼|\x83ê|æ)")
 
 
+@lru_cache(maxsize=256)
 def exponent(unit: str) -> int | None:
     """Return the power of ten that gives volts, or None for any other unit."""
     text = _MICRO.sub("u", unit.strip(" []()").lower())

@@ -145,17 +145,16 @@ class TimeCourse:
             return [Column(*fields) for fields in self._columns]
         return list(map(Column, self.names))
 
-    def to_frame(self, *, long: bool = False, dates: bool | None = None) -> Any:
+    def to_frame(self, *, long: bool = False, dates: bool = False) -> Any:
         """Return a pandas DataFrame, indexed by `times`.
 
         Parameters
         ----------
         long : bool, default=False
             Give each value a row, with the fields of `describe_features` beside it.
-        dates : bool, default=None
+        dates : bool, default=False
             Index by dates instead. A data frame's DatetimeIndex gives the entry of each
-            window's last sample; otherwise they follow from `start_time`. By default
-            only a long frame does so, and only from a DatetimeIndex.
+            window's last sample; otherwise they follow from `start_time`.
 
         Returns
         -------

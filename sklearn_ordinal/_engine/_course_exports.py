@@ -14,9 +14,9 @@ if TYPE_CHECKING:
     from ._course import TimeCourse
 
 
-def as_frame(course: "TimeCourse", long: bool, dates: bool | None) -> Any:
+def as_frame(course: "TimeCourse", long: bool, dates: bool) -> Any:
     pd = import_pandas()
-    if dates or (dates is None and long and course._dates is not None):
+    if dates:
         index = _dates_of(course)
     else:
         index = pd.Index(course.times, name="time" if course.sfreq else "sample")

@@ -76,7 +76,8 @@ def describe(step: Any, before: Described | None = None) -> Described | None:
         return _of_union(step, before)
     if hasattr(step, "_real_columns"):
         columns = step._real_columns(before.columns if before else [])
-        return Described(list(step.get_feature_names_out()), columns)
+        names = step.get_feature_names_out(before and before.names)
+        return Described(list(names), columns)
     return _of_foreign_step(step, before)
 
 

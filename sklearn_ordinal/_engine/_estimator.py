@@ -1,6 +1,5 @@
 """What all estimators that read series have in common."""
 
-import inspect
 from dataclasses import replace
 from typing import Any, ClassVar, Self
 
@@ -10,11 +9,10 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._data._channels import name_channels
-from .._data._description import Description, compare, one_rate, same_rate
+from .._data._description import Description, compare
 from .._data._epochs import Epochs
 from .._data._reading import read_epochs
-from .._data._released import CURRENT, Arrival, Rules, missing_from_version_1
-from .._utils._durations import TIMED, holds_duration, to_samples
+from .._utils._durations import to_samples
 from .._utils._params import check_n_jobs, check_verbose
 from ._changes import as_fitted, snapshot
 
@@ -26,7 +24,6 @@ class SeriesEstimator(BaseEstimator):
 
     n_jobs: int | None
 
-    _rules: ClassVar[Rules] = CURRENT
     # The parameters that shape what is learnt, and so cannot change without a `fit`.
     _learnt_with: ClassVar[tuple[str, ...]] = ()
 
@@ -48,10 +45,6 @@ class SeriesEstimator(BaseEstimator):
     def _given_names(self) -> Any:
         return getattr(self, "channel_names", None)
 
-    @property
-    def _has_durations(self) -> bool:
-        return any(holds_duration(getattr(self, name, None)) for name in TIMED)
-
     def _delay_at(self, sfreq: float | None) -> Any:
         """Return the parameter `delay` in samples, still unchecked."""
         return to_samples(getattr(self, "delay", None), "delay", sfreq)
@@ -60,23 +53,13 @@ class SeriesEstimator(BaseEstimator):
         """Read the input. Nothing is stored until `_remember`."""
         self._check_run_options()
         advice = ", use time_course" if hasattr(self, "time_course") else ""
-        epochs = read_epochs(X, self._rules.refused, advice, units)
-        if self._has_durations and epochs.rates and not one_rate(epochs.rates):
-            raise ValueError(
-                f"X mixes the rates {epochs.rates} Hz, so a duration is no one number "
-                "of samples. Bring them to one rate with Preprocessor(resample=...)."
-            )
-        sfreq = getattr(self, "sfreq", None)
-        return replace(
-            epochs,
-            description=self._rules.described(epochs.description, sfreq),
-            origin=epochs.origin._replace(can_omit=hasattr(self, "nan_policy")),
-            arrival=self._rules.arrival(epochs.arrival, self._given_names),
-        )
+        epochs = read_epochs(X, advice, units, getattr(self, "sfreq", None))
+        origin = epochs.origin._replace(can_omit=hasattr(self, "nan_policy"))
+        return replace(epochs, origin=origin)
 
     def _read_for_fit(self, X: Any) -> Epochs:
         epochs = self._read(X)
-        self._check_given_names(epochs)
+        self._name_channels(epochs.description)
         return epochs
 
     def _remember(self, X: Any, epochs: Epochs) -> None:
@@ -91,48 +74,48 @@ class SeriesEstimator(BaseEstimator):
         self.units_ = epochs.description.units
         self._carried_names = epochs.description.channel_names
         self._fitted_on_table = epochs.is_table
-        self._fitted_on_mne, self._numbered = epochs.arrival
+        self._channel_types = epochs.description.types
+        self._column_rate = self.sfreq_  # by which the columns of a spectrum are named
         self._n_times = int(epochs.lengths.max())
-        self.channel_names_ = list(self._column_channels())
+        self.channel_names_ = list(self._name_channels(epochs.description))
         self._fitted_params = snapshot(self, self._learnt_with)
 
     def _as_fitted(self) -> Self:
         """Return this estimator with the parameters that it learnt with."""
         return as_fitted(self, self._fitted_params)
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """Complete what an earlier release stored."""
-        parameters = inspect.signature(type(self)).parameters.values()
-        defaults = {p.name: p.default for p in parameters if p.default is not p.empty}
-        missing = missing_from_version_1(state)
-        super().__setstate__(defaults | missing | state)
-        if missing:
-            self._fitted_params = snapshot(self, self._learnt_with)
-
     @property
     def _fitted_description(self) -> Description:
         return Description(
-            self.n_channels_in_, self.sfreq_, self._carried_names, self.units_
+            self.n_channels_in_,
+            self.sfreq_,
+            self._carried_names,
+            self.units_,
+            self._channel_types,
         )
 
-    @property
-    def _fitted_arrival(self) -> Arrival:
-        return Arrival(self._fitted_on_mne, self._numbered)
+    def _name_channels(self, description: Description) -> tuple[str, ...]:
+        """Return the given names, unless they contradict the input's, or else those."""
+        carried = description.channel_names
+        return name_channels(self._given_names, carried, description.n_channels)
 
     def _column_channels(self) -> tuple[str, ...]:
         """Return the channels' names in the columns, after `fit`."""
-        description = self._fitted_description
-        return self._fitted_arrival.column_channels(self._given_names, description)
+        if self._given_names is None:
+            return tuple(self.channel_names_)
+        return self._name_channels(self._fitted_description)
 
-    def _with_names_for_messages(self, epochs: Epochs) -> Epochs:
-        names = Arrival().column_channels(self._given_names, epochs.description)
+    def _with_given_names(self, epochs: Epochs) -> Epochs:
+        if self._given_names is None:
+            return epochs
+        names = self._name_channels(epochs.description)
         description = epochs.description._replace(channel_names=names)
         return replace(epochs, description=description)
 
-    def _compare_with_fit(self, found: Description, what: str, refuse: Any) -> None:
-        ignore = ("units",) if found.units and not self._reads_amplitude else ()
-        expected = self._fitted_description
-        compare(found, expected, what, TRAINING, refuse=refuse, ignore=ignore)
+    def _compare_with_fit(self, found: Description, what: str) -> None:
+        if found.units and not self._reads_amplitude:
+            found = found._replace(units=None)
+        compare(found, self._fitted_description, what, TRAINING)
 
     def _read_like_fit(self, X: Any) -> Epochs:
         check_is_fitted(self)
@@ -141,19 +124,12 @@ class SeriesEstimator(BaseEstimator):
             self._check_table(X, epochs)
         what = "X, being 2-D (n_epochs, n_times)," if epochs.is_table else "X"
         what += self._transposing_hint(epochs.n_channels, epochs.lengths[0])
-        refuse = self._rules.refused_after_fit(epochs.arrival, self._fitted_arrival)
-        self._compare_with_fit(epochs.description, what, refuse)
-        self._check_given_names(epochs)
-
+        self._compare_with_fit(epochs.description, what)
+        self._name_channels(epochs.description)
         # Columns are named as in training, which also says what the input does not.
-        sfreq = epochs.description.sfreq or self.sfreq_
-        if self.sfreq_ and sfreq and same_rate(sfreq, self.sfreq_):
-            sfreq = self.sfreq_
-        return replace(
-            epochs,
-            description=self._fitted_description._replace(sfreq=sfreq),
-            arrival=epochs.arrival._replace(numbered=self._numbered),
-        )
+        sfreq = self.sfreq_ or epochs.description.sfreq
+        description = self._fitted_description._replace(sfreq=sfreq)
+        return replace(epochs, description=description)
 
     def _transposing_hint(self, n_channels: int, n_times: int) -> str:
         expected = self.n_channels_in_
@@ -173,14 +149,6 @@ class SeriesEstimator(BaseEstimator):
     def _check_run_options(self) -> None:
         check_n_jobs(self.n_jobs)
         check_verbose(getattr(self, "verbose", False))
-
-    def _check_given_names(self, epochs: Epochs) -> None:
-        name_channels(
-            self._given_names,
-            epochs.description.channel_names,
-            epochs.n_channels,
-            strict=self._rules.refuses_contradictions(epochs.arrival),
-        )
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

@@ -1,6 +1,7 @@
 """Running an extractor over the windows of epochs, block by block."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from itertools import groupby
 from typing import Any
 
@@ -60,7 +61,7 @@ def extract(
     )
 
     results = run_tasks(
-        extractor,
+        extractor if windows else partial(_of_whole_epochs, extractor),
         _blocks(extractor, epochs, windows),
         n_jobs=n_jobs,
         nanoseconds=epochs.size / largest.step * extractor.nanoseconds(largest),
@@ -83,6 +84,13 @@ def extract(
             filled += n_new
     warn_of_flat(epochs.labels(flat), extractor.harm_of_flat(epochs.n_channels))
     return out
+
+
+def _of_whole_epochs(extractor: Extractor, block: Block) -> Computed:
+    computed = extractor(block)
+    if extractor.allow_nan and np.isnan(computed.values).any():
+        extractor.fill_from_the_rest(block, computed.values)
+    return computed
 
 
 def _count_windows(epochs: Epochs, windows: Windows | None) -> int:
@@ -132,7 +140,7 @@ def _blocks(
 def _stretches(epochs: Epochs) -> Iterator[tuple[Origin, Array]]:
     for index, epoch in enumerate(epochs.data):
         for start, stop in epochs.stretches(index):
-            origin = epochs.origin._replace(epoch=index, sample=start)
+            origin = epochs.origin_at(index, start)
             yield origin, epoch[None, :, start:stop]
 
 

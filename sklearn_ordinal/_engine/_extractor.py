@@ -2,7 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from copy import copy
+from typing import NamedTuple, Self
 
 from .._data._epochs import Epochs
 from .._utils import _limits
@@ -37,6 +38,12 @@ class Extractor(ABC):
         """Say what a flat channel does to the values, if it spoils them."""
         return ""
 
+    def omitting(self) -> Self:
+        """Return a copy that leaves out what is missing, as under "omit"."""
+        omitting = copy(self)
+        omitting.allow_nan = True
+        return omitting
+
     def across_gaps(self, epochs: Epochs) -> tuple["Extractor", Epochs]:
         """Return what to run on whole epochs with gaps, so that none is spanned."""
         epochs.refuse_gaps("these measures", ", or set window=")
@@ -45,6 +52,9 @@ class Extractor(ABC):
     @abstractmethod
     def compute(self, block: Block) -> Array:
         """Check the samples, and return (n_epochs, n_columns, n_windows)."""
+
+    def fill_from_the_rest(self, block: Block, values: Array) -> None:  # noqa: B027
+        """Replace NaN in the values of whole epochs, where their other samples do."""
 
     def over_trials(self, block: Block) -> Array:
         """Return (n_columns, n_windows) for all epochs of a block together."""
@@ -81,9 +91,10 @@ class Extractor(ABC):
 
     def __call__(self, block: Block) -> Computed:
         values = self.compute(block)
-        minds_flat = self.harm_of_flat(block.samples.shape[1])
-        flat = block.flat_series() if minds_flat else []
-        return Computed(block.origin.epoch, values, flat)
+        return Computed(block.origin.epoch, values, self.flat_series(block))
+
+    def flat_series(self, block: Block) -> list[tuple[int, int]]:
+        return block.flat_series() if self.harm_of_flat(block.samples.shape[1]) else []
 
 
 def longest_need(needs: dict[str, int]) -> tuple[int, str]:

@@ -2,15 +2,13 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from typing import Any
 
 from .._data._chunks import read_stream
-from .._data._description import EVERYTHING, Description, compare
-from .._data._opening import open_recording, warn_of_doubts
+from .._data._description import Description, compare
+from .._data._opening import open_recording, refuse_doubtful_channels
 from .._data._reading import read_epochs
 from .._data._recording import Recording, description_of
-from .._data._released import column_channels, counts_samples, without_rate
 from .._utils._durations import holds_duration
 from .._utils._params import check_real
 from . import _tracking
@@ -44,9 +42,7 @@ class Follower(StatelessTransformer):
             return self._event_related(recording, window, step, rate)
         source = open_recording(recording, rate)
         windows = require_windows(window, step, source.sfreq)
-        source, channels, extractor = self._prepare(
-            source, counts_samples(recording, rate)
-        )
+        channels, extractor = self._prepare(source)
         return _tracking.time_course(
             extractor,
             source,
@@ -59,12 +55,12 @@ class Follower(StatelessTransformer):
     def _event_related(
         self, X: Any, window: Any, step: Any, sfreq: float | None
     ) -> TimeCourse:
-        epochs = read_epochs(X, EVERYTHING)
-        epochs = replace(epochs, description=epochs.description.declaring(sfreq))
+        epochs = read_epochs(X, sfreq=sfreq)
         windows = require_windows(window, step, epochs.description.sfreq)
-        axis, channels, extractor = self._prepare(time_axis_of(X, epochs), False)
+        axis = time_axis_of(X, epochs)
+        channels, extractor = self._prepare(axis)
         values, starts = over_trials(extractor, epochs, windows, self.n_jobs)
-        names, columns = _tracking.label_columns(extractor, axis, channels, windows)
+        names, columns = _tracking.label_columns(extractor, channels, windows)
         return course_along(axis, values, names, starts, windows.length, columns)
 
     def _stream(
@@ -72,32 +68,22 @@ class Follower(StatelessTransformer):
     ) -> Iterator[TimeCourse]:
         if not (holds_duration(window) or holds_duration(step)):
             require_windows(window, step, None)  # before the first chunk is taken
-        if stream := read_stream(chunks, self._rate(sfreq), self._rules.refused):
+        if stream := read_stream(chunks, self._rate(sfreq)):
             windows = require_windows(window, step, stream.first.sfreq)
-            first, channels, extractor = self._prepare(
-                stream.first, stream.counts_samples
-            )
-            yield from _tracking.stream(
-                extractor, stream.chunks, windows, channels, first
-            )
+            channels, extractor = self._prepare(stream.first)
+            yield from _tracking.stream(extractor, stream, windows, channels)
 
-    def _prepare(
-        self, recording: Recording, in_samples: bool
-    ) -> tuple[Recording, tuple[str, ...], Extractor]:
-        """Check a recording; return it, its channels' names, and the extractor."""
-        warn_of_doubts(recording)
-        estimator = self
+    def _prepare(self, recording: Recording) -> tuple[tuple[str, ...], Extractor]:
+        """Check a recording; return its channels' names, and the extractor."""
+        refuse_doubtful_channels(recording)
+        estimator, description = self, description_of(recording)
         if hasattr(self, "n_channels_in_"):
             what = "The recording" + self._transposing_hint(*recording.shape)
-            self._compare_with_fit(description_of(recording), what, self._rules.refused)
+            self._compare_with_fit(description, what)
             estimator = self._as_fitted()
-        channels = column_channels(recording, estimator.channel_names)
+        channels = estimator._name_channels(description)
         delay = estimator._delay_at(recording.sfreq)
-        extractor = estimator._extractor(channels, description_of(recording), delay)
-        if in_samples and not extractor.uses_rate:
-            recording = without_rate(recording)
-            extractor = estimator._extractor(channels, description_of(recording), delay)
-        return recording, channels, extractor
+        return channels, estimator._extractor(channels, description, delay)
 
     def _rate(self, sfreq: float | None) -> float | None:
         """Reconcile the `sfreq` of a call with any parameter of that name."""

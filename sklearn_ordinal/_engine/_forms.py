@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._data._description import Description
+from .._data._epoch_array import describe
 from .._data._epochs import Epochs
-from .._data._released import Arrival
+from .._data._layouts import looks_transposed
 from .._utils._typing import Array
 
 
@@ -16,11 +17,10 @@ class Form(NamedTuple):
 
     is_table: bool
     description: Description
-    arrival: Arrival
 
     @classmethod
     def of(cls, epochs: Epochs) -> "Form":
-        return cls(epochs.is_table, epochs.description, epochs.arrival)
+        return cls(epochs.is_table, epochs.description)
 
     def present(self, epochs: Sequence[Array] | Array) -> Any:
         if len({epoch.shape for epoch in epochs}) > 1:
@@ -29,6 +29,6 @@ class Form(NamedTuple):
         return stack[:, 0] if self.is_table else self._describe(stack)
 
     def _describe(self, array: Array) -> Array:
-        if self.description.is_bare:
+        if self.description.is_bare and not looks_transposed(*array.shape[-2:]):
             return array
-        return self.arrival.describe(array, self.description)
+        return describe(array, self.description, is_screened=True)

@@ -6,6 +6,7 @@ import numpy as np
 from sklearn.model_selection import check_cv
 from sklearn.utils.metadata_routing import get_routing_for_object
 
+from .._data._missing import refuse_missing_labels
 from .._utils._typing import Array
 from .._utils._warnings import listing, warn
 
@@ -35,13 +36,7 @@ def check_labels(values: Any, n_samples: int, name: str, what: str) -> Array:
             f"{name} must hold one value for each of the {n_samples} {what}, but has "
             f"the shape {labels.shape}."
         )
-    # By their text, which also finds NaN in a list of strings, and pandas' own kinds.
-    is_missing = np.isin(labels.astype(str), ["nan", "<NA>", "NaT"])
-    if labels.dtype == object:
-        is_missing |= [label is None for label in labels]
-    if is_missing.any():
-        places = listing(np.flatnonzero(is_missing).tolist())
-        raise ValueError(f"{name} is missing (NaN or None) for the {what} {places}.")
+    refuse_missing_labels(values, name, what)
     return labels
 
 

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from .._data._recording import Recording, Span, span_of
+from .._data._recording import Recording, is_array
 from .._data._samples import Origin, check_samples, to_float
+from .._data._signals import Signal, signal_of
 from .._utils import _limits
 from .._utils._numbers import indices
 from .._utils._typing import Array
@@ -41,13 +42,13 @@ def count_windows(recording: Recording, windows: Windows) -> int:
 
 def spans(
     recording: Recording, windows: Windows, n_windows: int
-) -> Iterator[tuple[int, Span]]:
+) -> Iterator[tuple[int, Signal]]:
     """Yield spans of up to `n_windows` windows, each with its first sample."""
     for first, last, _ in recording.stretches:
         for start, stop in windows.spans(last - first, n_windows):
             if _are_sparse(recording, windows):
                 stop -= (stop - start - windows.length) % windows.step
-            yield first + start, span_of(recording, first + start, first + stop)
+            yield first + start, signal_of(recording, first + start, first + stop)
 
 
 def _are_sparse(recording: Recording, windows: Windows) -> bool:
@@ -56,19 +57,19 @@ def _are_sparse(recording: Recording, windows: Windows) -> bool:
 
 
 def read_windows(
-    recording: Recording, windows: Windows, start: int, span: Span
+    recording: Recording, windows: Windows, start: int, span: Signal
 ) -> tuple[Array, int]:
     """Return the samples of a span, and the step between the windows in them."""
-    if isinstance(span.source, np.ndarray) or not _are_sparse(recording, windows):
+    if is_array(recording) or not _are_sparse(recording, windows):
         return span.read(), windows.step
-    starts = range(start, start + span.stop - span.start, windows.step)
-    parts = [span_of(recording, one, one + windows.length).read() for one in starts]
+    starts = range(start, start + span.n_times, windows.step)
+    parts = [signal_of(recording, one, one + windows.length).read() for one in starts]
     join = np.ma.concatenate if np.ma.isMaskedArray(parts[0]) else np.concatenate
     return join(parts, axis=1), windows.length
 
 
 def complete_windows(
-    chunks: Iterable[Array], windows: Windows, n_windows: int, *, allow_nan: bool
+    chunks: Iterable[Array], windows: Windows, n_windows: int
 ) -> Iterator[tuple[int, Array]]:
     """Buffer a stream, and yield the samples of the windows that it has completed.
 
@@ -80,8 +81,8 @@ def complete_windows(
     for chunk in chunks:
         for offset in range(0, chunk.shape[1], size):
             piece = chunk[:, offset : offset + size]
-            origin = Origin.in_recording(received, can_omit=True)
-            check_samples(piece[None], origin, allow_nan=allow_nan)
+            origin = Origin.in_recording(received)
+            check_samples(piece[None], origin, allow_nan=True)
             # A copy, since acquisition loops refill one buffer.
             pending.append(to_float(piece)[:, max(0, start - received) :].copy())
             received += piece.shape[1]

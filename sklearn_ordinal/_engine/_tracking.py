@@ -1,17 +1,17 @@
 """Running an extractor along a recording, whole or as it arrives."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
 
-from .._data._channels import name_channels
-from .._data._recording import Recording, Span, nanoseconds_to_read
-from .._data._samples import Origin
+from .._data._chunks import Stream
+from .._data._recording import Recording, description_of, nanoseconds_to_read
+from .._data._samples import MissingSamplesError, Origin
+from .._data._signals import Signal
 from .._utils._limits import check_output_size
 from .._utils._numbers import indices
 from .._utils._parallel import progress, run_tasks
-from .._utils._typing import Array
 from ._columns import names_of
 from ._course import TimeCourse, course_along
 from ._extraction import check_window_length
@@ -26,30 +26,32 @@ from ._spans import (
 from ._windows import Block, Windows, warn_of_flat
 
 
-def _block(samples: Array, windows: Windows, start: int) -> Block:
-    return Block(samples[None], windows, Origin.in_recording(start, can_omit=True))
+def _compute(extractor: Extractor, block: Block) -> Computed:
+    """Give NaN where a channel lacks samples, unless the settings say to omit them."""
+    try:
+        return extractor(block)
+    except MissingSamplesError:  # which is rare, and which the kernels find for free
+        omitting = extractor.omitting()
+    computed = omitting(block)
+    for places, windows in block.partly_missing():
+        computed.values[..., places] = omitting.compute(windows)
+    return computed
 
 
 def _compute_span(
-    extractor: Extractor, windows: Windows, task: tuple[int, Span]
+    extractor: Extractor, windows: Windows, task: tuple[int, Signal]
 ) -> Computed:
     start, span = task
-    return extractor(_block(span.read(), windows, start))
+    origin = Origin.in_recording(start, span.description)
+    return _compute(extractor, Block(span.read()[None], windows, origin))
 
 
 def label_columns(
-    extractor: Extractor,
-    recording: Recording,
-    channels: Sequence[str],
-    windows: Windows,
+    extractor: Extractor, channels: Sequence[str], windows: Windows
 ) -> tuple[list[str], list[tuple]]:
-    """Return the columns' names, and their fields with the channels' real names."""
+    """Return the columns' names, and their fields."""
     columns = list(extractor.columns(channels, windows.length))
-    names = names_of(columns)
-    are_numbered = tuple(channels) == name_channels(None, None, len(channels))
-    if are_numbered and recording.channel_names:
-        columns = list(extractor.columns(recording.channel_names, windows.length))
-    return names, list(map(tuple, columns))
+    return names_of(columns), list(map(tuple, columns))
 
 
 def time_course(
@@ -64,7 +66,7 @@ def time_course(
     n_channels = recording.shape[0]
     check_window_length(extractor, windows)
     check_long_enough(recording, windows.length, "the recording")
-    names, columns = label_columns(extractor, recording, channels, windows)
+    names, columns = label_columns(extractor, channels, windows)
     n_windows = count_windows(recording, windows)
     check_output_size(n_windows, len(names) + 1, "Use a larger step, or stream()")
     extractor.warn_if_unreliable(windows.length, n_channels)
@@ -96,29 +98,28 @@ def time_course(
 
 def stream(
     extractor: Extractor,
-    chunks: Iterable[Array],
+    arriving: Stream,
     windows: Windows,
     channels: Sequence[str],
-    first: Recording,
 ) -> Iterator[TimeCourse]:
-    """Yield the windows that `chunks` complete."""
+    """Yield the windows that the chunks complete."""
     n_channels = len(channels)
     check_window_length(extractor, windows)
     extractor.warn_if_unreliable(windows.length, n_channels)
-    names, columns = label_columns(extractor, first, channels, windows)
+    names, columns = label_columns(extractor, channels, windows)
     n_windows = extractor.windows_per_block(windows, n_channels)
     reported: set[str] = set()
-    for start, samples in complete_windows(
-        chunks, windows, n_windows, allow_nan=extractor.allow_nan
-    ):
-        piece = extractor(_block(samples, windows, start))
+    description = description_of(arriving.first)
+    for start, samples in complete_windows(arriving.chunks, windows, n_windows):
+        origin = Origin.in_recording(start, description)
+        piece = _compute(extractor, Block(samples[None], windows, origin))
         flat = [channels[channel] for _, channel in piece.flat]
         news = [name for name in flat if name not in reported]
         warn_of_flat(news, extractor.harm_of_flat(n_channels))
         reported.update(news)
         starts = start + windows.step * indices(piece.n_windows)
         course = TimeCourse(
-            piece.values[0].T, names, starts, windows.length, first.sfreq
+            piece.values[0].T, names, starts, windows.length, description.sfreq
         )
         course._columns = columns
         yield course

@@ -11,7 +11,6 @@ from sklearn.utils.validation import check_is_fitted
 from .._data._description import Description
 from .._data._epoch_array import describe
 from .._data._epochs import Epochs
-from .._data._released import Arrival
 from .._utils._typing import Array
 from ._columns import Column, names_of
 from ._estimator import SeriesEstimator, check_input_features
@@ -29,9 +28,9 @@ class SeriesTransformer(TransformerMixin, SeriesEstimator, metaclass=ABCMeta):
         """Describe the output after `fit`, with the channels named so."""
 
     def _real_columns(self, inputs: Sequence[Column]) -> list[Column]:
-        """Describe the output by the channels' real names, which its own may lack."""
+        """Describe the output for `describe_features`, given what the input holds."""
         fitted = self._as_fitted()
-        names = Arrival().column_channels(fitted._given_names, self._fitted_description)
+        names = fitted._name_channels(self._fitted_description)
         return list(fitted._columns(names))
 
     @abstractmethod

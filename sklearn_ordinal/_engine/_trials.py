@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .._data._epoch_array import describe
 from .._data._epochs import Epochs
 from .._data._mne import is_epochs, is_mne
 from .._data._recording import Recording
@@ -40,13 +41,8 @@ def time_axis_of(X: Any, epochs: Epochs) -> Recording:
     if len(onsets) > 1:
         raise ValueError(f"The epochs begin at different times: {sorted(onsets)} s.")
     n_times, description = int(epochs.lengths[0]), epochs.description
-    return Recording(
-        np.broadcast_to(0.0, (epochs.n_channels, n_times)),
-        sfreq=description.sfreq,
-        channel_names=description.channel_names,
-        units=description.units,
-        stretches=[(0, n_times, onsets.pop())],
-    )
+    blank = describe(np.broadcast_to(0.0, (epochs.n_channels, n_times)), description)
+    return Recording(blank, stretches=[(0, n_times, onsets.pop())])
 
 
 def over_trials(
@@ -54,7 +50,8 @@ def over_trials(
 ) -> tuple[Array, Array]:
     """Return (n_windows, n_columns) values, and each window's first sample."""
     check_lengths(extractor, epochs, windows)
-    epochs.check_samples(allow_nan=extractor.allow_nan)
+    epochs.check_samples(allow_nan=True)
+    extractor = extractor.omitting()  # the other trials stand in for a missing one
     n_trials, n_times = len(epochs), int(epochs.lengths[0])
     n_windows = windows.count(n_times)
     n_columns = extractor.n_columns(epochs.n_channels, windows.length)
@@ -71,7 +68,7 @@ def over_trials(
             if isinstance(epochs.data, list)
             else epochs.data[:, :, start:stop],
             windows,
-            epochs.origin._replace(sample=start),
+            epochs.origin_at(sample=start),
         )
         for start, stop in windows.spans(n_times, per_block)
     )
@@ -89,5 +86,4 @@ def over_trials(
 
 def _of_block(extractor: Extractor, block: Block) -> tuple[Array, list]:
     block = block._replace(samples=to_float(block.samples))
-    minds_flat = extractor.harm_of_flat(block.samples.shape[1])
-    return extractor.over_trials(block), block.flat_series() if minds_flat else []
+    return extractor.over_trials(block), extractor.flat_series(block)

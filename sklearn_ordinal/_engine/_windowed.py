@@ -3,12 +3,10 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from .._data._description import EVERYTHING, Description, compare
+from .._data._description import Description
 from .._data._epochs import Epochs
-from .._data._released import Arrival
 from .._utils._params import check_options
 from .._utils._typing import Array, Length, Names
-from .._utils._warnings import warn
 from ._columns import Column
 from ._course import TimeCourse
 from ._extraction import check_lengths, extract
@@ -35,7 +33,8 @@ class WindowedTransformer(Follower):
         recording : array-like, data frame, mne.io.Raw or Recording
             `(n_channels, n_times)`, read span by span. No window spans a gap. Equally
             long epochs give the event-related course on their own time axis: ordinal
-            patterns are pooled over the trials, and other measures averaged.
+            patterns are pooled over the trials, and other measures averaged. A
+            window in which a channel has no signal gives NaN for that channel.
         sfreq : float, default=None
             Sampling rate in Hz, where the recording carries none.
 
@@ -72,56 +71,25 @@ class WindowedTransformer(Follower):
 
     @property
     def _reads_amplitude(self) -> bool:
-        extractor = self._extractor_for(self._fitted_description, self._fitted_arrival)
-        return extractor.reads_amplitude
+        return self._extractor_for(self._fitted_description).reads_amplitude
 
     def _windows_at(self, sfreq: float | None) -> Windows | None:
         return check_windows(self.window, self.step, self._rate(None) or sfreq)
 
-    def _extractor_for(
-        self, description: Description, arrival: Arrival, *, shows_rate: bool = True
-    ) -> Extractor:
-        declared = self._rate(None)
-        delay = self._delay_at(declared or description.sfreq)
-        carried = description.sfreq if shows_rate else None
-        description = description._replace(sfreq=declared or carried)
-        channels = arrival.column_channels(self.channel_names, description)
-        return self._extractor(channels, description, delay)
-
-    def _checked_extractor(self, epochs: Epochs) -> Extractor:
-        """Return the extractor, unless it would take the epochs for another rate."""
-        extractor = self._extractor_for(epochs.description, epochs.arrival)
-        declared = self._rate(None)
-        rate_matters = (
-            extractor.uses_rate
-            or self._has_durations
-            or self._names_columns_in_hertz(extractor, epochs.arrival)
-            or self._rules.refuses_contradictions(epochs.arrival)
-        )
-        if declared or rate_matters:
-            used = Description(1, declared or epochs.description.sfreq)
-            reference = "sfreq=" if declared else "X[0]"
-            refuse = EVERYTHING if rate_matters else ()
-            for rate in epochs.rates:
-                compare(
-                    Description(1, rate), used, "The input", reference, refuse=refuse
-                )
-        return extractor
-
-    def _names_columns_in_hertz(self, extractor: Extractor, arrival: Arrival) -> bool:
-        is_spectrum = extractor.columns_follow_length
-        return is_spectrum and (self._rate(None) is not None or arrival.shows_rate)
+    def _extractor_for(self, description: Description) -> Extractor:
+        sfreq = self._rate(None) or description.sfreq
+        description = description._replace(sfreq=sfreq)
+        channels = self._name_channels(description)
+        return self._extractor(channels, description, self._delay_at(sfreq))
 
     def _check_fit(self, epochs: Epochs) -> None:
-        extractor = self._checked_extractor(epochs)
+        extractor = self._extractor_for(epochs.description)
         self._summaries()
         windows = self._windows_at(epochs.description.sfreq)
         length = check_lengths(extractor, epochs, windows)
         self._check_columns(extractor, epochs, int(epochs.lengths.max()))
         extractor.n_columns(epochs.n_channels, length)
         extractor.warn_if_unreliable(length, epochs.n_channels)
-        if self.window is None and self.step is not None:
-            warn("step has no effect without window, so each epoch is one window.")
 
     def _check_columns(
         self, extractor: Extractor, epochs: Epochs, n_times: int
@@ -140,23 +108,14 @@ class WindowedTransformer(Follower):
 
     def _read_like_fit(self, X: Any) -> Epochs:
         epochs = super()._read_like_fit(X)
-        extractor = self._checked_extractor(epochs)
+        extractor = self._extractor_for(epochs.description)
         self._check_columns(extractor, epochs, self._n_times)
-        found, fitted = (
-            Description(1, epochs.description.sfreq),
-            Description(1, self.sfreq_),
-        )
-        if self._rate(None) is None:  # so the columns follow the rate of fit
-            if self._names_columns_in_hertz(extractor, epochs.arrival):
-                compare(found, fitted, "X", "the spectrum's columns")
-            if self._has_durations and self.window and self.summary is None:
-                compare(found, fitted, "X", "the windows' columns")
         return epochs
 
     def _transform(self, epochs: Epochs) -> Array:
         values = extract(
-            self._extractor_for(epochs.description, epochs.arrival),
-            self._with_names_for_messages(epochs),
+            self._extractor_for(epochs.description),
+            self._with_given_names(epochs),
             self._windows_at(epochs.description.sfreq),
             self._summaries(),
             n_jobs=self.n_jobs,
@@ -165,13 +124,16 @@ class WindowedTransformer(Follower):
         return values.reshape(len(epochs), -1)
 
     def _columns(self, channels: Sequence[str]) -> Iterator[Column]:
-        n_times, arrival = self._n_times, self._fitted_arrival
+        n_times = self._n_times
         windows = self._windows_at(self.sfreq_) or Windows(n_times, n_times)
         suffixes = self._summaries() or [
             f"window{index}" for index in range(windows.count(n_times))
         ]
-        shows_rate = arrival.column_rate(self.channel_names, self.sfreq_) is not None
-        description = self._fitted_description
-        extractor = self._extractor_for(description, arrival, shows_rate=shows_rate)
+        declared = self._rate(None)
+        description = self._fitted_description._replace(
+            sfreq=declared or self._column_rate
+        )
+        delay = self._delay_at(declared or self.sfreq_)
+        extractor = self._extractor(channels, description, delay)
         for column in extractor.columns(channels, windows.length):
             yield from (column._replace(summary=suffix) for suffix in suffixes)

@@ -85,6 +85,47 @@ class Block(NamedTuple):
     windows: Windows
     origin: Origin
 
+    def of_signals(self, allow_nan: bool) -> "Block":
+        """Leave out the stimulus channels, which belong in no pool."""
+        description = self.origin.description
+        if not description.stimuli:
+            return self
+        check_samples(self.samples, self.origin, allow_nan=allow_nan)
+        origin = self.origin._replace(
+            description=description.picked(description.signals)
+        )
+        return Block(self.samples[:, description.signals], self.windows, origin)
+
+    def partly_missing(self) -> Iterator[tuple[Array, "Block"]]:
+        """Yield the places of the windows in which a channel has only some samples.
+
+        With them comes a block of those windows, where such a channel has none.
+        """
+        (samples,), (length, step) = to_float(self.samples), self.windows
+        n_missing = np.cumsum(np.pad(np.isnan(samples), [(0, 0), (1, 0)]), axis=1)
+        n_missing = (n_missing[:, length:] - n_missing[:, :-length])[:, ::step]
+        places = np.flatnonzero(((n_missing > 0) & (n_missing < length)).any(axis=0))
+        views = sliding_window_view(samples, length, axis=1)[:, ::step]
+        size = max(1, _limits.BLOCK_SIZE // (WINDOW_COPIES * len(samples) * length))
+        for first in range(0, places.size, size):
+            some = places[first : first + size]
+            cut = np.where(n_missing[:, some, None] > 0, np.nan, views[:, some])
+            end_to_end = cut.reshape(1, len(samples), -1)
+            yield some, Block(end_to_end, Windows(length, length), self.origin)
+
+    def known_together(
+        self, epoch: int | np.integer, channels: Sequence[int]
+    ) -> "Block | None":
+        """Return an epoch's samples at the times at which all these channels have one.
+
+        The result is None if none is missing, or if under half of them are left.
+        """
+        samples = to_float(self.samples[epoch, channels])
+        rest = samples.compress(~np.isnan(samples).any(axis=0), axis=1)
+        if not samples.size / 2 <= rest.size < samples.size:
+            return None
+        return Block(rest[None], Windows(rest.shape[1], rest.shape[1]), Origin())
+
     def cut(self, allow_nan: bool) -> tuple[Array, Array]:
         """Check, and copy to (n_epochs, n_channels, n_windows, length) floats.
 
@@ -133,11 +174,13 @@ class Block(NamedTuple):
         padded = np.pad(cut, [(0, 0)] * 3 + [(0, gap)], constant_values=np.nan)
         _, n_channels, n_windows, _ = padded.shape
         samples = padded.swapaxes(0, 2).reshape(n_windows, n_channels, -1)
-        return Block(samples, Windows(samples.shape[2], samples.shape[2]), Origin())
+        return Block(samples, Windows(samples.shape[2], samples.shape[2]), self.origin)
 
     def flat_series(self) -> list[tuple[int, int]]:
         """Return each epoch and channel that is constant through some window."""
         length, step = self.windows
+        if length >= self.origin.never_flat_for:
+            return []
         samples = self.samples
         last = (self.windows.count(samples.shape[2]) - 1) * step  # window's start
         first, *others = (
@@ -145,6 +188,7 @@ class Block(NamedTuple):
             for probe in {0, length // 3, length // 2, length - 1}
         )
         suspect = np.ones(first.shape, bool)
+        suspect[:, list(self.origin.description.stimuli)] = False
         for other in others:  # a few samples clear nearly all windows, at no cost
             suspect &= first == other
             if not suspect.any():
@@ -162,6 +206,7 @@ def warn_of_flat(channels: Iterable[str], consequence: str) -> None:
     if names := list(dict.fromkeys(channels)):
         warn(
             f"The input is flat at {listing(names)}, in some windows or all, which "
-            f"{consequence}. Drop such channels, or make flat stretches NaN, as "
-            'Preprocessor(flat_seconds=...) does, and set nan_policy="omit".'
+            f"{consequence}. That counts as data, since it is not known to be a "
+            "dropout. If it is one, declare sfreq= and units= with io.EpochArray or "
+            "io.Recording, or make it NaN, as Preprocessor(flat_seconds=...) does."
         )

@@ -26,9 +26,8 @@ summary : str, sequence of str or None, default="mean"
 sfreq : float, default=None
     Sampling rate in Hz, where the input carries none.
 channel_names : sequence of str or True, default=None
-    Names for the columns. True takes those that the input carries. So does the
-    default, but it numbers the channels of `make_epochs` and of a list of
-    recordings as `ch0`, `ch1`, ...
+    Names for the columns. By default, as with True, they are those that the input
+    carries, or else `ch0`, `ch1`, ...
 n_jobs : int, default=None
     Number of jobs, as in joblib. Small inputs run in one.
 verbose : bool, default=False
@@ -130,7 +129,8 @@ FRAGMENTS |= {
     ),
     "omit": (
         'nan_policy : {"raise", "omit"}, default="raise"\n'
-        '    "omit" leaves out patterns that touch a NaN, and gives NaN if none is '
+        "    What to do about NaN, masks, dropouts and what is marked bad.\n"
+        '    "omit" leaves out the patterns that touch them, and gives NaN if none is '
         "left."
     ),
     "each_series": "values : float or ndarray of shape (...)\n    One for each series.",

@@ -118,7 +118,7 @@ def check_rng(random_state: Seed) -> np.random.Generator:
 
 
 def check_prefixes(value: Any, name: str) -> tuple[str, ...]:
-    """Accept None, or the beginnings of texts; return those in lower case."""
+    """Accept None, or any number of beginnings of texts; return those in lower case."""
 
     def check(prefix: Any, name: str) -> str:
         if not isinstance(prefix, str) or not prefix:
@@ -127,4 +127,5 @@ def check_prefixes(value: Any, name: str) -> tuple[str, ...]:
             )
         return prefix.lower()
 
-    return () if value is None else check_several(value, name, check)
+    is_empty = value is None or (is_sequence(value) and not len(value))
+    return () if is_empty else check_several(value, name, check)

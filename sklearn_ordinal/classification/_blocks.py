@@ -119,6 +119,10 @@ class Plan(NamedTuple):
         }
         return {block: size for block, size in sizes.items() if size}
 
+    @property
+    def n_columns(self) -> int:
+        return sum(self.block_sizes.values())
+
     def warn_if_too_short(self, epochs: Epochs) -> None:
         shortest = epochs.lengths.min()
         if shortest < self.min_length:
@@ -148,7 +152,7 @@ class Plan(NamedTuple):
     def prepare(self, batch: tuple[Origin, Array]) -> Checked:
         origin, samples = batch
         check_samples(samples, origin, allow_nan=True)
-        x = without_dead_channels(to_float(samples))
+        x = _without_unused_channels(to_float(samples), origin.description.stimuli)
         # NaN changes no value, and lets every delay fit an epoch that is too short.
         lacking = self._roomy_length - x.shape[2]
         if lacking > 0:
@@ -211,10 +215,11 @@ def channel_groups(n_channels: int) -> list[Array]:
     return [np.arange(first, n_channels, count) for first in range(count)]
 
 
-def without_dead_channels(x: Array) -> Array:
-    """Turn each channel that is constant through its epoch into NaN."""
-    dead = np.fmax.reduce(x, axis=-1) == np.fmin.reduce(x, axis=-1)
-    return np.where(dead[..., None], np.nan, x) if dead.any() else x
+def _without_unused_channels(x: Array, stimuli: Sequence[int]) -> Array:
+    """Turn into NaN the stimuli, and each channel that is constant in its epoch."""
+    unused = np.fmax.reduce(x, axis=-1) == np.fmin.reduce(x, axis=-1)
+    unused[:, list(stimuli)] = True
+    return np.where(unused[..., None], np.nan, x) if unused.any() else x
 
 
 def log_or_nan(values: Array) -> Array:

@@ -9,18 +9,16 @@ import numpy as np
 from scipy.special import softmax
 from sklearn.base import ClassifierMixin
 from sklearn.utils import Tags
-from sklearn.utils.validation import check_consistent_length, column_or_1d
 
 from .._engine._estimator import SeriesEstimator
 from .._utils._typing import Array, Delay
-from ._blanks import warn_of_blank_epochs
 from ._features import OrdinalFeatures
 from ._kernel_ridge import KernelModel, extend, squared_norms, tune
-from ._labels import check_classes, check_target, choose_landmarks, inner_folds
-from ._probabilities import LEAST_SLOPE, fit_slope, fit_slope_and_intercepts
+from ._labels import check_classes, choose_landmarks, inner_folds
+from ._probabilities import LEAST_SLOPE, fit_slope_and_intercepts
+from ._screening import training_set
 
 _MOST_EXCESS = 0.5  # as a share of the spread of all features together
-_BALANCED = 1.25  # up to this ratio of the classes' shares, none needs an intercept
 
 
 class OrdinalPatternClassifier(ClassifierMixin, SeriesEstimator):
@@ -68,8 +66,7 @@ class OrdinalPatternClassifier(ClassifierMixin, SeriesEstimator):
     sharpness_ : float
         The factor between the scores and the softmax that gives probabilities.
     intercept_ : ndarray of shape (n_classes,)
-        What the calibration adds to the scores; 0 if the classes are about equally
-        common.
+        What the calibration adds to the scores.
     %(input_attributes)s
 
     See Also
@@ -91,9 +88,6 @@ class OrdinalPatternClassifier(ClassifierMixin, SeriesEstimator):
     __metadata_request__fit: ClassVar = {"groups": True}
     _learnt_with = ("amplitude", "delay")
     _allows_nan = True
-    # Earlier releases did not store these.
-    _bounds: Array | None = None
-    _landmark_norms: Array | None = None
 
     def __init__(
         self,
@@ -127,7 +121,7 @@ class OrdinalPatternClassifier(ClassifierMixin, SeriesEstimator):
         self : object
             The fitted classifier.
         """
-        epochs = self._read_for_fit(X)
+        epochs, y, groups, amplitudes = training_set(self._read_for_fit(X), y, groups)
         features = OrdinalFeatures(
             self.amplitude,
             self.delay,
@@ -136,19 +130,12 @@ class OrdinalPatternClassifier(ClassifierMixin, SeriesEstimator):
             n_jobs=self.n_jobs,
         )
         plan = features._make_plan(epochs)
-        classes, labels, weights = check_classes(
-            check_target(y, len(epochs)), self.class_weight
-        )
-        if groups is not None:
-            groups = column_or_1d(groups)
-            check_consistent_length(labels, groups)
+        classes, labels, weights = check_classes(y, self.class_weight)
         chosen, stands_for = choose_landmarks(labels)
         has_more = chosen.size < len(epochs)
-        if has_more:
-            epochs.check_samples(allow_nan=True)
-        rows = features._fit_rows(plan, epochs.take(chosen) if has_more else epochs)
+        sample = epochs.take(chosen) if has_more else epochs
+        rows = features._fit_rows(plan, sample, amplitudes)
         features._remember(X, epochs)
-        warn_of_blank_epochs(epochs)
 
         targets = np.eye(classes.size)[labels]
         tuning_weights = weights[chosen] * stands_for
@@ -164,30 +151,19 @@ class OrdinalPatternClassifier(ClassifierMixin, SeriesEstimator):
         self.classes_ = classes
         self.features_ = features
         self.landmarks_ = model.landmarks
-        self._landmark_norms = squared_norms(model.landmarks)
+        self._landmark_norms: Array | None = squared_norms(model.landmarks)
         self.gamma_ = model.gamma
         self.alpha_ = model.alpha
         self.dual_coef_ = model.dual
         self.class_prior_ = model.prior
-        self._bounds = abs(rows).max(axis=0)
-        shares = np.bincount(labels), self.class_prior_  # as counted, and as weighed
-        is_balanced = all(share.max() <= _BALANCED * share.min() for share in shares)
-        self._calibrate(tuned.held_out, targets[chosen], tuning_weights, is_balanced)
+        self._bounds: Array | None = abs(rows).max(axis=0)
+        self.sharpness_, logits = fit_slope_and_intercepts(
+            tuned.held_out, targets[chosen], tuning_weights, LEAST_SLOPE
+        )
+        self.intercept_ = logits / self.sharpness_
         relevance = tuned.relevance(targets[chosen], tuning_weights)
         self._store_importances(relevance)
         return self
-
-    def _calibrate(
-        self, scores: Array, targets: Array, weights: Array, is_balanced: bool
-    ) -> None:
-        if is_balanced:
-            self.sharpness_ = fit_slope(scores, targets, weights)
-            self.intercept_ = np.zeros(self.classes_.size)
-        else:
-            self.sharpness_, logits = fit_slope_and_intercepts(
-                scores, targets, weights, LEAST_SLOPE
-            )
-            self.intercept_ = logits / self.sharpness_
 
     def _store_importances(self, relevance: Array) -> None:
         columns = list(self.features_._columns(self.channel_names_))
@@ -266,10 +242,7 @@ class OrdinalPatternClassifier(ClassifierMixin, SeriesEstimator):
         batches = features._batches(epochs)
         if self._bounds is not None:
             batches = map(partial(_bounded, bounds=self._bounds), batches)
-        scores = model.scores(batches, self._landmark_norms)
-        scores += getattr(self, "intercept_", 0)
-        warn_of_blank_epochs(epochs)
-        return scores
+        return model.scores(batches, self._landmark_norms) + self.intercept_
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

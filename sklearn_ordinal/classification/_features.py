@@ -14,6 +14,7 @@ from .._utils._parallel import run_tasks
 from .._utils._params import check_bool, check_int, check_several
 from .._utils._typing import Array, Delay
 from ._blocks import WEIGHTS, Plan, make_plan
+from ._screening import AmplitudeRange, screen
 
 _NANOSECONDS = 50  # for a sample, roughly
 _REMEDY = "Pass fewer epochs at a time"
@@ -127,16 +128,17 @@ class OrdinalFeatures(SeriesTransformer):
         work = epochs.size * _NANOSECONDS
         return run_tasks(plan.compute, batches, n_jobs=self.n_jobs, nanoseconds=work)
 
-    def _raw(self, plan: Plan, epochs: Epochs, n_columns: int) -> Array:
-        check_output_size(len(epochs), n_columns, _REMEDY)
-        out = np.empty((len(epochs), n_columns))
+    def _raw(self, plan: Plan, epochs: Epochs) -> Array:
+        out = np.empty((len(epochs), plan.n_columns))
         filled = 0
         for rows in self._raw_batches(plan, epochs):
             out[filled : filled + len(rows)] = rows
             filled += len(rows)
         return out
 
-    def _learn(self, plan: Plan, batches: Iterator[Array]) -> None:
+    def _learn(
+        self, plan: Plan, batches: Iterator[Array], amplitudes: AmplitudeRange
+    ) -> None:
         mean, std = summarise((rows.T for rows in batches), ("mean", "std")).T
         sizes = plan.block_sizes
         total = sum(WEIGHTS[block] for block in sizes)
@@ -147,6 +149,7 @@ class OrdinalFeatures(SeriesTransformer):
         self.order_ = plan.order
         self.delays_ = plan.delays
         self.blocks_ = np.repeat(list(sizes), list(sizes.values()))
+        self._amplitudes = amplitudes if plan.amplitude else None
         self.mean_ = mean
         # What varies only by rounding must not be blown up.
         self.scale_ = np.where(std > 1e-10, std, 1) / np.sqrt(shares)
@@ -159,26 +162,30 @@ class OrdinalFeatures(SeriesTransformer):
         return rows
 
     def _fit(self, epochs: Epochs) -> None:
-        plan = self._make_plan(epochs)
-        self._learn(plan, self._raw_batches(plan, epochs))
+        plan, amplitudes = self._make_plan(epochs), screen(epochs)
+        self._learn(plan, self._raw_batches(plan, epochs), amplitudes)
 
     def _fit_transform(self, epochs: Epochs) -> Array:
-        return self._fit_rows(self._make_plan(epochs), epochs)
+        plan = self._make_plan(epochs)
+        check_output_size(len(epochs), plan.n_columns, _REMEDY)
+        return self._fit_rows(plan, epochs, screen(epochs))
 
-    def _fit_rows(self, plan: Plan, epochs: Epochs) -> Array:
-        rows = self._raw(plan, epochs, sum(plan.block_sizes.values()))
-        self._learn(plan, _parts(rows))
+    def _fit_rows(
+        self, plan: Plan, epochs: Epochs, amplitudes: AmplitudeRange
+    ) -> Array:
+        rows = self._raw(plan, epochs)
+        self._learn(plan, _parts(rows), amplitudes)
         return self._scaled(rows)
 
     def _checked_plan(self, epochs: Epochs) -> Plan:
         epochs.check_length(2, "A pattern")
+        screen(epochs, self._amplitudes)
         self._plan.warn_if_too_short(epochs)
         return self._plan
 
     def _transform(self, epochs: Epochs) -> Array:
-        return self._scaled(
-            self._raw(self._checked_plan(epochs), epochs, self.mean_.size)
-        )
+        check_output_size(len(epochs), self.mean_.size, _REMEDY)
+        return self._scaled(self._raw(self._checked_plan(epochs), epochs))
 
     def _batches(self, epochs: Epochs) -> Iterator[Array]:
         """Yield the rows of `transform` a few at a time."""

@@ -10,9 +10,10 @@ from sklearn.utils import Tags, check_array
 from sklearn.utils.validation import check_is_fitted
 
 from .._utils._typing import Array
-from ._labels import check_classes, check_target
+from ._labels import check_classes
 from ._multi_view_base import MultiViewModel
 from ._probabilities import fit_slope_and_intercepts
+from ._screening import training_set
 
 _NEVER = 1e-300  # the prior of a class of weight 0, whose logarithm must be finite
 
@@ -94,13 +95,11 @@ class MultiViewClassifier(ClassifierMixin, MultiViewModel):
         self : object
             The fitted classifier.
         """
-        epochs = self._read_for_fit(X)
-        y = check_target(y, len(epochs))
+        training = training_set(self._read_for_fit(X), y, groups)
+        y = training.y
         classes, labels, weights = check_classes(y, self.class_weight)
         targets = np.eye(classes.size)[labels]
-        held_out = self._fit_views(
-            X, epochs, targets, weights, (labels, classes), groups
-        )
+        held_out = self._fit_views(X, training, targets, weights, (labels, classes))
         self.classes_ = classes
         if any(self.view_weights_.values()):
             self.slope_, self.intercept_ = fit_slope_and_intercepts(*held_out)
@@ -229,13 +228,13 @@ class MultiViewRegressor(RegressorMixin, MultiViewModel):
         self : object
             The fitted regressor.
         """
-        epochs = self._read_for_fit(X)
-        y = check_target(y, len(epochs))
+        training = training_set(self._read_for_fit(X), y, groups)
+        y = training.y
         targets = check_array(
             y[:, None], dtype=np.float64, ensure_min_samples=2, input_name="y"
         )
-        one_class = np.zeros(len(epochs), np.int64), np.zeros(1)
-        self._fit_views(X, epochs, targets, np.ones(len(epochs)), one_class, groups)
+        one_class = np.zeros(y.size, np.int64), np.zeros(1)
+        self._fit_views(X, training, targets, np.ones(y.size), one_class)
         self.intercept_ = float(targets.mean())
         return self
 

@@ -5,18 +5,17 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from sklearn.base import clone
-from sklearn.utils.validation import check_consistent_length, column_or_1d
 
 from .._data._epochs import Epochs
 from .._engine._estimator import SeriesEstimator
 from .._engine._forms import Form
 from .._utils._typing import Array
 from .._utils._warnings import warn
-from ._blanks import warn_of_blank_epochs
 from ._labels import choose_landmarks, inner_folds
+from ._screening import TrainingSet, screen
 from ._stack import ViewModel, extend_stack, fit_stack, stacked_scores
 from ._viewer import Viewer, check_views, is_pair
-from ._views import ViewPlan, make_view_plan
+from ._views import BLIND_TO_GAIN, ViewPlan, make_view_plan
 
 
 class HeldOut(NamedTuple):
@@ -91,11 +90,10 @@ class MultiViewModel(SeriesEstimator):
     def _fit_views(
         self,
         X: Any,
-        epochs: Epochs,
+        training: TrainingSet,
         targets: Array,
         weights: Array,
         strata: tuple[Array, Array],
-        groups: Any,
     ) -> HeldOut:
         """Learn and store all but the calibration.
 
@@ -103,13 +101,9 @@ class MultiViewModel(SeriesEstimator):
         are chosen.
         """
         labels, classes = strata
-        if groups is not None:
-            groups = column_or_1d(groups)
-            check_consistent_length(labels, groups)
+        epochs, groups = training.epochs, training.groups
         plan = make_view_plan(epochs)
         views, left_out = self._views_that_apply(plan)
-        epochs.check_samples(allow_nan=True)
-        warn_of_blank_epochs(epochs)
 
         chosen, stands_for = choose_landmarks(labels)
         has_more = chosen.size < len(epochs)
@@ -140,6 +134,7 @@ class MultiViewModel(SeriesEstimator):
         self.view_weights_ = {name: m.weight for name, m in stack.models.items()}
         self.views_left_out_ = left_out | dict.fromkeys(constant, "no column varies")
         self.transformers_ = {n: view for n, view in views.items() if view is not None}
+        self._amplitudes = training.amplitudes
         self._plan = plan.stored()
         self._models = {name: model.stored() for name, model in models.items()}
         return HeldOut(stack.held_out, *tuning)
@@ -158,11 +153,12 @@ class MultiViewModel(SeriesEstimator):
             warn(f"Some views are left out: {reasons}.")
         return {n: view for n, view in views.items() if n not in left_out}, left_out
 
-    def _with_given_names(self, epochs: Epochs) -> Epochs:
-        return (
-            self._with_names_for_messages(epochs)
-            if self._given_names is not None
-            else epochs
+    @property
+    def _reads_amplitude(self) -> bool:
+        return any(
+            getattr(self.transformers_.get(name), "_reads_amplitude", True)
+            and (name in self.transformers_ or name not in BLIND_TO_GAIN)
+            for name in self._models
         )
 
     def _deviations(self, X: Any, n_targets: int) -> Array:
@@ -170,19 +166,16 @@ class MultiViewModel(SeriesEstimator):
         epochs = self._read_like_fit(X)
         self._as_fitted()  # which warns of changes
         epochs.check_length(2, "A pattern")
+        screen(epochs, self._amplitudes if self._reads_amplitude else None)
         plan = ViewPlan.restored(self._plan)
         models = {name: ViewModel.restored(m) for name, m in self._models.items()}
         _warn_of_lengths(epochs, plan, models)
         if not models:
-            epochs.check_samples(allow_nan=True)
-            deviations = np.zeros((len(epochs), n_targets))
-        else:
-            views = {name: self.transformers_.get(name) for name in models}
-            form = Form.of(self._with_given_names(epochs))
-            viewer = Viewer(plan, views, form._replace(is_table=self._fitted_on_table))
-            deviations = stacked_scores(models, viewer.batches(epochs, self.n_jobs))
-        warn_of_blank_epochs(epochs)
-        return deviations
+            return np.zeros((len(epochs), n_targets))
+        views = {name: self.transformers_.get(name) for name in models}
+        form = Form.of(self._with_given_names(epochs))
+        viewer = Viewer(plan, views, form._replace(is_table=self._fitted_on_table))
+        return stacked_scores(models, viewer.batches(epochs, self.n_jobs))
 
 
 def _fitted(view: Any, form: Form, epochs: Epochs) -> Any:

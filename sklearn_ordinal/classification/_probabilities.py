@@ -1,29 +1,18 @@
 """From held-out scores to calibrated probabilities, as `softmax(slope * s + b)`."""
 
 import numpy as np
-from scipy.optimize import minimize, minimize_scalar, root
+from scipy.optimize import minimize, root
 from scipy.special import log_softmax
 
 from .._utils._typing import Array
 
-LEAST_SLOPE, _MOST_SLOPE = np.exp(-3), np.exp(4)
+LEAST_SLOPE = np.exp(-3)
 
 
 def _softened(targets: Array) -> Array:
     """As in Platt's method, allow for one more mistake than was seen."""
     n_epochs, n_classes = targets.shape
     return (n_epochs * targets + 1) / (n_epochs + n_classes)
-
-
-def fit_slope(scores: Array, targets: Array, weights: Array) -> float:
-    softened = _softened(targets)
-
-    def loss(log_slope: float) -> float:
-        logs = log_softmax(np.exp(log_slope) * scores, axis=1)
-        return -weights @ np.sum(softened * logs, axis=1)
-
-    bounds = np.log(LEAST_SLOPE), np.log(_MOST_SLOPE)
-    return float(np.exp(minimize_scalar(loss, bounds=bounds, method="bounded").x))
 
 
 def fit_slope_and_intercepts(

@@ -1,7 +1,7 @@
 """A kernel ridge on each view alone, and the weights that join them."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import nnls
@@ -42,14 +42,15 @@ class ViewModel(NamedTuple):
     ridge: KernelModel
     weight: float
 
-    def stored(self) -> tuple:
-        """Return plain tuples, so that a pickle names no private class."""
-        return tuple(self.scaling), tuple(self.ridge), self.weight
+    def stored(self) -> dict[str, Any]:
+        """Return plain dicts, so that a pickle names no private class."""
+        parts = {"scaling": self.scaling._asdict(), "ridge": self.ridge._asdict()}
+        return self._asdict() | parts
 
     @classmethod
-    def restored(cls, stored: tuple) -> "ViewModel":
-        scaling, ridge, weight = stored
-        return cls(Scaling(*scaling), KernelModel(*ridge), weight)
+    def restored(cls, stored: dict[str, Any]) -> "ViewModel":
+        scaling, ridge = Scaling(**stored["scaling"]), KernelModel(**stored["ridge"])
+        return cls(scaling, ridge, stored["weight"])
 
 
 class Stack(NamedTuple):

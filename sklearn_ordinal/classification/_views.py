@@ -24,14 +24,16 @@ class ViewPlan(NamedTuple):
     bands: Bands
     n_times: int | None  # None if the epochs differ in length
 
-    def stored(self) -> tuple:
-        """Return plain tuples, so that a pickle names no private class."""
-        return tuple(self.blocks), tuple(self.bands), self.n_times
+    def stored(self) -> dict[str, Any]:
+        """Return plain dicts, so that a pickle names no private class."""
+        parts = {"blocks": self.blocks._asdict(), "bands": self.bands._asdict()}
+        return self._asdict() | parts
 
     @classmethod
-    def restored(cls, stored: tuple) -> "ViewPlan":
-        blocks, bands, n_times = stored
-        return cls(Plan(*blocks), Bands(*bands), n_times)
+    def restored(cls, stored: dict[str, Any]) -> "ViewPlan":
+        return cls(
+            Plan(**stored["blocks"]), Bands(**stored["bands"]), stored["n_times"]
+        )
 
     def obstacle(self, view: str) -> str | None:
         """Say why a view cannot apply, if it cannot."""
@@ -120,3 +122,4 @@ VIEWS: dict[str, Callable[[Viewed], Any]] = {
     "shape": _shape,
     "waveform": _waveform,
 }
+BLIND_TO_GAIN = ("patterns", "coupling")

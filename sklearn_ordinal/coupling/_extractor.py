@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._data._channels import find_channel
+from .._data._description import Description
 from .._data._epochs import Epochs
 from .._engine._callables import check_measures
 from .._engine._columns import Column
@@ -40,15 +41,21 @@ def all_pairs(n_channels: int) -> Array:
     return np.indices((n_channels, n_channels), np.int64).reshape(2, -1).T
 
 
-def check_channel_pairs(
-    pairs: Any, channels: Sequence[str], real: Sequence[str]
-) -> Array:
-    """Find channels by their names in the columns, or else by their `real` ones."""
+def signal_pairs(description: Description) -> Array:
+    """Return every ordered pair of different channels, none of them a stimulus."""
+    signals = np.array(description.signals)
+    every = signals[all_pairs(signals.size)]
+    return every[every[:, 0] != every[:, 1]]
+
+
+def check_channel_pairs(pairs: Any, *namings: Sequence[str]) -> Array:
+    """Find each channel in the first of several lists of names that has it."""
 
     def find(channel: Any, name: str) -> int:
-        with suppress(ValueError):
-            return find_channel(channel, channels, name)
-        return find_channel(channel, real, name)
+        for names in namings:
+            with suppress(ValueError):
+                return find_channel(channel, names, name)
+        return find_channel(channel, namings[0], name)
 
     def check_pair(pair: Any, name: str) -> tuple[int, ...]:
         members = pair if is_sequence(pair) else ()
@@ -59,10 +66,7 @@ def check_channel_pairs(
             )
         return found
 
-    if pairs is not None:
-        return np.array(check_several(pairs, "pairs", check_pair))
-    every = all_pairs(len(channels))
-    return every[every[:, 0] != every[:, 1]]
+    return np.array(check_several(pairs, "pairs", check_pair))
 
 
 class CouplingExtractor(Extractor):
@@ -127,6 +131,19 @@ class CouplingExtractor(Extractor):
                 values[missing[:, :, pairs].any(axis=-1)] = np.nan
             columns.append(values.reshape(n_epochs, n_windows, -1))
         return np.concatenate(columns, axis=-1).swapaxes(1, 2)
+
+    def fill_from_the_rest(self, block: Block, values: Array) -> None:
+        """Do so for the measures that ignore the order of time."""
+        n_channels, n_times = block.samples.shape[1:]
+        columns = self.columns(list(map(str, range(n_channels))), n_times)
+        for place, column in enumerate(columns):
+            if self.measure(column.measure).follows_time:
+                continue
+            pair = [int(column.channel or 0), int(column.second_channel or 0)]
+            alone = CouplingExtractor(column.measure, np.array([[0, 1]]), self.bins)
+            for epoch in np.flatnonzero(np.isnan(values[:, place, 0])):
+                if rest := block.known_together(epoch, pair):
+                    values[epoch, place] = alone.compute(rest).item()
 
     def columns(self, channels: Sequence[str], length: int) -> Iterator[Column]:
         for name, pairs, embeddings in self._parts():

@@ -7,11 +7,10 @@ from typing import Any, Self
 import numpy as np
 
 from .._data._description import Description
-from .._data._released import FIRST_RELEASE
 from .._engine._changes import as_fitted
 from .._engine._windowed import WindowedTransformer
 from .._utils._typing import Delay, Length, Measures, Names
-from ._extractor import CouplingExtractor, check_channel_pairs
+from ._extractor import CouplingExtractor, check_channel_pairs, signal_pairs
 
 
 class CouplingFeatures(WindowedTransformer):
@@ -70,8 +69,6 @@ class CouplingFeatures(WindowedTransformer):
     array([[-1.]])
     """
 
-    _rules = FIRST_RELEASE
-
     def __init__(
         self,
         measures: Measures = ("mutual_information",),
@@ -106,9 +103,12 @@ class CouplingFeatures(WindowedTransformer):
     def _extractor(
         self, channels: Sequence[str], description: Description, delay: Any
     ) -> CouplingExtractor:
-        pairs = check_channel_pairs(
-            self.pairs, channels, description.channel_names or channels
-        )
+        if self.pairs is None:
+            pairs = signal_pairs(description)
+        else:
+            carried = description.channel_names or ()
+            in_fit = getattr(self, "channel_names_", ())
+            pairs = check_channel_pairs(self.pairs, channels, carried, in_fit)
         return CouplingExtractor(
             self.measures,
             pairs,

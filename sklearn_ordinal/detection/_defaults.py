@@ -101,7 +101,8 @@ def _watched_channels(
     names: Sequence[str], notes: ChannelNotes, fitted_names: Sequence[str] | None
 ) -> tuple[list[str], list[tuple[str, str]] | None]:
     """Return the channels to use, and the bipolar pairs to make of them, if any."""
-    labels = [name for name in names if name not in notes.doubts] or list(names)
+    unusable = {*notes.doubts, *notes.bads}
+    labels = [name for name in names if name not in unusable] or list(names)
     eeg = find_eeg(labels, notes.types)
     if eeg.places:
         eeg.warn_of_doubtful("To watch them, list the channels in preprocessor=.")

@@ -9,11 +9,11 @@ from sklearn.utils import Bunch, Tags
 from sklearn.utils.validation import check_is_fitted
 
 from .._data._chunks import read_stream
-from .._data._description import EVERYTHING, Description
+from .._data._description import Description
 from .._data._events import Annotation
 from .._data._intervals import check_events
-from .._data._opening import open_timed_recordings, warn_of_bad_spans
-from .._data._recording import Recording, clock_of
+from .._data._opening import open_timed_recordings
+from .._data._recording import clock_of
 from .._engine._changes import as_fitted, snapshot
 from .._engine._course import TimeCourse
 from .._utils._params import (
@@ -176,7 +176,7 @@ class EventDetector(BaseEstimator):
         self : object
             The fitted detector.
         """
-        recordings = self._open(X)
+        recordings = open_timed_recordings(X, self.sfreq)
         events = check_targets(y, [clock_of(recording) for recording in recordings])
         features = self.features
         if features is None:
@@ -203,7 +203,7 @@ class EventDetector(BaseEstimator):
         self.feature_names_ = names
         self.background_std_ = spread
         self.text_ = model.text
-        self._cleaned: tuple = tuple(model.cleaned)  # a pickle then names no class
+        self._cleaned = model.cleaned._asdict()  # a pickle then names no class
         self._fitted_params = snapshot(self, _LEARNT_WITH)
 
     def predict(self, X: Any) -> list[list[Annotation]]:
@@ -222,7 +222,7 @@ class EventDetector(BaseEstimator):
         events : list of lists of Annotation
             `(start, stop, text)` in seconds, for each recording.
         """
-        model, recordings = self._model(), self._open(X)
+        model, recordings = self._model(), open_timed_recordings(X, self.sfreq)
         events = EventLists()
         for index, found in enumerate(model.detect_each(recordings)):
             name = recordings[index].path or f"recording {index}"
@@ -244,7 +244,7 @@ class EventDetector(BaseEstimator):
             The `events` with their confidence and leading channels, the `unjudged`
             spans with their causes, the `channels` used, and the `time_course`.
         """
-        return self._model().detect(*self._open([recording]))
+        return self._model().detect(*open_timed_recordings([recording], self.sfreq))
 
     def score(self, X: Any, y: Any) -> float:
         """Give the F1 of the detected events, as `score_events` does.
@@ -300,7 +300,7 @@ class EventDetector(BaseEstimator):
             to, as far as those have come; the last version of each is `predict`'s.
         """
         model = self._model()
-        if stream := read_stream(chunks, self.sfreq, EVERYTHING):
+        if stream := read_stream(chunks, self.sfreq):
             yield from model.stream(stream)
 
     def explain(self, recording: Any, event: Sequence) -> Bunch:
@@ -350,15 +350,6 @@ class EventDetector(BaseEstimator):
         super().__setstate__(state)
         if isinstance(state.get("classifier_"), dict):
             self.classifier_ = Trees.of(state["classifier_"])
-        if "_fitted_params" in state:  # an earlier release remembered fewer of them
-            missing = [name for name in _LEARNT_WITH if name not in self._fitted_params]
-            self._fitted_params = snapshot(self, missing) | self._fitted_params
-
-    def _open(self, X: Any) -> list[Recording]:
-        recordings = open_timed_recordings(X, self.sfreq)
-        for recording in recordings:
-            warn_of_bad_spans(recording)
-        return recordings
 
     def _model(self) -> FittedDetector:
         check_is_fitted(self)
@@ -368,7 +359,7 @@ class EventDetector(BaseEstimator):
             features=self.features_,
             n_features=len(self.feature_names_),
             classifier=self.classifier_,
-            cleaned=Description(*self._cleaned),
+            cleaned=Description(**self._cleaned),
             settings=fitted._settings(),
             text=self.text_,
         )

@@ -9,7 +9,6 @@ from .._data._events import Annotation, DetectedEvent
 from .._utils._intervals import Scores
 from .._utils._params import check_real
 from .._utils._reports import Table, format_table
-from .._utils._warnings import warn
 
 _SHOWN = ("n_events", "n_found", "n_false_alarms", "false_alarms_per_day")
 
@@ -67,8 +66,8 @@ class EventEvaluation:
     def threshold_for(self, *, false_alarms_per_day: float) -> float:
         """Pick the most sensitive threshold of `curve` that keeps to a rate of alarms.
 
-        It warns that the scores at that threshold are optimistic, since it was chosen
-        on the same recordings.
+        The scores of `curve` at that threshold are optimistic, since it was chosen on
+        the same recordings. Confirm them on others.
 
         Parameters
         ----------
@@ -90,13 +89,6 @@ class EventEvaluation:
                 f"Even at the threshold {levels[-1]:g} there are {rates[-1]:.3g} false "
                 "alarms a day. Evaluate with higher thresholds=."
             )
-        warn(
-            f"At {levels[row]:g}, the sensitivity of "
-            f"{self.curve['sensitivity'][row]:.2f} and the {rates[row]:.3g} false "
-            "alarms a day are optimistic, since the threshold was chosen on these "
-            "recordings. Confirm them on others.",
-            UserWarning,
-        )
         return float(levels[row])
 
     def to_frame(self) -> Any:

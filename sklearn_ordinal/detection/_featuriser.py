@@ -11,8 +11,10 @@ from scipy import sparse
 
 from .._data._description import Description
 from .._data._epoch_array import describe
-from .._data._recording import Recording, Span
+from .._data._missing import stream_without_dropouts
+from .._data._recording import Recording
 from .._data._samples import Origin, check_samples, to_float
+from .._data._signals import Signal
 from .._engine._spans import complete_windows, count_windows, spans
 from .._engine._windows import Windows
 from .._utils import _limits
@@ -88,18 +90,19 @@ class Featuriser(NamedTuple):
         room = self.description.n_channels * self.windows.extent
         return max(1, _limits.BLOCK_SIZE // room)
 
-    def tasks(self, recording: Recording) -> Iterator[tuple["Featuriser", int, Span]]:
+    def tasks(self, recording: Recording) -> Iterator[tuple["Featuriser", int, Signal]]:
         for start, span in spans(recording, self.windows, self._windows_per_batch):
             yield self, start, span
 
     def of_stream(self, chunks: Iterable[Array]) -> Iterator[Batch]:
+        chunks = stream_without_dropouts(chunks, self.description)
         for start, samples in complete_windows(
-            chunks, self.windows, self._windows_per_batch, allow_nan=True
+            chunks, self.windows, self._windows_per_batch
         ):
             yield self.compute(samples, start)
 
 
-def _of_span(task: tuple[Featuriser, int, Span]) -> Batch:
+def _of_span(task: tuple[Featuriser, int, Signal]) -> Batch:
     featuriser, start, span = task
     return featuriser.compute(span.read(), start)
 

@@ -14,7 +14,7 @@ from .._data._description import Description, compare
 from .._data._epoch_array import describe
 from .._data._events import Annotation, DetectedEvent
 from .._data._labels import touches
-from .._data._opening import require_rate
+from .._data._opening import refuse_doubtful_channels, require_rate
 from .._data._recording import Recording, description_of
 from .._data._samples import to_float
 from .._data._stretches import to_seconds
@@ -96,7 +96,8 @@ class FittedDetector(NamedTuple):
         return Baseline(self.settings.n_steps(seconds), least)
 
     def prepare(self, recording: Recording) -> tuple[Recording, Featuriser]:
-        clean = self.preprocessor_of(recording).apply(recording)
+        clean = self.preprocessor_of(recording)._applied(recording)
+        refuse_doubtful_channels(clean)
         return clean, self.featuriser(description_of(clean))
 
     def preprocessor_of(self, recording: Recording) -> Any:
@@ -109,9 +110,10 @@ class FittedDetector(NamedTuple):
         if self.settings.per_channel:  # so any names and any number of channels do
             found = _one_of_each_unit(cleaned)
             expected = _one_of_each_unit(expected)[0]
-        ignore = ["units"] if _ignores_unit(self.features, self.settings) else []
+        if _ignores_unit(self.features, self.settings):
+            expected = expected._replace(units=None)
         for description in found:
-            compare(description, expected, "The recording", TRAINING, ignore=ignore)
+            compare(description, expected, "The recording", TRAINING)
         return Featuriser(
             self.features,
             self.n_features,
@@ -217,11 +219,8 @@ class FittedDetector(NamedTuple):
     def stream(self, stream: Stream) -> Iterator[TimeCourse]:
         description = description_of(stream.first)
         require_rate(description.sfreq)
-        preprocessor = self.preprocessor_of(stream.first)
-        # One sample tells what the preprocessor will make of the stream.
-        sample = describe(np.zeros((description.n_channels, 1)), description)
-        featuriser = self.featuriser(description_of(preprocessor.apply(sample)))
-        chunks = preprocessor.stream(
+        _, featuriser = self.prepare(stream.first)
+        chunks = self.preprocessor_of(stream.first).stream(
             describe(to_float(chunk), description) for chunk in stream.chunks
         )
         names, follow = names_of(_columns(featuriser)), self._follower()

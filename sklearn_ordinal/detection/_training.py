@@ -9,6 +9,7 @@ import numpy as np
 from .._data._events import Annotation
 from .._data._labels import Labeller
 from .._data._recording import Recording, description_of
+from .._data._signals import signal_of
 from .._data._stretches import to_seconds
 from .._data._texts import is_seizure
 from .._engine._spans import window_starts
@@ -63,7 +64,7 @@ def train(
     if not hasattr(classifier, "predict_proba"):
         raise TypeError(f"classifier must have predict_proba, got {classifier!r}.")
     first = recordings[0]
-    cleaned = description_of(preprocessor_for(preprocessor, first).apply(first))
+    cleaned = description_of(preprocessor_for(preprocessor, first)._applied(first))
     model = FittedDetector(
         preprocessor, features, 0, classifier, cleaned, settings, _text(events)
     )
@@ -127,7 +128,7 @@ def _fit_features(model: FittedDetector, recordings: list[Recording]) -> list[st
         starts = window_starts(clean, model.windows)
         # Four windows, from the middles of the recording's quarters.
         for start in starts[starts.size // 8 :: starts.size // 4 + 1].tolist():
-            samples = clean[:, start : start + model.windows.length]
+            samples = signal_of(clean, start, start + model.windows.length).read()
             epochs, _ = featuriser.epochs(samples, start)
             sample.append(epochs)
     if not sum(map(len, sample)):

@@ -12,6 +12,7 @@ from ._event_reading import read_events
 from ._event_writing import write_events
 from ._folder import read_folder
 from ._formats import read_recording
+from ._long import from_long
 from ._study import Study
 from ._to_mne import to_annotations
 
@@ -23,6 +24,7 @@ __all__ = [
     "Stretch",
     "Study",
     "TimeCourse",
+    "from_long",
     "iter_epochs",
     "list_channels",
     "make_epochs",

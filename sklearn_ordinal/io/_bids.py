@@ -6,7 +6,7 @@ from pathlib import Path
 
 from .._data._channels import ChannelNotes
 from .._data._electrodes import spelling
-from .._data._recording import Recording, with_notes
+from .._data._recording import Recording, source_of, with_notes
 from .._data._tables import Row
 from .._data._units import exponent, factor
 from .._utils._warnings import listing, warn
@@ -15,7 +15,6 @@ from ._text import read_text
 
 _NAME = re.compile(r"((?:[a-z]+-[a-z\d+]+_){0,12})([a-z]+)")  # entities, and a suffix
 _DEPTH = 4  # of a recording in its data set: subject, session, modality
-_BAD = "are marked as bad in channels.tsv. Leave them out, as with channels="
 
 _Key = tuple[frozenset[str], str]
 
@@ -68,18 +67,21 @@ def with_channel_table(recording: Recording, path: Path) -> Recording:
     rows = _read_channels(path)
     names = recording.channel_names or ()
     by_spelling = {spelling(name): row for name, row in rows.items()}
-    notes = ChannelNotes({}, {})
+    types, bads = {}, []
+    # Digital values have no unit, whatever the table says.
+    places = getattr(source_of(recording), "uncalibrated", ())
+    uncalibrated = [names[place] for place in places]
     units = []
     disputed = []
     for name, unit in zip(names, recording.units or [""] * len(names), strict=True):
         row = rows.get(name) or by_spelling.get(spelling(name), {})
         if row.get("status", "").lower() == "bad":
-            notes.doubts[name] = _BAD
+            bads.append(name)
         if row.get("type"):
-            notes.types[name] = row["type"].lower()
+            types[name] = row["type"].lower().replace("trig", "stim")
         stated = row.get("units", "")
-        is_missing = unit.lower() in ("", "n/a") and exponent(stated) is not None
-        units.append(stated if is_missing else unit)
+        is_missing = unit.lower() in ("", "n/a") and name not in uncalibrated
+        units.append(stated if is_missing and exponent(stated) is not None else unit)
         # MNE has brought other formats to volts, whatever their files hold.
         if unit != "V" and factor(unit, stated) not in (None, 1):
             disputed.append(name)
@@ -88,7 +90,7 @@ def with_channel_table(recording: Recording, path: Path) -> Recording:
             f"{path} gives {listing(disputed)} another unit than the recording does, "
             "whose own is used. Correct one of the two."
         )
-    described = with_notes(recording, notes)
+    described = with_notes(recording, ChannelNotes({}, types, tuple(bads)))
     described.units = tuple(units) if any(units) else recording.units
     return described
 

@@ -95,7 +95,9 @@ def read_edf(
         sfreq=rate,
         channel_names=[list(rates)[pick] for pick in picks],
         annotations=timing.annotations,
-        units=[signal["unit"] for signal in signals],
+        units=[
+            "" if _is_uncalibrated(signal) else signal["unit"] for signal in signals
+        ],
         start_time=start_time,
     )
     recording.path = Path(path).expanduser().absolute()  # a link keeps its own name
@@ -190,7 +192,7 @@ def _pick_eeg(names: list[str], rates: list[float], sfreq: float | None) -> list
     picks = [k for k in eeg.places if math.isclose(rates[k], rate, rel_tol=1e-5)]
     if not picks:
         raise ValueError(f"None of {names} is a known electrode at {rate:g} Hz.")
-    eeg.warn_of_doubtful("To keep them, list the channels by name.")
+    eeg.warn_of_left_out("To keep them, list the channels by name.")
     if sfreq is None and (others := [names[k] for k in eeg.places if k not in picks]):
         warn(
             f"The channel(s) {listing(others)} are left out, since they are not "
@@ -244,6 +246,7 @@ class _Signals:
             self.scales = [_scale(signal) for signal in fields]
         except ValueError as error:
             raise ValueError(f"The header of {path} is damaged: {error}") from error
+        self.uncalibrated = [k for k, one in enumerate(fields) if _is_uncalibrated(one)]
         self.per_record = int(fields[0]["n_samples"])
         self.shape = len(picks), self.header.n_records * self.per_record
 
@@ -272,17 +275,20 @@ class _Signals:
         return out
 
 
+def _ranges(signal: dict[str, str]) -> list[float]:
+    names = "physical_min", "physical_max", "digital_min", "digital_max"
+    return [parse_number(signal[name]) for name in names]
+
+
+def _is_uncalibrated(signal: dict[str, str]) -> bool:
+    low, high, digital_low, digital_high = _ranges(signal)
+    return low == high or digital_low == digital_high
+
+
 def _scale(signal: dict[str, str]) -> tuple[float, float]:
     """Return the gain and the offset from digital to physical values."""
-    low, high, digital_low, digital_high = (
-        parse_number(signal[name])
-        for name in ("physical_min", "physical_max", "digital_min", "digital_max")
-    )
-    if low == high or digital_low == digital_high:
-        warn(
-            f"Channel {signal['label']!r} has an empty range, so its digital values "
-            "are read uncalibrated.",
-        )
+    if _is_uncalibrated(signal):  # its digital values are read, and have no unit
         return 1.0, 0.0
+    low, high, digital_low, digital_high = _ranges(signal)
     gain = (high - low) / (digital_high - digital_low)
     return gain, low - gain * digital_low

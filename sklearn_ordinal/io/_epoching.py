@@ -1,25 +1,31 @@
 """Cutting recordings into labelled epochs."""
 
 import math
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import starmap
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._data._epoch_array import describe
 from .._data._recording import is_array
-from .._data._released import AS_MADE_EPOCHS
 from .._data._samples import Origin, check_samples, may_round
 from .._engine._spans import count_windows
 from .._utils import _limits
 from .._utils._params import check_int
 from .._utils._typing import Array, Length, Names
-from ._cutter import Cutter
-
-_REMEDY = "Use a larger step, or iter_epochs"
+from ._cutter import REMEDY, Cutter
 
 
-class LabelledEpochs(NamedTuple):
+class _Fields(NamedTuple):
+    X: Array
+    y: Array
+    groups: Array
+    times: Array
+
+
+class LabelledEpochs(_Fields):
     """Epochs with their labels, groups and start times.
 
     Attributes
@@ -32,6 +38,10 @@ class LabelledEpochs(NamedTuple):
         The group of each epoch, for a cross-validation splitter.
     times : ndarray of shape (n_epochs,)
         Each epoch's start in its recording: in seconds, or without a rate in samples.
+    dropped : list of dict
+        For each recording, how many epochs were left out as "unlabelled", "rejected",
+        "marked bad" or for "no signal". It is no member of the tuple. The batches of
+        `iter_epochs` share one list, which is complete after the last.
 
     See Also
     --------
@@ -45,10 +55,13 @@ class LabelledEpochs(NamedTuple):
     array([0., 1., 2.])
     """
 
-    X: Array
-    y: Array
-    groups: Array
-    times: Array
+    dropped: Sequence[dict[str, int]] = ()
+
+
+def _labelled(cutter: Cutter, fields: Iterable[Array]) -> LabelledEpochs:
+    epochs = LabelledEpochs(*fields)
+    epochs.dropped = cutter.dropped
+    return epochs
 
 
 def make_epochs(
@@ -65,9 +78,10 @@ def make_epochs(
 ) -> LabelledEpochs:
     """Cut one or several recordings into epochs.
 
-    No epoch spans a gap. The epochs of one gapless recording are read-only views of
-    its samples, so overlap costs no memory. Neighbouring epochs are alike: always
-    cross-validate with `groups`.
+    No epoch spans a gap. One that touches a span marked BAD, or a time at which no
+    channel has a signal, is dropped and counted. The epochs of one flawless recording
+    are read-only views of its samples, so overlap costs no memory. Neighbouring epochs
+    are alike: always cross-validate with `groups`.
 
     Parameters
     ----------
@@ -94,15 +108,15 @@ def make_epochs(
     sfreq : float, default=None
         Sampling rate in Hz, where the recordings carry none.
     reject : str or sequence of str, default=None
-        Drop the epochs that touch an annotation whose text begins like this, in any
-        letter case, such as "BAD".
+        Also drop the epochs that touch an annotation whose text begins like this, in
+        any letter case, such as "artefact". `()` keeps those that are marked BAD.
     drop_unlabelled : bool, default=False
         Drop the epochs that no event labels.
 
     Returns
     -------
     X, y, groups, times : LabelledEpochs
-        A named tuple.
+        A named tuple, whose attribute `dropped` counts what was left out.
 
     See Also
     --------
@@ -132,22 +146,27 @@ def make_epochs(
     is_one_stretch = len(cutter.recordings) == 1 and len(first.stretches) == 1
     # Views of a file's samples would also hold all that lies between sparse epochs.
     wastes_nothing = is_array(first) or windows.step <= windows.length
-    if not is_one_stretch or not wastes_nothing or cutter.drops:
-        return _copied(cutter)
-    if not is_array(first):
-        n_bytes = 8 * first.shape[0] * first.shape[1]
-        _limits.check_size(n_bytes, "The recording", _REMEDY)
-    return LabelledEpochs(*next(cutter.batches(count_windows(first, windows))))
+    if not is_one_stretch or not wastes_nothing or cutter.drop_unlabelled:
+        batches = _copied(cutter)
+    else:
+        if not is_array(first):
+            n_bytes = 8 * first.shape[0] * first.shape[1]
+            _limits.check_size(n_bytes, "The recording", REMEDY)
+        batches = list(cutter.batches(count_windows(first, windows)))
+    if not batches:
+        counts = sum(map(Counter, cutter.dropped), Counter[str]())
+        raise ValueError(f"No epoch is left, since all are dropped: {dict(counts)}.")
+    return _labelled(cutter, batches[0])
 
 
-def _copied(cutter: Cutter) -> LabelledEpochs:
-    """Gather all batches in one new array."""
+def _copied(cutter: Cutter) -> list[tuple[Array, ...]]:
+    """Gather all batches in a single one, if there are any."""
     n_epochs = sum(count_windows(r, cutter.windows) for r in cutter.recordings)
     shape = cutter.description.n_channels, cutter.windows.length
-    _limits.check_output_size(n_epochs, math.prod(shape), _REMEDY)
+    _limits.check_output_size(n_epochs, math.prod(shape), REMEDY)
     X = np.empty((n_epochs, *shape))
     filled, labels, groups, times = 0, [], [], []
-    for batch in starmap(LabelledEpochs, cutter.batches(None)):
+    for batch in starmap(_Fields, cutter.batches(None)):
         if may_round(batch.X.dtype):
             check_samples(batch.X, Origin(epoch=filled), allow_nan=True)
         X[filled : filled + len(batch.X)] = batch.X
@@ -156,14 +175,10 @@ def _copied(cutter: Cutter) -> LabelledEpochs:
         groups.append(batch.groups)
         times.append(batch.times)
     if not filled:
-        raise ValueError("reject or drop_unlabelled leaves no epoch.")
+        return []
     X.resize((filled, *shape), refcheck=False)
-    return LabelledEpochs(
-        AS_MADE_EPOCHS.describe(X, cutter.description),
-        np.concatenate(labels),
-        np.concatenate(groups),
-        np.concatenate(times),
-    )
+    epochs = describe(X, cutter.description)
+    return [(epochs, *map(np.concatenate, (labels, groups, times)))]
 
 
 def iter_epochs(
@@ -199,7 +214,7 @@ def iter_epochs(
         The share of an epoch that events must cover to label it.
     %(sfreq)s
     reject : str or sequence of str, default=None
-        Drop the epochs that touch an annotation whose text begins like this.
+        Also drop the epochs that touch an annotation whose text begins like this.
     drop_unlabelled : bool, default=False
         Drop the epochs that no event labels.
     batch_size : int, default=None
@@ -233,4 +248,4 @@ def iter_epochs(
         drop_unlabelled,
     )
     size = None if batch_size is None else check_int(batch_size, "batch_size")
-    return starmap(LabelledEpochs, cutter.batches(size))
+    return (_labelled(cutter, batch) for batch in cutter.batches(size))

@@ -6,7 +6,7 @@ from typing import Any
 
 from .._data._clock import Clock
 from .._data._events import Annotation
-from .._data._opening import open_recording
+from .._data._opening import wrap_recording
 from .._data._recording import clock_of
 from .._data._tables import check_choices, table_of_frame
 from .._data._texts import TextChoice, is_background
@@ -102,4 +102,4 @@ def _clock(recording: Any) -> Clock:
         return Clock()
     if isinstance(recording, str | os.PathLike):
         return clock_of_file(Path(recording).expanduser())
-    return clock_of(open_recording(recording, doubt_layout=False))
+    return clock_of(wrap_recording(recording))

@@ -137,7 +137,7 @@ def _picks(raw: Any, channels: Any) -> list[int]:
     eeg = find_eeg(names, mne_types(raw))
     if not eeg.places:
         raise ValueError(f"None of {names} is a known electrode.")
-    eeg.warn_of_doubtful("To keep them, list the channels by name.")
+    eeg.warn_of_left_out("To keep them, list the channels by name.")
     return eeg.places
 
 

@@ -9,8 +9,8 @@ from .._utils._warnings import listing, warn
 from ._bids import Sidecars, is_bids
 from ._event_reading import without_background
 from ._folder_events import EventFinder, Found
-from ._formats import EDF_SUFFIXES, Opened, open_file
-from ._listing import list_folder, suffix_of
+from ._formats import Opened, open_file
+from ._listing import list_folder
 from ._matching import Matches
 
 
@@ -48,10 +48,8 @@ class Survey:
             with self._guarded(Path(failure.filename), skip=True):
                 raise failure
         files, opened = self.listing.recordings, {}
-        # Earlier releases read the EDF files of a folder, whatever else it held.
-        has_edf = any(suffix_of(file) in EDF_SUFFIXES for file in files)
         for file in files:
-            with self._guarded(file, has_edf and suffix_of(file) not in EDF_SUFFIXES):
+            with self._guarded(file):
                 opened[file] = open_file(file, self.sidecars)
         # MNE reads a FIF file that was split together with its later parts.
         later = {p.resolve() for one in opened.values() for p in one.parts[1:]}
@@ -114,6 +112,13 @@ class Survey:
             hints += (
                 f" {listing(names)} may hold some: name the right one with tables=."
             )
+        if unannotated == "keep":
+            if names:
+                warn(
+                    f"{listing(names)} may hold events, but are not read. To read one, "
+                    "name it with tables=."
+                )
+            return list(found)
         if texts := sorted(
             {text for file in bare for text in found[file].unused_texts}
         ):
@@ -121,10 +126,6 @@ class Survey:
                 f" Annotations inside the files read {listing(texts)}: choose the "
                 "events with texts=, or pass texts=[] if none is one."
             )
-        if unannotated == "keep":
-            if hints:
-                warn(f"{message}{hints}")
-            return list(found)
         message += hints or " Put a table beside each, or name it with tables=."
         message += ' Pass unannotated="keep" if they truly have none.'
         if unannotated == "raise" or len(bare) == len(found):

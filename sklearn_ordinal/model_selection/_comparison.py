@@ -8,6 +8,7 @@ from scipy import sparse, stats
 from sklearn.base import clone
 from sklearn.utils import check_array
 
+from .._data._missing import masked_as_nan
 from .._data._reading import count_epochs
 from .._engine._columns import tabulate
 from .._engine._describing import Described, describe
@@ -142,7 +143,7 @@ def compare_features(
 
 
 def _feature_table(features: Any, X: Any) -> tuple[Array, Described]:
-    described = None
+    X, described = masked_as_nan(X), None
     if features is not None:
         if not hasattr(features, "fit_transform"):
             raise TypeError(

@@ -9,6 +9,7 @@ from sklearn.base import is_classifier, is_regressor
 from sklearn.utils import check_array, indexable
 from sklearn.utils.multiclass import check_classification_targets
 
+from .._data._missing import masked_as_nan
 from .._data._reading import count_epochs
 from .._engine._groups import Groups, check_groups, check_labels, draw_folds
 from .._utils._parallel import progress, run_tasks
@@ -102,7 +103,7 @@ def evaluate(
             f"{subjects.size} subjects allow too few permutations for a small p-value."
         )
 
-    rest, features = without_shared_steps(estimator, X)
+    rest, features = without_shared_steps(estimator, masked_as_nan(X))
     (features,) = indexable(features)
     names = np.array(subjects.names)[subjects.codes] if subjects.were_given else None
     predictor = FoldPredictor(rest, features, names, classes)

@@ -15,6 +15,7 @@ from sklearn.pipeline import Pipeline
 from sklearn.utils import indexable
 from sklearn.utils.metadata_routing import process_routing
 
+from .._data._missing import masked_as_nan, refuse_missing_targets
 from .._utils._folds import Folds
 from .._utils._warnings import warn
 from ._candidates import evaluate
@@ -104,6 +105,8 @@ class FeatureSearchCV(GridSearchCV):
             The fitted search.
         """
         self._validate_params()
+        X = masked_as_nan(X)
+        refuse_missing_targets(y, params.get("groups"))
         scorers = self._scorers() if isinstance(self.estimator, Pipeline) else None
         # Callbacks follow GridSearchCV's own fits, of every candidate in every fold.
         if scorers is None or getattr(self, "_skl_callbacks", None):

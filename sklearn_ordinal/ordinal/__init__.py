@@ -1,7 +1,6 @@
 """Ordinal patterns: from series to codes, counts and measures."""
 
 from .._utils._public import publish as _publish
-from ..exceptions import UndersamplingWarning
 from . import _functions
 from ._channel_correspondence import channel_correspondence
 from ._clustering import PatternClustering
@@ -18,7 +17,6 @@ __all__ = [
     "CorrespondenceProjector",
     "OrdinalPatternCounter",
     "PatternClustering",
-    "UndersamplingWarning",
     "WindowedEntropyFeatures",
     "channel_correspondence",
     "complexity_bounds",

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._data._opening import open_recording, warn_of_doubts
-from .._data._released import column_channels, on_released_time_axis
+from .._data._channels import name_channels
+from .._data._opening import open_recording, refuse_doubtful_channels
 from .._engine._columns import Column
 from .._engine._course import TimeCourse
 from .._engine._tracking import time_course
@@ -27,8 +27,11 @@ class _AxesExtractor(OrdinalExtractor):
         self.n_axes = n_axes
 
     def compute(self, block: Block) -> Array:
-        counts = next(Shared(block, self.embeddings).patterns()).counts
+        signals = Shared(block.of_signals(self.allow_nan), self.embeddings)
+        counts = next(signals.patterns()).counts
         coordinates, unexplained = channel_axes(counts, self.n_axes)
+        for channel in block.origin.description.stimuli:
+            coordinates = np.insert(coordinates, channel, np.nan, axis=1)
         flat = coordinates.reshape(len(coordinates), -1, coordinates.shape[-1])
         return np.concatenate([flat, unexplained], axis=1)
 
@@ -108,15 +111,14 @@ def channel_correspondence(
     """
     n_axes = check_int(n_components, "n_components", high=1000)
     source = open_recording(recording, sfreq)
-    warn_of_doubts(source)
+    refuse_doubtful_channels(source)
     windows = require_windows(window, step, source.sfreq)
     delay = check_int(to_samples(delay, "delay", source.sfreq), "delay")
-    source = on_released_time_axis(source, recording, sfreq)
     course = time_course(
         _AxesExtractor(n_axes, order, delay, ties, nan_policy),
         source,
         windows,
-        column_channels(source, channel_names),
+        name_channels(channel_names, source.channel_names, source.shape[0]),
         n_jobs=check_n_jobs(n_jobs),
         verbose=check_verbose(verbose),
     )

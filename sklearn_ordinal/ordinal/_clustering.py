@@ -6,7 +6,6 @@ import numpy as np
 from sklearn.base import ClusterMixin
 
 from .._data._epochs import Epochs
-from .._data._released import FIRST_RELEASE
 from .._engine._embedding import MAX_TABLE_ORDER, Embedding, check_embeddings
 from .._engine._estimator import SeriesEstimator
 from .._utils._limits import check_output_size, check_size
@@ -70,7 +69,6 @@ class PatternClustering(ClusterMixin, SeriesEstimator):
            [0, 1, 1]])
     """
 
-    _rules = FIRST_RELEASE
     _reads_amplitude = False
     _learnt_with = ("order", "delay", "ties")
 

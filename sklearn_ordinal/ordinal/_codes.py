@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._data._function_input import rate_of, read_series
+from .._data._missing import refuse_missing_labels
 from .._engine._embedding import MAX_ORDER, check_embedding
 from .._engine._encoding import encode_block
 from .._kernels._patterns import place_values
@@ -115,6 +116,7 @@ def decode(codes: ArrayLike, order: int = 4, *, notation: str = "ranks") -> Arra
     """
     order = check_int(order, "order", 2, MAX_ORDER)
     convert = _NOTATIONS[check_option(notation, "notation", _NOTATIONS)]
+    refuse_missing_labels(codes, "codes", "places")
     array = np.asarray(codes)
     if array.size and array.dtype.kind not in "iu":
         raise TypeError(f"codes must be integers, got dtype {array.dtype}.")

@@ -8,7 +8,6 @@ from sklearn import get_config
 
 from .._data._description import Description
 from .._data._epochs import Epochs
-from .._data._released import FIRST_RELEASE
 from .._engine._columns import Column
 from .._engine._course import TimeCourse
 from .._engine._embedding import MAX_TABLE_ORDER, check_embeddings
@@ -64,7 +63,6 @@ class OrdinalPatternCounter(Follower):
     array([[0.375, 0.   , 0.125, 0.375, 0.125, 0.   ]])
     """
 
-    _rules = FIRST_RELEASE
     _reads_amplitude = False
 
     def __init__(
@@ -166,7 +164,7 @@ class OrdinalPatternCounter(Follower):
         widest.warn_if_undersampled(int(epochs.lengths.min()))
 
     def _transform(self, epochs: Epochs) -> Any:
-        epochs = self._with_names_for_messages(epochs)
+        epochs = self._with_given_names(epochs)
         table = self._table(self._delay_at(epochs.description.sfreq))
         if not self.sparse_output:
             remedy = "Use sparse_output=True, pool_channels=True or a lower order"

@@ -182,8 +182,13 @@ class PatternTable:
         parts = self._parts(block, dense)
         return parts, block.flat_series() if self.harm_of_flat(n_channels) else []
 
+    def shared(self, block: Block) -> Shared:
+        if self.pool_channels:
+            block = block.of_signals(self.embeddings[0].omit_nan)
+        return Shared(block, self.embeddings)
+
     def _parts(self, block: Block, dense: bool) -> list[Any]:
-        shared = Shared(block, self.embeddings)
+        shared = self.shared(block)
         if dense and shared.on_planes:
             return [self._rows(shared)]
         return self._nonzero(shared)

@@ -55,6 +55,8 @@ def distributions(
             shares = sparse.diags_array(1 / np.maximum(totals, 1)) @ counts
             rows = sparse.csr_array(shares.reshape(n_rows, -1))
             filled = totals.reshape(n_rows, -1).all(axis=1)
+        is_stimulus = np.isin(range(part.n_channels), part.description.stimuli)
+        filled &= ~np.tile(is_stimulus, len(part))
         yield rows if filled.all() else rows[filled], filled
 
 

@@ -1,8 +1,7 @@
 """Ordinal measures on windows, for the estimator and the plain functions alike."""
 
-from collections.abc import Sequence
-from copy import copy
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, Self
 
 import numpy as np
 
@@ -72,12 +71,27 @@ class OrdinalExtractor(Extractor):
         widths = [n_channels if self.measure(n).per_channel else 1 for n in self.names]
         n_windows = block.windows.count(n_times)
         out = np.empty((n_epochs, sum(widths), len(self.embeddings), n_windows))
-        for index, patterns in enumerate(
-            Shared(block, self.embeddings).patterns(self.alpha)
-        ):
-            values = [self._measure(name, patterns) for name in self.names]
+        for index, (of_all, of_signals) in enumerate(self._patterns(block)):
+            values = [
+                self._measure(n, of_all if self.measure(n).per_channel else of_signals)
+                for n in self.names
+            ]
             np.concatenate(values, axis=1, out=out[:, :, index])
         return out.reshape(n_epochs, -1, n_windows)
+
+    def _patterns(self, block: Block) -> Iterator[tuple[Patterns, Patterns]]:
+        """Yield, for each delay, those of all channels and those that are pooled."""
+        of_all = Shared(block, self.embeddings).patterns(self.alpha)
+        signals = block.of_signals(self.allow_nan)
+        if signals is block:
+            return ((patterns, patterns) for patterns in of_all)
+        of_signals = Shared(signals, self.embeddings).patterns(self.alpha)
+        return zip(of_all, of_signals, strict=True)
+
+    def omitting(self) -> Self:
+        omitting = super().omitting()
+        omitting.embeddings = omitting_nan(self.embeddings)
+        return omitting
 
     def _measure(self, name: str, patterns: Patterns) -> Array:
         measure = self.measure(name)
@@ -87,10 +101,8 @@ class OrdinalExtractor(Extractor):
         return values
 
     def over_trials(self, block: Block) -> Array:
-        omitting = copy(self)
-        omitting.embeddings = omitting_nan(self.embeddings)
         parts = [
-            omitting._at_scale(
+            self._at_scale(
                 block.coarse(scale, self.embeddings).trials_in_a_row(self.widest.delay)
             )
             for scale in self.scales
@@ -115,9 +127,7 @@ class OrdinalExtractor(Extractor):
     def across_gaps(self, epochs: Epochs) -> tuple[Extractor, Epochs]:
         if max(self.scales) > 1:
             return super().across_gaps(epochs)
-        omitting = copy(self)
-        epochs, omitting.embeddings = bridge_gaps(epochs, self.embeddings)
-        return omitting, epochs
+        return self.omitting(), bridge_gaps(epochs, self.embeddings)[0]
 
     def min_length(self) -> tuple[int, str]:
         n_points = max(self.measure(name).n_points(self.widest) for name in self.names)

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from .._data._description import Description
-from .._data._released import FIRST_RELEASE
 from .._engine._windowed import WindowedTransformer
 from .._utils._typing import Delay, Length, Measures, Names, Scale
 from ._extractor import OrdinalExtractor
@@ -70,8 +69,6 @@ class WindowedEntropyFeatures(WindowedTransformer):
     >>> features.get_feature_names_out()[0]
     'entropy__C3__delay1__mean'
     """
-
-    _rules = FIRST_RELEASE
 
     def __init__(
         self,

@@ -1,5 +1,6 @@
 """The estimator for correspondence analysis."""
 
+import re
 from collections.abc import Sequence
 from typing import Any, Self
 
@@ -10,6 +11,7 @@ from sklearn.utils import Tags, check_array
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._data._channels import name_channels
+from .._data._missing import masked_as_nan
 from .._data._samples import as_numeric
 from .._engine._changes import as_fitted
 from .._engine._columns import Column, names_of
@@ -18,6 +20,11 @@ from .._utils._limits import check_output_size
 from .._utils._params import check_int
 from .._utils._typing import Array
 from ._correspondence import correspondence_analysis, project_rows, standard_coordinates
+
+# The channel in the name of a counter's column, or of a spectrum's.
+_SITE = re.compile(
+    r"(?:frequency|count|sqrt)__(.+)__delay\d|(?:spectrum|band_power)__(.+?)__"
+)
 
 
 class CorrespondenceProjector(TransformerMixin, BaseEstimator):
@@ -103,10 +110,14 @@ class CorrespondenceProjector(TransformerMixin, BaseEstimator):
         """
         n_components = check_int(self.n_components, "n_components")
         profiles = self._profiles(X, check_int(self.n_channels, "n_channels"))
-        name_channels(self.channel_names, None, self.n_channels)
+        carried = _channels_of(getattr(X, "columns", None), self.n_channels)
+        if carried is None:
+            _check_sums(profiles, self.n_channels)
+        name_channels(self.channel_names, carried, self.n_channels)
         check_output_size(n_components, profiles.shape[1], "Use fewer n_components")
         masses, axes, values, inertia = correspondence_analysis(profiles, n_components)
         validate_data(self, X, skip_check_array=True)
+        self._names_by_input = True
         self.column_masses_, self.components_ = masses, axes
         self.singular_values_, self.total_inertia_ = values, inertia
         self.explained_inertia_ratio_ = values**2 / (inertia or 1)
@@ -148,7 +159,7 @@ class CorrespondenceProjector(TransformerMixin, BaseEstimator):
             Each sums to 1. With axes left out, entries can be slightly negative.
         """
         check_is_fitted(self)
-        X = check_array(X, dtype=np.float64)
+        X = check_array(masked_as_nan(X), dtype=np.float64)
         n_channels = self._fitted_channels()
         n_components = len(self.components_)
         if X.shape[1] != n_channels * n_components:
@@ -166,15 +177,21 @@ class CorrespondenceProjector(TransformerMixin, BaseEstimator):
         Parameters
         ----------
         input_features : array-like of str, default=None
-            Only checked against the input of `fit`.
+            The names of the input, as a Pipeline passes them. Those of our
+            transformers say which channel each profile belongs to.
 
         Returns
         -------
         names : ndarray of str objects
-            Such as `coordinate__ch0__axis1`.
+            Such as `coordinate__C3__axis1`.
         """
         check_input_features(self, input_features)
-        channels = name_channels(self.channel_names, None, self._fitted_channels())
+        if input_features is None:
+            input_features = getattr(self, "feature_names_in_", None)
+        n_channels, carried = self._fitted_channels(), None
+        if self._names_by_input:
+            carried = _channels_of(input_features, n_channels)
+        channels = name_channels(self.channel_names, carried, n_channels)
         return np.array(names_of(self._columns(channels)), dtype=object)
 
     def _columns(self, channels: Sequence[str]) -> list[Column]:
@@ -225,3 +242,41 @@ class CorrespondenceProjector(TransformerMixin, BaseEstimator):
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse = tags.input_tags.positive_only = True
         return tags
+
+
+def _channels_of(columns: Any, n_channels: int) -> tuple[str, ...] | None:
+    """Return each profile's channel, if the columns are named like `Column`s of ours.
+
+    Between the steps of a Pipeline, these names are all that travels.
+    """
+    sites = [_SITE.search(str(name)) for name in ([] if columns is None else columns)]
+    if not (sites and all(sites)):
+        return None
+    profiles = np.reshape([s[1] or s[2] for s in sites if s], (n_channels, -1))
+    if (profiles == profiles[:, :1]).all():
+        channels = tuple(profiles[:, 0].tolist())
+        return channels if len(set(channels)) == n_channels else None
+    if n_channels > 1:
+        raise ValueError(
+            f"n_channels={n_channels} cuts across the channels of X, whose columns "
+            f"name {np.unique(profiles).size}. Set it to that number."
+        )
+    return None
+
+
+def _check_sums(profiles: Any, n_channels: int) -> None:
+    """Refuse profiles of which most rows' cannot be distributions, or their roots."""
+
+    def n_uneven(values: Any) -> int:
+        sums = np.asarray(values.sum(axis=1)).reshape(-1, n_channels)
+        sums = np.ma.masked_equal(sums, 0)  # a channel without any pattern
+        return int(np.sum((sums.min(axis=1) < 0.999 * sums.max(axis=1)).filled(False)))
+
+    n_rows = profiles.shape[0] // n_channels
+    if n_channels > 1 and 2 * min(map(n_uneven, [profiles, profiles**2])) > n_rows:
+        raise ValueError(
+            f"n_channels={n_channels} cuts the rows of X into parts whose sums differ, "
+            "so they are not one distribution each. Set it to the channels that were "
+            "counted, or to 1 after pool_channels=True. If it is right, divide each "
+            'part by its sum, as scaling="frequency" does.'
+        )

@@ -11,7 +11,6 @@ from .._engine._extractor import Extractor
 from .._engine._windows import Block, Windows
 from .._utils._typing import Array
 from ._counts import PatternTable
-from ._patterns import Shared
 
 
 class TableExtractor(Extractor):
@@ -24,7 +23,7 @@ class TableExtractor(Extractor):
 
     def compute(self, block: Block) -> Array:
         parts = []
-        for patterns in Shared(block, self.table.embeddings).patterns():
+        for patterns in self.table.shared(block).patterns():
             found = self.table.histograms(patterns)
             dense = found.dense()
             if self.table.scaling != "count":
@@ -32,10 +31,12 @@ class TableExtractor(Extractor):
             parts.append(dense.reshape(*found.shape, -1).swapaxes(2, 3))
         return np.stack(parts, axis=2).reshape(len(block.samples), -1, found.shape[2])
 
+    def omitting(self) -> "TableExtractor":
+        embeddings = omitting_nan(self.table.embeddings)
+        return TableExtractor(replace(self.table, embeddings=embeddings))
+
     def over_trials(self, block: Block) -> Array:
-        table = replace(self.table, embeddings=omitting_nan(self.table.embeddings))
-        joined = block.trials_in_a_row(self.widest.delay)
-        return TableExtractor(table).compute(joined)[..., 0].T
+        return self.compute(block.trials_in_a_row(self.widest.delay))[..., 0].T
 
     def columns(self, channels: Sequence[str], length: int) -> Iterator[Column]:
         return self.table.columns(channels)

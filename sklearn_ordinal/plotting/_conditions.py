@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._data._channels import name_channels
+from .._data._missing import masked_as_nan, refuse_missing_targets
 from .._utils._typing import Array
 from ._style import add_legend, distinct_colours, get_axes, plain, without_shared_parts
 
@@ -60,7 +61,8 @@ def plot_conditions(
     >>> X, y = make_seizure_eeg(1, 10, random_state=0, return_X_y=True)  # simulated
     >>> ax = plot_conditions(lempel_ziv(X), y, label="Lempel-Ziv complexity")
     """
-    table = np.asarray(values, float)
+    table = np.asarray(masked_as_nan(values), float)
+    refuse_missing_targets(y, None)
     y = np.asarray(y)
     square = table.ndim == 3 and 1 < table.shape[1] == table.shape[2]
     if not (table.ndim == 2 or square) or y.shape != table.shape[:1]:

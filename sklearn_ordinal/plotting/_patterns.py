@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import sparse
 
+from .._data._missing import refuse_missing_targets
 from .._utils._params import check_int
 from ..ordinal import (
     CorrespondenceProjector,
@@ -209,6 +210,7 @@ def plot_complexity_entropy(
 
 def _scatter(ax: "Axes", points: Any, y: Any, size: float) -> None:
     """Draw (n_samples, n_points, 2), with a colour and a marker for each class."""
+    refuse_missing_targets(y, None)
     classes = np.zeros(len(points)) if y is None else np.asarray(y)
     if classes.shape != (len(points),):
         raise ValueError(

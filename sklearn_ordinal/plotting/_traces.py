@@ -5,12 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._data._channels import find_channel
+from .._data._channels import find_channel, name_channels
 from .._data._intervals import check_events
-from .._data._layouts import warn_of_channels
 from .._data._opening import open_recording
-from .._data._recording import Recording, clock_of, notes_of, span_of
-from .._data._released import column_channels, on_released_time_axis
+from .._data._recording import Recording, clock_of, span_of
 from .._data._samples import to_float
 from .._data._stretches import to_seconds
 from .._utils import _limits
@@ -105,9 +103,7 @@ def plot_traces(
     >>> ax = plot_traces(eeg, 15, 25)
     """
     source = open_recording(recording, sfreq)
-    warn_of_channels(notes_of(source).doubts)
-    source = on_released_time_axis(source, recording, sfreq)
-    names = column_channels(source, None)
+    names = name_channels(None, source.channel_names, source.shape[0])
     chosen = (
         names if channels is None else channels if is_sequence(channels) else [channels]
     )

@@ -1,5 +1,6 @@
 """Running the stages over any span of a stretch, or along a stream."""
 
+import math
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -11,6 +12,7 @@ import numpy as np
 from .._data._description import Description
 from .._data._samples import Origin, check_samples, to_float
 from .._utils._typing import Array
+from .._utils._warnings import warn
 from ._filters import Band
 from ._stages import Stage
 
@@ -42,6 +44,19 @@ class Chain:
         bands = [stage for stage in self.stages if isinstance(stage, Band)]
         return max((band.length_of_band for band in bands), default=0)
 
+    @property
+    def shortest(self) -> int:
+        """The fewest samples that can be filtered; of fewer, the edges decide all."""
+        return math.ceil(self.filter_length / 3)
+
+    def warn_of_short(self, lengths: Iterable[int]) -> None:
+        if n_short := sum(0 < length < self.shortest for length in lengths):
+            warn(
+                f"{n_short} stretch(es) have fewer than the {self.shortest} samples "
+                "that the filter needs, and become NaN. To keep them, raise the lower "
+                "edge of band."
+            )
+
     def _lengths(self, n_times: int) -> list[int]:
         """Return the length of the whole input to each stage."""
         lengths = []
@@ -72,6 +87,10 @@ class Chain:
 
     def run(self, x: Array, start: int, stop: int, n_times: int) -> Array:
         """Compute an output span from the selected samples that it `needs`."""
+        if n_times < self.shortest:
+            return np.full(
+                (*x.shape[:-2], self.output.n_channels, stop - start), np.nan
+            )
         for after in self._after_each(x, start, stop, n_times):
             x = after
         return x
@@ -86,9 +105,11 @@ class Chain:
             yield x
 
     def losses(self, x: Array, start: int, stop: int, n_times: int) -> Counter[str]:
-        """Count the samples behind a span that are missing or blanked, by cause."""
+        """Count the samples behind a span that the stages turn into NaN, by cause."""
+        if n_times < self.shortest:
+            return Counter({"too short": x.size})
+        losses: Counter[str] = Counter()
         n_lost = int(np.isnan(x).sum())
-        losses = Counter(missing=n_lost)
         outputs = self._after_each(x, start, stop, n_times)
         for stage in takewhile(lambda stage: stage.blanks, self.stages):
             n_before = n_lost
@@ -123,6 +144,7 @@ class Chain:
                 n_dropped = min(still_needed, received) - offset
                 kept = kept[:, n_dropped:]
                 offset = offset + n_dropped
+        self.warn_of_short([received])
         if self.length(received) > sent:
             yield send(self.length(received))
 

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from scipy import signal
 
+from .._data._missing import series_with_runs
 from .._utils._numbers import ceil_divide, indices
 from .._utils._typing import Array
 from ._bank import FilterBank, bytes_of_gains
-from ._stages import Stage, may_hold_runs, pad_times
+from ._stages import Stage, pad_times
 
 # Between two rates, a reflection needs a little more than the reach itself.
 _MARGIN = 2
@@ -75,7 +76,8 @@ class Fir(Stage):
         missing = np.isnan(x)
         broken = list(map(tuple, np.argwhere(missing.any(axis=-1))))
         out = self._convolve(np.where(missing, 0, x) if broken else x, start, stop)
-        flat = may_hold_runs(x, (self.taps.size - 1) // self.up)
+        shortest_reach = max(2, (self.taps.size - 1) // self.up)
+        flat = list(map(tuple, np.argwhere(series_with_runs(x, shortest_reach))))
         if broken or flat:
             origin = self.needs(start, stop)[0]
             firsts, stops = (

@@ -3,11 +3,10 @@
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from .._data._channels import ChannelNotes
 from .._data._description import Description
 from .._data._epoch_array import carried_description, describe
 from .._data._epochs import Epochs
-from .._data._mne import is_mne, mne_description, mne_doubts, mne_samples, mne_types
+from .._data._mne import is_mne, mne_description, mne_doubts, mne_samples
 from .._data._opening import is_continuous, open_recording
 from .._data._reading import as_items, read_epochs
 from .._data._recording import Recording, description_of, notes_of
@@ -16,30 +15,35 @@ from .._data._recording import Recording, description_of, notes_of
 class Part(NamedTuple):
     data: Epochs | Recording
     description: Description
-    notes: ChannelNotes  # held back, since only the channels that are kept matter
+    doubts: dict[str, str]  # held back, since only the channels that are kept matter
 
     @property
     def is_table(self) -> bool:
         return isinstance(self.data, Epochs) and self.data.is_table
 
+    def doubts_about(self, picks: list[int]) -> dict[str, str]:
+        names = self.description.channel_names or ()
+        left_out = set(names) - {self.description.label(pick) for pick in picks}
+        return {name: why for name, why in self.doubts.items() if name not in left_out}
+
 
 def part_of(recording: Recording) -> Part:
-    return Part(recording, description_of(recording), notes_of(recording))
+    return Part(recording, description_of(recording), notes_of(recording).doubts)
 
 
-def read_parts(X: Any) -> list[Part]:
+def read_parts(X: Any, sfreq: Any) -> list[Part]:
     if is_continuous(X):
         read_epochs(X, advice=", use apply")  # which refuses it
     items = as_items(X)
     if items is None:
-        return [_epochs_part(X, [X])]
+        return [_epochs_part(X, [X], sfreq)]
     parts = []
     for (continuous, _), group in groupby(items, _kind):
         members = list(group)
         if continuous:
-            parts += [part_of(open_recording(member)) for member in members]
+            parts += [part_of(open_recording(member, sfreq)) for member in members]
         else:
-            parts.append(_epochs_part(members, members))
+            parts.append(_epochs_part(members, members, sfreq))
     return parts
 
 
@@ -49,12 +53,11 @@ def _kind(item: Any) -> tuple[bool, Description | None]:
     return False, mne_description(item) if is_mne(item) else carried_description(item)
 
 
-def _epochs_part(X: Any, members: list[Any]) -> Part:
-    notes = ChannelNotes({}, {})
+def _epochs_part(X: Any, members: list[Any], sfreq: Any) -> Part:
+    doubts: dict[str, str] = {}
     if is_mne(members[0]):
         for member in members:
-            notes.doubts.update(mne_doubts(member))
-            notes.types.update(mne_types(member))
+            doubts |= mne_doubts(member)
         X = [describe(mne_samples(one), mne_description(one)) for one in members]
-    epochs = read_epochs(X)
-    return Part(epochs, epochs.description, notes)
+    epochs = read_epochs(X, sfreq=sfreq)
+    return Part(epochs, epochs.description, doubts)

@@ -1,6 +1,7 @@
 """The estimator that makes samples comparable."""
 
 import copy
+from collections import ChainMap
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any, Self
@@ -8,26 +9,25 @@ from typing import Any, Self
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
+from .._data._channels import refuse_channels
 from .._data._chunks import read_stream
 from .._data._description import (
-    EVERYTHING,
     Description,
     agree_on,
     compare,
     in_shared_units,
+    types_by_name,
     unit_gains,
 )
 from .._data._epoch_array import EpochArray, describe
 from .._data._epochs import Epochs
-from .._data._layouts import warn_of_channels
-from .._data._opening import open_recording, warn_of_bad_spans
-from .._data._recording import Recording
+from .._data._opening import open_recording, wrap_recording
+from .._data._recording import Recording, source_of
 from .._engine._estimator import TRAINING, check_input_features
 from .._engine._transformers import EpochsTransformer
 from .._utils._limits import check_size
 from .._utils._parallel import run_tasks, share_jobs
 from .._utils._typing import Array
-from .._utils._warnings import warn
 from ._chain import Chain
 from ._parts import Part, part_of, read_parts
 from ._processed import processed
@@ -51,8 +51,9 @@ class Preprocessor(EpochsTransformer):
         to back. Where depth contacts or the like outnumber those, it keeps both, as
         they are named.
     montage : {"average", "bipolar"} or sequence of pairs of str, default=None
-        "average" subtracts the mean of the channels that are not NaN. "bipolar" gives
-        the 18 longitudinal pairs. Pairs are made from referential or bipolar channels.
+        "average" subtracts from the EEG the mean of its channels that are not missing;
+        other signals, such as an ECG, stay as they are. "bipolar" gives the
+        18 longitudinal pairs. Pairs are made from referential or bipolar channels.
     resample : float, default=None
         The new rate in Hz.
     band : (float or None, float or None), default=None
@@ -63,7 +64,7 @@ class Preprocessor(EpochsTransformer):
         The unit to convert to. A channel of unknown unit is then an error.
     flat_seconds : float, default=None
         Runs of one value that last this long become NaN, as those of a dead or
-        saturated electrode should.
+        saturated electrode should. In a voltage, half a second always does.
     max_clipped : float, default=None
         A second of a channel becomes NaN if more than this share of its samples, such
         as 0.05, sit at its highest or lowest value, as when the amplifier clips.
@@ -103,7 +104,6 @@ class Preprocessor(EpochsTransformer):
         *("max_clipped", "missing", "sfreq", "channel_names"),
     )
     _allows_nan = True
-    _units_out: tuple[str, ...] | None = None  # which earlier releases did not store
 
     def __init__(
         self,
@@ -149,7 +149,7 @@ class Preprocessor(EpochsTransformer):
         self : object
             The fitted preprocessor.
         """
-        return self._fit(X, read_parts(X))
+        return self._fit(X, read_parts(X, self.sfreq))
 
     def transform(self, X: Any) -> Any:
         """Preprocess each epoch, or each recording of a list, by itself.
@@ -166,7 +166,8 @@ class Preprocessor(EpochsTransformer):
             a `Recording`, so that later steps know of them.
         """
         check_is_fitted(self)
-        return self._as_fitted()._transform(X, read_parts(X))
+        fitted = self._as_fitted()
+        return fitted._transform(X, read_parts(X, fitted.sfreq))
 
     def fit_transform(self, X: Any, y: Any = None) -> Any:
         """Fit and transform.
@@ -183,7 +184,7 @@ class Preprocessor(EpochsTransformer):
         Xt : EpochArray of shape (n_epochs, n_channels_out, n_times_out), or list
             As from `transform`.
         """
-        parts = read_parts(X)
+        parts = read_parts(X, self.sfreq)
         return self._fit(X, parts)._transform(X, parts)
 
     def apply(self, recording: Any, *, sfreq: float | None = None) -> Recording:
@@ -201,7 +202,14 @@ class Preprocessor(EpochsTransformer):
             With the gaps, the annotations and the start time of the input.
         """
         source = open_recording(recording, sfreq)
+        clean = self._applied(source)
+        lengths = (stretch.stop - stretch.start for stretch in source.stretches)
+        source_of(clean).chain.warn_of_short(lengths)
+        return clean
+
+    def _applied(self, source: Recording) -> Recording:
         in_force = self._in_force()
+        source = wrap_recording(source, in_force.sfreq)
         chain = in_force._chain_of(part_of(source), "The recording")
         return processed(in_force, chain, source)
 
@@ -225,8 +233,11 @@ class Preprocessor(EpochsTransformer):
         chunk : EpochArray of shape (n_channels_out, n_new)
             Samples with their description, for the `stream` of another estimator.
         """
-        if stream := read_stream(chunks, sfreq, EVERYTHING):
-            chain = self._in_force()._chain_of(part_of(stream.first), "The stream")
+        in_force = self._in_force()
+        if stream := read_stream(chunks, sfreq or in_force.sfreq):
+            part = part_of(stream.first)
+            chain = in_force._chain_of(part, "The stream")
+            refuse_channels(part.doubts_about(chain.picks))
             for piece in chain.stream(stream.chunks):
                 yield describe(piece, chain.output)
 
@@ -279,10 +290,10 @@ class Preprocessor(EpochsTransformer):
         settings = self._settings()
         inputs = [self._declared(part.description) for part in parts]
         distinct = list(dict.fromkeys(inputs))
-        types = {k: kind for part in parts for k, kind in part.notes.types.items()}
+        types = dict(ChainMap(*map(types_by_name, distinct)))
         names = settings.output_names(distinct, types)
         outputs = {source: settings.chain(source, names).output for source in distinct}
-        output = agree_on([outputs[source] for source in inputs], "X[{}]", EVERYTHING)
+        output = agree_on([outputs[source] for source in inputs], "X[{}]")
         for part in parts:
             if isinstance(part.data, Epochs):
                 part.data.check_samples(allow_nan=True)
@@ -300,13 +311,9 @@ class Preprocessor(EpochsTransformer):
         settings = self._settings()
         source = self._declared(part.description)
         if hasattr(self, "sfreq_out_"):
-            chain = self._fitted_chain(settings, source, what)
-        else:
-            names = settings.output_names([source], part.notes.types)
-            chain = settings.chain(source, names)
-        kept = {part.description.label(index) for index in chain.picks}
-        warn_of_channels({k: why for k, why in part.notes.doubts.items() if k in kept})
-        return chain
+            return self._fitted_chain(settings, source, what)
+        names = settings.output_names([source], types_by_name(source))
+        return settings.chain(source, names)
 
     def _fitted_chain(
         self, settings: PreprocessorSettings, source: Description, what: str
@@ -334,8 +341,11 @@ class Preprocessor(EpochsTransformer):
             self._chain_of(part, f"X[{i}]" if i else "X")
             for i, part in enumerate(parts)
         ]
+        for part, chain in zip(parts, chains, strict=True):
+            refuse_channels(part.doubts_about(chain.picks))
+            _check_length(part, chain)
         outputs = [chain.output for chain in chains]
-        output = agree_on(outputs, "X[{}]", EVERYTHING)
+        output = agree_on(outputs, "X[{}]")
         output = in_shared_units(output, outputs, self._units_out or self.units_)
         lengths = list(map(_n_times_out, parts, chains))
         n_samples = sum(lengths) * output.n_channels
@@ -364,19 +374,16 @@ class Preprocessor(EpochsTransformer):
         else:
             lazy = processed(self._in_force(), chain, part.data)
             if len(lazy.stretches) > 1:
+                chain.warn_of_short(
+                    stop - start for start, stop, _ in part.data.stretches
+                )
                 return [lazy]
-            warn_of_bad_spans(lazy)  # which an array cannot carry on
             samples = np.asarray(lazy)[None]
         gains = unit_gains(chain.output, output)
         return samples if gains is None else [epoch * gains for epoch in samples]
 
     def _run(self, epochs: Epochs, chain: Chain) -> Any:
-        if (shortest := int(epochs.lengths.min())) < chain.filter_length / 3:
-            warn(
-                f"Epochs of {shortest} samples are much shorter than the filter, which "
-                f"has {chain.filter_length}. Filter the recording with apply before "
-                "cutting it, or raise the lower edge of band."
-            )
+        shortest = int(epochs.lengths.min())
         batches = run_tasks(
             chain.whole,
             epochs.batches(lambda n_times: 2 * (n_times + chain.filter_length)),
@@ -397,3 +404,14 @@ def _n_times_out(part: Part, chain: Chain) -> int:
     if isinstance(part.data, Epochs):
         return chain.length(int(part.data.lengths.sum()))
     return chain.length(part.data.shape[1])
+
+
+def _check_length(part: Part, chain: Chain) -> None:
+    data = part.data
+    length = data.lengths.min() if isinstance(data, Epochs) else data.shape[1]
+    if length < chain.shortest:
+        raise ValueError(
+            f"Epochs of {length} samples are too short for the filter, which needs "
+            f"{chain.shortest}. Filter the recording with apply before cutting it, or "
+            "raise the lower edge of band."
+        )

@@ -6,25 +6,26 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._data._description import types_by_name
 from .._data._recording import (
     Recording,
-    Span,
     clock_of,
+    keeps_bad_spans,
     nanoseconds_to_read,
-    notes_of,
     source_of,
-    span_of,
 )
 from .._data._samples import Origin
+from .._data._signals import Signal, signal_of
 from .._data._stretches import Stretch
 from .._utils import _limits
 from .._utils._typing import Array
 from ._chain import Chain
+from ._parts import part_of
 
 
 class _Job(NamedTuple):
-    span: Span
-    first: int  # where that span lies in the input
+    signal: Signal
+    first: int  # where that lies in the input
     within: tuple[int, int, int]  # the arguments of `Chain.run`
 
 
@@ -37,9 +38,9 @@ class _Piece:
 
     def __getitem__(self, key: tuple) -> Array:
         out, filled = np.empty(self.shape), 0
-        for span, first, (start, stop, n_times) in self.jobs:
+        for signal, first, (start, stop, n_times) in self.jobs:
             origin = Origin.in_recording(first)
-            x = self.chain.select(span.read(), origin)
+            x = self.chain.select(signal.read(), origin)
             out[:, filled : filled + stop - start] = self.chain.run(
                 x, start, stop, n_times
             )
@@ -67,7 +68,9 @@ class Processed:
         self.units = chain.output.units
         self.start_time, self.path = recording.start_time, recording.path
         self.mne_offset = clock_of(recording).mne_offset
-        self.types = notes_of(recording).types
+        self.types = types_by_name(chain.output)
+        self.doubts = part_of(recording).doubts_about(chain.picks)
+        self.keeps_bad_spans = keeps_bad_spans(recording)
         self.stretches, n_times = [], 0
         for start, stop, onset in recording.stretches:
             self.stretches.append(
@@ -97,7 +100,7 @@ class Processed:
             for begin in range(max(0, start - output.start), end, size):
                 within = begin, min(begin + size, end), source.stop - source.start
                 first, last = (source.start + edge for edge in chain.needs(*within))
-                jobs.append(_Job(span_of(recording, first, last), first, within))
+                jobs.append(_Job(signal_of(recording, first, last), first, within))
         return _Piece(chain, jobs, stop - start)
 
 
@@ -112,7 +115,7 @@ def cause_of_loss(clean: Recording, start: int, stop: int) -> str:
     """Say why a span of a `processed` recording holds no signal."""
     piece = source_of(clean).defer(start, stop)
     losses: Counter[str] = Counter()
-    for span, first, within in piece.jobs:
-        x = piece.chain.select(span.read(), Origin.in_recording(first))
-        losses += piece.chain.losses(x, *within)
+    for signal, first, within in piece.jobs:
+        x = piece.chain.select(signal.read(), Origin.in_recording(first))
+        losses += signal.losses(piece.chain.picks) + piece.chain.losses(x, *within)
     return max(losses, key=losses.__getitem__, default="flat")

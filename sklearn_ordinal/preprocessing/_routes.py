@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any, TypeAlias
 
-from .._data._eeg_channels import find_eeg
+from .._data._eeg_channels import EARS, find_eeg
 from .._data._electrodes import spelling
 from .._utils._params import check_several, is_sequence
 
@@ -39,7 +39,6 @@ _ROWS = (
     "O",
     "I",
 )
-_EARS = ("A1", "A2", "M1", "M2")
 
 
 def check_montage(pairs: Any) -> tuple[tuple[str, str], ...]:
@@ -63,7 +62,7 @@ def eeg_names(inputs: Sequence[Sequence[str]], types: Mapping[str, str]) -> list
     kept, has_contacts = [], False
     for labels in inputs:
         eeg = find_eeg(labels, types)
-        eeg.warn_of_doubtful("To keep them, list the channels by name.")
+        eeg.warn_of_left_out("To keep them, list the channels by name.")
         kept += [labels[place] for place in eeg.places]
         has_contacts |= eeg.has_contacts
     if not has_contacts:
@@ -94,7 +93,7 @@ def find(name: str, labels: Sequence[str]) -> Route:
         return ((keys.index(key), 1),)
     if f"{name}-0" in labels and f"{name}-1" in labels:  # a label that a file repeats
         return ((labels.index(f"{name}-0"), 1),)
-    against_ears = {f"{key}-{ear}" for ear in _EARS}
+    against_ears = {f"{key}-{ear}" for ear in EARS}
     for index, other in enumerate(keys):
         if other in against_ears:
             return ((index, 1),)

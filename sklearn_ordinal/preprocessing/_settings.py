@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._data._description import Description, same_rate
-from .._data._eeg_channels import find_eeg
+from .._data._description import Description, same_rate, types_by_name
+from .._data._eeg_channels import find_eeg, is_other_signal
 from .._data._units import exponent, factor
 from .._utils._limits import check_size
 from .._utils._params import check_option, check_real, check_several, is_sequence
@@ -73,14 +73,23 @@ class PreprocessorSettings(NamedTuple):
         """Return all that is done to input of one description."""
         routes = self._routes(source, names)
         picks = list(dict.fromkeys(index for route in routes for index, _ in route))
-        gains, units = self._units(source, picks, routes)
+        output = Description(
+            len(routes),
+            self.resample or source.sfreq,
+            names or source.channel_names,
+            types=_of_routes(source.types, routes),
+        )
+        averaged = self._averaged(output, routes) if self.average else []
+        # Channels that are added up need one unit.
+        added = picks if self.pairs else [routes[place][0][0] for place in averaged]
+        gains, units = self._units(source, picks, added)
         stages = [
             *self._blanking(source, len(picks)),
-            *self._mixing(source, picks, routes),
+            *_combining(picks, routes),
+            *([Average(averaged)] if averaged else []),
             *self._filtering(source),
         ]
-        sfreq = self.resample or source.sfreq
-        output = Description(len(routes), sfreq, names or source.channel_names, units)
+        output = output._replace(units=_of_routes(units, routes, self.unit or ""))
         return Chain(picks, gains, stages, output)
 
     def _blanking(self, source: Description, n_channels: int) -> Iterator[Stage]:
@@ -95,17 +104,24 @@ class PreprocessorSettings(NamedTuple):
             # Any second has two extremes, and a few more by chance.
             yield Clipped(size, max(4, self.max_clipped * size))
 
-    def _mixing(
-        self, source: Description, picks: list[int], routes: list[Route]
-    ) -> Iterator[Stage]:
-        places = {index: place for place, index in enumerate(picks)}
-        routes = [tuple((places[k], sign) for k, sign in route) for route in routes]
-        unchanged = [((place, 1),) for place in range(len(picks))]
-        if routes != unchanged:
-            yield Combine(routes)
-        if self.average:
-            _check_average([source.label(index) for index in picks])
-            yield Average()
+    def _averaged(self, output: Description, routes: list[Route]) -> list[int]:
+        """Choose the channels of the average reference: the EEG, if there is any."""
+        places = [place for place in output.signals if routes[place]]
+        types = types_by_name(output)
+        labels = [output.label(place) for place in places]
+        members = [label for label in labels if not is_other_signal(label, types)]
+        known = [labels[place] for place in find_eeg(labels, types).places]
+        if not self.channels and len(known) < len(members) < 2 * len(known):
+            warn(
+                f"{listing([label for label in members if label not in known])} are "
+                "left out of the average reference and stay as they are, since they "
+                "are no known electrodes or have another reference. To average them "
+                "too, list all the channels in channels=."
+            )
+            members = known
+        if len(members or labels) < 2:
+            raise ValueError('montage="average" needs at least two channels of EEG.')
+        return [place for place in places if output.label(place) in (members or labels)]
 
     def _filtering(self, source: Description) -> list[Stage]:
         band, resampler = self._band(source), self._resampler(source)
@@ -151,19 +167,20 @@ class PreprocessorSettings(NamedTuple):
         raise ValueError(message)
 
     def _units(
-        self, source: Description, picks: list[int], routes: list[Route]
+        self, source: Description, picks: list[int], added: list[int]
     ) -> tuple[Any, tuple[str, ...] | None]:
-        """Return the gain of each pick, or None, and the unit of each output."""
-        units = source.units or ("",) * source.n_channels
-        wanted = self.unit
-        # Channels that are added up need one unit, which is the first one's by default.
-        if wanted is None and source.units and (self.average or self.pairs):
-            wanted = units[picks[0]]
-        if wanted is None:
-            kept = tuple(units[route[0][0]] if route else "" for route in routes)
-            return None, kept if source.units else None
-        gains = [factor(units[index], wanted) for index in picks]
-        for index, gain in zip(picks, gains, strict=True):
+        """Return the gain of each pick, or None, and each input's unit after it."""
+        units = list(source.units or ("",) * source.n_channels)
+        if self.unit:
+            stimuli = source.stimuli
+            wanted, converted = self.unit, [k for k in picks if k not in stimuli]
+        elif source.units and added:
+            wanted, converted = units[added[0]], added
+        else:
+            return None, source.units
+        gains = np.ones(source.n_channels)
+        for index in converted:
+            gain = factor(units[index], wanted)
             if gain is None:
                 raise ValueError(
                     f"Channel {source.label(index)!r} has the unit {units[index]!r}, "
@@ -171,8 +188,24 @@ class PreprocessorSettings(NamedTuple):
                     "channels=, or declare a missing unit with units= of Recording or "
                     "EpochArray."
                 )
-        column = None if set(gains) == {1} else np.array(gains)[:, None]
-        return column, (wanted,) * len(routes)
+            gains[index], units[index] = gain, wanted
+        return None if np.all(gains == 1) else gains[picks, None], tuple(units)
+
+
+def _of_routes(
+    of_inputs: tuple[str, ...] | None, routes: list[Route], absent: str = ""
+) -> tuple[str, ...] | None:
+    """Give each output channel the unit or the type of its first input."""
+    return of_inputs and tuple(
+        of_inputs[route[0][0]] if route else absent for route in routes
+    )
+
+
+def _combining(picks: list[int], routes: list[Route]) -> list[Stage]:
+    places = {index: place for place, index in enumerate(picks)}
+    routes = [tuple((places[k], sign) for k, sign in route) for route in routes]
+    unchanged = [((place, 1),) for place in range(len(picks))]
+    return [] if routes == unchanged else [Combine(routes)]
 
 
 def _labels(source: Description) -> tuple[str, ...]:
@@ -190,18 +223,6 @@ def _rate(source: Description, needed_by: str) -> float:
             f"{needed_by} needs the rate, but the input has none: pass sfreq=."
         )
     return source.sfreq
-
-
-def _check_average(labels: list[str]) -> None:
-    if len(labels) < 2:
-        raise ValueError('montage="average" needs at least two channels.')
-    eeg = find_eeg(labels, {}).places
-    others = [label for place, label in enumerate(labels) if place not in eeg]
-    if others and 2 * len(others) < len(labels):
-        warn(
-            f"The average reference includes {listing(others)}, which are no known "
-            'electrodes. Set channels="eeg" to leave them out.'
-        )
 
 
 def _check_name(value: Any, name: str) -> str:

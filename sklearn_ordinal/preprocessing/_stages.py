@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numba import uint64
 
+from .._data._missing import in_runs, series_with_runs
 from .._utils._jit import frozen, jit
-from .._utils._numbers import run_bounds
 from .._utils._typing import Array
 from ._routes import Route
 
@@ -50,15 +50,6 @@ def pad_times(x: Array, before: int, after: int, **options: Any) -> Array:
     return np.pad(x, [(0, 0)] * (x.ndim - 1) + [(before, after)], **options)
 
 
-def may_hold_runs(x: Array, length: int) -> list[tuple]:
-    """Return the rows that a few probes say could be constant for `length`."""
-    probes = x[..., :: max(1, length // 4)]
-    equal = probes[..., 1:] == probes[..., :-1]
-    if length >= 4:
-        equal = equal[..., 2:] & equal[..., 1:-1] & equal[..., :-2]
-    return list(map(tuple, np.argwhere(equal.any(axis=-1))))
-
-
 @dataclass
 class Flat(Stage):
     """Turns runs of at least `n_samples` equal values into NaN."""
@@ -71,11 +62,10 @@ class Flat(Stage):
 
     def run(self, x: Array, start: int, stop: int) -> Array:
         kept = slice(self.n_samples - 1, self.n_samples - 1 + stop - start)
-        rows = may_hold_runs(x, self.n_samples)
+        rows = list(map(tuple, np.argwhere(series_with_runs(x, self.n_samples))))
         out = x[..., kept].copy() if rows else x[..., kept]
         for row in rows:
-            lengths = np.diff(run_bounds(x[row]))
-            out[row][np.repeat(lengths >= self.n_samples, lengths)[kept]] = np.nan
+            out[row][in_runs(x[row], self.n_samples)[kept]] = np.nan
         return out
 
 
@@ -132,13 +122,20 @@ class Combine(Stage):
         return out
 
 
+@dataclass
 class Average(Stage):
-    """Subtracts the mean of the channels that are not NaN at each time."""
+    """Subtracts from some channels the mean of those that are not NaN at each time."""
+
+    members: list[int]
 
     def run(self, x: Array, start: int, stop: int) -> Array:
         total, count = np.zeros((2, *x.shape[:-2], x.shape[-1]))
-        for channel in np.moveaxis(x, -2, 0):  # in one order, whatever the span
+        for member in self.members:  # in one order, whatever the span
+            channel = x[..., member, :]
             present = ~np.isnan(channel)
             total += np.where(present, channel, 0)
             count += present
-        return x - (total / np.where(count > 1, count, np.nan))[..., None, :]
+        out = x - (total / np.where(count > 1, count, np.nan))[..., None, :]
+        others = np.setdiff1d(range(x.shape[-2]), self.members)
+        out[..., others, :] = x[..., others, :]
+        return out

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._data._function_input import read_one_epoch
+from .._data._function_input import read_states
 from .._data._reading import read_epochs
 from .._engine._course import as_epochs
 from .._utils._jit import frozen
@@ -15,6 +15,7 @@ from .._utils._params import check_int, check_option, check_real
 from .._utils._typing import Array
 from ._domains import check_labels, compact_labels
 from ._hausdorff import hausdorff, link_sets, nearest_set, unit_length
+from ._states import without_stimuli
 
 UNMATCHED = -1
 _REPRESENTATIVES: dict[str, Callable[[Array], Array]] = {
@@ -181,8 +182,7 @@ def align_domains(
            [2, 2, 1, 1]])
     """
     aligner = check_aligner(alignment, theta, max_domains, rank_by)
-    epochs = read_epochs(as_epochs(X))
-    epochs.warn_of_gaps()
+    epochs = without_stimuli(read_epochs(as_epochs(X)))
     epochs.check_samples(allow_nan=False)
     rows = [check_labels(row) for row in labels]
     if [len(row) for row in rows] != epochs.lengths.tolist():
@@ -215,8 +215,8 @@ def hausdorff_distance(a: Any, b: Any) -> float:
     >>> hausdorff_distance([0, 1], [0, 4])
     3.0
     """
-    first = read_one_epoch(a)
-    second = read_one_epoch(b)
+    first = read_states(a)
+    second = read_states(b)
     if len(first) != len(second):
         raise ValueError(f"a has {len(first)} channels, but b has {len(second)}.")
     scale = max(unit_scale(first).item(), unit_scale(second).item())

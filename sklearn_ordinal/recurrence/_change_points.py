@@ -8,6 +8,7 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import validate_data
 
 from .._data._epoch_array import EpochArray
+from .._data._missing import masked_as_nan
 from .._data._mne import is_mne
 from .._data._recording import Recording
 from .._engine._course import TimeCourse
@@ -118,7 +119,7 @@ class ChangePointSegmenter(BaseEstimator):
         course = X if isinstance(X, TimeCourse) else None
         stride = 1 if course is None else ceil_divide(course.window, course._step)
         search, most = self._search(stride), self._max_changes()
-        values = X if course is None else course.values
+        values = masked_as_nan(X) if course is None else course.values
         table = validate_data(self, values, dtype=float, ensure_all_finite="allow-nan")
         known = _complete_rows(table, self.min_size)
         scale = unit_scale(table[known]).item()

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 from sklearn.utils.multiclass import type_of_target
 
+from .._data._missing import refuse_missing_labels
 from .._utils import _limits
 from .._utils._numbers import indices
 from .._utils._params import check_int, check_rng
@@ -114,8 +115,7 @@ def _codes(values: Any, name: str, n_epochs: int) -> Array:
             f"{name} must hold one value for each of the {n_epochs} epochs, got shape "
             f"{np.shape(values)}."
         )
-    if any(value is None or value != value for value in values):
-        raise ValueError(f"{name} has missing values. Leave those epochs out.")
+    refuse_missing_labels(values, name, "epochs")
     return np.unique(values, return_inverse=True)[1]
 
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import uint32
 
+from .._data._missing import refuse_missing_labels
 from .._kernels._entropy import entropy_of_weights
 from .._utils import _limits
 from .._utils._jit import frozen, jit
@@ -188,6 +189,7 @@ def recurrence_domains(
 
 
 def check_labels(labels: Any, *, unmatched: bool = False) -> Array:
+    refuse_missing_labels(labels, "labels", "samples")
     array = np.asarray(labels)
     integers = array.ndim == 1 and array.size and array.dtype.kind in "iu"
     if integers and array.min() == MISSING:

@@ -13,6 +13,7 @@ from .._utils._params import check_int, check_option, check_real, is_sequence
 from .._utils._typing import Array
 from .._utils._warnings import warn
 from ._domains import DomainRule, as_tree, check_rule
+from ._states import without_stimuli
 from ._tree import SpanningTree, build_tree
 
 CRITERIA = ("entropy", "markov")
@@ -168,8 +169,7 @@ def choose_epsilon(
     )
     if isinstance(X, list) and X and isinstance(X[0], SpanningTree):
         return sweep_epsilon([as_tree(tree) for tree in X], *options)
-    epochs = read_epochs(as_epochs(X))
+    epochs = without_stimuli(read_epochs(as_epochs(X)))
     epochs.check_length(2, "A spanning tree")
-    epochs.warn_of_gaps()
     epochs.check_samples(allow_nan=False)
     return sweep_epsilon([build_tree(x) for x in epochs.floats()], *options)

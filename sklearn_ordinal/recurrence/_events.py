@@ -45,7 +45,7 @@ def domain_events(labels: Any, course: TimeCourse) -> list[Annotation]:
     >>> [tuple(event) for event in domain_events([1, 1, 0, 2], course)]
     [(0.0, 2.0, 'domain 1'), (3.0, 4.0, 'domain 2')]
     """
-    given = np.asarray(labels)
+    given = np.ma.filled(labels, MISSING)
     labels = check_labels(np.where(given == MISSING, 0, given), unmatched=True)
     if course.sfreq is None:
         raise ValueError("Events are in seconds, so pass sfreq= to time_course.")

@@ -7,7 +7,8 @@ from scipy import sparse
 from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist
 
-from .._data._function_input import rate_of, read_one_epoch
+from .._data._function_input import rate_of, read_states
+from .._data._missing import masked_as_nan
 from .._engine._course import as_samples
 from .._utils._durations import to_samples
 from .._utils._limits import check_paired_length, check_size
@@ -79,7 +80,7 @@ def recurrence_matrix(
         dimension, delay, metric, epsilon, recurrence_rate, absolute
     )
     theiler = check_int(theiler, "theiler", low=0)
-    samples = read_one_epoch(x, *close.min_length())
+    samples = read_states(x, *close.min_length(), follows_time=close.dimension > 1)
     states, radius = _states(samples, close)
     tree = KDTree(states)
     reach = radius * (1 + 1e-12)
@@ -145,7 +146,7 @@ def recurrence_grammar(R: Any) -> Array:
     >>> recurrence_grammar(recurrence_matrix([0, 5, 0], epsilon=1))
     array([1, 2, 1])
     """
-    matrix = R if sparse.issparse(R) else np.asarray(R)
+    matrix = R if sparse.issparse(R) else np.asarray(masked_as_nan(R))
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise ValueError(f"R must be a square matrix, got shape {matrix.shape}.")
     lower = sparse.tril(sparse.coo_array(matrix), k=-1)

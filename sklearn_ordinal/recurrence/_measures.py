@@ -21,11 +21,12 @@ class Runs(NamedTuple):
     places: Array  # of the labels, in the order transient, unmatched, 1, 2, ...
     starts: Array
     epoch: Array  # its labelled samples, with 0 where they are missing
+    parts: Array  # the runs of one part have no gap and nothing missing between them
 
     @classmethod
-    def of(cls, labels: Array, n_domains: int, epoch: Array) -> "Runs":
-        """Leave out the runs of missing samples."""
-        bounds = run_bounds(labels)
+    def of(cls, labels: Array, n_domains: int, epoch: Array, seams: Array) -> "Runs":
+        """Leave out the runs of missing samples, and end a run at each gap."""
+        bounds = np.union1d(run_bounds(labels), seams[seams < labels.size])
         known = labels[bounds[:-1]] != MISSING
         starts, lengths = bounds[:-1][known], np.diff(bounds)[known]
         of_runs = labels[starts]
@@ -33,7 +34,8 @@ class Runs(NamedTuple):
         samples = epoch[:, : labels.size]
         if not known.all():
             samples = np.where(labels == MISSING, 0, samples)
-        return cls(of_runs, lengths, n_domains, places, starts, samples)
+        parts = np.cumsum(~known | np.isin(bounds[:-1], seams))[known]
+        return cls(of_runs, lengths, n_domains, places, starts, samples, parts)
 
     def total(self, weights: Array | None = None) -> Array:
         """Add up by label, in the order of `places`."""
@@ -54,7 +56,8 @@ def _visits(runs: Runs) -> Array:
 
 def _transitions(runs: Runs) -> Array:
     visited = runs.labels[runs.labels > 0] - 1
-    pairs = visited[:-1] * runs.n_domains + visited[1:]
+    were_seen = np.diff(runs.parts[runs.labels > 0]) == 0
+    pairs = (visited[:-1] * runs.n_domains + visited[1:])[were_seen]
     return np.bincount(pairs, minlength=runs.n_domains**2) / max(pairs.size, 1)
 
 

@@ -19,7 +19,6 @@ from .._utils._limits import check_paired_length
 from .._utils._numbers import centred, indices, ratio, unit_scale
 from .._utils._params import check_bool, check_int, check_option, check_real
 from .._utils._typing import Array
-from .._utils._warnings import warn
 from ._lines import Norm, line_lengths, radius_for_rate
 
 DEFAULT_EPSILON = 0.5
@@ -85,8 +84,6 @@ def check_closeness(
         raise ValueError("Give either epsilon or recurrence_rate, not both.")
     if metric == "order" and rate is not None:
         raise ValueError('metric="order" has no radius to fix a recurrence_rate with.')
-    if metric == "order" and epsilon is not None:
-        warn('epsilon has no effect with metric="order".', UserWarning)
     if absolute and metric != "order" and epsilon is None and rate is None:
         raise ValueError("Give epsilon, in the unit of the signal, or recurrence_rate.")
     return closeness

@@ -1,13 +1,13 @@
 """The estimator of recurrence domains."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial, reduce
 from typing import Any
 
 import numpy as np
 
 from .._data._epochs import Epochs
-from .._data._released import FIRST_RELEASE
+from .._data._reading import NO_SEAMS
 from .._engine._columns import Column, channels_or_none
 from .._engine._course import as_epochs
 from .._engine._transformers import SeriesTransformer
@@ -36,7 +36,7 @@ from ._alignment import (
 from ._domains import DomainRule, check_rule
 from ._epsilon import CRITERIA, Chooser, check_grid
 from ._measures import MEASURES, Runs
-from ._states import StateSpace, spatial_pca
+from ._states import StateSpace, spatial_pca, without_stimuli
 from ._templates import Templates, residual_whitener, visit_means
 from ._tree import SpanningTree, build_tree
 
@@ -140,7 +140,9 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
     (3, 0.017)
     """
 
-    _rules = FIRST_RELEASE
+    labels_: Any
+    domain_centers_: Array
+
     _learnt_with = (
         "min_dwell",
         "min_occupancy",
@@ -149,9 +151,8 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
         "dimension",
         "delay",
     )
-    # What the first release did not store.
-    whitener_: Array | None = None
-    _own_choice: tuple | None = None  # the criterion, quantile and grid of `per_epoch`
+    whitener_: Array | None
+    _own_choice: tuple | None  # the criterion, quantile and grid of `per_epoch`
 
     def __init__(
         self,
@@ -216,6 +217,12 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
     def _read(self, X: Any, units: tuple[str, ...] | None = None) -> Epochs:
         return super()._read(as_epochs(X), units)
 
+    def _read_for_fit(self, X: Any) -> Epochs:
+        return without_stimuli(super()._read_for_fit(X))
+
+    def _read_like_fit(self, X: Any) -> Epochs:
+        return without_stimuli(super()._read_like_fit(X))
+
     def _fit(self, epochs: Epochs) -> None:
         rule, aligner = self._rule_and_aligner()
         self._measures()
@@ -224,7 +231,9 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
         if aligner.alignment == "template":
             choice = self._fit_templates(epochs, space, rule, chooser)
         else:
-            choice = self._fit_domains(epochs, space, rule, chooser, aligner)
+            bridging, bridged = space.across_gaps(epochs)
+            choice = self._fit_domains(bridged, bridging, rule, chooser, aligner)
+            self.labels_ = as_rows([*_without_bridges(space, self.labels_, epochs)])
         self.epsilon_, self.epsilon_grid_, self.criterion_ = choice
         self.mean_, self.components_ = space.mean, space.components
         self.n_domains_ = len(self.domain_centers_)
@@ -250,9 +259,10 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
             for epoch, tree, epsilon in zip(epochs.data, trees, epsilons, strict=True)
         ]
         shared, labels = aligner.share(found)
-        _weak_results.warn_if_few(shared.max(initial=0), float(np.median(epsilons)))
-        _weak_results.warn_if_unshared(labels)
-        _weak_results.warn_if_nothing_recurs(trees, epsilons)
+        if not _is_too_wide(chooser, trees):
+            _weak_results.warn_if_few(shared.max(initial=0), float(np.median(epsilons)))
+            _weak_results.warn_if_unshared(labels)
+            _weak_results.warn_if_nothing_recurs(trees, epsilons)
         if chooser.epsilon == "markov":
             _weak_results.warn_if_markov_drops_most(rule, trees, epsilons)
 
@@ -281,7 +291,8 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
             visit_means(average, labels, rule.min_dwell, self.max_domains),
             residual_whitener(map(space.states, epochs.data), average),
         )
-        _weak_results.warn_if_few(len(templates.means), choice[0])
+        if not _is_too_wide(chooser, [tree]):
+            _weak_results.warn_if_few(len(templates.means), choice[0])
         if chooser.epsilon == "markov":
             _weak_results.warn_if_markov_drops_most(rule, [tree], np.array(choice[:1]))
         self.labels_ = as_rows([*self._follow(epochs, space, templates)])
@@ -333,6 +344,8 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
                 'alignment="template" averages whole epochs, so it cannot take '
                 'nan_policy="omit". Drop the epochs that hold NaN.'
             )
+        if self.alignment == "template":
+            epochs.refuse_gaps("a template")
         dimension = check_int(self.dimension, "dimension")
         delay = check_int(self._delay_at(epochs.description.sfreq), "delay")
         return StateSpace(dimension, delay, mean, components, omit_nan)
@@ -377,7 +390,9 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
         chooser = Chooser(*self._own_choice or (self.epsilon_,))
         rule, aligner = fitted._rule_and_aligner()
         known = exemplars if aligned else None
-        return self._map(partial(_label, space, rule, aligner, chooser, known), epochs)
+        bridging, bridged = space.across_gaps(epochs)
+        label = partial(_label, bridging, rule, aligner, chooser, known)
+        return _without_bridges(space, self._map(label, bridged), epochs)
 
     def _follow(
         self, epochs: Epochs, space: StateSpace, templates: Templates
@@ -392,8 +407,9 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
         n_columns = len(self._columns([""] * epochs.n_channels))
         check_output_size(len(epochs), n_columns, "Lower max_domains")
         out = np.zeros((len(epochs), n_columns))
-        for row, sequence, epoch in zip(out, labels, epochs.data, strict=True):
-            runs = Runs.of(sequence, self.n_domains_, epoch)
+        for index, (row, sequence) in enumerate(zip(out, labels, strict=True)):
+            seams = epochs.seams.get(index, NO_SEAMS)
+            runs = Runs.of(sequence, self.n_domains_, epochs.data[index], seams)
             values = np.concatenate([measure(runs) for measure in measures])
             row[: values.size] = values
         return out
@@ -407,6 +423,20 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
             for variant in MEASURES[name].variants(domains)
         ]
         return columns or [Column("no_domain")]  # a classifier needs at least one
+
+
+def _is_too_wide(chooser: Chooser, trees: list[SpanningTree]) -> bool:
+    if isinstance(chooser.epsilon, str):
+        return False
+    return _weak_results.warn_if_all_is_joined(trees, chooser.epsilon)
+
+
+def _without_bridges(
+    space: StateSpace, labels: Iterable[Array], epochs: Epochs
+) -> Iterator[Array]:
+    for index, row in enumerate(labels):
+        seams = epochs.seams.get(index)
+        yield row if seams is None else space.without_bridges(row, seams)
 
 
 def _tree(space: StateSpace, epoch: Array) -> SpanningTree:

@@ -1,6 +1,7 @@
 """From channels to the state space in which domains are sought."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +24,6 @@ class StateSpace(NamedTuple):
     omit_nan: bool = False
 
     def check(self, epochs: Epochs) -> None:
-        epochs.warn_of_gaps()
         settings = f"dimension={self.dimension} with delay={self.delay}"
         epochs.check_length((self.dimension - 1) * self.delay + 2, settings)
         size = self.dimension * epochs.n_channels * int(epochs.lengths.max())
@@ -50,6 +50,20 @@ class StateSpace(NamedTuple):
         out[known] = labels
         return out
 
+    def across_gaps(self, epochs: Epochs) -> tuple["StateSpace", Epochs]:
+        """Fill gaps with NaN that no state can step over, and omit what they touch."""
+        if not epochs.seams:
+            return self, epochs
+        bridged = epochs.bridged(self.delay, allow_nan=self.omit_nan)
+        return self._replace(omit_nan=True), bridged
+
+    def without_bridges(self, labels: Array, seams: Array) -> Array:
+        """Take the NaN of `across_gaps` out of an epoch's labels again."""
+        reach = (self.dimension - 1) * self.delay
+        filled = np.repeat(seams, self.delay) + np.arange(seams.size * self.delay)
+        whole = np.pad(labels, (0, reach), constant_values=MISSING)
+        return np.delete(whole, filled)[: labels.size - filled.size]
+
     def states(self, epoch: Array) -> Array:
         """Project the channels if there is a PCA, then embed; time stays last."""
         x = to_float(epoch)
@@ -64,6 +78,15 @@ class StateSpace(NamedTuple):
         n_vectors = x.shape[1] - (self.dimension - 1) * self.delay
         lagged = sliding_window_view(x, n_vectors, axis=1)[:, :: self.delay]
         return lagged.reshape(-1, n_vectors)
+
+
+def without_stimuli(epochs: Epochs) -> Epochs:
+    """Zero the stimulus channels, which then add nothing to any distance."""
+    if not (stimuli := epochs.description.stimuli):
+        return epochs
+    is_stimulus = np.isin(range(epochs.n_channels), stimuli)[:, None]
+    data = [np.where(is_stimulus, 0, epoch) for epoch in epochs.floats()]
+    return replace(epochs, data=data)
 
 
 def spatial_pca(epochs: Epochs, n_components: int) -> tuple[Array, Array]:

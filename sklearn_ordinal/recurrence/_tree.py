@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._data._function_input import read_one_epoch
+from .._data._function_input import read_states
 from .._engine._course import as_samples
 from .._utils._jit import frozen
 from .._utils._numbers import unit_scale
@@ -81,4 +81,4 @@ def spanning_tree(x: Any, *, method: str = "auto") -> SpanningTree:
     array([1., 4.])
     """
     method = check_option(method, "method", ["auto", *_METHODS])
-    return build_tree(read_one_epoch(as_samples(x), 2, "A spanning tree"), method)
+    return build_tree(read_states(as_samples(x), 2, "A spanning tree"), method)

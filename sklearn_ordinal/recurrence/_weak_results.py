@@ -29,6 +29,19 @@ def warn_if_few(n_domains: int, epsilon: float) -> None:
         )
 
 
+def warn_if_all_is_joined(trees: Sequence[SpanningTree], epsilon: float) -> bool:
+    """Say, and return, whether a given ε leaves nothing to tell apart."""
+    longest = max(tree.lengths[-1] for tree in trees)
+    if epsilon > longest:
+        warn(
+            f"epsilon={epsilon:g} exceeds every distance between neighbouring states, "
+            f"of which the largest is {longest:.3g}, so each epoch is one domain. It "
+            'has the unit of the signal: lower it, or let epsilon="entropy" choose it.',
+            UserWarning,
+        )
+    return epsilon > longest
+
+
 def warn_if_unshared(labels: Sequence[Array]) -> None:
     unmatched = np.mean(np.concatenate(labels) == UNMATCHED)
     if unmatched > 0.5:

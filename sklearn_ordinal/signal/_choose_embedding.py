@@ -1,6 +1,8 @@
 """Choosing the delay and the dimension of an embedding, without labels."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -24,7 +26,7 @@ _LEAST_SAMPLES, _LONGEST_DEFAULT_DELAY, _N_CHANCE_DELAYS = 100, 200, 30
 _MOST_BINS, _BLUR = 64, 0.75
 _OUTLYING = 0.002  # the share at either end that does not widen the bins
 _MOST_STRETCH, _MOST_DISTANCE = 15, 2  # Kennel's two criteria
-_FEW_FALSE = 0.01
+_FEW_FALSE, _LEAST_BY_CHANCE = 0.01, 0.03
 _N_PROBES, _LEAST_PROBES = (
     2000,
     20,
@@ -99,7 +101,7 @@ def choose_embedding(
         )
     else:
         false = _false_shares(rows, delay, dimensions)
-        dimension = _first_dimension(false)
+        dimension = _first_dimension(false, partial(_false_shares, shuffled, delay))
     return Bunch(
         delay=delay,
         dimension=dimension,
@@ -116,7 +118,7 @@ def _read(x: Any) -> tuple[Array, float | None]:
     epochs.refuse_gaps("an embedding")
     epochs.check_length(_LEAST_SAMPLES, "Choosing an embedding")
     epochs.check_samples(allow_nan=False)
-    rows = np.vstack(list(epochs.floats()))
+    rows = np.vstack([x[epochs.description.signals] for x in epochs.floats()])
     rows /= unit_scale(rows, axis=1)
     if (flat := np.flatnonzero(np.ptp(rows, axis=1) == 0)).size:
         raise ValueError(
@@ -156,11 +158,11 @@ def _first_minimum(curve: Array, floor: float) -> int | None:
 def _false_shares(rows: Array, delay: int, dimensions: Array) -> Array:
     n_probes = max(_N_PROBES // len(rows), _LEAST_PROBES)
     shares = np.full(dimensions.size, np.nan)
-    for dimension in dimensions.tolist():
+    for place, dimension in enumerate(dimensions.tolist()):
         n_states = rows.shape[1] - dimension * delay
         if n_states >= max(_LEAST_SAMPLES / 2, 4 * delay):
             each = [_false_share(row, delay, dimension, n_probes) for row in rows]
-            shares[dimension - 1] = np.mean(each)
+            shares[place] = np.mean(each)
     return shares
 
 
@@ -178,12 +180,18 @@ def _false_share(x: Array, delay: int, dimension: int, n_probes: int) -> float:
     return float(np.mean(stretches | (np.hypot(distance, added) > _MOST_DISTANCE)))
 
 
-def _first_dimension(false: Array) -> int | None:
+def _first_dimension(false: Array, of_shuffled: Callable[[Array], Array]) -> int | None:
     if (enough := np.flatnonzero(false < _FEW_FALSE)).size:
-        return int(enough[0]) + 1
-    n_tried = np.count_nonzero(~np.isnan(false))
+        # A spike widens the spread until no neighbour seems false, shuffled or not.
+        (by_chance,) = of_shuffled(enough[:1] + 1)
+        if by_chance > _LEAST_BY_CHANCE:
+            return int(enough[0]) + 1
+        fault = "are as rare when the samples are shuffled"
+    else:
+        n_tried = np.count_nonzero(~np.isnan(false))
+        fault = f"stay above {_FEW_FALSE:.0%} up to dimension {n_tried}"
     warn(
-        f"False neighbours stay above {_FEW_FALSE:.0%} up to dimension {n_tried}, so "
-        "the series has no dimension there. It is noisy, or too short."
+        f"False neighbours {fault}, so the series has no dimension there. It is noisy, "
+        "or too short."
     )
     return None

@@ -48,7 +48,11 @@ class SignalExtractor(Extractor):
         series = Series(*block.cut(self.allow_nan), self.settings)
         columns = []
         for name in self.names:
-            values = self.measure(name).compute(series)
+            if self.measure(name).per_channel or not block.origin.description.stimuli:
+                values = self.measure(name).compute(series)
+            else:
+                signals = block.of_signals(self.allow_nan).cut(self.allow_nan)
+                values = self.measure(name).compute(Series(*signals, self.settings))
             if self.settings.log and self.measure(name).takes_log:
                 values = np.log(np.maximum(values, _LOG_FLOOR))
             if self.measure(name).per_channel and series.missing.any():
@@ -57,6 +61,18 @@ class SignalExtractor(Extractor):
             windows_last = np.moveaxis(values, 2, -1)
             columns.append(windows_last.reshape(len(values), -1, values.shape[2]))
         return np.concatenate(columns, axis=1, dtype=np.float64)
+
+    def fill_from_the_rest(self, block: Block, values: Array) -> None:
+        """Do so for the measures of one channel that ignore the order of time."""
+        n_channels, n_times = block.samples.shape[1:]
+        columns = list(self.columns(list(map(str, range(n_channels))), n_times))
+        for place, column in enumerate(columns):
+            if column.channel is None or self.measure(column.measure).follows_time:
+                continue
+            alone = SignalExtractor(column.measure, self.settings)
+            for epoch in np.flatnonzero(np.isnan(values[:, place, 0])):
+                if rest := block.known_together(epoch, [int(column.channel)]):
+                    values[epoch, place] = alone.compute(rest).item()
 
     def columns(self, channels: Sequence[str], length: int) -> Iterator[Column]:
         for name in self.names:

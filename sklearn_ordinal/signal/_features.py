@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from .._data._description import Description
-from .._data._released import FIRST_RELEASE
 from .._engine._windowed import WindowedTransformer
 from .._utils._typing import Delay, Length, Measures, Names, Scale
 from ._extractor import SignalExtractor
@@ -80,8 +79,6 @@ class WindowedSignalFeatures(WindowedTransformer):
     >>> features.fit_transform([[0, 2, 0, 2]])
     array([[1., 2.]])
     """
-
-    _rules = FIRST_RELEASE
 
     def __init__(
         self,

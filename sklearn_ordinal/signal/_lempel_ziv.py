@@ -10,7 +10,6 @@ from .._utils._jit import frozen, jit
 from .._utils._limits import check_size
 from .._utils._numbers import indices
 from .._utils._typing import Array
-from .._utils._warnings import warn
 
 _LENGTH, _LINK, _MOVES = 0, 1, 2  # the columns of the automaton's table
 _NONE, _ROOT = 0, 1  # its first two states
@@ -143,10 +142,10 @@ def lempel_ziv_complexity(sequence: Any) -> Any:
         if (alphabet != alphabet).any():
             raise ValueError("sequence holds NaN, which is no symbol. Remove it.")
         if array.dtype.kind == "f" and _look_like_samples(alphabet, array.shape[-1]):
-            warn(
-                f"sequence holds {n_symbols} distinct floats, each taken for a symbol "
-                "of its own. For a signal, use lempel_ziv, which splits it at its "
-                "median."
+            raise ValueError(
+                f"sequence holds {n_symbols} distinct floats, so it is a signal and no "
+                "symbols. Use lempel_ziv, which splits it at its median, or give the "
+                "symbols as integers."
             )
     if np.ma.is_masked(sequence):
         raise ValueError("sequence holds masked values. Remove them.")

@@ -1,7 +1,6 @@
 """Surrogate series, and tests of statistics against them."""
 
 from .._utils._public import publish as _publish
-from ..exceptions import CalibrationWarning
 from ._fourier import match_ends
 from ._methods import make_surrogates
 from ._score import surrogate_test_score
@@ -9,7 +8,6 @@ from ._significance import SurrogateResult
 from ._test import SurrogateTest
 
 __all__ = [
-    "CalibrationWarning",
     "SurrogateResult",
     "SurrogateTest",
     "make_surrogates",

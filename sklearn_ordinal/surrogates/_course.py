@@ -4,9 +4,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from .._data._recording import Recording, description_of, span_of
-from .._data._released import arrival_of_recording
+from .._data._epoch_array import describe
+from .._data._recording import Recording, description_of
 from .._data._samples import Origin, check_samples, to_float
+from .._data._signals import signal_of
 from .._engine._columns import Column
 from .._engine._extractor import Extractor
 from .._engine._spans import check_long_enough, window_starts
@@ -18,7 +19,7 @@ from ._sampling import Sampler
 _N_EXAMPLES = 20
 
 
-def some_windows(recording: Recording, windows: Windows, allow_nan: bool) -> Array:
+def some_windows(recording: Recording, windows: Windows) -> Array:
     """Return a few windows without NaN from all over a recording, as epochs."""
     check_long_enough(recording, windows.length, "the recording")
     starts = window_starts(recording, windows)
@@ -27,29 +28,30 @@ def some_windows(recording: Recording, windows: Windows, allow_nan: bool) -> Arr
     for index, start in enumerate(np.r_[starts[spread], starts[~spread]].tolist()):
         if found and index >= _N_EXAMPLES:
             break
-        x = span_of(recording, start, start + windows.length).read()
-        origin = Origin.in_recording(start, can_omit=True)
-        check_samples(x[None], origin, allow_nan=allow_nan)
+        x = signal_of(recording, start, start + windows.length).read()
+        origin = Origin.in_recording(start)
+        check_samples(x[None], origin, allow_nan=True)
         if not np.isnan(x := to_float(x)).any():
             found.append(x)
     if not found:
         raise ValueError(
-            "Every window holds a NaN. Leave out the channels that are dead."
+            "Every window holds a NaN, a dropout or samples marked bad. Leave out the "
+            "channels that are dead."
         )
-    arrival = arrival_of_recording(recording)
-    return arrival.describe(np.array(found), description_of(recording))
+    return describe(np.array(found), description_of(recording))
 
 
 class SurrogateExtractor(Extractor):
+    allow_nan = True
+
     def __init__(
         self,
         sampler: Sampler,
         judge: Callable,
         features: Sequence[Column],
-        allow_nan: bool,
     ) -> None:
         self.sampler, self.judge = sampler, judge
-        self.features, self.allow_nan = features, allow_nan
+        self.features = features
 
     def compute(self, block: Block) -> Array:
         (windows,), (missing,) = block.cut(self.allow_nan)

@@ -62,7 +62,7 @@ def match_ends(x: Any) -> Array:
     >>> match_ends(np.arange(160)).shape
     (150,)
     """
-    y = cross_fade(read_one_epoch(x))
+    y = cross_fade(read_one_epoch(x, 1, "Matching the ends", follows_time=True))
     return y[0] if np.ndim(x) == 1 else y
 
 

@@ -237,7 +237,7 @@ def make_surrogates(
     >>> surrogates.shape, np.allclose(surrogates.var(axis=1), x.var())
     ((5, 100), True)
     """
-    epoch = read_one_epoch(x, 2, "A surrogate")
+    epoch = read_one_epoch(x, 2, "A surrogate", follows_time=True)
     flat = np.ndim(x) == 1
     if callable(method) and flat:
         method = _on_first_channel(method)

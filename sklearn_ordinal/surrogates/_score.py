@@ -10,6 +10,7 @@ from sklearn.base import is_classifier
 from sklearn.model_selection import check_cv, cross_val_score
 from sklearn.utils.metadata_routing import get_routing_for_object
 
+from .._data._missing import refuse_missing_targets
 from .._data._reading import read_epochs
 from .._engine._forms import Form
 from .._utils._folds import Folds
@@ -104,6 +105,7 @@ def surrogate_test_score(
     verbose = check_verbose(verbose)
     epochs = read_epochs(X)
     recipe.check(epochs)
+    refuse_missing_targets(y, groups)
     splitter = check_cv(cv, y, classifier=is_classifier(estimator))
     for_split = {"groups": groups}
     if params and get_config()["enable_metadata_routing"]:

@@ -11,8 +11,8 @@ from sklearn.base import MetaEstimatorMixin, clone
 from sklearn.exceptions import NotFittedError
 
 from .._data._epochs import Epochs
-from .._data._opening import open_recording, warn_of_doubts
-from .._data._released import FIRST_RELEASE, column_channels, on_released_time_axis
+from .._data._opening import open_recording, refuse_doubtful_channels
+from .._data._recording import description_of
 from .._engine._changes import as_fitted
 from .._engine._columns import Column
 from .._engine._course import TimeCourse
@@ -107,8 +107,6 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
     array([[0.02]])
     """
 
-    _rules = FIRST_RELEASE
-
     def __init__(
         self,
         estimator: Any,
@@ -182,10 +180,9 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
         """
         self._check_run_options()
         source = open_recording(recording, sfreq)
-        warn_of_doubts(source)
+        refuse_doubtful_channels(source)
         windows = require_windows(window, step, source.sfreq)
-        allow_nan = getattr(self.estimator, "nan_policy", None) == "omit"
-        examples = some_windows(source, windows, allow_nan)
+        examples = some_windows(source, windows)
         is_1d = len(getattr(recording, "shape", ())) == 1
         fitted = self if hasattr(self, "estimator_") else self._ready(examples, is_1d)
         epochs = fitted._read_like_fit(examples)
@@ -193,11 +190,8 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
         judge_window = self._judge()
         self._warn_if_too_few(len(names))
         check_output_size(self.n_surrogates, len(names), "Use fewer surrogates")
-        extractor = SurrogateExtractor(
-            fitted._sampler(epochs), judge_window, names, allow_nan
-        )
-        channels = column_channels(source, None)
-        source = on_released_time_axis(source, recording, sfreq)
+        extractor = SurrogateExtractor(fitted._sampler(epochs), judge_window, names)
+        channels = self._name_channels(description_of(source))
         return time_course(
             extractor,
             source,

@@ -15,6 +15,7 @@ from sklearn.base import clone
 from timing import best_times, compare, peak_megabytes, standard_batch
 
 from sklearn_ordinal import OrdinalPatternCounter, WindowedEntropyFeatures
+from sklearn_ordinal.io import EpochArray
 from sklearn_ordinal.ordinal import decode
 
 
@@ -36,6 +37,18 @@ def entropy(X, order):
         default = WindowedEntropyFeatures().fit(X)
         compare(
             "default measures / antropy", lambda: default.transform(X), peer, X.size
+        )
+
+
+def described(X):
+    """What looking for dropouts costs."""
+    names = [f"E{index}" for index in range(X.shape[1])]
+    for samples in (X, np.round(X * 20).astype(np.int16)):
+        eeg = EpochArray(samples, sfreq=256, channel_names=names, units="uV")
+        ours, bare = (WindowedEntropyFeatures().fit(data) for data in (eeg, samples))
+        job = f"entropy, described / bare, {samples.dtype}"
+        compare(
+            job, partial(ours.transform, eeg), partial(bare.transform, samples), X.size
         )
 
 
@@ -140,6 +153,7 @@ if __name__ == "__main__":
     batch = standard_batch()
     for order in (4, 5, 6):
         entropy(batch, order)
+    described(batch)
     counts(batch)
     measures_together(batch)
     split_ties(batch)

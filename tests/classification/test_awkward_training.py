@@ -66,9 +66,9 @@ def test_a_blank_epoch_is_named(classifier, value, rng):
     model = classifier().fit(X, y)
     X[3] = value
     X[4, :, :100] = value
-    with pytest.warns(DataWarning, match=r"Epoch\(s\) 3 are flat or NaN"):
+    with pytest.raises(ValueError, match=r"Epoch\(s\) 3 are flat"):
         model.predict_proba(X)
-    with pytest.warns(DataWarning, match=r"Epoch\(s\) 3 are flat or NaN"):
+    with pytest.warns(DataWarning, match="left out of training.*: 3.$"):
         model.fit(X, y)
 
 

@@ -125,6 +125,7 @@ def test_any_input_is_learnt_by_the_views_that_apply(
     X = [x.cumsum(axis=-1) if label else x for x, label in zip(X, y, strict=True)]
     for x in X[::4]:
         x[0, 10:30] = np.nan
+    X = list(map(EpochArray, X))  # which declares that 256 channels are meant
     model = MultiViewClassifier().fit(X[:24], y[:24])
     assert list(model.views_left_out_) == left_out
     assert list(model.view_scores_) == [v for v in ALL_VIEWS if v not in left_out]

@@ -92,7 +92,12 @@ def test_offset_and_unit_do_not_matter_to_ranks(estimator, X, change):
 @pytest.mark.filterwarnings("ignore:Only 1 distinct")
 @pytest.mark.parametrize("series", [np.zeros(80), np.full(80, -0.1), np.arange(80)])
 def test_constants_and_ramps_give_finite_values(estimator, series):
-    assert np.isfinite(fit_apply(estimator, np.tile(series, (4, 2, 1)))).all()
+    X = np.tile(series, (4, 2, 1))
+    if np.ptp(series) == 0 and name(estimator).startswith(("SelfL", "OrdinalF")):
+        with pytest.raises(ValueError, match="flat or missing in every channel"):
+            fit_apply(estimator, X)
+    else:
+        assert np.isfinite(fit_apply(estimator, X)).all()
 
 
 def test_a_row_does_not_depend_on_its_batch(estimator, X, tiny_blocks):
@@ -239,6 +244,6 @@ def test_functions_do_not_guess_which_way_a_frame_runs(function, X):
         function(pd.DataFrame(X[0].T))
 
 
-def test_a_signal_that_looks_transposed_warns(rng):
-    with pytest.warns(UserWarning, match="5000 channels of 3 samples.*transpose"):
+def test_a_signal_that_looks_transposed_is_refused(rng):
+    with pytest.raises(ValueError, match="5000 channels of 3 samples.*transpose"):
         recurrence.spanning_tree(rng.normal(size=(5000, 3)))

@@ -48,7 +48,7 @@ LIMITS = {
     "WindowedSignalFeatures('spectrum').fit_transform(huge(10**6, 19, 512))": "GiB",
     "WindowedSignalFeatures().fit_transform(huge(1, 19, 10**9))": "GiB",
     "CouplingFeatures().fit_transform(huge(10**6, 128, 512))": "GiB",
-    "coupling.correlation(huge(10**5, 19))": "GiB",
+    "coupling.correlation(huge(10**5, 10**5))": "GiB",
     "WindowedEntropyFeatures(window=9, step=1).time_course(huge(19, 10**9))": "GiB",
     "ordinal.channel_correspondence(huge(19, 10**9), window=9, step=1)": "GiB",
     "io.make_epochs([huge(19, 10**7)] * 2, 512, 1)": "GiB",

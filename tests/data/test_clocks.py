@@ -6,14 +6,15 @@ import mne
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.base import clone
 
 from sklearn_ordinal import (
+    ChangePointSegmenter,
     Preprocessor,
     WindowedEntropyFeatures,
     WindowedSignalFeatures,
 )
 from sklearn_ordinal.detection import score_events
-from sklearn_ordinal.exceptions import DataWarning
 from sklearn_ordinal.io import Recording, make_epochs, read_events, write_events
 from sklearn_ordinal.plotting import plot_time_course, plot_traces
 from tests.helpers import as_raw, assert_equal
@@ -54,15 +55,8 @@ def test_the_annotations_of_a_cropped_raw(cropped, tmp_path):
 
 
 def test_annotations_made_for_a_cropped_raw_count_from_its_first_sample(cropped):
-    def labelled():
-        epochs = make_epochs(cropped, 100, events=mne.Annotations([10], [10], ["sz"]))
-        return np.flatnonzero(epochs.y).tolist()
-
-    if cropped.info["meas_date"]:
-        assert labelled() == [1]
-    else:
-        with pytest.warns(DataWarning, match="from when they count"):
-            assert labelled() == [1]
+    epochs = make_epochs(cropped, 100, events=mne.Annotations([10], [10], ["sz"]))
+    assert np.flatnonzero(epochs.y).tolist() == [1]
 
 
 def test_an_evoked_keeps_its_time_axis(rng):
@@ -84,13 +78,23 @@ def test_a_slice_knows_its_rate(recording):
     )
 
 
-def test_a_slice_keeps_the_columns_and_times_of_the_releases(recording):
-    course = ENTROPY.time_course(Recording(recording[:], sfreq=10))
-    assert (course.names[0], course.times[0]) == ("entropy__ch0__delay1", 10)
-    assert ENTROPY.time_course(recording[:]).times[0] == 100
-    assert make_epochs(recording[:], 1000).times.tolist() == [0, 1000, 2000]
-    with pytest.warns(DataWarning, match="10 Hz, but sfreq= at 20"):
-        assert Recording(recording[:], sfreq=20).sfreq == 20
+def test_a_slice_keeps_its_names_and_its_seconds(recording):
+    for data in (recording[:], Recording(recording[:], sfreq=10)):
+        course = ENTROPY.time_course(data)
+        assert (course.names[0], course.times[0]) == ("entropy__C3__delay1", 10)
+        assert make_epochs(data, 1000).times.tolist() == [0, 100, 200]
+    with pytest.raises(ValueError, match="10 Hz, but sfreq= at 20"):
+        Recording(recording[:], sfreq=20)
+
+
+def test_a_change_in_a_slice_is_in_seconds(recording):
+    x = np.array(recording)
+    x[:, 1500:] = x[:, 1500:].cumsum(axis=1)
+    sliced = Recording(x, sfreq=10)[:]
+    course = clone(ENTROPY).set_params(window="10s").time_course(sliced)
+    assert ChangePointSegmenter(random_state=0).fit(course).change_times_.tolist() == [
+        150
+    ]
 
 
 @pytest.mark.parametrize("later", [100, 950])  # a seam, and a pause
@@ -113,24 +117,19 @@ def test_slices_do_not_hide_a_gap(recording, later, size):
 def test_a_stream_is_held_to_what_later_chunks_say(recording):
     x = np.asarray(recording)[:, :100]
     frame = pd.DataFrame(x.T, columns=["C3", "C4"])
-    with pytest.warns(DataWarning, match="'C4' in Chunk 2, but 'C3' in chunk 1"):
+    with pytest.raises(ValueError, match="'C4' in Chunk 2, but 'C3' in chunk 1"):
         list(ENTROPY.stream([x, frame, frame[["C4", "C3"]]]))
 
 
-def test_bad_spans_are_named_or_left_out(recording):
+def test_bad_spans_are_missing_or_gaps(recording):
     raw = as_raw(recording).set_annotations(
         mne.Annotations([100], [50], ["BAD_chewing"])
     )
-    for analyse in (
-        ENTROPY.time_course,
-        lambda data: ENTROPY.fit_transform([data]),
-        lambda data: make_epochs(data, 100),
-        lambda data: Preprocessor().fit_transform([data]),
-        lambda data: ENTROPY.time_course(Preprocessor().apply(data)),
-    ):
-        with pytest.warns(DataWarning, match="marked 'BAD_chewing'.*reject=\"BAD\""):
-            analyse(raw)
-        analyse(Recording(raw, reject="BAD"))
+    course = ENTROPY.time_course(raw)
+    known = ~np.isnan(course.values).all(axis=1)
+    assert course.times[~known].tolist() == [110, 120, 130, 140, 150]
+    parted = ENTROPY.time_course(Recording(raw, reject="BAD"))
+    assert_equal(parted.values, course.values[known])
     for epochs in (
         make_epochs(raw, 500, reject="bad"),
         make_epochs(Recording(raw, reject="BAD"), 500),
@@ -147,8 +146,8 @@ def test_bad_spans_are_named_or_left_out(recording):
         pd.Index(np.arange(250) / 10, name="time"),
     ],
 )
-def test_a_frame_with_time_down_its_rows_is_named(index, rng):
+def test_a_frame_with_time_down_its_rows_is_refused(index, rng):
     frame = pd.DataFrame(rng.normal(size=(250, 30)), index=index)
-    with pytest.warns(DataWarning, match="index of X holds times.*X.T"):
+    with pytest.raises(ValueError, match="index of X holds times.*X.T"):
         WindowedEntropyFeatures(3).fit_transform(frame)
     assert len(WindowedEntropyFeatures(3).fit_transform(frame.T)) == 30

@@ -1,8 +1,7 @@
-"""Another rate, other channels and other units are never silent."""
+"""The rate, the names and the units travel with the samples."""
 
 import pickle
 import re
-import warnings
 from datetime import UTC, datetime
 
 import edfio
@@ -28,27 +27,13 @@ from sklearn_ordinal import (
     WindowedSignalFeatures,
     signal,
 )
-from sklearn_ordinal.exceptions import DataWarning
 from sklearn_ordinal.io import EpochArray, Recording, iter_epochs, make_epochs, read_edf
+from sklearn_ordinal.plotting import plot_traces
 from sklearn_ordinal.surrogates import surrogate_test_score
-from tests.estimators import READING_SERIES, apply, name, objects_to
+from tests.estimators import READING_SERIES, apply, name
 from tests.helpers import as_raw, assert_equal
 
 pytestmark = pytest.mark.filterwarnings("error::sklearn_ordinal.exceptions.DataWarning")
-OTHERS = {
-    "Channel 0 is 'C4'": {"channel_names": ["C4", "C3"]},
-    "Channel 1 is 'Cz'": {"channel_names": ["C3", "Cz"]},
-    "256 Hz.*128 Hz": {"sfreq": 256},
-}
-CONTAINERS = {
-    "make_epochs": lambda r: make_epochs(r, 128).X,
-    "several": lambda r: make_epochs([r, r], 128).X,
-    "iter_epochs": lambda r: next(iter_epochs(r, 128)).X,
-    "list of epochs": lambda r: list(make_epochs(r, 128).X),
-    "list of recordings": lambda r: [r, r],
-    "slices": lambda r: (r[:, :128], r[:, 128:]),
-    "pickle": lambda r: pickle.loads(pickle.dumps(make_epochs(r, 128))).X,
-}
 
 
 @pytest.fixture
@@ -56,24 +41,6 @@ def record(rng):
     x = rng.normal(size=(2, 512)).cumsum(axis=1)
     usual = {"sfreq": 128, "channel_names": ["C3", "C4"], "units": "uV"}
     return lambda gain=1, **changes: Recording(gain * x, **usual | changes)
-
-
-@pytest.mark.parametrize("container", CONTAINERS)
-@pytest.mark.parametrize("estimator", READING_SERIES, ids=name)
-def test_other_channels_or_another_rate(estimator, container, record):
-    pack = CONTAINERS[container]
-    fitted = pickle.loads(pickle.dumps(clone(estimator).fit(pack(record()))))
-    apply(fitted, pack(record(channel_names=["EEG C3-REF", "c4.."])))
-    for message, changes in OTHERS.items():
-        with objects_to(estimator, message):
-            apply(fitted, pack(record(**changes)))
-
-
-@pytest.mark.parametrize("estimator", READING_SERIES, ids=name)
-def test_unlike_recordings_in_one_list(estimator, record):
-    for message, changes in OTHERS.items():
-        with objects_to(estimator, message):
-            clone(estimator).fit([record(), record(**changes)])
 
 
 @pytest.mark.parametrize(
@@ -94,7 +61,7 @@ def test_spellings(names, others, agree, record):
     if agree:
         fitted.transform([as_raw(record(channel_names=others))])
     else:
-        with pytest.warns(DataWarning, match="Channel 0"):
+        with pytest.raises(ValueError, match="Channel 0"):
             fitted.transform([record(channel_names=others)])
 
 
@@ -104,40 +71,17 @@ def test_a_frequency_is_right_or_refused():
         return Recording(wave, sfreq=sfreq, channel_names=["C3"])
 
     peak = WindowedSignalFeatures("peak_frequency").fit([as_raw(sine(160))])
-    with pytest.warns(DataWarning, match="256 Hz"):
-        assert peak.transform([sine(256)]) == 10
     spectrum = WindowedSignalFeatures("spectrum").fit([as_raw(sine(160))])
     declared = WindowedSignalFeatures("peak_frequency", sfreq=160)
     for call in (
+        lambda: peak.transform([sine(256)]),
         lambda: spectrum.transform([sine(256)]),
         lambda: declared.fit(make_epochs(sine(256), 256).X),
         lambda: clone(peak).fit([sine(160), sine(256)]),
         lambda: signal.peak_frequency(sine(256), 160),
     ):
-        with (
-            warnings.catch_warnings(action="ignore"),
-            pytest.raises(ValueError, match="256 Hz.*160 Hz"),
-        ):
+        with pytest.raises(ValueError, match="256 Hz.*160 Hz"):
             call()
-    with pytest.warns(DataWarning, match="256 Hz"):  # the variance is sound at any rate
-        declared.set_params(measures="variance").fit([sine(256)])
-
-
-@pytest.mark.parametrize(
-    "estimator", [e for e in READING_SERIES if getattr(e, "window", None)], ids=name
-)
-def test_time_course_and_stream_of_a_fitted_estimator(estimator, record):
-    fitted = clone(estimator).fit(make_epochs(record(), 128).X)
-    fitted.time_course(record())
-    for message, changes in OTHERS.items():
-        other = record(**changes)
-        for chunks in ([other], [other[:, :99], other[:, 99:]]):
-            with objects_to(estimator, message):
-                list(fitted.stream(chunks))
-        with objects_to(estimator, message):
-            fitted.time_course(other)
-    with objects_to(estimator, "transpose.* has 32 channel"):
-        list(fitted.stream([np.zeros((32, 2))]))
 
 
 @pytest.mark.parametrize("milli", ["mV", "MV", "millivolts"])
@@ -165,7 +109,7 @@ def test_a_file_and_its_raw_agree(rng, tmp_path):
 def test_units_matter_only_to_amplitudes(record):
     other = [record(1e-3, units="mV")]
     for measures in ("variance", "line_length", "mean", "band_power"):
-        with pytest.warns(DataWarning, match="'C3' has the unit mV in X, but uV"):
+        with pytest.raises(ValueError, match="'C3' has the unit mV in X, but uV"):
             WindowedSignalFeatures(measures).fit([record()]).transform(other)
     test = SurrogateTest(
         make_union(OrdinalPatternCounter(3)), "shuffle", n_surrogates=2
@@ -174,24 +118,25 @@ def test_units_matter_only_to_amplitudes(record):
         free.fit([record()]).transform(other)
 
 
-def test_released_column_names_stay_until_the_real_ones_are_asked_for(record):
-    features = WindowedSignalFeatures("spectrum", window=64)
+@pytest.mark.parametrize("channel_names", [None, True])
+def test_columns_have_the_real_names(record, channel_names):
+    features = WindowedSignalFeatures(
+        "spectrum", window=64, channel_names=channel_names
+    )
     X = make_epochs(record(), 128).X
-    for data in (X, list(X), [record()]):
-        names = (
-            features.set_params(channel_names=None).fit(data).get_feature_names_out()
+    shifted = X.copy()
+    shifted -= 1
+    for data in (X, shifted, list(X), [record()], [record()[:, :200]]):
+        assert (
+            features.fit(data).get_feature_names_out()[0] == "spectrum__C3__2Hz__mean"
         )
-        assert names[0] == "spectrum__ch0__bin1__mean"
-        names = (
-            features.set_params(channel_names=True).fit(data).get_feature_names_out()
-        )
-        assert names[0] == "spectrum__C3__2Hz__mean"
     course = WindowedEntropyFeatures(window=64).time_course(X[0])
-    assert (course.names[0], course.times[0]) == ("entropy__ch0__delay1", 64)
+    assert (course.names[0], course.times[0]) == ("entropy__C3__delay1", 0.5)
     test = SurrogateTest(OrdinalPatternCounter(3), n_surrogates=2).fit(X)
-    assert "__ch0__" in test.get_feature_names_out()[0]
-    for pair in (("ch0", "ch1"), ("C3", "C4")):
-        assert CouplingFeatures(pairs=[pair]).fit_transform(X).shape == (4, 1)
+    assert "__C3__" in test.get_feature_names_out()[0]
+    assert CouplingFeatures(pairs=[("C3", "C4")]).fit_transform(X).shape == (4, 1)
+    traces = plot_traces(record()[:, :300], channels="C3")
+    assert [label.get_text() for label in traces.get_yticklabels()] == ["C3"]
 
 
 def test_it_reaches_the_estimator_through_everything(backend, rng):

@@ -1,4 +1,4 @@
-"""Input that looks wrong gets a warning at the user's line, and advice that works."""
+"""Input that looks wrong is refused or named, with advice that works."""
 
 import re
 import warnings
@@ -15,7 +15,7 @@ from sklearn.pipeline import make_pipeline
 import sklearn_ordinal as so
 from sklearn_ordinal import coupling, ordinal, recurrence, signal
 from sklearn_ordinal.exceptions import DataWarning, UndersamplingWarning
-from sklearn_ordinal.io import Recording, make_epochs
+from sklearn_ordinal.io import EpochArray, Recording, make_epochs
 from tests.estimators import READING_SERIES, apply, fit_apply, name
 from tests.helpers import as_raw, assert_equal, peak_bytes
 
@@ -36,24 +36,6 @@ def raw(rng):
     return as_raw(Recording(rng.normal(size=(3, 400)), sfreq=100, channel_names=names))
 
 
-@pytest.mark.parametrize("way", [*WAYS, "list", "epochs"])
-@pytest.mark.parametrize("doubt", ["bad", "stimulus"])
-def test_bad_and_stimulus_channels(raw, way, doubt):
-    if doubt == "bad":
-        raw.info["bads"] = ["Cz"]
-    else:
-        raw.set_channel_types({"Cz": "stim"}, on_unit_change="ignore")
-    ways = WAYS | {
-        "list": lambda raw: clone(ENTROPY).fit([raw]),
-        "epochs": lambda raw: clone(ENTROPY).fit(
-            mne.make_fixed_length_epochs(raw, preload=True, verbose=False)
-        ),
-    }
-    with pytest.warns(DataWarning, match=f"'Cz' are .*{doubt}"):
-        ways[way](raw)
-    ways[way](raw.pick("eeg", exclude="bads"))
-
-
 @pytest.mark.parametrize("preload", [False, True])
 def test_channels_that_mne_upsampled(preload, rng, tmp_path):
     rates = {"fast": 200, "slow": 50}
@@ -63,20 +45,21 @@ def test_channels_that_mne_upsampled(preload, rng, tmp_path):
     edfio.Edf(signals).write(path := tmp_path / "mixed.edf")
     raw = mne.io.read_raw(path, preload=preload, verbose=False)
     for data in (raw, raw.copy().pick("slow")):
-        with (
-            pytest.warns(DataWarning, match="'slow' were upsampled"),
-        ):
-            make_epochs(data, 50)
+        for way in WAYS.values():
+            for form in (data, so.Preprocessor(band=(1, 20)).apply(data)):
+                with pytest.raises(ValueError, match="'slow' were upsampled"):
+                    way(form)
+    make_epochs(so.Preprocessor(["fast"]).apply(raw), 50)
     make_epochs(raw.pick("fast"), 50)
 
 
 @pytest.mark.parametrize("estimator", READING_SERIES, ids=name)
-def test_transposed_epochs_warn_before_any_work(estimator):
+def test_transposed_epochs_are_refused_before_any_work(estimator):
     X = np.broadcast_to(np.int8(0), (4, 1024, 32))
 
     def attempt():
         for data in (X, list(X)):
-            with pytest.raises(DataWarning, match="1024 channels of 32.*transpose"):
+            with pytest.raises(ValueError, match="1024 channels of 32.*transpose"):
                 clone(estimator).fit(data)
 
     assert peak_bytes(attempt) < 1e6
@@ -85,7 +68,7 @@ def test_transposed_epochs_warn_before_any_work(estimator):
 def test_other_transposed_input(rng):
     names = [f"{row}{n}" for row in ("F", "P", "AF", "PO") for n in range(1, 9)]
     for frame in (pd.DataFrame, lambda x, columns: polars.DataFrame(x, columns)):
-        with pytest.warns(DataWarning, match="electrodes.*transpose"):
+        with pytest.raises(ValueError, match="electrodes.*transpose"):
             so.OrdinalPatternCounter(2).fit(
                 frame(rng.normal(size=(1024, 32)), columns=names)
             )
@@ -94,25 +77,33 @@ def test_other_transposed_input(rng):
         signal.covariance_complexity,
         coupling.correlation,
         ordinal.contingency,
-        ordinal.permutation_entropy,
-        signal.variance,
     ):
-        with pytest.raises(DataWarning, match="transpose"):
+        with pytest.raises(ValueError, match="transpose"):
             function(x)
+    assert signal.variance(x).shape == (2560,)  # whose rows are any series
+
+
+def test_a_declared_layout_is_believed(rng):
+    X = rng.normal(size=(2, 640, 19))
+    with pytest.raises(ValueError, match="640 channels of 19 samples.*EpochArray"):
+        so.OrdinalPatternCounter(2).fit(X)
+    assert so.OrdinalPatternCounter(2).fit_transform(EpochArray(X)).shape == (2, 1280)
+    assert make_epochs(Recording(X[0]), 19).X.shape == (1, 640, 19)
 
 
 @pytest.mark.parametrize(
-    "shape", [(9, 64, 100), (9, 64, 64), (9, 306, 100), (9, 256, 250), (5000, 128)]
+    "shape",
+    [(9, 64, 100), (9, 64, 64), (9, 306, 100), (9, 256, 250), (5000, 128), (300, 2)],
 )
-def test_ordinary_shapes_do_not_warn(shape, rng):
-    assert so.WindowedEntropyFeatures(3).fit_transform(rng.normal(size=shape)).size
+def test_ordinary_shapes_are_accepted(shape, rng):
+    assert so.WindowedEntropyFeatures(2).fit_transform(rng.normal(size=shape)).size
 
 
 @pytest.mark.parametrize("way", WAYS)
 @pytest.mark.parametrize("column", ["time", "Time (s)", "timestamp", "Zeit"])
 def test_a_column_of_times(raw, way, column):
     frame = raw.to_data_frame().rename(columns={"time": column})
-    with pytest.warns(DataWarning, match=re.escape(repr(column))):
+    with pytest.raises(ValueError, match=re.escape(repr(column))):
         WAYS[way](frame)
     WAYS[way](frame.drop(columns=column))
 
@@ -123,7 +114,7 @@ def test_a_column_of_labels(column, rng):
         "X"
     )
     clone(ENTROPY).fit(frame)
-    with pytest.warns(DataWarning, match=f"column.*'{column}'"):
+    with pytest.raises(ValueError, match=f"column.*'{column}'"):
         clone(ENTROPY).fit(frame.assign(**{column: 1}))
 
 
@@ -170,10 +161,13 @@ def test_ignored_and_misread_arguments(rng):
         so.WindowedSignalFeatures,
         so.CouplingFeatures,
     ):
-        with pytest.warns(DataWarning, match="step has no effect"):
-            cls(step=10).fit(x)
-    with pytest.warns(DataWarning, match="300 distinct floats.*lempel_ziv"):
-        assert signal.lempel_ziv_complexity(x[0, 0]) == 300
+        assert_equal(cls(step=10).fit_transform(x), cls().fit_transform(x))
+    by_order = so.RecurrenceFeatures(metric="order")
+    assert_equal(
+        by_order.fit_transform(x), by_order.set_params(epsilon=2).fit_transform(x)
+    )
+    with pytest.raises(ValueError, match="floats.*lempel_ziv"):
+        signal.lempel_ziv_complexity(x[0, 0])
     signal.lempel_ziv_complexity(ordinal.encode(x[0, 0]).astype(float))
 
 
@@ -253,11 +247,10 @@ def test_generators_and_frames_of_series(rng):
 
 def test_warnings_point_at_the_users_line(rng):
     X = rng.normal(size=(3, 2, 30))
-    model = make_pipeline(
-        so.WindowedEntropyFeatures(5, step=2), so.CorrespondenceProjector(1)
-    )
+    model = make_pipeline(so.WindowedEntropyFeatures(5), so.CorrespondenceProjector(1))
     with warnings.catch_warnings(record=True, action="always") as caught:
         model.fit(X)
+        signal.variance(0 * X, log=True)
         ordinal.permutation_entropy(X, 5)
         list(so.WindowedEntropyFeatures(5, window=20).stream(X))
     assert {w.category for w in caught} == {DataWarning, UndersamplingWarning}

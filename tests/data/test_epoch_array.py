@@ -5,10 +5,11 @@ import joblib
 import numpy as np
 import pytest
 from sklearn.model_selection import train_test_split
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import FunctionTransformer
 from sklearn.utils import shuffle
 
-from sklearn_ordinal import OrdinalFeatures, Preprocessor
-from sklearn_ordinal.exceptions import DataWarning
+from sklearn_ordinal import OrdinalFeatures, Preprocessor, WindowedSignalFeatures
 from sklearn_ordinal.io import EpochArray, Recording
 from tests.helpers import run_python
 
@@ -54,14 +55,7 @@ KEEPING = [
     "shuffle(X, random_state=0)",
 ]
 DROPPING = [
-    "X[:, :1]",
-    "X[:, 0]",
-    "X[:, ::-1]",
-    "X[:, [1, 0]]",
-    "X[0][::-1]",
     "X[0, 0]",
-    "X[..., ::2]",
-    "X[..., ::-1]",
     "X[..., [0, 2]]",
     "X[..., 0]",
     "X[None]",
@@ -81,7 +75,6 @@ DROPPING = [
     "X.swapaxes(1, 2)",
     "X.reshape(3, 2, 80)",
     "X.view('i8')",
-    "X.take([1, 0], axis=1)",
     "X.repeat(2, axis=-1)",
     "np.flip(X, 1)",
     "np.roll(X, 1, 1)",
@@ -89,9 +82,7 @@ DROPPING = [
     "np.zeros_like(X)",
     "np.where(X > 0, X, 0)",
     "np.fft.rfft(X)",
-    "np.concatenate([X, X], axis=1)",
     "np.concatenate([X, np.asarray(X)])",
-    "np.vstack(list(X))",
 ]
 
 
@@ -105,6 +96,38 @@ def test_the_description_stays_only_where_it_is_true(X, code):
         assert description(result) == DESCRIPTION
     else:
         assert type(result) is np.ndarray
+
+
+@pytest.mark.parametrize(
+    ("code", "sfreq", "names"),
+    [
+        ("X[:, :1]", 128, ("C3",)),
+        ("X[:, ::-1]", 128, ("C4", "C3")),
+        ("X[:, [1, 0]]", 128, ("C4", "C3")),
+        ("X[:, [False, True]]", 128, ("C4",)),
+        ("X[0][::-1]", 128, ("C4", "C3")),
+        ("X.take([1, 0], axis=1)", 128, ("C4", "C3")),
+        ("np.delete(X, 0, 1)", 128, ("C4",)),
+        ("np.concatenate([X[:, 1:], X[:, :1]], axis=1)", 128, ("C4", "C3")),
+        ("np.concatenate([X, X], axis=1)", 128, None),
+        ("np.vstack(list(X))", 128, None),
+        ("X[:, 0]", 128, None),
+        ("X[..., ::2]", 64, ("C3", "C4")),
+        ("X[..., ::-1]", 128, ("C3", "C4")),
+    ],
+)
+def test_the_description_follows_picks_and_steps(X, code, sfreq, names):
+    result, plain = (eval(code, {"np": np, "X": x}) for x in (X, np.asarray(X)))
+    np.testing.assert_array_equal(result, plain, strict=False)
+    assert (result.sfreq, result.channel_names) == (sfreq, names)
+
+
+def test_a_cache_tells_a_corrected_rate(tmp_path):
+    wave = np.sin(2 * np.pi * np.arange(1000) / 10)[None, None]
+    peak = WindowedSignalFeatures("peak_frequency")
+    for sfreq in (100, 200):
+        model = make_pipeline(peak, FunctionTransformer(), memory=str(tmp_path))
+        assert model.fit_transform(EpochArray(wave, sfreq=sfreq)) == sfreq / 10
 
 
 SCALING = [
@@ -164,10 +187,10 @@ def test_centring_in_place_keeps_the_delays_of_its_rate(rng):
 @pytest.mark.parametrize(
     "change", [{"sfreq": 256}, {"channel_names": ["C4", "C3"]}, {"units": "mV"}]
 )
-def test_joining_unlike_arrays_warns(X, change):
+def test_joining_unlike_arrays_is_refused(X, change):
     other = EpochArray(np.asarray(X), **DESCRIPTION | change)
-    with pytest.warns(DataWarning, match="a joined array"):
-        assert type(np.concatenate([X, other])) is np.ndarray
+    with pytest.raises(ValueError, match="ne joined array"):
+        np.concatenate([X, other])
 
 
 def test_joblib_maps_it_into_memory(X, tmp_path):

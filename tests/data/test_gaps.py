@@ -7,13 +7,11 @@ import pytest
 from sklearn_ordinal import (
     CouplingFeatures,
     OrdinalPatternCounter,
-    RecurrenceDomainSegmenter,
     SurrogateTest,
     WindowedEntropyFeatures,
     WindowedSignalFeatures,
     ordinal,
 )
-from sklearn_ordinal.exceptions import DataWarning
 from sklearn_ordinal.io import Recording, make_epochs
 from tests import naive
 from tests.helpers import as_raw, assert_equal
@@ -74,8 +72,6 @@ def test_what_cannot_skip_a_gap_says_so(gappy):
     ):
         with pytest.raises(ValueError, match="gaps.*make_epochs"):
             estimator.fit_transform([gappy])
-    with pytest.warns(DataWarning, match="gaps"):
-        RecurrenceDomainSegmenter().fit([gappy])
 
 
 @pytest.mark.parametrize("text", ["BAD_ACQ_SKIP", "bad_acq_skip"])

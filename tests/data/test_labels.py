@@ -94,5 +94,5 @@ def test_dropping_epochs(tiny_blocks):
     assert (len(X), y.tolist(), times.tolist()) == (3, [0, 0, 2], [0, 1, 5])
     batches = iter_epochs(night, 10, batch_size=1, **options)
     assert [batch.times.item() for batch in batches] == [0, 1, 5]
-    with pytest.raises(ValueError, match="no epoch"):
+    with pytest.raises(ValueError, match="No epoch is left"):
         make_epochs(recording(3), 10, drop_unlabelled=True)

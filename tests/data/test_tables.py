@@ -226,8 +226,8 @@ def test_a_duration_that_contradicts_the_end(read_text):
     with pytest.raises(ValueError, match="Line 2.*do not add up.*columns="):
         read_text(table)
     assert read_text(table, columns={"duration": None}) == [(60, 90, "")]
-    with pytest.warns(DataWarning, match="do not add up"):
-        assert read_events(pd.read_csv(io.StringIO(table))) == [(60, 70, "")]
+    with pytest.raises(ValueError, match="Row 0.*do not add up.*columns="):
+        read_events(pd.read_csv(io.StringIO(table)))
 
 
 @pytest.mark.parametrize(

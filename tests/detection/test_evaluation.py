@@ -72,8 +72,7 @@ def test_threshold_for_is_not_fooled_by_merged_alarms(result):
         "false_alarms_per_day": np.array([2, 90, 4, 1.0]),
         "sensitivity": np.ones(4),
     }
-    with pytest.warns(UserWarning, match="optimistic"):
-        assert other.threshold_for(false_alarms_per_day=5) == 0.8
+    assert other.threshold_for(false_alarms_per_day=5) == 0.8
     with pytest.raises(ValueError, match="higher thresholds"):
         other.threshold_for(false_alarms_per_day=0.5)
 

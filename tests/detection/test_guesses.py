@@ -61,10 +61,11 @@ def test_biosemi_is_watched_whole(detector, rng):
     assert detector.time_course(data)["channel_probability"].shape[1] == 128
 
 
-def test_bad_spans_are_named(detector, patients):
+def test_bad_spans_are_not_judged(detector, patients):
     raw = as_raw(patients[0]).set_annotations(mne.Annotations([55], [40], ["BAD_move"]))
-    with pytest.warns(DataWarning, match="'BAD_move'.*reject"):
-        assert detector.predict([raw]) != [[]]
+    with pytest.warns(DataWarning, match="not be judged .marked bad: 48 s"):
+        assert detector.predict([raw]) == [[]]
+    assert detector.predict([Recording(raw, reject=())]) != [[]]
     assert detector.predict([Recording(raw, reject="BAD")]) == [[]]
 
 

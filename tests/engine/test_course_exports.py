@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.stats import entropy
+from sklearn.base import clone
 
 from sklearn_ordinal import (
     OrdinalPatternCounter,
@@ -38,8 +39,8 @@ def test_dates_come_back(rng):
     dates = pd.date_range("2020-03-29", periods=300, freq="h", tz="Europe/Berlin")
     course = ENTROPY.time_course(pd.DataFrame({"load": rng.normal(size=300)}, dates))
     assert course.to_frame(dates=True).index.equals(dates[49::30])
-    assert course.to_frame(long=True).index.equals(dates[49::30].repeat(2))
-    assert course.to_frame().index[0] == 50
+    assert course.to_frame(long=True, dates=True).index.equals(dates[49::30].repeat(2))
+    assert course.to_frame().index[0] == course.to_frame(long=True).index[0] == 50
     eeg = Recording(rng.normal(size=300), sfreq=100, start_time=datetime(2020, 1, 1))
     first = ENTROPY.time_course(eeg).to_frame(dates=True).index[0]
     assert first == pd.Timestamp("2020-01-01 00:00:00.5")
@@ -109,5 +110,5 @@ def test_unlike_trials_are_refused(rng):
         ENTROPY.time_course([rng.normal(size=(1, 90)), rng.normal(size=(1, 80))])
     X = rng.normal(size=(3, 1, 90))
     X[2, 0, 70] = np.nan
-    with pytest.raises(ValueError, match="NaN"):
-        ENTROPY.time_course(X)
+    omitting = clone(ENTROPY).set_params(nan_policy="omit")
+    assert_equal(ENTROPY.time_course(X).values, omitting.time_course(X).values)

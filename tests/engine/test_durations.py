@@ -14,7 +14,6 @@ import sklearn_ordinal as so
 from sklearn_ordinal import coupling, io, ordinal, recurrence, signal
 from sklearn_ordinal._utils._durations import to_samples
 from sklearn_ordinal.datasets import make_seizure_recording
-from sklearn_ordinal.exceptions import DataWarning
 from tests.estimators import READING_SERIES, fit_apply, name
 from tests.helpers import as_raw, assert_equal
 
@@ -73,9 +72,9 @@ def test_a_rate_must_be_known_and_single(X):
     with pytest.raises(ValueError, match="needs the sampling rate"):
         io.make_epochs([np.asarray(X[0])], "0.2s")
     mixed = [io.Recording(np.asarray(X[0]), sfreq=rate) for rate in (250, 500)]
-    with pytest.warns(DataWarning), pytest.raises(ValueError, match="mixes the rates"):
+    with pytest.raises(ValueError, match="500 Hz.*250 Hz"):
         features.fit(mixed)
-    with pytest.raises(ValueError, match="none, or several"):
+    with pytest.raises(ValueError, match="500 Hz.*250 Hz"):
         io.make_epochs(mixed, "0.2s")
 
 

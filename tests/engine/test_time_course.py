@@ -77,8 +77,8 @@ def test_bad_streams(features, rng):
     x = rng.normal(size=(3, 30))
     with pytest.raises(ValueError, match="Chunk 1 has 2 channel"):
         list(features.stream([x, x[:2]]))
-    with pytest.raises(ValueError, match="NaN at channel 0, sample 30"):
-        list(features.stream([x, np.full((3, 1), np.nan)]))
+    with pytest.raises(ValueError, match="inf at channel 0, sample 30"):
+        list(features.stream([x, np.full((3, 1), np.inf)]))
     with pytest.raises(TypeError, match="time_course"):
         list(features.stream(x))
 
@@ -148,7 +148,7 @@ def test_selecting_measures_and_the_frame(rng):
 @pytest.mark.parametrize(
     ("recording", "message"),
     [
-        (np.zeros((500, 3)), "has 3.*transpose"),
+        (np.zeros((500, 3)), "500 channels of 3 samples.*transpose"),
         (np.zeros((1, 2, 3, 500)), "n_channels, n_times"),
         (np.zeros((0, 500)), "n_channels, n_times"),
         (np.zeros((3, 500), complex), "Complex"),

@@ -64,6 +64,7 @@ def test_labels_from_annotations(x, events, expected):
 
 def test_masked_samples_become_nan(x):
     masked = np.ma.masked_greater(x, 2)
+    masked.mask[1] = False  # so that no epoch lacks all channels
     assert np.isnan(make_epochs(masked, 100).X).sum() == masked.mask.sum() > 0
 
 

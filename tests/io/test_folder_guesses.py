@@ -125,7 +125,7 @@ def test_clear_patients_are_not(names, patients, tmp_path):
 )
 def test_an_unread_list_is_named(name, tmp_path):
     lay_out(tmp_path, {"P1/P1.edf": None, name: "0 10 seiz", "README.txt": "Hello"})
-    with pytest.warns(DataWarning, match=f"'{name}' may hold some.*tables="):
+    with pytest.warns(DataWarning, match=f"'{name}' may hold events.*tables="):
         assert name in read_folder(tmp_path, unannotated="keep").summary()
     with pytest.raises(ValueError, match=name):
         read_folder(tmp_path)
@@ -139,8 +139,8 @@ def test_events_inside_the_file(tmp_path):
     lay_out(tmp_path, {"a.edf": edf(annotations=marks)})
     with pytest.raises(ValueError, match="read 'Anfall', 'eyes closed'.*texts="):
         read_folder(tmp_path)
-    with pytest.warns(DataWarning, match="'Anfall'"):
-        assert starts(read_folder(tmp_path, unannotated="keep")) == [[]]
+    assert starts(study := read_folder(tmp_path, unannotated="keep")) == [[]]
+    assert "annotations: 'Anfall'" in study.summary()
     assert starts(read_folder(tmp_path, unannotated="keep", texts=[])) == [[]]
     assert starts(read_folder(tmp_path, texts="Anfall")) == [[1]]
     assert starts(read_folder(tmp_path, tables=lambda path: path)) == [[1, 4]]
@@ -178,8 +178,8 @@ def test_bids_channels_give_the_bad_ones_and_the_units(tmp_path):
     (recording,) = read_folder(lay_out(tmp_path, files), unannotated="keep").recordings
     assert recording.units == read_recording(recording.path).units == ("µV", "mV")
     for stored in (recording, pickle.loads(pickle.dumps(recording))):
-        with pytest.warns(DataWarning, match="'C4' are marked as bad"):
-            Preprocessor(montage="average", unit="uV").apply(stored)
+        clean = Preprocessor(unit="uV").apply(stored)
+        assert np.isnan(clean).mean(axis=1).tolist() == [0, 1]
     assert Preprocessor(["C3"], unit="V").apply(recording).path == recording.path
     lay_out(tmp_path, {f"{BIDS}_eeg.edf": edf(["C3", "C4"], unit="uV")})
     with pytest.warns(DataWarning, match="'C4' another unit"):
@@ -296,7 +296,7 @@ def test_real_files_give_the_score_of_their_arrays(real_data, tmp_path):
 
     def score(recordings, events, patients, shuffle=False):
         X, y, groups, _ = make_epochs(recordings, 1000, events=events, groups=patients)
-        entropy = WindowedEntropyFeatures()
+        entropy = WindowedEntropyFeatures(nan_policy="omit")  # a run has dropouts
         model = make_pipeline(entropy, StandardScaler(), LogisticRegression())
         grid = {"order": [3, 4], "delay": [1, 4, 16]}
         grid = {f"windowedentropyfeatures__{key}": grid[key] for key in grid}

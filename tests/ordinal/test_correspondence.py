@@ -4,11 +4,12 @@ import prince
 import pytest
 from scipy import sparse
 from sklearn.model_selection import GridSearchCV, LeaveOneGroupOut
-from sklearn.pipeline import Pipeline
+from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 
 from sklearn_ordinal import CorrespondenceProjector, OrdinalPatternCounter
+from sklearn_ordinal.io import EpochArray
 from sklearn_ordinal.ordinal import channel_correspondence
 from sklearn_ordinal.ordinal._channel_axes import _analyse
 from tests import naive
@@ -71,13 +72,35 @@ def test_tables_of_low_rank(shape, rank, rng):
 
 @pytest.mark.parametrize("form", [np.asarray, sparse.csr_matrix])
 def test_channels_share_the_axes(form, rng):
-    table = rng.poisson(5, (10, 3 * 6))
+    table = rng.multinomial(30, [1 / 6] * 6, (10, 3)).reshape(10, 3 * 6)
     expected = CorrespondenceProjector().fit_transform(table.reshape(30, 6))
     projector = CorrespondenceProjector(2, 3, channel_names=["a", "b", "c"])
     assert_equal(projector.fit_transform(form(table)), expected.reshape(10, 6))
     assert projector.get_feature_names_out()[3] == "coordinate__b__axis2"
     with pytest.raises(ValueError, match="18 columns.*n_channels=4"):
         CorrespondenceProjector(2, 4).fit(form(table))
+
+
+@pytest.mark.parametrize("scaling", ["frequency", "count", "sqrt"])
+@pytest.mark.parametrize("output", ["default", "pandas"])
+def test_profiles_are_never_cut_across_channels(scaling, output, rng):
+    X = rng.normal(size=(6, 19, 300)).cumsum(axis=-1)
+    counter = OrdinalPatternCounter(scaling=scaling).set_output(transform=output)
+    table = counter.fit_transform(X)
+    assert CorrespondenceProjector(2, 19).fit_transform(table).shape == (6, 38)
+    with pytest.raises(ValueError, match="n_channels=8 cuts"):
+        CorrespondenceProjector(2, 8).fit(table)
+    pooled = counter.set_params(order=5, pool_channels=True).fit_transform(X)
+    with pytest.raises(ValueError, match="n_channels=20 cuts"):
+        CorrespondenceProjector(2, 20).fit(pooled)
+
+
+def test_the_counters_channels_name_the_coordinates(rng):
+    X = EpochArray(rng.normal(size=(6, 2, 99)), channel_names=["C3", "C4"])
+    model = make_pipeline(OrdinalPatternCounter(3), CorrespondenceProjector(1, 2))
+    expected = ["coordinate__C3__axis1", "coordinate__C4__axis1"]
+    assert model.fit(X).get_feature_names_out().tolist() == expected
+    assert list(model.set_output(transform="pandas").fit_transform(X)) == expected
 
 
 def test_a_wide_sparse_table_is_never_made_dense(rng):
@@ -166,7 +189,7 @@ def test_curves_keep_their_sign_across_empty_windows(rng):
     ],
 )
 def test_projector_takes_any_dtype_and_layout(form, rng):
-    table = rng.integers(0, 256, (9, 12)).astype(float)
+    table = rng.multinomial(255, [1 / 6] * 6, (9, 2)).reshape(9, 12).astype(float)
     before = table.copy()
     expected = CorrespondenceProjector(2, 2).fit_transform(before)
     assert_equal(CorrespondenceProjector(2, 2).fit_transform(form(table)), expected)

@@ -8,8 +8,9 @@ import pytest
 from pytest import approx
 
 from sklearn_ordinal import OrdinalPatternCounter, WindowedEntropyFeatures, ordinal
+from sklearn_ordinal.exceptions import UndersamplingWarning
 from sklearn_ordinal.io import read_edf
-from sklearn_ordinal.ordinal import UndersamplingWarning, permutation_entropy
+from sklearn_ordinal.ordinal import permutation_entropy
 from sklearn_ordinal.ordinal._measures import MEASURES
 from tests import naive
 from tests.helpers import assert_equal, awkward_series, peak_bytes

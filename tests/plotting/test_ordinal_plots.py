@@ -92,7 +92,7 @@ def test_pattern_histogram(ax):
 
 
 def test_biplot(rng, ax):
-    table = rng.poisson(9, (10, 12))
+    table = rng.multinomial(54, [1 / 6] * 6, (10, 2)).reshape(10, 12)
     projector = CorrespondenceProjector(3, 2).fit(table)
     plotting.plot_biplot(projector, table, NAMES[:2] * 5, ax=ax)
     expected = projector.transform(table)[::2].reshape(-1, 3)[:, :2]

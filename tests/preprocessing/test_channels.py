@@ -11,7 +11,6 @@ from sklearn_ordinal import (
     WindowedSignalFeatures,
 )
 from sklearn_ordinal.datasets import make_seizure_recording
-from sklearn_ordinal.exceptions import DataWarning
 from sklearn_ordinal.io import EpochArray, Recording, read_edf
 from tests.helpers import as_raw, assert_equal
 
@@ -95,8 +94,9 @@ def test_the_average_skips_a_dead_electrode(eeg):
     out = Preprocessor(montage="average", flat_seconds=1, sfreq=256).apply(x)
     assert np.isnan(out[0]).all()
     assert_equal(out[1:], x[1:] - x[1:].mean(axis=0))
-    with pytest.warns(DataWarning, match="includes 'ECG'"):
-        Preprocessor(montage="average").apply(numbered(["C3", "C4", "ECG"]))
+    beside_ecg = Recording(x[1:4], channel_names=["C3", "C4", "ECG"])
+    out = Preprocessor(montage="average").apply(beside_ecg)
+    assert_equal(out, [*(x[1:3] - x[1:3].mean(axis=0)), x[3]])
 
 
 def test_units():
@@ -118,8 +118,8 @@ def test_bad_channels_matter_only_if_kept(eeg):
     epochs = mne.make_fixed_length_epochs(raw, preload=True, verbose=False)
     for X in ([raw], epochs):
         assert Preprocessor(["C3"], unit="uV").fit_transform(X).units == ("uV",)
-        with pytest.warns(DataWarning, match="'Cz' are marked as bad"):
-            Preprocessor("eeg").fit_transform(X)
+        out = Preprocessor(["C3", "Cz"]).fit_transform(X)
+        assert np.isnan(out).mean(axis=(0, 2)).tolist() == [0, 1]
 
 
 def test_the_next_step_gets_the_new_description(rng):

@@ -222,11 +222,18 @@ def test_mains_drift_and_the_reference_leave_the_entropy(rng):
     assert abs(after - before).mean() < 0.03
 
 
-def test_short_epochs_warn(rng):
-    with pytest.warns(DataWarning, match="shorter than the filter.*apply"):
-        Preprocessor(band=(0.5, 45), sfreq=256).fit_transform(
-            rng.normal(size=(2, 1, 256))
-        )
+def test_what_is_too_short_for_the_filter(rng):
+    clean, x = Preprocessor(band=(0.5, 45), sfreq=256), rng.normal(size=(2, 2560))
+    for X in (x[None, :, :256], [Recording(x[:, :256])]):
+        with pytest.raises(ValueError, match="too short for the filter.*apply"):
+            clean.fit_transform(X)
+    parted = Recording(x, stretches=[(0, 256, 0), (256, 2560, 9)])
+    with pytest.warns(DataWarning, match="1 stretch.*become NaN"):
+        out = np.asarray(clean.apply(parted))
+    assert np.isnan(out[:, :256]).all()
+    assert_equal(out[:, 256:], clean.apply(x[:, 256:]))
+    with pytest.warns(DataWarning, match="1 stretch.*become NaN"):
+        assert np.isnan(next(clean.stream([x[:, :256]]))).all()
 
 
 def test_workers_give_the_same(backend, rng, tiny_blocks):

@@ -147,7 +147,15 @@ def test_grid_search_finishes_when_a_candidate_finds_nothing():
     assert search.cv_results_["mean_test_score"][[0, 3]].tolist() == [0.5, 0.5]
     messages = " ".join(str(warning.message) for warning in caught)
     assert "No domain" in messages
-    assert "Only one" in messages
+    assert "epsilon=2 exceeds every distance" in messages
+
+
+def test_an_epsilon_in_another_unit_is_named(rng):
+    in_volts = 1e-5 * rng.normal(size=(1, 3, 500))
+    with pytest.warns(UserWarning) as caught:
+        RecurrenceDomainSegmenter(2.0).fit(in_volts)
+    (message,) = (str(warning.message) for warning in caught)
+    assert "exceeds every distance" in message
 
 
 def test_no_domain_still_gives_a_column(rng):

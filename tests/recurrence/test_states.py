@@ -8,7 +8,6 @@ from sklearn.metrics import adjusted_mutual_info_score
 
 from sklearn_ordinal import OrdinalPatternCounter, RecurrenceDomainSegmenter
 from sklearn_ordinal.datasets import make_heteroclinic
-from sklearn_ordinal.exceptions import DataWarning
 from sklearn_ordinal.io import Recording
 from sklearn_ordinal.recurrence import choose_epsilon, domain_events, markov_utility
 from tests.helpers import assert_equal, awkward_series
@@ -47,7 +46,7 @@ def test_time_courses_are_epochs(rng):
         segmenter = RecurrenceDomainSegmenter(n_components=3).fit(X)
         assert_equal(segmenter.segment(X), expected.labels_)
     assert choose_epsilon(course).epsilon == choose_epsilon([course.values.T]).epsilon
-    with pytest.warns(DataWarning, match="Hz"):  # its step is the rate of its windows
+    with pytest.raises(ValueError, match="Hz"):  # its step is the rate of its windows
         segmenter.segment(
             OrdinalPatternCounter(3).time_course(x, window=100, sfreq=100)
         )

@@ -76,3 +76,11 @@ def test_no_minimum(lorenz):
 def test_bad_input(x, message):
     with pytest.raises(ValueError, match=message):
         choose_embedding(x)
+
+
+@pytest.mark.parametrize("height", [30, 100, 1e4])
+def test_a_spike_gives_noise_no_dimension(height, rng):
+    x = rng.normal(size=3000)
+    x[1500] = height
+    with pytest.warns(UserWarning, match="has no dimension"):
+        assert choose_embedding(x).dimension is None

@@ -345,7 +345,8 @@ def outputs(stored, X):
             if hasattr(stored._source, name):
                 setattr(stored._source, name, value)
         yield "samples", np.asarray(stored)
-        yield "epochs", io.make_epochs(stored, 300 if stored.shape[1] > 600 else 50).X
+        window = 300 if stored.shape[1] > 600 else 50
+        yield "epochs", io.make_epochs(stored, window, reject=()).X
         yield from ((name, getattr(stored, name)) for name in RECORDING_FIELDS.split())
     elif isinstance(stored, io.TimeCourse):
         yield from ((name, getattr(stored, name)) for name in COURSE_FIELDS.split())

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import pkgutil
 import shutil
 from importlib import import_module
 from pathlib import Path
@@ -11,7 +12,7 @@ import numpy as np
 import pytest
 from sklearn.base import BaseEstimator, clone
 
-from sklearn_ordinal import _legacy
+from sklearn_ordinal import OrdinalPatternCounter, _pickles
 from sklearn_ordinal.__main__ import main
 from tests.estimators import PUBLIC_MODULES
 from tests.helpers import assert_equal, run_python
@@ -37,7 +38,10 @@ def test_a_stored_object_gives_its_outputs(path, loader, monkeypatch):
     assert keys
     for key in keys:
         value = as_array(found[key.partition(".")[2]])
-        if value.dtype.kind == "f":
+        if key.startswith("slice") and key.endswith(".columns"):
+            # These come from a new fit, which numbered the channels then.
+            assert tuple(value) == stored.channel_names
+        elif value.dtype.kind == "f":
             assert_equal(value, expected[key])
         else:
             np.testing.assert_array_equal(value, expected[key], key)
@@ -50,9 +54,26 @@ def test_they_open_before_anything_is_imported():
     assert run_python(code, Path(__file__).with_name("v1")) == "50"
 
 
+# A class of `io` that was stored before `io` was imported has its private path.
+PRIVATE_PATHS = """
+    _data._epoch_array:EpochArray _data._events:Annotation _data._recording:Recording
+    _data._stretches:Stretch _engine._course:TimeCourse io._edf:_Signals
+    _data._sources:_Frame _data._sources:_Raw
+"""
+
+
 def test_every_old_path_resolves():
-    for path in [*_legacy.KEPT, *_legacy.MOVED]:
-        assert import_module(f"sklearn_ordinal.{path}").__name__.endswith(path)
+    moved = [f"{path}:{n}" for path, names in _pickles.MOVED.items() for n in names]
+    for path in [*PRIVATE_PATHS.split(), *moved]:
+        assert isinstance(pkgutil.resolve_name(f"sklearn_ordinal.{path}"), type)
+
+
+def test_a_newer_format_is_refused(monkeypatch):
+    with monkeypatch.context() as later:
+        later.setattr(_pickles, "FORMAT", _pickles.FORMAT + 1)
+        stored = pickle.dumps(OrdinalPatternCounter())
+    with pytest.raises(ValueError, match="OrdinalPatternCounter was stored in format"):
+        pickle.loads(stored)
 
 
 def test_every_public_class_is_stored():

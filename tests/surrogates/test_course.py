@@ -59,13 +59,11 @@ def test_a_learner_must_be_fitted_first(rng):
     )
 
 
-def test_nan_follows_the_estimators_policy(rng):
+def test_a_window_with_nan_is_withheld(rng):
     x = rng.normal(size=400)
     x[50] = np.nan
     test = SurrogateTest(clone(ENTROPY), n_surrogates=5)
-    with pytest.raises(ValueError, match="sample 50"):
-        test.time_course(x, window=100)
-    course = test.set_params(estimator__nan_policy="omit").time_course(x, window=100)
+    course = test.time_course(x, window=100)
     assert np.isnan(course.values).all(axis=1).tolist() == [True, False, False, False]
 
 

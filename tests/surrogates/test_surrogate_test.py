@@ -17,9 +17,9 @@ from sklearn_ordinal import (
     WindowedEntropyFeatures,
     WindowedSignalFeatures,
 )
+from sklearn_ordinal.exceptions import CalibrationWarning
 from sklearn_ordinal.ordinal import permutation_entropy
 from sklearn_ordinal.surrogates import (
-    CalibrationWarning,
     make_surrogates,
     surrogate_test_score,
 )

@@ -23,7 +23,6 @@ class Table(NamedTuple):
     rows: list[Row]
     separator: str | None = None  # of a text file; it hints at the decimal mark
     origin: datetime | None = None  # the date that its seconds count from, if stated
-    is_frame: bool = False
 
     def locate(self, row: Row) -> str:
         return f"{'Line' if self.separator else 'Row'} {row.number} of {self.name}"
@@ -48,7 +47,7 @@ def table_of_frame(frame: Any, name: str) -> Table:
         for number, cells in enumerate(zip(*columns, strict=True))
         if not all(map(is_blank, cells))
     ]
-    return Table(name, [str(title) for title in frame.columns], rows, is_frame=True)
+    return Table(name, [str(title) for title in frame.columns], rows)
 
 
 def _cells(column: Any) -> list[Any]:

@@ -152,7 +152,7 @@ def offsets_are_no_ends(entries: Sequence[Entry], columns: EventColumns) -> bool
     return 2 * sum(stop > start for start, stop in pairs) <= len(pairs)
 
 
-def interval_of(entry: Entry, table: Table, columns: EventColumns) -> Annotation:
+def interval_of(entry: Entry, columns: EventColumns) -> Annotation:
     start, duration = entry.start.seconds, entry.duration
     if duration is None and entry.stop is None:
         # BIDS has markers without a duration, but an interval needs its end.
@@ -164,14 +164,10 @@ def interval_of(entry: Entry, table: Table, columns: EventColumns) -> Annotation
     elif duration is None or abs(start + duration - entry.stop.seconds) <= _ROUNDING:
         stop = entry.stop.seconds
     else:
-        fault = (
+        raise ValueError(
             "the start and the duration do not add up to the end. Choose with "
             'columns={"stop": None} or {"duration": None}'
         )
-        if not table.is_frame:
-            raise ValueError(fault)
-        warn(f"{table.locate(entry.row)}: {fault}. The duration is used.")
-        stop = _after(start, duration)
     if not start <= stop:
         raise ValueError(
             f"the event ends at {stop:g} s, before it starts at {start:g} s"

@@ -268,5 +268,5 @@ def _intervals(
     events = []
     for entry in entries:
         with _naming(table, entry.row):
-            events.append(interval_of(entry, table, columns))
+            events.append(interval_of(entry, columns))
     return events

@@ -1,0 +1,147 @@
+"""Epochs from a long table, which has a row for each id and time."""
+
+from typing import Any
+
+import numpy as np
+
+from .._data._description import Description
+from .._data._epoch_array import describe
+from .._data._missing import refuse_missing_labels
+from .._data._samples import as_numeric, to_float
+from .._utils._params import check_bool
+from .._utils._typing import Array
+
+_JITTER = 0.01  # of a step, as rounded times have
+
+
+def from_long(
+    frame: Any,
+    id: Any = None,
+    *,
+    time: Any = None,
+    sfreq: float | None = None,
+    allow_uneven: bool = False,
+) -> tuple[Any, Array]:
+    """Make an epoch of each id in a long table, with a channel for each other column.
+
+    The rows may come in any order.
+
+    Parameters
+    ----------
+    frame : pandas or polars data frame
+        A row for each id and time. Select the columns first, if some are no signals.
+    id, time : str, default=None
+        The columns, or the levels of the index, that hold them. By default they are
+        the two levels of a pandas MultiIndex.
+    sfreq : float, default=None
+        Sampling rate in Hz. Evenly spaced dates and durations give it themselves.
+    allow_uneven : bool, default=False
+        Take the rows as consecutive samples, even if their times are not evenly spaced.
+
+    Returns
+    -------
+    X : EpochArray of shape (n_ids, n_channels, n_times), or list
+        A list if the lengths differ.
+    ids : ndarray of shape (n_ids,)
+        The id of each epoch, in sorted order.
+
+    See Also
+    --------
+    make_epochs : Cuts continuous recordings into epochs.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from sklearn_ordinal.io import from_long
+    >>> table = {"machine": list("abab"), "t": [1, 0, 0, 1], "heat": [5, 6, 7, 8]}
+    >>> X, ids = from_long(pd.DataFrame(table), id="machine", time="t")
+    >>> X[:, 0].tolist(), ids.tolist(), X.channel_names
+    ([[7.0, 5.0], [6.0, 8.0]], ['a', 'b'], ('heat',))
+    """
+    frame, id, time = _with_key_columns(frame, id, time)
+    for key in id, time:
+        refuse_missing_labels(_values(frame[key]), f"The column {key!r}", "row(s)")
+    sort = frame.sort_values if hasattr(frame, "iloc") else frame.sort
+    frame = sort([id, time])
+    ids, times = _values(frame[id]), _values(frame[time])
+    continues = ids[1:] == ids[:-1]
+    rate = _rate_of(times, ids, continues, check_bool(allow_uneven, "allow_uneven"))
+
+    channels = [column for column in frame.columns if column not in (id, time)]
+    if not channels:
+        raise ValueError(f"frame has no column of samples beside {id!r} and {time!r}.")
+    samples = np.stack([_samples(frame[channel], channel) for channel in channels])
+    description = Description(len(channels), rate, tuple(map(str, channels)))
+    description = description.declaring(sfreq)
+    starts = np.flatnonzero(np.r_[True, ~continues])
+    if np.ptp(np.diff(starts, append=ids.size)):
+        epochs = np.split(samples, starts[1:], axis=1)
+        return [describe(epoch, description) for epoch in epochs], ids[starts]
+    stacked = samples.reshape(len(channels), starts.size, -1).swapaxes(0, 1)
+    return describe(np.ascontiguousarray(stacked), description), ids[starts]
+
+
+def _with_key_columns(frame: Any, id: Any, time: Any) -> tuple[Any, Any, Any]:
+    """Return the frame with its ids and times as columns, and the names of those."""
+    if not hasattr(frame, "columns"):
+        raise TypeError(f"frame must be a data frame, got a {type(frame).__name__}.")
+    if not len(frame):
+        raise ValueError("frame has no rows.")
+    if hasattr(frame, "iloc"):
+        if id is None and time is None and frame.index.nlevels == 2:
+            frame = frame.reset_index()
+            id, time = frame.columns[:2]
+        levels = [key for key in frame.index.names if key not in frame.columns]
+        keys = [key for key in (id, time) if key is not None and key in levels]
+        frame = frame.reset_index(keys).reset_index(drop=True)
+    for name, key in {"id": id, "time": time}.items():
+        if key not in list(frame.columns) or id == time:
+            raise ValueError(
+                f"{name}= must name a column of its own, one of "
+                f"{list(frame.columns)}; got {key!r}."
+            )
+    return frame, id, time
+
+
+def _values(column: Any) -> Array:
+    # Unlike `to_numpy`, `values` gives the dates of a time zone as numbers.
+    return np.asarray(column.values if hasattr(column, "iloc") else column.to_numpy())
+
+
+def _samples(column: Any, name: Any) -> Array:
+    try:
+        return to_float(as_numeric(column.to_numpy()))
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"The column {name!r} is no signal. {error}") from None
+
+
+def _rate_of(
+    times: Array, ids: Array, continues: Array, allow_uneven: bool
+) -> float | None:
+    """Check the steps within each id, and return the rate if the times tell it."""
+    if times.dtype.kind not in "iufmM":
+        raise ValueError(
+            f"time= must hold numbers, dates or durations, got {times[0]!r}. Convert "
+            "it, as pandas.to_datetime does."
+        )
+    is_dated = times.dtype.kind in "mM"
+    steps = np.diff(times)[continues]
+    steps = steps / np.timedelta64(1, "s") if is_dated else steps.astype(float)
+    if not steps.size:
+        return None
+
+    def place(faulty: Array) -> str:
+        row = np.flatnonzero(continues)[faulty.argmax()]
+        return f"the time {times[row]} of the id {ids[row]}"
+
+    if not steps.all():
+        raise ValueError(f"Several rows have {place(steps == 0)}. Keep one of them.")
+    usual = np.median(steps)
+    uneven = abs(steps - usual) > _JITTER * usual
+    if uneven.any() and not allow_uneven:
+        raise ValueError(
+            f"The rows are mostly {usual:g} apart, but {steps[uneven][0]:g} after "
+            f"{place(uneven)}. Resample the table, or pass allow_uneven=True to take "
+            "the rows as consecutive samples."
+        )
+    return float(1 / steps.mean()) if is_dated and not uneven.any() else None
