@@ -50,6 +50,13 @@ class Description(NamedTuple):
         units, types = pick(self.units), pick(self.types)
         return Description(len(channels), self.sfreq, names, units, types)
 
+    def of_rows(self) -> "Description":
+        """Describe one channel, whose epochs are the rows of a described 2-D array."""
+        if self.n_channels == 1:
+            return self
+        units = set(self.units or ())
+        return Description(1, self.sfreq, units=(*units,) if len(units) == 1 else None)
+
     def completed_by(self, other: "Description") -> "Description":
         """Take what is unknown here from a description of as many channels."""
         units = self.units or other.units

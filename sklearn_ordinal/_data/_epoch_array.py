@@ -12,6 +12,7 @@ from .._utils._dask import pickle_on_dask
 from .._utils._typing import Array
 from ._description import Description, compare
 from ._in_place import are_the_same_samples, assignment_keeps_unit, ufunc_keeps_unit
+from ._mne import is_mne, mne_description, mne_samples
 from ._samples import as_numeric, to_float
 from ._stretches import Stretch, seen_from
 
@@ -117,6 +118,10 @@ class EpochArray(np.ndarray):
         channel_names: Sequence[str] | None = None,
         units: str | Sequence[str] | None = None,
     ) -> "EpochArray":
+        if is_mne(data):
+            data = describe(mne_samples(data), mne_description(data))
+        elif isinstance(data, list | tuple) and any(map(carried_description, data)):
+            data = np.stack(data)  # which refuses unlike epochs
         array = as_numeric(data)
         if array.ndim not in (2, 3):
             raise ValueError(
@@ -174,7 +179,12 @@ class EpochArray(np.ndarray):
 
     def __getitem__(self, key: Any) -> Any:
         part, whole = np.asarray(self)[key], carried_description(self)
-        if whole is None or (choice := _choice_of(key, self.shape)) is None:
+        if whole is None:
+            return part
+        if (choice := _choice_of(key, self.shape)) is None:
+            part = part if self._marked is None else self._with_marks_as_nan()[key]
+            if self.ndim == 2 and _adds_a_channel_axis(key) and self._gaps is None:
+                return self._describe(part, whole.of_rows())
             return part
         channels, times = choice
         if self._gaps is not None and times.step < 0:
@@ -252,8 +262,10 @@ class EpochArray(np.ndarray):
     def __array_ufunc__(
         self, ufunc: Any, method: str, *args: Any, **kwargs: Any
     ) -> Any:
-        result = getattr(ufunc, method)(*_bare(args), **_bare(kwargs))
         outputs = args[:1] if method == "at" else kwargs.get("out", ())
+        # A plain result cannot carry the marks on, so it gets NaN there.
+        operands = _bare(args, np.asarray if outputs else EpochArray._with_marks_as_nan)
+        result = getattr(ufunc, method)(*operands, **_bare(kwargs))
         elementwise = method in ("__call__", "at") and ufunc.signature is None
         for changed in outputs:
             if not isinstance(changed, EpochArray):
@@ -423,6 +435,14 @@ def _choice_of(key: Any, shape: tuple) -> tuple[Any, range] | None:
     kept = np.arange(shape[-2])[channels]
     has_rows = any(isinstance(index, slice) or np.ndim(index) for index in epochs)
     return (kept, kept_times) if kept.ndim or has_rows else None
+
+
+def _adds_a_channel_axis(key: Any) -> bool:
+    """Recognise `[:, None]` and `[:, None, :]`, with any choice of rows."""
+    if not (isinstance(key, tuple) and len(key) > 1 and key[1] is None):
+        return False
+    keeps_step = all(isinstance(t, slice) and t.step in (None, 1) for t in key[2:])
+    return keeps_step and (isinstance(key[0], slice) or np.ndim(key[0]) == 1)
 
 
 def _chooses_along_an_axis(index: Any) -> bool:

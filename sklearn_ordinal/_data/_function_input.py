@@ -16,7 +16,6 @@ from ._opening import is_continuous, open_recording
 from ._reading import (
     NO_SEAMS,
     declares_layout,
-    of_rows,
     read_list,
     read_mne,
     read_whole_recording,
@@ -61,7 +60,7 @@ def read_series(
         data = array.reshape(-1, *array.shape[-2:])
     description = carried or Description(data.shape[1])
     if carried and is_table:
-        description = of_rows(carried)
+        description = carried.of_rows()
     epochs = Epochs(
         data,
         description,

@@ -17,6 +17,7 @@ _NO_SIGNAL = re.compile(
     r"|event|marker|trigger|stim|status|seizure|stage)(\b.*|_.*)?"
 )
 _TIME = re.compile(r"(date|time|timestamp|timepoints?|datetime|seconds|t)(\b.*|_.*)?")
+_JITTER_SECONDS = 0.5  # of time stamps, which devices send in packets
 
 
 def _odd_columns(columns: Sequence[Any]) -> list[str]:
@@ -82,6 +83,25 @@ def _goes_back(index: Any) -> bool:
     return index.dtype.kind in "iufmM" and not index.is_monotonic_increasing
 
 
+def refuse_other_clock(data: Any, sfreq: float) -> None:
+    """Refuse a pandas object whose dates contradict the rate. They may jitter."""
+    index: Any = data.index if hasattr(data, "iloc") else np.empty(0)
+    if index.dtype.kind not in "mM" or len(index) < 2:
+        return
+    steps = np.diff(index.values) / np.timedelta64(1, "s")
+    if steps.max() > _JITTER_SECONDS + 1.5 / sfreq:
+        raise ValueError(
+            f"The index of the data frame jumps by {steps.max():g} s after "
+            f"{index[steps.argmax()]}. Declare the gap with stretches= of "
+            "io.Recording, or drop the index to ignore it."
+        )
+    if abs(steps.sum() - steps.size / sfreq) > _JITTER_SECONDS + 0.02 * steps.sum():
+        raise ValueError(
+            f"The index of the data frame runs at {1 / steps.mean():g} Hz, but sfreq= "
+            f"at {sfreq:g} Hz. Correct the rate, or drop the index."
+        )
+
+
 def _is_time_axis(index: Any) -> bool:
     """Return whether the labels of a pandas axis are dates, or are named as times."""
     kinds = ("datetime64", "datetime", "date", "timedelta64", "period", "time")
@@ -94,7 +114,8 @@ def _is_time_axis(index: Any) -> bool:
 def refuse_other_tables(frame: Any) -> None:
     """Refuse a data frame whose labels say that its rows are no series."""
     columns, (n_rows, n_times) = list(frame.columns), frame.shape
-    if 2 * sum(is_eeg(str(column)) for column in columns) > len(columns):
+    names = list(map(str, columns))
+    if 2 * sum(is_eeg(name) or name.startswith("EEG") for name in names) > len(names):
         raise ValueError(
             f"The columns of X are electrodes, but its {n_rows} rows would be read as "
             f"epochs of {n_times} samples. For a recording use io.make_epochs, or "

@@ -74,17 +74,7 @@ def _read_one(X: Any) -> Epochs:
         )
     if (gaps := gaps_of(X)) is not None and len(gaps) > 1:
         raise ValueError("X is a slice of a recording with gaps. Pass [X].")
-    return replace(epochs, description=of_rows(carried))
-
-
-def of_rows(description: Description) -> Description:
-    """Describe one channel, whose epochs are the rows of a described 2-D array."""
-    if description.n_channels == 1:
-        return description
-    units = set(description.units or ())
-    return Description(
-        1, description.sfreq, units=(*units,) if len(units) == 1 else None
-    )
+    return replace(epochs, description=carried.of_rows())
 
 
 def count_epochs(X: Any) -> int:

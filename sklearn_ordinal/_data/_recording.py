@@ -17,7 +17,7 @@ from ._description import Description, types_by_name
 from ._epoch_array import carried_description, describe, gaps_of
 from ._events import Annotation
 from ._intervals import check_events
-from ._layouts import refuse_several_series
+from ._layouts import refuse_other_clock, refuse_several_series
 from ._missing import writable_floats
 from ._samples import as_numeric
 from ._sources import Source, wrap_source
@@ -120,6 +120,8 @@ class Recording:
             self._take_from(data)
         had_rate = self.sfreq is not None
         self._declare(sfreq, channel_names, units)
+        if self.sfreq and stretches is None:
+            refuse_other_clock(data, self.sfreq)
         self.start_time = start_time or self.start_time
         if stretches is not None:
             self.stretches = check_stretches(stretches, self.shape[1])

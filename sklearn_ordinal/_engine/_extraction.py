@@ -15,7 +15,7 @@ from .._utils._parallel import progress, run_tasks
 from .._utils._typing import Array
 from ._extractor import Computed, Extractor
 from ._summaries import summarise
-from ._windows import Block, Windows, warn_of_flat
+from ._windows import Block, Windows, warn_of_flat, warn_of_thinned
 
 
 def check_window_length(extractor: Extractor, windows: Windows) -> None:
@@ -74,14 +74,17 @@ def extract(
         size=lambda result: len(result.values) * result.n_windows,
     )
     out = np.empty((len(epochs), n_columns, depth))
-    flat: list[tuple[int, int]] = []
+    doubts: list[tuple[list, bool]] = []
     # A long epoch comes in several results, which follow each other.
     for first, group in groupby(results, lambda result: result.first_epoch):
         filled = 0
-        for values in _summarised(_values(group, flat), windows, summaries):
+        for values in _summarised(_values(group, doubts), windows, summaries):
             n_epochs, _, n_new = values.shape
             out[first : first + n_epochs, :, filled : filled + n_new] = values
             filled += n_new
+    if any(is_thinned for _, is_thinned in doubts):
+        warn_of_thinned()
+    flat = [series for found, _ in doubts for series in found]
     warn_of_flat(epochs.labels(flat), extractor.harm_of_flat(epochs.n_channels))
     return out
 
@@ -99,10 +102,10 @@ def _count_windows(epochs: Epochs, windows: Windows | None) -> int:
     return int(np.sum((epochs.lengths - windows.length) // windows.step + 1))
 
 
-def _values(results: Iterable[Computed], flat: list) -> Iterator[Array]:
-    """Yield the values, and add the flat series to a list."""
+def _values(results: Iterable[Computed], doubts: list) -> Iterator[Array]:
+    """Yield the values, and add what must be warned of to a list."""
     for result in results:
-        flat += result.flat
+        doubts.append((result.flat, result.is_thinned))
         yield result.values
 
 

@@ -19,6 +19,7 @@ class Computed(NamedTuple):
     first_epoch: int
     values: Array
     flat: list[tuple[int, int]]  # epoch and channel
+    is_thinned: bool  # missing samples have left some window with too few
 
     @property
     def n_windows(self) -> int:
@@ -32,6 +33,7 @@ class Extractor(ABC):
     columns_follow_length = False
     uses_rate = False  # its values, or the meaning of its columns, depend on it
     reads_amplitude = False
+    ample_length = 0  # the fewest samples that give a reliable value
     pools_trials = False  # in `over_trials`, instead of averaging them
 
     def harm_of_flat(self, n_channels: int) -> str:
@@ -91,7 +93,8 @@ class Extractor(ABC):
 
     def __call__(self, block: Block) -> Computed:
         values = self.compute(block)
-        return Computed(block.origin.epoch, values, self.flat_series(block))
+        is_thinned = self.allow_nan and block.is_thinned_below(self.ample_length)
+        return Computed(block.origin.epoch, values, self.flat_series(block), is_thinned)
 
     def flat_series(self, block: Block) -> list[tuple[int, int]]:
         return block.flat_series() if self.harm_of_flat(block.samples.shape[1]) else []

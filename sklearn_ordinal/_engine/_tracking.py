@@ -23,7 +23,7 @@ from ._spans import (
     spans,
     window_starts,
 )
-from ._windows import Block, Windows, warn_of_flat
+from ._windows import Block, Windows, warn_of_flat, warn_of_thinned
 
 
 def _compute(extractor: Extractor, block: Block) -> Computed:
@@ -32,7 +32,7 @@ def _compute(extractor: Extractor, block: Block) -> Computed:
         return extractor(block)
     except MissingSamplesError:  # which is rare, and which the kernels find for free
         omitting = extractor.omitting()
-    computed = omitting(block)
+    computed = omitting(block)._replace(is_thinned=False)  # such windows are withheld
     for places, windows in block.partly_missing():
         computed.values[..., places] = omitting.compute(windows)
     return computed
@@ -86,11 +86,14 @@ def time_course(
         size=lambda piece: piece.n_windows,
     )
     values = np.empty((len(names), n_windows))
-    filled, flat = 0, []
+    filled, flat, is_thinned = 0, [], False
     for piece in pieces:
         values[:, filled : filled + piece.n_windows] = piece.values[0]
         filled += piece.n_windows
         flat += [channels[channel] for _, channel in piece.flat]
+        is_thinned |= piece.is_thinned
+    if is_thinned:
+        warn_of_thinned()
     warn_of_flat(flat, extractor.harm_of_flat(n_channels))
     starts = window_starts(recording, windows)
     return course_along(recording, values.T, names, starts, windows.length, columns)

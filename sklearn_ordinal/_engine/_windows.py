@@ -14,6 +14,7 @@ from .._utils._durations import to_samples
 from .._utils._params import check_int, check_several, is_sequence
 from .._utils._typing import Array
 from .._utils._warnings import listing, warn
+from ..exceptions import UndersamplingWarning
 from ._embedding import Embedding
 
 # How many float64 copies of cut windows the measures hold at once, roughly.
@@ -33,6 +34,12 @@ class Windows(NamedTuple):
 
     def count(self, n_times: int) -> int:
         return max(0, (n_times - self.length) // self.step + 1)
+
+    def sums(self, x: Array) -> Array:
+        """Add up each window along the last axis."""
+        totals = np.insert(np.cumsum(x, axis=-1), 0, 0, axis=-1)
+        sums = totals[..., self.length :] - totals[..., : -self.length]
+        return sums[..., :: self.step]
 
     def spans(self, n_times: int, n_windows: int) -> Iterator[tuple[int, int]]:
         """Cover all samples by spans of up to `n_windows` windows each.
@@ -102,8 +109,7 @@ class Block(NamedTuple):
         With them comes a block of those windows, where such a channel has none.
         """
         (samples,), (length, step) = to_float(self.samples), self.windows
-        n_missing = np.cumsum(np.pad(np.isnan(samples), [(0, 0), (1, 0)]), axis=1)
-        n_missing = (n_missing[:, length:] - n_missing[:, :-length])[:, ::step]
+        n_missing = self.windows.sums(np.isnan(samples))
         places = np.flatnonzero(((n_missing > 0) & (n_missing < length)).any(axis=0))
         views = sliding_window_view(samples, length, axis=1)[:, ::step]
         size = max(1, _limits.BLOCK_SIZE // (WINDOW_COPIES * len(samples) * length))
@@ -112,6 +118,14 @@ class Block(NamedTuple):
             cut = np.where(n_missing[:, some, None] > 0, np.nan, views[:, some])
             end_to_end = cut.reshape(1, len(samples), -1)
             yield some, Block(end_to_end, Windows(length, length), self.origin)
+
+    def is_thinned_below(self, ample: int) -> bool:
+        """Say whether missing samples leave a window with some, but under `ample`."""
+        if not 0 < ample <= self.windows.length:
+            return False
+        missing = np.isnan(to_float(self.samples))
+        n_known = self.windows.sums(~missing[missing.any(axis=-1)])
+        return bool(np.any((n_known > 0) & (n_known < ample)))
 
     def known_together(
         self, epoch: int | np.integer, channels: Sequence[int]
@@ -210,3 +224,12 @@ def warn_of_flat(channels: Iterable[str], consequence: str) -> None:
             "dropout. If it is one, declare sfreq= and units= with io.EpochArray or "
             "io.Recording, or make it NaN, as Preprocessor(flat_seconds=...) does."
         )
+
+
+def warn_of_thinned() -> None:
+    warn(
+        "Missing samples leave some windows with fewer patterns than there are "
+        "possible ones, so their entropies are too low. Leave out those epochs, or use "
+        'time_course without nan_policy="omit", which gives NaN for such windows.',
+        UndersamplingWarning,
+    )

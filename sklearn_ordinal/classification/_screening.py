@@ -13,6 +13,7 @@ from .._utils._warnings import listing, warn
 from ._labels import check_target
 
 _SHORTEST_BLANK = 16  # samples; fewer can be equal by chance
+_ENOUGH_LEFT = 128  # samples of a channel, or else a quarter of the epoch
 _MOST_GAIN = 200  # no physiology is this far from all of training, but units are
 
 # The least and the greatest amplitude of the training epochs.
@@ -69,13 +70,14 @@ def screen(epochs: Epochs, trained: AmplitudeRange = None) -> AmplitudeRange:
 
 
 def _amplitudes(epochs: Epochs) -> Array:
-    """Give each epoch the median peak-to-peak of its channels that vary, or else 0."""
+    """Give each epoch the median peak-to-peak of its usable channels, or else 0."""
     signals, medians = epochs.description.signals, []
     for origin, batch in epochs.batches():
         check_samples(batch, origin, allow_nan=True)
         x = to_float(batch)
         ranges = (np.fmax.reduce(x, axis=-1) - np.fmin.reduce(x, axis=-1))[:, signals]
-        varies = ranges > 0
+        n_known = np.count_nonzero(~np.isnan(x), axis=-1)[:, signals]
+        varies = (ranges > 0) & (n_known >= min(_ENOUGH_LEFT, x.shape[2] / 4))
         ordered = np.sort(np.where(varies, ranges, 0), axis=1)[:, ::-1]
         medians.append(ordered[np.arange(len(x)), varies.sum(axis=1) // 2])
     return np.concatenate(medians)

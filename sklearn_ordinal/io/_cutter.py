@@ -159,7 +159,8 @@ class Cutter:
                 "Epochs that touch a span marked BAD, or a time without any signal, "
                 f"are left out: {shown}. "
                 "The result's dropped counts them by cause, "
-                "and reject=() keeps the marked ones."
+                "and reject=() keeps the marked ones. "
+                "Before a Preprocessor, give that to io.Recording."
             )
 
     def _warn_of_idle_events(self) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from .._data._description import Description
 from .._data._epoch_array import describe
 from .._data._missing import refuse_missing_labels
-from .._data._samples import as_numeric, to_float
+from .._data._samples import Origin, as_numeric, check_samples, to_float
 from .._utils._params import check_bool
 from .._utils._typing import Array
 
@@ -83,7 +83,7 @@ def from_long(
 
 def _with_key_columns(frame: Any, id: Any, time: Any) -> tuple[Any, Any, Any]:
     """Return the frame with its ids and times as columns, and the names of those."""
-    if not hasattr(frame, "columns"):
+    if not (hasattr(frame, "__len__") and hasattr(frame, "columns")):
         raise TypeError(f"frame must be a data frame, got a {type(frame).__name__}.")
     if not len(frame):
         raise ValueError("frame has no rows.")
@@ -110,7 +110,11 @@ def _values(column: Any) -> Array:
 
 def _samples(column: Any, name: Any) -> Array:
     try:
-        return to_float(as_numeric(column.to_numpy()))
+        samples = as_numeric(column.to_numpy())
+        check_samples(
+            samples[None, None], Origin(template="sorted row {sample}"), allow_nan=True
+        )
+        return to_float(samples)
     except (TypeError, ValueError) as error:
         raise ValueError(f"The column {name!r} is no signal. {error}") from None
 
@@ -144,4 +148,7 @@ def _rate_of(
             f"{place(uneven)}. Resample the table, or pass allow_uneven=True to take "
             "the rows as consecutive samples."
         )
-    return float(1 / steps.mean()) if is_dated and not uneven.any() else None
+    if not is_dated or uneven.any():
+        return None
+    # Steps that differ were rounded, and then tell only the first digits.
+    return float(f"{1 / steps.mean():.5g}") if np.ptp(steps) else float(1 / usual)

@@ -50,6 +50,7 @@ class OrdinalExtractor(Extractor):
         self.alpha = check_real(alpha, "alpha", 0, 30, closed=True)
         self.widest = max(self.embeddings)
         self.allow_nan = self.widest.omit_nan
+        self.ample_length = (self.widest.n_codes + self.widest.reach) * max(self.scales)
         for name in self.names:
             if self.measure(name).follows_codes:
                 refuse_split(self.widest, name)

@@ -12,7 +12,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._data._channels import name_channels
 from .._data._missing import masked_as_nan
-from .._data._samples import as_numeric
+from .._data._samples import as_numeric, to_float
 from .._engine._changes import as_fitted
 from .._engine._columns import Column, names_of
 from .._engine._estimator import check_input_features
@@ -220,8 +220,11 @@ class CorrespondenceProjector(TransformerMixin, BaseEstimator):
 
     def _profiles(self, X: Any, n_channels: int) -> Any:
         """Check the table, and give each channel's profile a row of its own."""
-        if not sparse.issparse(X) and np.ma.is_masked(X := as_numeric(X)):
-            raise ValueError("X holds masked values; fill or remove them.")
+        if not sparse.issparse(X) and np.isnan(X := to_float(as_numeric(X))).any():
+            raise ValueError(
+                "X holds NaN or masked values, as a channel without any pattern gives. "
+                "Leave out those epochs or that channel."
+            )
         table = check_array(
             X,
             accept_sparse="csr",

@@ -1,5 +1,7 @@
 """Masks, BAD spans, bad channels and dropouts are NaN, to every estimator."""
 
+import warnings
+
 import mne
 import numpy as np
 import pandas as pd
@@ -10,7 +12,7 @@ from sklearn.pipeline import make_pipeline
 
 import sklearn_ordinal as so
 from sklearn_ordinal.detection import load_seizure_detector
-from sklearn_ordinal.exceptions import DataWarning
+from sklearn_ordinal.exceptions import DataWarning, UndersamplingWarning
 from sklearn_ordinal.io import EpochArray, Recording
 from sklearn_ordinal.model_selection import compare_features, evaluate
 from tests.estimators import READING_SERIES, apply, name
@@ -209,3 +211,31 @@ def test_a_missing_label_is_never_a_class_or_a_group(labels, X):
             compare_features(entropy, X, y, groups)
         with pytest.raises(ValueError, match="is missing .* epochs 5"):
             evaluate(MODELS[0], X, y, groups)
+
+
+@pytest.mark.parametrize("model", MODELS, ids=name)
+def test_an_epoch_with_next_to_nothing_left(model, X):
+    fitted = clone(model).fit(X, np.arange(8) % 2)
+    X[3, :, 100:] = X[5, :, 40:] = 0
+    with pytest.raises(ValueError, match=r"Epoch\(s\) 5 are flat or missing"):
+        fitted.predict(X)
+
+
+def test_an_entropy_from_the_few_patterns_left_is_weak(X):
+    X[0, 1, 104:] = 0
+    entropy = so.WindowedEntropyFeatures(window=100)
+    with warnings.catch_warnings(action="error"):
+        entropy.time_course(X[0])
+        clone(entropy).set_params(window=None, nan_policy="omit").fit_transform(X)
+    entropy.set_params(nan_policy="omit")
+    for call in (lambda: entropy.fit_transform(X), lambda: entropy.time_course(X[0])):
+        with pytest.warns(UndersamplingWarning, match="Missing samples leave"):
+            call()
+
+
+def test_marks_become_nan_in_a_plain_array(X):
+    raw, twin = spoilt(np.asarray(X[0]), "span")
+    sliced = Recording(raw)[:]
+    assert_equal(2 * sliced, 2 * np.asarray(twin))
+    assert_equal(sliced[1], np.asarray(twin)[1])
+    assert_equal(EpochArray([sliced, sliced])[1], twin)

@@ -151,3 +151,16 @@ def test_a_frame_with_time_down_its_rows_is_refused(index, rng):
     with pytest.raises(ValueError, match="index of X holds times.*X.T"):
         WindowedEntropyFeatures(3).fit_transform(frame)
     assert len(WindowedEntropyFeatures(3).fit_transform(frame.T)) == 30
+
+
+def test_the_dates_of_a_frame_must_agree_with_its_rate(rng):
+    seconds = np.arange(1000) / 100 + rng.uniform(0, 0.009, 1000)
+    frame = pd.DataFrame(rng.normal(size=(1000, 2)), pd.to_datetime(seconds, unit="s"))
+    assert len(make_epochs(frame, 100, sfreq=100).X) == 10
+    with pytest.raises(ValueError, match=r"runs at \d+.* Hz, but sfreq= at 160"):
+        make_epochs(frame, 100, sfreq=160)
+    holed = frame.iloc[np.r_[:200, 800:1000]]
+    with pytest.raises(ValueError, match="jumps by 6.*stretches="):
+        make_epochs(holed, 100, sfreq=100)
+    declared = Recording(holed, sfreq=100, stretches=[(0, 200, 0), (200, 400, 8)])
+    assert make_epochs(declared, 100).times.tolist() == [0, 1, 8, 9]

@@ -2,6 +2,7 @@ import copy
 import pickle
 
 import joblib
+import mne
 import numpy as np
 import pytest
 from sklearn.model_selection import train_test_split
@@ -112,6 +113,7 @@ def test_the_description_stays_only_where_it_is_true(X, code):
         ("np.concatenate([X, X], axis=1)", 128, None),
         ("np.vstack(list(X))", 128, None),
         ("X[:, 0]", 128, None),
+        ("X[:, 0, ::2][:, None, :]", 64, None),
         ("X[..., ::2]", 64, ("C3", "C4")),
         ("X[..., ::-1]", 128, ("C3", "C4")),
     ],
@@ -191,6 +193,8 @@ def test_joining_unlike_arrays_is_refused(X, change):
     other = EpochArray(np.asarray(X), **DESCRIPTION | change)
     with pytest.raises(ValueError, match="ne joined array"):
         np.concatenate([X, other])
+    with pytest.raises(ValueError, match="ne joined array"):
+        EpochArray([X[0], other[0]])
 
 
 def test_joblib_maps_it_into_memory(X, tmp_path):
@@ -225,3 +229,11 @@ print(deserialize(*serialize(X)).sfreq)
 def test_a_description_cannot_be_contradicted(X, cls, arguments, message):
     with pytest.raises(ValueError, match=message):
         cls(X[0], **arguments)
+
+
+def test_mnes_epochs_bring_their_description(X):
+    info = mne.create_info(["C3", "C4"], 128, "eeg")
+    info["bads"] = ["C4"]
+    wrapped = EpochArray(mne.EpochsArray(np.asarray(X), info, verbose=False))
+    assert description(wrapped) == DESCRIPTION | {"units": ("V", "V")}
+    assert np.isnan(wrapped).mean(axis=(0, 2)).tolist() == [0, 1]

@@ -72,6 +72,7 @@ def test_uneven_times(frame, samples):
         (lambda f: f.assign(note="ok"), "'note' is no signal"),
         (lambda f: f.drop(columns="t"), "time= must name a column"),
         (lambda f: f[["machine", "t"]], "no column of samples"),
+        (lambda f: f.assign(big=f.t + 2**60), "float64 cannot hold"),
         (lambda f: f[:0], "no rows"),
     ],
 )
