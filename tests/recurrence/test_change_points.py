@@ -7,7 +7,7 @@ from scipy.signal import lfilter
 
 from sklearn_ordinal import ChangePointSegmenter
 from sklearn_ordinal.exceptions import DataWarning
-from sklearn_ordinal.io import Recording
+from sklearn_ordinal.io import Recording, TimeCourse
 from sklearn_ordinal.recurrence import domain_events
 from sklearn_ordinal.recurrence._changes import strongest_stretch
 from tests import naive
@@ -149,3 +149,11 @@ def test_samples_are_not_taken_for_rows(rng):
             fit(samples)
     with pytest.raises(TypeError, match="each of them by itself"):
         fit([COUNTER.time_course(recording, window=100)] * 2)
+
+
+@pytest.mark.parametrize("row", [81, 82, 83])
+def test_a_change_is_placed_between_the_rows_that_are_tested(row, rng):
+    values = 5.0 * (np.arange(160) >= row)[:, None] + 0.1 * rng.normal(size=(160, 2))
+    # The windows overlap, so only every fourth row is tested.
+    course = TimeCourse(values, ["a", "b"], 25 * np.arange(160), 100, None)
+    assert row in fit(course).change_points_
