@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ._command._detect import detect
-from ._command._labelled import Reading, evaluate, train
+from ._command._labelled import Reading, evaluate_folder, train
 from ._command._scan import scan
 from ._command._shared import EXPECTED, say
 from ._utils._version import __version__
@@ -100,7 +100,9 @@ def _add_evaluate(commands: Any) -> None:
     )
     _add_jobs(command)
     command.set_defaults(
-        run=lambda o: evaluate(_reading(o), o.model, o.threshold, o.refit, o.jobs)
+        run=lambda o: evaluate_folder(
+            _reading(o), o.model, o.threshold, o.refit, o.jobs
+        )
     )
 
 

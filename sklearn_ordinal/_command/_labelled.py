@@ -77,7 +77,7 @@ def _check_free(model: Path) -> None:
         raise FileNotFoundError(f"The folder of {model} does not exist.")
 
 
-def evaluate(
+def evaluate_folder(
     reading: Reading,
     model: Path | None,
     threshold: float | None,

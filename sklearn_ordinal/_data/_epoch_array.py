@@ -119,7 +119,7 @@ class EpochArray(np.ndarray):
         units: str | Sequence[str] | None = None,
     ) -> "EpochArray":
         if is_mne(data):
-            data = describe(mne_samples(data), mne_description(data))
+            data = with_description(mne_samples(data), mne_description(data))
         elif isinstance(data, list | tuple) and any(map(carried_description, data)):
             data = np.stack(data)  # which refuses unlike epochs
         array = as_numeric(data)
@@ -131,7 +131,9 @@ class EpochArray(np.ndarray):
         if isinstance(array, np.ma.MaskedArray):
             array = to_float(array)
         carried = carried_description(data) or Description(array.shape[-2])
-        described = describe(array, carried.declaring(sfreq, channel_names, units))
+        described = with_description(
+            array, carried.declaring(sfreq, channel_names, units)
+        )
         if isinstance(data, EpochArray) and described.units == data.units:
             described._scale = data._scale
         return described
@@ -172,7 +174,7 @@ class EpochArray(np.ndarray):
         return alike
 
     def _describe(self, array: Array, description: Description) -> "EpochArray":
-        described = describe(array, description)
+        described = with_description(array, description)
         if np.may_share_memory(array, np.asarray(self)):
             described._scale = self._scale
         return described
@@ -310,7 +312,7 @@ class EpochArray(np.ndarray):
             setattr(self, name, value)
 
 
-def describe(
+def with_description(
     array: Array,
     description: Description,
     *,

@@ -12,9 +12,9 @@ from ._description import Description, agree_on, in_shared_units, unit_gains
 from ._epoch_array import (
     EpochArray,
     carried_description,
-    describe,
     gaps_of,
     is_screened,
+    with_description,
 )
 from ._epochs import Epochs
 from ._layouts import refuse_other_tables, refuse_transposed
@@ -117,7 +117,7 @@ def _from_nested_frame(frame: Any) -> list[Array]:
             raise ValueError(f"The series in row {index} of X differ in length.")
         epochs.append(as_numeric([as_numeric(cell) for cell in cells]))
     names = Description(frame.shape[1], channel_names=tuple(map(str, frame.columns)))
-    return [describe(epoch, names) for epoch in epochs]
+    return [with_description(epoch, names) for epoch in epochs]
 
 
 def refuse_transposed_epochs(epochs: Epochs) -> None:

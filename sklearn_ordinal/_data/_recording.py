@@ -14,7 +14,7 @@ from .._utils._typing import Array, Names
 from ._channels import ChannelNotes
 from ._clock import Clock
 from ._description import Description, types_by_name
-from ._epoch_array import carried_description, describe, gaps_of
+from ._epoch_array import carried_description, gaps_of, with_description
 from ._events import Annotation
 from ._intervals import check_events
 from ._layouts import refuse_other_clock, refuse_several_series
@@ -213,7 +213,7 @@ class Recording:
             if isinstance(samples, np.ma.MaskedArray):
                 samples = writable_floats(samples)
             marked = marks_of(self, start, stop).as_mask(samples.shape)
-            samples = describe(samples, description, gaps=gaps, marked=marked)
+            samples = with_description(samples, description, gaps=gaps, marked=marked)
         return samples[channels][..., ::step]
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._data._clock import Clock
 from .._data._description import Description
-from .._data._epoch_array import describe
+from .._data._epoch_array import with_description
 from .._data._events import Annotation
 from .._data._recording import Recording, clock_of, dates_of
 from .._data._stretches import Stretch, to_seconds
@@ -242,7 +242,7 @@ def as_samples(x: Any) -> Any:
     if not isinstance(x, TimeCourse):
         return x
     rate = x.sfreq / x._step if x.sfreq and len(x) > 1 else None
-    return describe(x.values.T, Description(len(x.names), rate, tuple(x.names)))
+    return with_description(x.values.T, Description(len(x.names), rate, tuple(x.names)))
 
 
 def as_epochs(X: Any) -> Any:

@@ -54,7 +54,7 @@ def describe_features(estimator: Any) -> Table:
     array(['ch0', 'ch0', 'ch1', 'ch1'], dtype=object)
     """
     check_is_fitted(estimator)
-    described = describe(getattr(estimator, "best_estimator_", estimator))
+    described = describe_step(getattr(estimator, "best_estimator_", estimator))
     if described is None:
         raise TypeError(
             f"The columns of {estimator!r} are not known, since it is no transformer "
@@ -63,14 +63,14 @@ def describe_features(estimator: Any) -> Table:
     return Table(tabulate(*described))
 
 
-def describe(step: Any, before: Described | None = None) -> Described | None:
+def describe_step(step: Any, before: Described | None = None) -> Described | None:
     """Describe the output of a step, given its input if that is known."""
     if does_nothing(step):
         return before
     if isinstance(step, Pipeline):
         has_predictor = not (does_nothing(step[-1]) or hasattr(step[-1], "transform"))
         for _, part in step.steps[:-1] if has_predictor else step.steps:
-            before = describe(part, before)
+            before = describe_step(part, before)
         return before
     if isinstance(step, FeatureUnion):
         return _of_union(step, before)
@@ -86,7 +86,7 @@ def _of_union(union: FeatureUnion, before: Described | None) -> Described | None
     for prefix, step in union.transformer_list:
         if isinstance(step, str) and step == "drop":
             continue
-        if (part := describe(step, before)) is None:
+        if (part := describe_step(step, before)) is None:
             return None
         is_verbose = getattr(union, "verbose_feature_names_out", True)
         names += [f"{prefix}__{name}" if is_verbose else name for name in part.names]

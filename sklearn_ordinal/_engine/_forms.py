@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._data._description import Description
-from .._data._epoch_array import describe
+from .._data._epoch_array import with_description
 from .._data._epochs import Epochs
 from .._data._layouts import looks_transposed
 from .._utils._typing import Array
@@ -31,4 +31,4 @@ class Form(NamedTuple):
     def _describe(self, array: Array) -> Array:
         if self.description.is_bare and not looks_transposed(*array.shape[-2:]):
             return array
-        return describe(array, self.description, is_screened=True)
+        return with_description(array, self.description, is_screened=True)

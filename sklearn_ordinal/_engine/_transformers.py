@@ -9,7 +9,7 @@ from sklearn.base import TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
 from .._data._description import Description
-from .._data._epoch_array import describe
+from .._data._epoch_array import with_description
 from .._data._epochs import Epochs
 from .._utils._typing import Array
 from ._columns import Column, names_of
@@ -168,5 +168,5 @@ class EpochsTransformer(
     def _present(epochs: Array | list[Array], description: Description) -> Any:
         """Return an `EpochArray`, or a list of them if the lengths differ."""
         if len({epoch.shape for epoch in epochs}) > 1:
-            return [describe(epoch, description) for epoch in epochs]
-        return describe(np.asarray(epochs), description)
+            return [with_description(epoch, description) for epoch in epochs]
+        return with_description(np.asarray(epochs), description)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._data._epoch_array import describe
+from .._data._epoch_array import with_description
 from .._data._epochs import Epochs
 from .._data._mne import is_epochs, is_mne
 from .._data._recording import Recording
@@ -41,7 +41,9 @@ def time_axis_of(X: Any, epochs: Epochs) -> Recording:
     if len(onsets) > 1:
         raise ValueError(f"The epochs begin at different times: {sorted(onsets)} s.")
     n_times, description = int(epochs.lengths[0]), epochs.description
-    blank = describe(np.broadcast_to(0.0, (epochs.n_channels, n_times)), description)
+    blank = with_description(
+        np.broadcast_to(0.0, (epochs.n_channels, n_times)), description
+    )
     return Recording(blank, stretches=[(0, n_times, onsets.pop())])
 
 

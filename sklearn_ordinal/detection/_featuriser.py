@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import sparse
 
 from .._data._description import Description
-from .._data._epoch_array import describe
+from .._data._epoch_array import with_description
 from .._data._missing import stream_without_dropouts
 from .._data._recording import Recording
 from .._data._samples import Origin, check_samples, to_float
@@ -73,9 +73,9 @@ class Featuriser(NamedTuple):
         good = _vary(frozen(floats), *self.windows)
         if not self.per_channel:
             good = good.all(axis=1, keepdims=True)
-            return describe(cut[good[:, 0]], self.description), good
+            return with_description(cut[good[:, 0]], self.description), good
         one_channel = Description(1, self.description.sfreq)
-        return describe(cut[good][:, None], one_channel), good
+        return with_description(cut[good][:, None], one_channel), good
 
     def compute(self, samples: Array, start: int) -> Batch:
         epochs, good = self.epochs(samples, start)

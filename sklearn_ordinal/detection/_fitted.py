@@ -11,7 +11,7 @@ from sklearn.pipeline import FeatureUnion
 
 from .._data._chunks import Stream
 from .._data._description import Description, compare
-from .._data._epoch_array import describe
+from .._data._epoch_array import with_description
 from .._data._events import Annotation, DetectedEvent
 from .._data._labels import touches
 from .._data._opening import refuse_doubtful_channels, require_rate
@@ -221,7 +221,7 @@ class FittedDetector(NamedTuple):
         require_rate(description.sfreq)
         _, featuriser = self.prepare(stream.first)
         chunks = self.preprocessor_of(stream.first).stream(
-            describe(to_float(chunk), description) for chunk in stream.chunks
+            with_description(to_float(chunk), description) for chunk in stream.chunks
         )
         names, follow = names_of(_columns(featuriser)), self._follower()
         open_event = None

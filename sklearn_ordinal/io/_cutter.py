@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .._data._description import agree_on, unit_gains
-from .._data._epoch_array import describe
+from .._data._epoch_array import with_description
 from .._data._events import Annotation
 from .._data._labels import Labeller, make_labellers, touches
 from .._data._missing import refuse_missing_labels, times_without_signal
@@ -91,7 +91,7 @@ class Cutter:
                 if len(X):
                     y = self.labellers[index].labels[chosen]
                     groups = self.groups[[index] * len(X)]
-                    yield describe(X, self.description), y, groups, times
+                    yield with_description(X, self.description), y, groups, times
         self._warn_of_losses()
 
     def _cut(self, index: int, start: int, span: Signal) -> tuple[Array, Array]:

@@ -7,14 +7,14 @@ from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
-from .._data._tables import Choices, Row, Table, header_rank
+from .._data._tables import CellTable, Choices, Row, header_rank
 
 HEADER_WITHIN = 200  # lines
 _LONGEST_HEADER = 10_000  # characters
 _MNE_ORIGIN = re.compile(r"# orig_time : (.*)")
 
 
-def table_of_text(text: str, path: Path, choices: Choices) -> Table:
+def table_of_text(text: str, path: Path, choices: Choices) -> CellTable:
     lines = text.split("\n")
     found = _find_header(lines, choices)
     if found is None:
@@ -26,7 +26,7 @@ def table_of_text(text: str, path: Path, choices: Choices) -> Table:
     header, separator = found
     rows = rows_of(lines[header.number :], separator, path, header)
     origin = _origin(lines[: header.number])
-    return Table(str(path), header.cells, rows, separator, origin)
+    return CellTable(str(path), header.cells, rows, separator, origin)
 
 
 def has_header(text: str) -> bool:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._data._epoch_array import describe
+from .._data._epoch_array import with_description
 from .._data._recording import is_array
 from .._data._samples import Origin, check_samples, may_round
 from .._engine._spans import count_windows
@@ -177,7 +177,7 @@ def _copied(cutter: Cutter) -> list[tuple[Array, ...]]:
     if not filled:
         return []
     X.resize((filled, *shape), refcheck=False)
-    epochs = describe(X, cutter.description)
+    epochs = with_description(X, cutter.description)
     return [(epochs, *map(np.concatenate, (labels, groups, times)))]
 
 

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from .._data._clock import DAY, Clock, seconds_between, shifted
 from .._data._events import Annotation
-from .._data._tables import Choices, Table, events_in
+from .._data._tables import CellTable, Choices, events_in
 from .._data._texts import is_seizure
 from .._utils._warnings import warn
 from ._chbmit import is_summary, read_summary
@@ -55,12 +55,14 @@ def open_events(
     return source_of_table(table_of_text(text, path, choices), choices, decimal)
 
 
-def source_of_table(table: Table, choices: Choices, decimal: str | None) -> EventSource:
+def source_of_table(
+    table: CellTable, choices: Choices, decimal: str | None
+) -> EventSource:
     return partial(_from_table, table, choices, decimal)
 
 
 def _from_table(
-    table: Table, choices: Choices, decimal: str | None, clock: Clock
+    table: CellTable, choices: Choices, decimal: str | None, clock: Clock
 ) -> list[Annotation] | None:
     events = events_in(table, choices, clock, decimal)
     if events is None:

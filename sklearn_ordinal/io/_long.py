@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._data._description import Description
-from .._data._epoch_array import describe
+from .._data._epoch_array import with_description
 from .._data._missing import refuse_missing_labels
 from .._data._samples import Origin, as_numeric, check_samples, to_float
 from .._utils._params import check_bool
@@ -76,9 +76,9 @@ def from_long(
     starts = np.flatnonzero(np.r_[True, ~continues])
     if np.ptp(np.diff(starts, append=ids.size)):
         epochs = np.split(samples, starts[1:], axis=1)
-        return [describe(epoch, description) for epoch in epochs], ids[starts]
+        return [with_description(epoch, description) for epoch in epochs], ids[starts]
     stacked = samples.reshape(len(channels), starts.size, -1).swapaxes(0, 1)
-    return describe(np.ascontiguousarray(stacked), description), ids[starts]
+    return with_description(np.ascontiguousarray(stacked), description), ids[starts]
 
 
 def _with_key_columns(frame: Any, id: Any, time: Any) -> tuple[Any, Any, Any]:

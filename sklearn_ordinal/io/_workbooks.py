@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from .._data._tables import Choices, Row, Table, header_rank
+from .._data._tables import CellTable, Choices, Row, header_rank
 from .._utils._extras import import_extra
 from .._utils._warnings import listing, warn
 from ._delimited import HEADER_WITHIN
@@ -21,7 +21,7 @@ def is_workbook(first_bytes: bytes) -> bool:
     return first_bytes.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0"))
 
 
-def table_of_workbook(path: Path, choices: Choices, sheet: str | None) -> Table:
+def table_of_workbook(path: Path, choices: Choices, sheet: str | None) -> CellTable:
     sheets = _read_sheets(path)
     if sheet is not None and sheet not in sheets:
         raise ValueError(f"{path} has no sheet {sheet!r}, only {listing([*sheets])}.")
@@ -85,7 +85,7 @@ def _sheet_files(path: Path) -> Iterator[bytes]:
             yield from map(archive.read, names)
 
 
-def _warn_of_failed_formulas(path: Path, table: Table) -> None:
+def _warn_of_failed_formulas(path: Path, table: CellTable) -> None:
     """The reader gives such a cell as empty, and an empty duration makes a marker."""
     titled = [place for place, title in enumerate(table.header) if title]
     has_blanks = any(row.cell(place) == "" for row in table.rows for place in titled)
@@ -105,7 +105,7 @@ def _area(sheet: bytes) -> int:
     return height * width
 
 
-def _table(cells: list[list[Any]], name: str, choices: Choices) -> Table | None:
+def _table(cells: list[list[Any]], name: str, choices: Choices) -> CellTable | None:
     rows = [
         Row(number, [_plain(cell) for cell in row])
         for number, row in enumerate(cells, start=1)
@@ -116,7 +116,7 @@ def _table(cells: list[list[Any]], name: str, choices: Choices) -> Table | None:
     if not any(ranks):
         return None
     place = ranks.index(max(ranks))
-    return Table(name, headers[place], rows[place + 1 :])
+    return CellTable(name, headers[place], rows[place + 1 :])
 
 
 def _plain(cell: Any) -> Any:

@@ -20,7 +20,7 @@ def without_penalty(estimator: Any) -> Any:
     return (steps, clone(last).set_params(alpha=1)) if is_plain_ridge(last) else None
 
 
-def evaluate(
+def cross_validate_candidates(
     options: dict, estimators: Sequence, X: Any, n_jobs: int
 ) -> list[dict | str]:
     """Return each candidate's scores, or else why all its fits failed.

@@ -11,7 +11,7 @@ from sklearn.utils import check_array
 from .._data._missing import masked_as_nan
 from .._data._reading import count_epochs
 from .._engine._columns import tabulate
-from .._engine._describing import Described, describe
+from .._engine._describing import Described, describe_step
 from .._engine._groups import check_groups
 from .._utils import _limits
 from .._utils._parallel import progress, run_tasks
@@ -151,7 +151,7 @@ def _feature_table(features: Any, X: Any) -> tuple[Array, Described]:
             )
         fitted = clone(features)
         X = fitted.fit_transform(X)
-        described = describe(fitted)
+        described = describe_step(fitted)
     if sparse.issparse(X):
         _limits.check_output_size(X.shape[0], X.shape[1], "Use fewer columns")
         X = X.toarray()

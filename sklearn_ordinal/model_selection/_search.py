@@ -18,7 +18,7 @@ from sklearn.utils.metadata_routing import process_routing
 from .._data._missing import masked_as_nan, refuse_missing_targets
 from .._utils._folds import Folds
 from .._utils._warnings import warn
-from ._candidates import evaluate
+from ._candidates import cross_validate_candidates
 from ._results import tabulate
 from ._sharing import Candidate, SharedSearch
 
@@ -137,7 +137,7 @@ class FeatureSearchCV(GridSearchCV):
             "verbose": max(0, self.verbose - 1),
         }
         evaluation = SharedSearch(
-            partial(evaluate, options), list(params), self.pre_dispatch
+            partial(cross_validate_candidates, options), list(params), self.pre_dispatch
         )
         candidates = [Candidate(k, self._configured(s)) for k, s in enumerate(settings)]
         if self.verbose:

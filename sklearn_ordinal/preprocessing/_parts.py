@@ -4,7 +4,7 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from .._data._description import Description
-from .._data._epoch_array import carried_description, describe
+from .._data._epoch_array import carried_description, with_description
 from .._data._epochs import Epochs
 from .._data._mne import is_mne, mne_description, mne_doubts, mne_samples
 from .._data._opening import is_continuous, open_recording
@@ -58,6 +58,8 @@ def _epochs_part(X: Any, members: list[Any], sfreq: Any) -> Part:
     if is_mne(members[0]):
         for member in members:
             doubts |= mne_doubts(member)
-        X = [describe(mne_samples(one), mne_description(one)) for one in members]
+        X = [
+            with_description(mne_samples(one), mne_description(one)) for one in members
+        ]
     epochs = read_epochs(X, sfreq=sfreq)
     return Part(epochs, epochs.description, doubts)

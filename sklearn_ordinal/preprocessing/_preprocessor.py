@@ -19,7 +19,7 @@ from .._data._description import (
     types_by_name,
     unit_gains,
 )
-from .._data._epoch_array import EpochArray, describe
+from .._data._epoch_array import EpochArray, with_description
 from .._data._epochs import Epochs
 from .._data._opening import open_recording, wrap_recording
 from .._data._recording import Recording, source_of
@@ -239,7 +239,7 @@ class Preprocessor(EpochsTransformer):
             chain = in_force._chain_of(part, "The stream")
             refuse_channels(part.doubts_about(chain.picks))
             for piece in chain.stream(stream.chunks):
-                yield describe(piece, chain.output)
+                yield with_description(piece, chain.output)
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
         """Name the channels of the output.
@@ -362,7 +362,8 @@ class Preprocessor(EpochsTransformer):
         results = each[0] if len(each) == 1 else [one for part in each for one in part]
         if any(isinstance(part[0], Recording) for part in each):
             return [
-                r if isinstance(r, Recording) else describe(r, output) for r in results
+                r if isinstance(r, Recording) else with_description(r, output)
+                for r in results
             ]
         return self._present(results, output)
 

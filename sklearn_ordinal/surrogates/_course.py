@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from .._data._epoch_array import describe
+from .._data._epoch_array import with_description
 from .._data._recording import Recording, description_of
 from .._data._samples import Origin, check_samples, to_float
 from .._data._signals import signal_of
@@ -38,7 +38,7 @@ def some_windows(recording: Recording, windows: Windows) -> Array:
             "Every window holds a NaN, a dropout or samples marked bad. Leave out the "
             "channels that are dead."
         )
-    return describe(np.array(found), description_of(recording))
+    return with_description(np.array(found), description_of(recording))
 
 
 class SurrogateExtractor(Extractor):

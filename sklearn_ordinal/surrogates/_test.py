@@ -16,7 +16,7 @@ from .._data._recording import description_of
 from .._engine._changes import as_fitted
 from .._engine._columns import Column
 from .._engine._course import TimeCourse
-from .._engine._describing import Described, describe
+from .._engine._describing import Described, describe_step
 from .._engine._forms import Form
 from .._engine._learning import learns_nothing
 from .._engine._tracking import time_course
@@ -269,7 +269,7 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
         )
         with suppress(AttributeError):  # a function, or a step that names nothing
             described = Described.by_names(self.estimator_.get_feature_names_out())
-            described = describe(self.estimator_) or described
+            described = describe_step(self.estimator_) or described
         return described
 
     def _recipe(self) -> Recipe:

@@ -21,7 +21,7 @@ from sklearn_ordinal import (
     WindowedSignalFeatures,
 )
 from sklearn_ordinal.datasets import make_seizure_eeg
-from sklearn_ordinal.model_selection import _candidates
+from sklearn_ordinal.model_selection import _candidates as searching
 from sklearn_ordinal.recurrence import _segmenter
 from tests.helpers import assert_equal
 
@@ -262,10 +262,8 @@ ALONE = {
 
 @pytest.mark.parametrize("case", TOGETHER | ALONE)
 def test_penalties_are_fitted_together_where_that_gives_the_same(case, monkeypatch):
-    alone, evaluate = [], _candidates._alone
-    monkeypatch.setattr(
-        _candidates, "_alone", lambda *a: alone.append(1) or evaluate(*a)
-    )
+    alone, evaluate = [], searching._alone
+    monkeypatch.setattr(searching, "_alone", lambda *a: alone.append(1) or evaluate(*a))
     assert_like_grid_search(**RIDGE | (TOGETHER | ALONE)[case])
     assert len(alone) == (6 if case in ALONE else 0)
 

@@ -17,7 +17,7 @@ class Row(NamedTuple):
         return self.cells[place] if place < len(self.cells) else ""
 
 
-class Table(NamedTuple):
+class CellTable(NamedTuple):
     name: str  # for messages
     header: list[str]
     rows: list[Row]
@@ -38,7 +38,7 @@ def is_blank(cell: Any) -> bool:
     return isinstance(cell, str) and cell.strip().lower() in _NO_VALUE
 
 
-def table_of_frame(frame: Any, name: str) -> Table:
+def table_of_frame(frame: Any, name: str) -> CellTable:
     """Take the cells of a pandas or polars data frame."""
     by_position = getattr(frame, "iloc", frame)
     columns = [_cells(by_position[:, place]) for place in range(frame.shape[1])]
@@ -47,7 +47,7 @@ def table_of_frame(frame: Any, name: str) -> Table:
         for number, cells in enumerate(zip(*columns, strict=True))
         if not all(map(is_blank, cells))
     ]
-    return Table(name, [str(title) for title in frame.columns], rows)
+    return CellTable(name, [str(title) for title in frame.columns], rows)
 
 
 def _cells(column: Any) -> list[Any]:

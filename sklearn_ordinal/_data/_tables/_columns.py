@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from ..._utils._params import check_option, check_real
 from ..._utils._warnings import listing, warn
-from ._cells import Table
+from ._cells import CellTable
 from ._titles import (
     DURATIONS,
     STARTS,
@@ -81,7 +81,7 @@ def _find_title(header: Sequence[str], title: str) -> int | None:
     return folded.index(wanted) if wanted in folded else None
 
 
-def chosen_place(table: Table, choices: Choices, role: str) -> int | None:
+def chosen_place(table: CellTable, choices: Choices, role: str) -> int | None:
     if (title := _named_title(choices, role)) is None:
         return None
     if (place := _find_title(table.header, title)) is None:
@@ -107,7 +107,7 @@ def header_rank(header: Sequence[str], choices: Choices) -> int:
     return int(has("text", ()) or any(plain_title(title) in TEXTS for title in header))
 
 
-def find_times(table: Table, choices: Choices) -> list[EventColumns]:
+def find_times(table: CellTable, choices: Choices) -> list[EventColumns]:
     """Return the columns of times: one set, or one for each event of a row."""
     starts = _candidates(table, choices, "start", STARTS)
     stops = _candidates(table, choices, "stop", STOPS)
@@ -135,7 +135,7 @@ def _number(column: TimeColumn) -> list[int]:
 
 
 def _candidates(
-    table: Table, choices: Choices, role: str, names: Sequence[str]
+    table: CellTable, choices: Choices, role: str, names: Sequence[str]
 ) -> list[TimeColumn]:
     if role not in choices:
         return [
@@ -157,7 +157,7 @@ def _candidates(
     return [TimeColumn(place, title, units)]
 
 
-def warn_of_unread_times(table: Table, sets: list[EventColumns]) -> None:
+def warn_of_unread_times(table: CellTable, sets: list[EventColumns]) -> None:
     read = {column.place for columns in sets for column in columns.times}
     titles = [table.header[place] for place in sorted(read)]
     if {"onset", "duration"} <= set(titles) and table.header.count("onset") == 1:

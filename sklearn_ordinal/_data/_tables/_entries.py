@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ..._utils._warnings import warn
 from .._clock import DAY, Clock, seconds_between
 from .._events import Annotation
-from ._cells import Row, Table
+from ._cells import CellTable, Row
 from ._columns import EventColumns
 from ._times import Kind, Time
 from ._titles import words_of
@@ -30,7 +30,7 @@ class Entry(NamedTuple):
 
 
 def on_time_axis(
-    entries: list[Entry], table: Table, columns: EventColumns, clock: Clock
+    entries: list[Entry], table: CellTable, columns: EventColumns, clock: Clock
 ) -> list[Entry]:
     """Turn all times into seconds since the first sample."""
     times = [time for entry in entries for time in (entry.start, entry.stop) if time]
@@ -67,7 +67,7 @@ def on_time_axis(
     return converted
 
 
-def _unless_days(entries: list[Entry], table: Table, clock: Clock) -> list[Entry]:
+def _unless_days(entries: list[Entry], table: CellTable, clock: Clock) -> list[Entry]:
     """Spot dates and times that a spreadsheet saved as its own count of days."""
     numbers = [t.seconds for entry in entries for t in (entry.start, entry.stop) if t]
     if all(round(number, 4) == number for number in numbers):
@@ -105,7 +105,7 @@ def _since_start(time: Time, clock: Clock) -> float:
 
 
 def _reads_as_clock(
-    entries: list[Entry], table: Table, columns: EventColumns, clock: Clock
+    entries: list[Entry], table: CellTable, columns: EventColumns, clock: Clock
 ) -> bool:
     """Decide between the two readings of h:mm:ss by which fits the recording."""
     starts = [entry.start for entry in entries if entry.start.kind is Kind.EITHER]
@@ -185,7 +185,9 @@ def _after(start: float, duration: float) -> float:
     return round(start + duration, 9) if abs(duration) > 1e-8 else start
 
 
-def until_next(entries: list[Entry], table: Table, clock: Clock) -> list[Annotation]:
+def until_next(
+    entries: list[Entry], table: CellTable, clock: Clock
+) -> list[Annotation]:
     """Let each state last until the next begins."""
     if not entries:
         return []

@@ -4,7 +4,7 @@ import re
 from pathlib import PurePath, PureWindowsPath
 
 from ..._utils._warnings import listing, warn
-from ._cells import Table, is_blank
+from ._cells import CellTable, is_blank
 from ._columns import Choices, chosen_place
 from ._titles import plain_title
 
@@ -17,8 +17,8 @@ _OTHER_SUFFIX = re.compile(r"\.[a-z][a-z\d]{1,3}$")  # as of a stimulus
 
 
 def rows_of_recording(
-    table: Table, choices: Choices, path: PurePath | None
-) -> Table | None:
+    table: CellTable, choices: Choices, path: PurePath | None
+) -> CellTable | None:
     """Keep the rows of one recording; None if the table lists only others."""
     is_chosen = "file" in choices
     place = file_column(table, choices)
@@ -58,7 +58,7 @@ def rows_of_recording(
     return table._replace(rows=[row for row, cell in pairs if closeness[cell] == best])
 
 
-def file_column(table: Table, choices: Choices) -> int | None:
+def file_column(table: CellTable, choices: Choices) -> int | None:
     if "file" in choices:
         return chosen_place(table, choices, "file")
     for place, title in enumerate(table.header):
@@ -93,7 +93,7 @@ def _closeness(name: str, path: PurePath, or_folder: bool) -> float:
     return shared
 
 
-def _warn_of_people(table: Table) -> None:
+def _warn_of_people(table: CellTable) -> None:
     for place, title in enumerate(table.header):
         if _PERSON_TITLE.fullmatch(plain_title(title)):
             people = {str(cell) for cell in table.column(place) if not is_blank(cell)}

@@ -9,7 +9,7 @@ from numbers import Real
 from ..._utils._warnings import listing, warn
 from .._clock import Clock
 from .._events import Annotation
-from ._cells import MISSING, Row, Table, is_blank
+from ._cells import MISSING, CellTable, Row, is_blank
 from ._columns import (
     UNTIL_NEXT,
     Choices,
@@ -39,7 +39,7 @@ _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]{3,}[!?]?")
 
 
 def events_in(
-    table: Table, choices: Choices, clock: Clock, decimal: str | None = None
+    table: CellTable, choices: Choices, clock: Clock, decimal: str | None = None
 ) -> list[Annotation] | None:
     """Return the events in the order of the rows.
 
@@ -76,14 +76,14 @@ def events_in(
 
 
 @contextmanager
-def _naming(table: Table, row: Row) -> Iterator[None]:
+def _naming(table: CellTable, row: Row) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
         raise ValueError(f"{table.locate(row)}: {error}.") from None
 
 
-def _without_remarks(table: Table, columns: EventColumns) -> Table:
+def _without_remarks(table: CellTable, columns: EventColumns) -> CellTable:
     """Drop comments, and the header where it stands again."""
 
     def is_remark(row: Row) -> bool:
@@ -98,8 +98,8 @@ def _without_remarks(table: Table, columns: EventColumns) -> Table:
 
 
 def _with_row_of_units(
-    table: Table, sets: list[EventColumns]
-) -> tuple[Table, list[EventColumns]]:
+    table: CellTable, sets: list[EventColumns]
+) -> tuple[CellTable, list[EventColumns]]:
     """Take the units from the row under the header, if that is what it holds."""
     if not table.rows:
         return table, sets
@@ -121,7 +121,7 @@ def _with_row_of_units(
     ]
 
 
-def _decimal_mark(table: Table, sets: list[EventColumns]) -> str | None:
+def _decimal_mark(table: CellTable, sets: list[EventColumns]) -> str | None:
     places = [c.place for columns in sets for c in columns.times if len(c.units) < 2]
     times = [row.cell(place) for row in table.rows for place in places]
     others = (cell for row in table.rows for cell in row.cells)
@@ -133,8 +133,8 @@ def _decimal_mark(table: Table, sets: list[EventColumns]) -> str | None:
 
 
 def _without_summaries(
-    table: Table, columns: EventColumns, reader: TimeReader
-) -> Table:
+    table: CellTable, columns: EventColumns, reader: TimeReader
+) -> CellTable:
     """Drop a spreadsheet's sums and means, but no event that merely reads "average"."""
 
     def seconds(row: Row, column: TimeColumn) -> float:
@@ -178,7 +178,7 @@ def _without_summaries(
 
 
 def _with_shared_unit(
-    table: Table, columns: EventColumns, reader: TimeReader
+    table: CellTable, columns: EventColumns, reader: TimeReader
 ) -> EventColumns:
     """Settle, with a warning, the unit of a column beside one in ms or the like."""
     stated = [c for c in columns.times if c.units and c.units != ("s",)]
@@ -213,7 +213,7 @@ def _with_shared_unit(
 
 
 def _entries(
-    table: Table, columns: EventColumns, reader: TimeReader, may_be_empty: bool
+    table: CellTable, columns: EventColumns, reader: TimeReader, may_be_empty: bool
 ) -> list[Entry]:
     entries, without_onset = [], []
     for row in table.rows:
@@ -247,7 +247,7 @@ def _entries(
 
 def _intervals(
     entries: list[Entry],
-    table: Table,
+    table: CellTable,
     columns: EventColumns,
     choices: Choices,
     clock: Clock,

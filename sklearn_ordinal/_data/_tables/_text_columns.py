@@ -3,7 +3,7 @@
 import re
 
 from ..._utils._warnings import listing, warn
-from ._cells import Table, is_blank
+from ._cells import CellTable, is_blank
 from ._columns import Choices, EventColumns, chosen_place
 from ._titles import (
     LABELS,
@@ -27,7 +27,7 @@ _SLEEP_STAGE = re.compile(
 
 
 def with_texts(
-    table: Table, choices: Choices, sets: list[EventColumns]
+    table: CellTable, choices: Choices, sets: list[EventColumns]
 ) -> list[EventColumns]:
     """Give each set of columns its text, and name other columns that may be meant."""
     if "text" in choices:
@@ -56,7 +56,7 @@ def with_texts(
     ]
 
 
-def _warn_of_unread_labels(table: Table, places: list[int]) -> None:
+def _warn_of_unread_labels(table: CellTable, places: list[int]) -> None:
     titles = []
     for place in places:
         words = words_of(table.header[place])
@@ -70,7 +70,7 @@ def _warn_of_unread_labels(table: Table, places: list[int]) -> None:
         )
 
 
-def _warn_of_rivals(table: Table, chosen: int, places: list[int]) -> None:
+def _warn_of_rivals(table: CellTable, chosen: int, places: list[int]) -> None:
     texts = table.column(chosen)
     is_standard = plain_title(table.header[chosen]) in STANDARD_TEXTS
     tells_nothing = len({str(text) for text in texts}) == 1
@@ -94,7 +94,7 @@ def _warn_of_rivals(table: Table, chosen: int, places: list[int]) -> None:
         )
 
 
-def holds_stages(table: Table, columns: EventColumns) -> bool:
+def holds_stages(table: CellTable, columns: EventColumns) -> bool:
     """Return whether the texts are those of a hypnogram."""
     if columns.text is None:
         return False
