@@ -11,7 +11,7 @@ from .._utils._typing import Array
 from ._kernel_ridge import Extension, KernelModel, in_groups, tune
 
 GAMMA = 0.25
-_PENALTIES = np.array([0.01, 0.1, 0.3, 1, 3, 10])
+_VIEW_PENALTIES = np.array([0.01, 0.1, 0.3, 1, 3, 10])
 _BOUND = 3  # standard deviations; it keeps one loose electrode from ruling a view
 
 
@@ -71,7 +71,7 @@ def fit_stack(
         scaling = Scaling.of(rows)
         if scaling.total > 0:
             rows = scaling.apply(rows)
-            tuned = tune(rows, targets, weights, folds, (GAMMA,), _PENALTIES)
+            tuned = tune(rows, targets, weights, folds, (GAMMA,), _VIEW_PENALTIES)
             fitted[name] = scaling, tuned.model
             held_out[name] = tuned.held_out - prior
     if not fitted:
@@ -103,7 +103,7 @@ def extend_stack(
 ) -> dict[str, ViewModel]:
     """Fit the ridges to all epochs, in one pass over them."""
     extensions = {n: Extension(m.ridge, targets, weights) for n, m in models.items()}
-    for batch in _joined(batches):
+    for batch in _joined_views(batches):
         for name, rows in batch.items():
             extensions[name].add(models[name].scaling.apply(rows))
     return {n: m._replace(ridge=extensions[n].model()) for n, m in models.items()}
@@ -114,7 +114,7 @@ def stacked_scores(
 ) -> Array:
     """Return the weighted sum of the views, without the mean of the targets."""
     parts = []
-    for batch in _joined(batches):
+    for batch in _joined_views(batches):
         terms = [
             weight * ridge.deviations(scaling.apply(batch[name]))
             for name, (scaling, ridge, weight) in models.items()
@@ -123,7 +123,7 @@ def stacked_scores(
     return np.vstack(parts)
 
 
-def _joined(batches: Iterable[dict[str, Array]]) -> Iterator[dict[str, Array]]:
+def _joined_views(batches: Iterable[dict[str, Array]]) -> Iterator[dict[str, Array]]:
     def n_rows(batch: dict[str, Array]) -> int:
         return len(next(iter(batch.values())))
 

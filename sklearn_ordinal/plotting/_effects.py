@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 Panels = dict[str, dict[str | None, int]]
 
 _MAX_MAPS, _IN_A_ROW, _FEWEST_CHANNELS = 30, 6, 4
-_MAX_TICKS, _MAX_LISTED = 70, 12
+_MAX_MAP_TICKS, _MAX_LISTED = 70, 12
 
 
 def plot_effects(
@@ -232,7 +232,7 @@ def _draw_heat_map(
     sizes = np.ma.masked_invalid(
         np.where(places >= 0, effects.effect_size[places], np.nan)
     )
-    width, height = (min(length, _MAX_TICKS) for length in places.shape[::-1])
+    width, height = (min(length, _MAX_MAP_TICKS) for length in places.shape[::-1])
     ax = get_axes(ax, (6 + 0.14 * width, 2.4 + 0.16 * height))
     ax.set_facecolor("#dddddd")
     low, high = colours[1]
@@ -240,11 +240,11 @@ def _draw_heat_map(
         sizes, colours[0], vmin=low, vmax=high, aspect="auto", interpolation="nearest"
     )
     rows, columns = np.nonzero(marked[places] & (places >= 0))
-    size = 4 if max(places.shape) <= _MAX_TICKS else 2
+    size = 4 if max(places.shape) <= _MAX_MAP_TICKS else 2
     ax.plot(columns, rows, "o", color="white", markeredgecolor="black", markersize=size)
     across = [site or "all" for site in sites]
     for axis, names in [(ax.xaxis, across), (ax.yaxis, list(panels))]:
-        ticks = range(0, len(names), math.ceil(len(names) / _MAX_TICKS))
+        ticks = range(0, len(names), math.ceil(len(names) / _MAX_MAP_TICKS))
         labels = [plain(names[tick], 34) for tick in ticks]
         axis.set_ticks(ticks, labels, size="x-small")
     ax.tick_params("x", rotation=90)

@@ -57,6 +57,7 @@ def as_frame(X):
 
 
 def estimators(X):
+    profiles = abs(X) / abs(X).sum(axis=-1, keepdims=True)
     epochs = mne.EpochsArray(X, mne.create_info(NAMES, 100, "eeg"), verbose=False)
     entropy = so.WindowedEntropyFeatures(3, (1, 2), window=50, summary=("mean", "std"))
     spectral = so.WindowedSignalFeatures(("band_power", "spectrum"), log=True)
@@ -66,7 +67,7 @@ def estimators(X):
         "entropy": so.WindowedEntropyFeatures(3, channel_names=NAMES).fit(X),
         "entropy_unfitted": entropy,
         "clustering": so.PatternClustering(2, 3, delay=2).fit(X),
-        "projector": so.CorrespondenceProjector(2, 2).fit(abs(X).reshape(len(X), -1)),
+        "projector": so.CorrespondenceProjector(2, 2).fit(profiles.reshape(len(X), -1)),
         "signal": so.WindowedSignalFeatures().fit(X),
         "signal_mne": spectral.fit(epochs),
         "coupling": so.CouplingFeatures(("wsmi", "transfer_entropy")).fit(epochs),
