@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import sklearn_ordinal
-from sklearn_ordinal._utils._bibliography import WORKS
+from sklearn_ordinal._utils._docs import WORKS
 
 project = "sklearn-ordinal"
 release = sklearn_ordinal.__version__

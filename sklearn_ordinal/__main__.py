@@ -7,10 +7,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ._command._detect import detect
-from ._command._labelled import Reading, evaluate_folder, train
+from ._command._commands import EXPECTED, Reading, detect, evaluate_folder, say, train
 from ._command._scan import scan
-from ._command._shared import EXPECTED, say
 from ._utils._version import __version__
 
 _CAUTION = (

@@ -30,6 +30,25 @@ MOVED: dict[str, dict[str, str]] = {
         "_Raw": "._data._sources:_Raw",
     },
     "_base._timeline": {"Annotation": ".io:Annotation", "Stretch": ".io:Stretch"},
+    "_data._events": {
+        "Annotation": ".io:Annotation",
+        "DetectedEvent": ".detection:DetectedEvent",
+    },
+    "_data._stretches": {"Stretch": ".io:Stretch"},
+    "_utils._intervals": {
+        "Score": ".model_selection:Score",
+        "Scores": ".model_selection:Scores",
+    },
+    "classification._classifier": {
+        "OrdinalPatternClassifier": ".classification:OrdinalPatternClassifier"
+    },
+    "classification._features": {"OrdinalFeatures": ".classification:OrdinalFeatures"},
+    "detection._evaluated": {"EventEvaluation": ".detection:EventEvaluation"},
+    "io._study": {"Study": ".io:Study"},
+    "model_selection._compared": {
+        "FeatureComparison": ".model_selection:FeatureComparison"
+    },
+    "model_selection._evaluated": {"Evaluation": ".model_selection:Evaluation"},
     "ordinal._embedding": {"UndersamplingWarning": ".exceptions:UndersamplingWarning"},
     "surrogates._doubts": {"CalibrationWarning": ".exceptions:CalibrationWarning"},
 }

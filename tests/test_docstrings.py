@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from numpydoc.validate import validate
 
-from sklearn_ordinal._utils._bibliography import WORKS
+from sklearn_ordinal._utils._docs import WORKS
 from tests.estimators import PUBLIC_MODULES
 from tests.snippets import ROOT
 

@@ -1,6 +1,7 @@
 """Imports run from the top of the package down, and never between topics."""
 
 import ast
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -15,11 +16,13 @@ PACKAGE = Path(sklearn_ordinal.__file__).parent
 LAYERS = [
     {"exceptions", "_pickles"},
     {"_utils"},
+    {"_events"},
     {"_data"},
     {"_kernels"},
     {"_engine"},
+    {"model_selection"},
     {"ordinal", "signal", "coupling", "recurrence", "surrogates"},
-    {"preprocessing", "model_selection", "classification"},
+    {"preprocessing", "classification"},
     {"detection"},
     {"io"},
     {"datasets"},
@@ -60,6 +63,15 @@ def test_imports_run_one_way():
     for path in PACKAGE.rglob("*.py"):
         parts = path.relative_to(PACKAGE).with_suffix("").parts
         assert not forbidden_imports(path.read_text("utf-8"), parts), path
+
+
+def test_no_files_import_each_other():
+    imports = {}
+    for path in PACKAGE.rglob("*.py"):
+        parts = path.relative_to(PACKAGE.parent).with_suffix("").parts
+        names = set(imported_names(path.read_text("utf-8"), ".".join(parts[:-1])))
+        imports[".".join(parts)] = names | {name.rpartition(".")[0] for name in names}
+    assert list(TopologicalSorter(imports).static_order())  # which raises on a cycle
 
 
 @pytest.mark.parametrize(

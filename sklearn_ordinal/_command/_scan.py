@@ -11,19 +11,17 @@ from sklearn.base import clone
 
 from .._data._recording import Recording
 from .._utils._files import write_text
+from .._utils._messages import held_warnings
 from .._utils._parallel import run_tasks, share_jobs
 from .._utils._params import check_n_jobs
 from .._utils._reports import printable
 from .._utils._version import __version__
-from .._utils._warnings import held_warnings
 from ..detection import EventDetector
-from ..detection._results import doubt_about
-from ..detection._unjudged import describe_causes
-from ..io._bids import Sidecars
-from ..io._formats import open_file
-from ..io._listing import RECORDING_SUFFIXES, list_folder, suffix_of
-from ._pages import index_page, recording_page
-from ._shared import EXPECTED, load_model, model_digest, say, table_of
+from ..detection._results import describe_causes, doubt_about
+from ..io._layouts import RECORDING_SUFFIXES, list_folder, suffix_of
+from ..io._recordings import Sidecars, open_file
+from ._commands import EXPECTED, load_model, model_digest, say, table_of
+from ._report import index_page, recording_page
 from ._shelf import Place, Shelf
 
 _DISK_IS_FULL = (errno.ENOSPC, getattr(errno, "EDQUOT", errno.ENOSPC))

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 
 from .._utils._files import remove_drafts, write_text
 from ..io._event_writing import tab_separated
-from ..io._listing import SCAN_MARK, suffix_of
-from ._pages import is_our_page
-from ._shared import digest
+from ..io._layouts import SCAN_MARK, suffix_of
+from ._commands import digest
+from ._report import is_our_page
 
 _FORMAT = "sklearn-ordinal scan 1"
 COLUMNS = (

@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._utils._dask import pickle_on_dask
+from .._events._stretches import Stretch, seen_from
+from .._utils._parallel import pickle_on_dask
 from .._utils._typing import Array
 from ._description import Description, compare
-from ._in_place import are_the_same_samples, assignment_keeps_unit, ufunc_keeps_unit
-from ._mne import is_mne, mne_description, mne_samples
 from ._samples import as_numeric, to_float
-from ._stretches import Stretch, seen_from
+from ._sources import is_mne, mne_description, mne_samples
 
 # Functions that choose or join along one axis: its place among their arguments, and
 # its default. Those at place 99 take no axis.
@@ -35,6 +34,9 @@ _FALSIFYING = (
     "cumprod cumsum diagonal dot flatten getfield ravel reshape round squeeze swapaxes "
     "trace transpose"
 )
+
+_KEEPING_THE_UNIT = {"add", "subtract", "negative", "minimum", "maximum", "clip"}
+_OTHER_UNIT = 300  # units lie a factor of 1,000 apart
 
 
 @dataclass
@@ -465,3 +467,29 @@ def _on_bare_samples(name: str) -> Callable[..., Any]:
 for _name in _FALSIFYING.split():
     setattr(EpochArray, _name, _on_bare_samples(_name))
 pickle_on_dask(EpochArray)
+
+
+def ufunc_keeps_unit(ufunc: np.ufunc) -> bool:
+    return ufunc.__name__ in _KEEPING_THE_UNIT
+
+
+def assignment_keeps_unit(old: Array, new: Any) -> bool:
+    """Judge `array[key] = new`, where `old` is `array[key]`."""
+    if np.ndim(new) == 0 or not np.size(old):  # blanking some samples
+        return True
+    before = _magnitude(old)
+    after = _magnitude(np.asarray(new))
+    if not (before > 0 and after > 0):
+        return True
+    return 1 / _OTHER_UNIT < after / before < _OTHER_UNIT
+
+
+def are_the_same_samples(one: Any, other: Any) -> bool:
+    if not (isinstance(one, np.ndarray) and isinstance(other, np.ndarray)):
+        return False
+    return one.__array_interface__ == other.__array_interface__
+
+
+def _magnitude(samples: Array) -> float:
+    magnitudes = np.abs(samples, dtype=float)
+    return float(np.max(magnitudes, initial=0, where=np.isfinite(magnitudes)))

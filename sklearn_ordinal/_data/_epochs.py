@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from .._utils import _limits
-from .._utils._lazy import cached_property
+from .._utils._parallel import cached_property
 from .._utils._typing import Array
 from ._description import Description, converted, unit_gains
 from ._missing import (

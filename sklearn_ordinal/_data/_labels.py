@@ -5,13 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._utils._params import check_int, is_sequence
-from .._utils._typing import Array
-from .._utils._warnings import listing, warn
-from ._events import Annotation
-from ._intervals import events_of_each
-from ._recording import Recording, clock_of
-from ._texts import (
+from .._events._annotations import (
+    Annotation,
     is_background,
     is_pair_of_markers,
     is_pair_of_texts,
@@ -19,6 +14,11 @@ from ._texts import (
     matching,
     unlike_texts,
 )
+from .._events._forms import events_of_each
+from .._utils._messages import listing, warn
+from .._utils._params import check_int, is_sequence
+from .._utils._typing import Array
+from ._recording import Recording, clock_of
 
 # Margins in seconds and in shares, which keep rounding from deciding at an exact edge.
 _MARGIN = 1e-9

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from .._utils._messages import listing
 from .._utils._typing import Array
-from .._utils._warnings import listing
 from ._electrodes import is_eeg
 
 _NO_SIGNAL = re.compile(

@@ -12,12 +12,11 @@ import numpy as np
 from numba import uint64
 
 from .._utils._jit import jit
+from .._utils._messages import listing
 from .._utils._numbers import run_bounds
 from .._utils._typing import Array
-from .._utils._warnings import listing
-from ._description import Description
+from ._description import Description, exponent
 from ._samples import Origin, check_samples, to_float
-from ._units import exponent
 
 _DROPOUT_SECONDS = 0.5
 _SHORTEST_DROPOUT = 8  # samples; a few equal ones of a slow sensor are no fault

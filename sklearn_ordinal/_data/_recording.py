@@ -9,19 +9,10 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from .._utils._params import check_prefixes
-from .._utils._typing import Array, Names
-from ._channels import ChannelNotes
-from ._clock import Clock
-from ._description import Description, types_by_name
-from ._epoch_array import carried_description, gaps_of, with_description
-from ._events import Annotation
-from ._intervals import check_events
-from ._layouts import refuse_other_clock, refuse_several_series
-from ._missing import writable_floats
-from ._samples import as_numeric
-from ._sources import Source, wrap_source
-from ._stretches import (
+from .._events._annotations import Annotation, is_bad
+from .._events._clock import Clock
+from .._events._forms import check_events
+from .._events._stretches import (
     Stretch,
     check_stretches,
     clipped,
@@ -30,7 +21,14 @@ from ._stretches import (
     seen_from,
     to_samples_within,
 )
-from ._texts import is_bad
+from .._utils._params import check_prefixes
+from .._utils._typing import Array, Names
+from ._description import ChannelNotes, Description, types_by_name
+from ._epoch_array import carried_description, gaps_of, with_description
+from ._layouts import refuse_other_clock, refuse_several_series
+from ._missing import writable_floats
+from ._samples import as_numeric
+from ._sources import Source, wrap_source
 
 
 class Recording:

@@ -1,11 +1,16 @@
-"""What a column of features holds, from which its name follows."""
+"""What each column of features holds, also through Pipelines and unions."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from sklearn.exceptions import NotFittedError
+from sklearn.pipeline import FeatureUnion, Pipeline
+from sklearn.utils.validation import check_is_fitted
 
+from .._utils._reports import Table
 from .._utils._typing import Array
+from ._wrapping import does_nothing
 
 
 class Column(NamedTuple):
@@ -56,3 +61,104 @@ def tabulate(names: Sequence[str], columns: Sequence[Column]) -> dict[str, Array
     for field in FIELDS:
         table[field] = np.array([getattr(column, field) for column in columns], object)
     return table
+
+
+class Described(NamedTuple):
+    names: list[str]
+    columns: list[Column]
+
+    @classmethod
+    def by_names(cls, names: Any) -> "Described":
+        texts = list(map(str, names))
+        return cls(texts, list(map(Column, texts)))
+
+
+def describe_features(estimator: Any) -> Table:
+    """Say what each output column of a fitted transformer holds.
+
+    It follows the columns through Pipelines, unions, scalers and selectors, and never
+    takes a name apart, so any channel name is safe. A column that another library
+    makes, such as a principal component, has its name as its measure.
+
+    Parameters
+    ----------
+    estimator : transformer, Pipeline or search
+        Fitted. Of a Pipeline that ends in a predictor, it describes what that gets.
+
+    Returns
+    -------
+    features : Table
+        A row for each column: its "name" as in `get_feature_names_out`, "measure",
+        "channel" by its real name, "second_channel", "delay" in samples, "scale",
+        "pattern", "variant" (such as a band) and "summary". What does not apply is
+        None.
+
+    See Also
+    --------
+    compare_features : Tests each column, and describes it likewise.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn_ordinal import WindowedEntropyFeatures, describe_features
+    >>> features = WindowedEntropyFeatures(3, (1, 2), measures="entropy")
+    >>> describe_features(features.fit(np.zeros((1, 2, 50))))["channel"]
+    array(['ch0', 'ch0', 'ch1', 'ch1'], dtype=object)
+    """
+    check_is_fitted(estimator)
+    described = describe_step(getattr(estimator, "best_estimator_", estimator))
+    if described is None:
+        raise TypeError(
+            f"The columns of {estimator!r} are not known, since it is no transformer "
+            "or has a step without get_feature_names_out."
+        )
+    return Table(tabulate(*described))
+
+
+def describe_step(step: Any, before: Described | None = None) -> Described | None:
+    """Describe the output of a step, given its input if that is known."""
+    if does_nothing(step):
+        return before
+    if isinstance(step, Pipeline):
+        has_predictor = not (does_nothing(step[-1]) or hasattr(step[-1], "transform"))
+        for _, part in step.steps[:-1] if has_predictor else step.steps:
+            before = describe_step(part, before)
+        return before
+    if isinstance(step, FeatureUnion):
+        return _of_union(step, before)
+    if hasattr(step, "_real_columns"):
+        columns = step._real_columns(before.columns if before else [])
+        names = step.get_feature_names_out(before and before.names)
+        return Described(list(names), columns)
+    return _of_foreign_step(step, before)
+
+
+def _of_union(union: FeatureUnion, before: Described | None) -> Described | None:
+    names, columns = [], []
+    for prefix, step in union.transformer_list:
+        if isinstance(step, str) and step == "drop":
+            continue
+        if (part := describe_step(step, before)) is None:
+            return None
+        is_verbose = getattr(union, "verbose_feature_names_out", True)
+        names += [f"{prefix}__{name}" if is_verbose else name for name in part.names]
+        columns += part.columns
+    return Described(names, columns)
+
+
+def _of_foreign_step(step: Any, before: Described | None) -> Described | None:
+    """A column that keeps its name is taken to hold what it held."""
+    if getattr(step, "_keeps_epochs", False):
+        return None
+    try:
+        names = list(step.get_feature_names_out(before and before.names))
+    except NotFittedError:
+        raise
+    except AttributeError:
+        return None
+    if before is None:
+        return Described.by_names(names)
+    if names == before.names:
+        return before
+    known = dict(zip(*before, strict=True))
+    return Described(names, [known.get(name, Column(name)) for name in names])

@@ -4,8 +4,8 @@ import math
 from typing import Any, NamedTuple
 
 from .._data._epochs import Epochs
+from .._utils._messages import warn
 from .._utils._params import check_int, check_nan_policy, check_option, check_several
-from .._utils._warnings import warn
 from ..exceptions import UndersamplingWarning
 
 MAX_ORDER = 20  # 21! exceeds int64

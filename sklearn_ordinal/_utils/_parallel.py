@@ -1,14 +1,15 @@
-"""Running tasks through joblib, with a progress bar."""
+"""Running tasks on threads, processes and Dask, with a progress bar."""
 
+import pickle
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 from joblib import Parallel, delayed, effective_n_jobs, parallel_config
 from sklearn import config_context, get_config
 
-from ._warnings import Held, held_warnings, warn
+from ._messages import Held, held_warnings, warn
 
 T = TypeVar("T")
 
@@ -99,3 +100,50 @@ def progress(
             for item in items:
                 bar.update(size(item))
                 yield item
+
+
+class cached_property(Generic[T]):
+    """`functools.cached_property` without its lock.
+
+    On Python 3.11 all instances share that lock, so threads that compute the same
+    attribute of different blocks would take turns.
+    """
+
+    def __init__(self, function: Callable[[Any], T]) -> None:
+        self.function = function
+
+    def __get__(self, instance: Any, owner: type | None = None) -> T:
+        if instance is None:
+            return self  # type: ignore[return-value]
+        value = vars(instance)[self.function.__name__] = self.function(instance)
+        return value
+
+
+def _register(cls: type) -> None:
+    from distributed.protocol import dask_deserialize, dask_serialize
+
+    dask_serialize.register(cls)(lambda array: ({}, [pickle.dumps(array, 5)]))
+    dask_deserialize.register(cls)(_load)
+
+
+def _load(header: dict, frames: Sequence[Any]) -> Any:
+    return pickle.loads(b"".join(frames))
+
+
+class _OnImport:
+    """An import finder that finds nothing, and only notices Dask's arrival."""
+
+    def __init__(self, cls: type) -> None:
+        self.cls = cls
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> None:
+        if name == "distributed.client":
+            _register(self.cls)
+
+
+def pickle_on_dask(cls: type) -> None:
+    """Make Dask pickle `cls`, now or once it is imported: importing it is slow."""
+    if "distributed" in sys.modules:
+        _register(cls)
+    else:
+        sys.meta_path.insert(0, _OnImport(cls))

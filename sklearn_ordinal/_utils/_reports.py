@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ._extras import import_extra
+from ._messages import import_extra
 
 _MOST_ROWS = 200  # that a table prints
 

@@ -13,12 +13,12 @@ from .._engine._columns import Column
 from .._engine._embedding import check_embeddings
 from .._engine._windows import Block, Windows
 from .._utils._jit import frozen, lean_jit
+from .._utils._messages import warn
 from .._utils._numbers import ratio
 from .._utils._typing import Array
-from .._utils._warnings import warn
 from ..ordinal._codes import pattern_labels
 from ..ordinal._counts import PatternTable
-from ..ordinal._extractor import OrdinalExtractor
+from ..ordinal._features import OrdinalExtractor
 from ..signal._series import mean_steps
 
 # Each block's share of the variance, before those that are absent drop out.

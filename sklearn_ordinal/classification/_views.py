@@ -1,20 +1,166 @@
-"""The default views of an epoch, before they are scaled."""
+"""The default views of an epoch, and running them and the users' own."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import lru_cache
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import fft, sparse
+from scipy.signal.windows import tukey
 
 from .._data._description import Description, unit_gains
 from .._data._epochs import Epochs
-from .._data._samples import Origin
-from .._utils._lazy import cached_property
+from .._data._samples import Origin, to_float
+from .._engine._wrapping import Form
+from .._utils._limits import check_output_size
+from .._utils._numbers import centred, indices, nan_mean, ratio
+from .._utils._parallel import cached_property, run_tasks
+from .._utils._params import check_option, is_sequence
 from .._utils._typing import Array
-from ._blocks import Checked, Plan, make_plan
-from ._shapes import least_median_greatest, step_shapes, waveforms
-from ._spectra import Bands, Spectra, make_bands
+from ._blocks import USUAL_RATE, Checked, Plan, log_or_nan, log_triangles, make_plan
+
+_LOWEST_HZ, _LOWEST_BIN = 0.5, 2
+_SLOWEST_EEG_RATE, _LONGEST_EEG_SECONDS = 30, 60
+
+_QUANTILES = np.array([0, 0.02, 0.16, 0.5, 0.84, 0.98, 1])
+_N_PARTS = 8
+N_STEP_COLUMNS = _QUANTILES.size + 3
 
 _MOST_PARTS = 32  # of a waveform
+
+_NANOSECONDS = 30  # for a sample in a view, roughly
+
+
+class Bands(NamedTuple):
+    """The edges of the bands, in bins of a series of `n_times` samples."""
+
+    n_times: int
+    thirds: tuple[int, ...]
+    octaves: tuple[int, ...]
+
+
+def make_bands(n_times: int, sfreq: float | None) -> Bands:
+    rate = sfreq or USUAL_RATE
+    lowest = _LOWEST_BIN
+    if rate > _SLOWEST_EEG_RATE and n_times / rate <= _LONGEST_EEG_SECONDS:
+        lowest = max(lowest, round(_LOWEST_HZ * n_times / rate))
+    n_bins = n_times // 2 + 1
+
+    def edges(first: int, in_an_octave: int) -> tuple[int, ...]:
+        steps = np.arange(in_an_octave * n_bins.bit_length()) / in_an_octave
+        below = {edge for edge in np.rint(first * 2**steps).tolist() if edge < n_bins}
+        return (*sorted(map(int, below)), n_bins)  # the last band is a partial one
+
+    return Bands(n_times, edges(lowest, 3), edges(2 * lowest, 1))
+
+
+@lru_cache(maxsize=16)
+def _taper(n_times: int) -> Array:
+    return tukey(n_times, 0.2)
+
+
+class Spectra:
+    """The transforms of (n_epochs, n_channels, n_times), scaled to give densities."""
+
+    def __init__(self, x: Array, has_nan: bool, bands: Bands) -> None:
+        self.bands, n_times = bands, x.shape[-1]
+        taper = _taper(n_times)
+        energy = np.full(1, taper @ taper)
+        if has_nan:
+            energy = ~np.isnan(x) @ taper**2
+            x = _interpolated(x)
+        # A shorter epoch is padded, so that no band is left without a bin.
+        self.size = max(n_times, bands.n_times)
+        self.transform = fft.rfft(centred(x) * taper, self.size)
+        self.transform *= ratio(np.ones(1), np.sqrt(energy))[..., None]
+
+    def _bins(self, edges: tuple[int, ...]) -> Array:
+        inner = np.rint(np.array(edges[:-1]) * (self.size / self.bands.n_times))
+        n_bins = self.transform.shape[-1]
+        return np.r_[np.minimum(inner.astype(np.int64), n_bins - 1), n_bins]
+
+    def log_power(self) -> Array:
+        """Return (n_epochs, n_channels, n_thirds), with NaN for a dead channel."""
+        if len(self.bands.thirds) < 2:
+            return np.empty((*self.transform.shape[:2], 0))
+        bins = self._bins(self.bands.thirds)
+        power = self.transform.real**2 + self.transform.imag**2
+        sums = np.add.reduceat(power, bins[:-1], axis=-1)
+        return log_or_nan(sums / np.maximum(np.diff(bins), 1))
+
+    def log_covariances(self, group: Array) -> Array:
+        """Return (n_epochs, n_octaves, n_pairs) for some channels."""
+        # Side by side, real and imaginary parts give the real cross-spectrum at once.
+        parts = np.ascontiguousarray(self.transform[:, group]).view(np.float64)
+        by_octave = []
+        for first, stop in pairwise(self._bins(self.bands.octaves).tolist()):
+            band = parts[..., 2 * first : 2 * stop]
+            by_octave.append(band @ band.swapaxes(1, 2) / max(stop - first, 1))
+        matrices = np.stack(by_octave, axis=1)
+        # The logarithm is taken at a size of 1, and the size added on its diagonal.
+        sizes = np.einsum("...ii->...", matrices)[..., None] / group.size
+        logs = log_triangles(ratio(matrices, sizes[..., None]))
+        rows, columns = np.triu_indices(group.size)
+        logs[..., rows == columns] += log_or_nan(sizes)
+        return logs
+
+
+def _interpolated(x: Array) -> Array:
+    """Bridge NaN by straight lines, whose ends leak less power than zeros would."""
+    filled, times = x.copy(), np.arange(x.shape[-1])
+    for row in np.argwhere(np.isnan(x).any(axis=-1)):
+        series = filled[tuple(row)]
+        known = ~np.isnan(series)
+        series[:] = np.interp(times, times[known], series[known]) if known.any() else 0
+    return filled
+
+
+def part_means(x: Array, n_parts: int, has_nan: bool) -> Array:
+    """Average nearly equal runs along the last axis; a run of NaN gives NaN."""
+    bounds = indices(n_parts + 1) * x.shape[-1] // n_parts
+    if not has_nan:
+        return np.add.reduceat(x, bounds[:-1], axis=-1) / np.diff(bounds)
+    counts = np.add.reduceat(~np.isnan(x), bounds[:-1], axis=-1, dtype=np.int64)
+    sums = np.add.reduceat(np.nan_to_num(x), bounds[:-1], axis=-1)
+    return sums / np.where(counts > 0, counts, np.nan)
+
+
+def nan_quantiles(x: Array, levels: Array) -> Array:
+    """Do `np.nanquantile` along the last axis, which it then holds, but far faster."""
+    ordered = np.sort(x)  # NaN goes last
+    counts = np.full((*x.shape[:-1], 1), x.shape[-1])
+    if np.isnan(ordered[..., -1]).any():
+        counts = np.sum(~np.isnan(ordered), axis=-1, keepdims=True)
+    places = levels * np.maximum(counts - 1, 0)
+    below = np.take_along_axis(ordered, np.floor(places).astype(np.int64), -1)
+    above = np.take_along_axis(ordered, np.ceil(places).astype(np.int64), -1)
+    return below + places % 1 * (above - below)
+
+
+def least_median_greatest(x: Array) -> Array:
+    return nan_quantiles(x, np.array([0, 0.5, 1]))
+
+
+def step_shapes(x: Array, delay: int, has_nan: bool) -> Array:
+    """Return how the steps are distributed, and how their size varies over time.
+
+    The result is (n_epochs, N_STEP_COLUMNS), averaged over the channels.
+    """
+    steps = x[..., delay:] - x[..., :-delay]
+    sizes = np.abs(steps)
+    mean = nan_mean(sizes, -1) if has_nan else sizes.mean(axis=-1)
+    mean = np.where(mean > 0, mean, np.nan)[..., None]
+    quantiles = np.arcsinh(nan_quantiles(steps, _QUANTILES) / mean)
+    parts = part_means(sizes, min(_N_PARTS, sizes.shape[-1]), has_nan)
+    variation = log_or_nan(least_median_greatest(parts) / mean)
+    return nan_mean(np.concatenate([quantiles, variation], axis=-1), axis=1)
+
+
+def waveforms(x: Array, n_parts: int, has_nan: bool) -> Array:
+    """Return each centred channel's mean in some parts, with the parts last."""
+    deviations = x - nan_mean(x, -1)[..., None] if has_nan else centred(x)
+    return part_means(deviations, n_parts, has_nan)
 
 
 class ViewPlan(NamedTuple):
@@ -123,3 +269,93 @@ VIEWS: dict[str, Callable[[Viewed], Any]] = {
     "waveform": _waveform,
 }
 BLIND_TO_GAIN = ("patterns", "coupling")
+
+
+def check_views(views: Any, reserved: Sequence[str]) -> dict[str, Any]:
+    """Map each view's name to the user's transformer, or to None for a default one."""
+    if views is None:
+        return dict.fromkeys(VIEWS)
+    if not is_sequence(views) or not len(views):
+        raise TypeError(
+            f"views must be a list of names and of (name, transformer), got {views!r}."
+        )
+    checked: dict[str, Any] = {}
+    for view in views:
+        if isinstance(view, str):
+            name, transformer = check_option(view, "A name in views", VIEWS), None
+        else:
+            name, transformer = _check_pair(view, reserved)
+        if name in checked:
+            raise ValueError(f"views holds {name!r} more than once.")
+        checked[name] = transformer
+    return checked
+
+
+def is_pair(view: Any) -> bool:
+    return (
+        isinstance(view, tuple | list) and len(view) == 2 and isinstance(view[0], str)
+    )
+
+
+def _check_pair(view: Any, reserved: Sequence[str]) -> tuple[str, Any]:
+    if not (
+        is_pair(view) and hasattr(view[1], "fit") and hasattr(view[1], "transform")
+    ):
+        raise TypeError(f"views must hold names and (name, transformer), got {view!r}.")
+    name, transformer = view
+    if "__" in name or name in reserved:
+        raise ValueError(
+            f"The name of a view must not hold '__' or be a parameter's, got {name!r}."
+        )
+    return name, transformer
+
+
+class Viewer(NamedTuple):
+    plan: ViewPlan
+    views: Mapping[str, Any]  # as from `check_views`, with the transformers fitted
+    form: Form
+
+    def _compute(self, batch: tuple[Origin, Array]) -> dict[str, Array]:
+        viewed = Viewed(self.plan, batch, self.form.description)
+        return {
+            name: VIEWS[name](viewed)
+            if transformer is None
+            else self._transform(name, transformer, to_float(batch[1]))
+            for name, transformer in self.views.items()
+        }
+
+    def _transform(self, name: str, transformer: Any, samples: Array) -> Array:
+        output = transformer.transform(self.form.present(samples))
+        if sparse.issparse(output):
+            remedy = f"Give the view {name!r} fewer columns"
+            check_output_size(output.shape[0], output.shape[1], remedy)
+            output = output.toarray()
+        rows = np.asarray(output, dtype=np.float64)
+        if rows.shape[:1] != samples.shape[:1]:
+            raise ValueError(
+                f"The view {name!r} must give a row for each of {len(samples)} epochs, "
+                f"but gave the shape {rows.shape}."
+            )
+        return np.where(np.isfinite(rows), rows, np.nan).reshape(len(rows), -1)
+
+    def batches(self, epochs: Epochs, n_jobs: int | None) -> Iterator[dict[str, Array]]:
+        """Yield the rows of each view, a few epochs at a time."""
+        if any(transformer is not None for transformer in self.views.values()):
+            epochs.refuse_gaps("a view of your own")
+        work = epochs.size * len(self.views) * _NANOSECONDS
+        tasks = self.plan.blocks.batches(epochs)
+        return run_tasks(self._compute, tasks, n_jobs=n_jobs, nanoseconds=work)
+
+    def rows(self, epochs: Epochs, n_jobs: int | None) -> dict[str, Array]:
+        """Return all rows of each view."""
+        out: dict[str, Array] = {}
+        filled = 0
+        for batch in self.batches(epochs, n_jobs):
+            if not out:
+                widths = {name: rows.shape[1] for name, rows in batch.items()}
+                check_output_size(len(epochs), sum(widths.values()), "Use fewer views")
+                out = {name: np.empty((len(epochs), widths[name])) for name in batch}
+            for name, rows in batch.items():
+                out[name][filled : filled + len(rows)] = rows
+            filled += len(rows)
+        return out

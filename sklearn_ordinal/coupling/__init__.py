@@ -1,6 +1,6 @@
 """Measures between two channels."""
 
-from .._utils._public import publish as _publish
+from .._utils._docs import publish as _publish
 from . import _functions
 from ._features import CouplingFeatures
 from ._functions import *

@@ -4,12 +4,11 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .._data._function_input import rate_of, read_series
-from .._engine._extraction import apply_to_series
-from .._utils._durations import to_samples
-from .._utils._params import is_sequence
+from .._data._reading import rate_of, read_series
+from .._engine._loops import apply_to_series
+from .._utils._params import is_sequence, to_samples
 from .._utils._typing import Array, Delay
-from ._extractor import CouplingExtractor, all_pairs
+from ._features import CouplingExtractor, all_pairs
 
 __all__ = [
     "correlation",

@@ -8,16 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from .._data._samples import Origin
-from .._engine._callables import call_on_rows
-from .._engine._counting import comparisons
 from .._engine._embedding import Embedding
-from .._engine._encoding import encode_block
+from .._engine._encoding import comparisons, encode_block
+from .._engine._extractor import call_on_rows
+from .._kernels._entropy import joint_entropy, k_log_k_up_to
 from .._utils._docs import describe_options
 from .._utils._jit import frozen
-from .._utils._lazy import cached_property
-from .._utils._numbers import centred, ratio, unit_scale, without_noise
+from .._utils._numbers import centred, pair_keys, ratio, unit_scale, without_noise
+from .._utils._parallel import cached_property
 from .._utils._typing import Array
-from ._information import Sequences, mutual_information, transfer_entropy
 from ._kernels import (
     count_differences,
     equiprobable_bins,
@@ -28,6 +27,46 @@ from ._kernels import (
 
 _SAMPLES_PER_CELL = 5
 _MAX_MASK_ORDER = 3  # above it, the joint table has too many cells to count each
+
+
+class Sequences(NamedTuple):
+    values: Array  # (n_windows, n_channels, n_times), below `size`
+    size: int
+
+
+def _entropy(a: Sequences, b: Sequences, pairs: Array) -> Array:
+    first = frozen(a.values, np.uint32)
+    second = frozen(b.values, np.uint32)
+    return joint_entropy(
+        first, second, a.size, b.size, frozen(pairs), k_log_k_up_to(a.values.shape[2])
+    )
+
+
+def _single_entropy(a: Sequences) -> Array:
+    nothing = Sequences(np.zeros_like(a.values), 1)
+    return _entropy(a, nothing, np.arange(a.values.shape[1]).repeat(2).reshape(-1, 2))
+
+
+def mutual_information(symbols: Sequences, pairs: Array) -> Array:
+    separate = _single_entropy(symbols)[:, pairs].sum(axis=-1)
+    return without_noise(separate - _entropy(symbols, symbols, pairs))
+
+
+def transfer_entropy(symbols: Sequences, pairs: Array, lag: int) -> Array:
+    """Return what each source tells of its target's future beyond its present."""
+    values, size = symbols
+    present = Sequences(values[..., :-lag], size)
+    step = Sequences(
+        present.values.astype(np.uint32) * size + values[..., lag:], size**2
+    )
+    alone = (_single_entropy(step) - _single_entropy(present))[:, pairs[:, 1]]
+    # The entropy of both presents is the same in either direction.
+    unordered = np.sort(pairs)
+    _, firsts, places = np.unique(
+        pair_keys(unordered), return_index=True, return_inverse=True
+    )
+    both = _entropy(present, present, unordered[firsts])[:, places]
+    return without_noise(alone - _entropy(present, step, pairs) + both)
 
 
 class Channels:

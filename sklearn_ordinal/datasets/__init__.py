@@ -1,6 +1,6 @@
 """Real EEG to fetch, and simulated data to make."""
 
-from .._utils._public import publish as _publish
+from .._utils._docs import publish as _publish
 from ._bonn import fetch_bonn
 from ._eyes import fetch_eyes
 from ._heteroclinic import make_heteroclinic

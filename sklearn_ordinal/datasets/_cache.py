@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from .._utils._extras import import_extra
+from .._utils._messages import import_extra
 
 _PAUSES = (0.5, 2)  # seconds before each further attempt
 

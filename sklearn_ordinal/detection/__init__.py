@@ -1,10 +1,9 @@
 """Finding events, such as seizures, in continuous recordings, and scoring them."""
 
-from .._data._events import DetectedEvent
-from .._utils._public import publish as _publish
+from .._events._annotations import DetectedEvent
+from .._utils._docs import publish as _publish
 from ._detector import EventDetector
-from ._evaluated import EventEvaluation
-from ._evaluation import evaluate_events
+from ._evaluate_events import EventEvaluation, evaluate_events
 from ._ready import load_seizure_detector
 from ._results import Detection, EventLists
 from ._scoring import event_scorer, score_events

@@ -8,14 +8,14 @@ from sklearn.base import BaseEstimator, clone
 from sklearn.utils import Bunch, Tags
 from sklearn.utils.validation import check_is_fitted
 
-from .._data._chunks import read_stream
 from .._data._description import Description
-from .._data._events import Annotation
-from .._data._intervals import check_events
-from .._data._opening import open_timed_recordings
+from .._data._opening import open_timed_recordings, read_stream
 from .._data._recording import clock_of
-from .._engine._changes import as_fitted, snapshot
+from .._engine._base import as_fitted, snapshot
 from .._engine._course import TimeCourse
+from .._events._annotations import Annotation
+from .._events._forms import check_events
+from .._utils._messages import warn
 from .._utils._params import (
     check_bool,
     check_n_jobs,
@@ -23,13 +23,10 @@ from .._utils._params import (
     check_verbose,
 )
 from .._utils._typing import Array, Delay
-from .._utils._warnings import warn
-from ._alarms import leading_third, mean_probabilities
-from ._defaults import check_preprocessor, default_classifier, default_features
-from ._fitted import DetectorSettings, FittedDetector
+from ._fitted import DetectorSettings, FittedDetector, leading_third, mean_probabilities
+from ._recipe import check_preprocessor, default_classifier, default_features
 from ._results import Detection, EventLists, doubt_about
-from ._scoring import score_events
-from ._targets import check_targets
+from ._scoring import check_targets, score_events
 from ._training import train
 from ._trees import Trees
 

@@ -12,11 +12,10 @@ from scipy import sparse
 from .._data._description import Description
 from .._data._epoch_array import with_description
 from .._data._missing import stream_without_dropouts
+from .._data._opening import Signal
 from .._data._recording import Recording
 from .._data._samples import Origin, check_samples, to_float
-from .._data._signals import Signal
-from .._engine._spans import complete_windows, count_windows, spans
-from .._engine._windows import Windows
+from .._engine._windows import Windows, complete_windows, count_windows, spans
 from .._utils import _limits
 from .._utils._jit import frozen, jit
 from .._utils._numbers import indices

@@ -1,48 +1,166 @@
 """A fitted detector at work: from samples to probabilities and events."""
 
 import math
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 from joblib import effective_n_jobs
+from numba import uint64
+from numpy.lib.stride_tricks import sliding_window_view
 from sklearn.pipeline import FeatureUnion
 
-from .._data._chunks import Stream
 from .._data._description import Description, compare
 from .._data._epoch_array import with_description
-from .._data._events import Annotation, DetectedEvent
 from .._data._labels import touches
-from .._data._opening import refuse_doubtful_channels, require_rate
+from .._data._opening import Stream, refuse_doubtful_channels, require_rate
 from .._data._recording import Recording, description_of
 from .._data._samples import to_float
-from .._data._stretches import to_seconds
+from .._engine._base import TRAINING
 from .._engine._columns import Column, names_of
 from .._engine._course import TimeCourse, course_along
-from .._engine._estimator import TRAINING
-from .._engine._spans import count_windows, window_starts
-from .._engine._windows import Windows
+from .._engine._windows import Windows, count_windows, window_starts
+from .._events._annotations import Annotation, DetectedEvent
+from .._events._stretches import to_seconds
+from .._utils._jit import frozen, jit, lean_jit
 from .._utils._parallel import progress, run_tasks, share_jobs
 from .._utils._typing import Array
 from ..ordinal import OrdinalPatternCounter, WindowedEntropyFeatures
 from ..signal import WindowedSignalFeatures
 from ..signal._measures import logs_all_amplitudes
-from ._alarms import (
-    Smoother,
-    alarm_runs,
-    event_of,
-    leading_third,
-    mean_probabilities,
-    pool,
-)
-from ._baseline import Baseline
-from ._defaults import auto_preprocessor
 from ._featuriser import Batch, Featuriser, along, are_good, nanoseconds_for
-from ._results import Detection
-from ._unjudged import find_unjudged
+from ._recipe import auto_preprocessor
+from ._results import Detection, find_unjudged
 
 LEAST_BASELINE_SECONDS = 10
+
+
+@lean_jit
+def _replace(ordered: Array, old: float, new: float, rest: Array) -> None:
+    """Swap one value of a sorted array, in two passes without a branch."""
+    n = uint64(ordered.size - 1)  # the last stays +inf, and `rest[0]` stays -inf
+    following, lower, upper = ordered[1:], rest[:-1], rest[1:]
+    for k in range(n):
+        here, after = ordered[k], following[k]
+        upper[k] = here if here < old else after
+    for k in range(n):
+        below, above = lower[k], upper[k]
+        value = new if new < above else above
+        ordered[k] = value if value > below else below
+
+
+@jit
+def _running_median(
+    ordered: Array, counts: Array, leaving: Array, arriving: Array, least: int
+) -> Array:
+    """Give the median before each arrival. NaN sorts as infinity, and never counts."""
+    medians = np.empty(arriving.shape)
+    rest = np.full(ordered.shape[1], -np.inf)
+    for series in range(len(ordered)):
+        row, count = ordered[series], counts[series]
+        for t in range(len(arriving)):
+            middle = (row[(count - 1) // 2] + row[count // 2]) / 2
+            medians[t, series] = middle if count >= least else np.nan
+            old, new = leaving[t, series], arriving[t, series]
+            count += int(np.isnan(old)) - int(np.isnan(new))
+            old = np.inf if np.isnan(old) else old
+            new = np.inf if np.isnan(new) else new
+            _replace(row, old, new, rest)
+        counts[series] = count
+    return medians
+
+
+class Baseline:
+    """Holds the last `size` windows, and needs `least` good ones among them."""
+
+    def __init__(self, size: int, least: int) -> None:
+        self.size, self.least = size, min(least, size)
+        self.past: deque[Array] = deque()
+        self.ordered = np.empty((0, 0))  # the past of each series, sorted
+        self.counts = np.empty(0, np.int64)
+
+    def subtract(self, values: Array) -> Array:
+        """Return the next (n_windows, ...) values minus their medians so far."""
+        arriving = np.array(values, np.float64).reshape(len(values), -1)
+        self._make_room(*arriving.shape)
+        leaving = np.full(arriving.shape, np.nan)
+        for t, window in enumerate(arriving):
+            self.past.append(window)
+            if len(self.past) > self.size:
+                leaving[t] = self.past.popleft()
+        medians = _running_median(
+            self.ordered, self.counts, leaving, frozen(arriving), self.least
+        )
+        return values - medians.reshape(values.shape)
+
+    def _make_room(self, n_new: int, n_series: int) -> None:
+        if not self.past:
+            self.ordered = np.full((n_series, 1), np.inf)
+            self.counts = np.zeros(n_series, np.int64)
+        if n_more := min(n_new, self.size - len(self.past)):
+            widths = (0, 0), (0, n_more)
+            self.ordered = np.pad(self.ordered, widths, constant_values=np.inf)
+
+
+def leading_third(n_channels: Any) -> Any:
+    """Return how many of some channels decide, rounded up."""
+    return (n_channels + 2) // 3
+
+
+def pool(probabilities: Array) -> Array:
+    """Average the highest third of each window's good channels; NaN without any."""
+    ordered = -np.sort(-probabilities, axis=1)  # NaN goes last
+    counts = leading_third(np.sum(~np.isnan(probabilities), axis=1))
+    totals = np.cumsum(ordered, axis=1)[np.arange(len(ordered)), counts - 1]
+    return totals / np.maximum(counts, 1)
+
+
+def mean_probabilities(probabilities: Array) -> dict[int, float]:
+    """Map each channel that was judged in some windows to its mean, highest first."""
+    counts = np.sum(~np.isnan(probabilities), axis=0)
+    judged = np.flatnonzero(counts)
+    means = np.nansum(probabilities, axis=0)[judged] / counts[judged]
+    order = np.argsort(-means, kind="stable")
+    return dict(zip(judged[order].tolist(), means[order].tolist(), strict=True))
+
+
+class Smoother:
+    """Averages over the last `size` windows; a missing one counts as no evidence."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self.forget()
+
+    def forget(self) -> None:
+        self.past = np.zeros(self.size - 1)
+
+    def __call__(self, values: Array) -> Array:
+        series = np.concatenate([self.past, np.nan_to_num(values)])
+        self.past = series[values.size :]
+        return sliding_window_view(series, self.size).mean(axis=1)
+
+
+def alarm_runs(course: TimeCourse, threshold: float) -> list[slice]:
+    """Return the windows of each event."""
+    alarm = course["probability"][:, 0] > threshold
+    # Entry k says whether an alarm goes on from window k - 1 to window k.
+    goes_on = np.r_[False, alarm[1:] & alarm[:-1], False]
+    seams = np.searchsorted(course.start, [s.start for s in course.stretches])
+    goes_on[seams] = False
+    firsts = np.flatnonzero(alarm & ~goes_on[:-1])
+    lasts = np.flatnonzero(alarm & ~goes_on[1:])
+    return [slice(first, last + 1) for first, last in zip(firsts, lasts, strict=True)]
+
+
+def event_of(course: TimeCourse, run: slice, step: int, text: str) -> Annotation:
+    """A window decides on its last `step` samples."""
+    lead = min(step, course.window) / (course.sfreq or 1)
+    times = course.times[run]
+    return Annotation(
+        round(float(times[0] - lead), 6), round(float(times[-1]), 6), text
+    )
 
 
 class DetectorSettings(NamedTuple):

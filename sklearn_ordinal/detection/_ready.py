@@ -10,9 +10,9 @@ from sklearn.pipeline import FeatureUnion
 
 from .._data._description import Description
 from ..signal import WindowedSignalFeatures
-from ._defaults import default_features
 from ._detector import EventDetector
 from ._fitted import FittedDetector
+from ._recipe import default_features
 from ._trees import Trees
 
 NUMBERS = files("sklearn_ordinal.detection") / "seizure_detector.json"

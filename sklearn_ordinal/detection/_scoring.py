@@ -8,20 +8,27 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._data._clock import DAY
-from .._data._events import Annotation
 from .._data._opening import open_recording, open_timed_recordings
 from .._data._recording import Recording, clock_of
-from .._data._stretches import spans_in_seconds
-from .._utils._extras import import_extra
+from .._events._annotations import (
+    Annotation,
+    is_background,
+    likeliest_choice,
+    unlike_texts,
+)
+from .._events._clock import DAY, Clock
+from .._events._forms import events_of_each
+from .._events._stretches import spans_in_seconds
+from .._utils._messages import import_extra, listing, warn
 from .._utils._params import check_option, check_real
 from .._utils._typing import Array
-from ._targets import check_targets
 
 _BEFORE, _AFTER = 30, 60  # the seconds by which SzCORE lets an alarm miss an event
 _RATE = 10  # at which timescoring works
 _LOSSES = ("false_alarms_per_day", "latency_seconds", "background_in_alarm")
 _SCORES = ("sensitivity", "precision", "f1", *(f"neg_{name}" for name in _LOSSES))
+
+_NAMES = ("sensitivity", "precision", "f1", "false_alarms_per_day")
 
 
 def score_events(
@@ -223,3 +230,47 @@ class _Scorer:
 
     def __reduce_ex__(self, protocol: Any) -> tuple:
         return event_scorer, (self.name,)
+
+
+def szcore_counts(
+    seconds: float, true: Sequence[Annotation], alarms: Sequence[Annotation]
+) -> Array:
+    """Return one recording's events, those found, its false alarms and its seconds."""
+    annotations = import_extra("timescoring.annotations", "eeg")
+    scoring = import_extra("timescoring.scoring", "eeg")
+    masks = np.zeros((2, max(1, int(seconds))), bool)
+    for mask, events in zip(masks, (true, alarms), strict=True):
+        for start, stop, _ in events:
+            mask[int(max(start, 0)) : int(np.clip(stop, 0, mask.size))] = True
+    result = scoring.EventScoring(*(annotations.Annotation(mask, 1) for mask in masks))
+    return np.array([result.refTrue, result.tp, result.fp, masks.shape[1]])
+
+
+def szcore_scores(of_subjects: Sequence[Array]) -> dict[str, float]:
+    """Average over the subjects' summed counts, each score where it is defined."""
+    each = [
+        (
+            share(n_found, n_events),
+            share(n_found, n_found + n_false),
+            share(2 * n_found, n_events + n_found + n_false),
+            share(DAY * n_false, seconds),
+        )
+        for n_events, n_found, n_false, seconds in of_subjects
+    ]
+    means = np.ma.masked_invalid(each).mean(axis=0).filled(np.nan)
+    return dict(zip(_NAMES, means.tolist(), strict=True))
+
+
+def check_targets(events: Any, clocks: Sequence[Clock]) -> list[list[Annotation]]:
+    """Return each recording's events, without those that mark the background."""
+    each = [
+        [event for event in given if not is_background(event.text)]
+        for given in events_of_each(events, clocks)
+    ]
+    if texts := unlike_texts(event for given in each for event in given):
+        warn(
+            f"All events count as one kind, though they read {listing(texts)}. Choose "
+            f"with texts={likeliest_choice(texts)!r} in io.read_events or "
+            "io.read_folder, or pass (start, stop) without texts if all are meant."
+        )
+    return each

@@ -6,21 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from .._data._events import Annotation
 from .._data._labels import Labeller
+from .._data._opening import signal_of
 from .._data._recording import Recording, description_of
-from .._data._signals import signal_of
-from .._data._stretches import to_seconds
-from .._data._texts import is_seizure
-from .._engine._spans import window_starts
+from .._engine._windows import window_starts
+from .._events._annotations import Annotation, is_seizure
+from .._events._stretches import to_seconds
+from .._utils._messages import warn
 from .._utils._typing import Array
-from .._utils._warnings import warn
-from ._alarms import leading_third
 from ._featuriser import Batch, are_good
 from ._fitted import (
     LEAST_BASELINE_SECONDS,
     DetectorSettings,
     FittedDetector,
+    leading_third,
     preprocessor_for,
 )
 

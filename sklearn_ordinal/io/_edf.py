@@ -10,16 +10,23 @@ from typing import Any
 
 import numpy as np
 
-from .._data._channels import find_channel
-from .._data._eeg_channels import find_eeg
+from .._data._description import find_channel
+from .._data._electrodes import find_eeg
 from .._data._recording import Recording
-from .._data._stretches import Stretch
+from .._events._stretches import Stretch
+from .._utils._messages import listing, warn
 from .._utils._params import check_real, check_several
 from .._utils._typing import Array
-from .._utils._warnings import listing, warn
-from ._edf_annotations import read_annotations
-from ._edf_header import Header, parse_number, read_header
-from ._edf_records import changed, fingerprint, read_columns, to_integers
+from ._edf_format import (
+    Header,
+    changed,
+    fingerprint,
+    parse_number,
+    read_annotations,
+    read_columns,
+    read_header,
+    to_integers,
+)
 
 
 def read_edf(

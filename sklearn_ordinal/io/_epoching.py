@@ -4,18 +4,238 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import starmap
+from numbers import Number
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
+from .._data._description import agree_on, unit_gains
 from .._data._epoch_array import with_description
-from .._data._recording import is_array
-from .._data._samples import Origin, check_samples, may_round
-from .._engine._spans import count_windows
+from .._data._labels import Labeller, make_labellers, touches
+from .._data._missing import refuse_missing_labels, times_without_signal
+from .._data._opening import (
+    Signal,
+    open_recording,
+    refuse_doubtful_channels,
+    require_rate,
+)
+from .._data._recording import Recording, bad_spans_of, description_of, is_array
+from .._data._samples import Origin, check_samples, may_round, to_float
+from .._data._sources import is_mne
+from .._engine._windows import (
+    check_long_enough,
+    count_windows,
+    read_windows,
+    require_windows,
+    spans,
+)
+from .._events._annotations import Annotation, is_seam
+from .._events._stretches import to_seconds
 from .._utils import _limits
-from .._utils._params import check_int
+from .._utils._messages import listing, warn
+from .._utils._numbers import indices
+from .._utils._params import (
+    check_bool,
+    check_int,
+    check_prefixes,
+    check_real,
+    is_sequence,
+)
 from .._utils._typing import Array, Length, Names
-from ._cutter import REMEDY, Cutter
+
+_LABELS_AT_ONCE = 2**17
+_NOTABLE_LOSS = 0.05  # of a recording's epochs; the padded end of a file costs less
+REMEDY = "Use a larger step, or iter_epochs"
+
+
+class Cutter:
+    def __init__(
+        self,
+        recordings: Any,
+        window: Any,
+        step: Any,
+        groups: Any,
+        events: Any,
+        min_overlap: Any,
+        sfreq: Any,
+        reject: Any,
+        drop_unlabelled: Any,
+    ) -> None:
+        self.min_overlap = check_real(min_overlap, "min_overlap", 0, 1, closed=True)
+        self.drop_unlabelled = check_bool(drop_unlabelled, "drop_unlabelled")
+        self.reject = check_prefixes(reject, "reject")
+        recordings = [open_recording(item, sfreq) for item in as_recordings(recordings)]
+        if reject is not None and not self.reject:
+            recordings = [Recording(recording, reject=()) for recording in recordings]
+        self.recordings: list[Recording] = recordings
+        self.descriptions = list(map(description_of, self.recordings))
+        self.description = agree_on(self.descriptions, "Recording {}")
+        if len({recording.sfreq is None for recording in self.recordings}) > 1:
+            raise ValueError(
+                "Only some recordings carry a rate: pass sfreq= for the rest."
+            )
+        self.windows = require_windows(window, step, self.description.sfreq)
+        for index, recording in enumerate(self.recordings):
+            refuse_doubtful_channels(recording)
+            check_long_enough(recording, self.windows.length, f"recording {index}")
+        self.groups = _check_groups(groups, len(self.recordings))
+        self.labellers = make_labellers(events, self.recordings)
+        timed = any(any(labeller.events) for labeller in self.labellers)
+        if timed:
+            require_rate(self.recordings[0].sfreq)
+        if timed and events is not None:
+            self._warn_of_idle_events()
+            self.recordings = list(map(_sparing, self.recordings, self.labellers))
+        self.dropped: list[dict[str, int]] = [{} for _ in self.recordings]
+
+    def batches(self, size: int | None) -> Iterator[tuple[Array, Array, Array, Array]]:
+        """Yield up to `size` epochs at a time, with their labels, groups and times."""
+        for index, recording in enumerate(self.recordings):
+            fitting = _limits.BLOCK_SIZE // (recording.shape[0] * self.windows.extent)
+            for start, span in spans(recording, self.windows, size or max(1, fitting)):
+                X, lacks_signal = self._cut(index, start, span)
+                starts = start + self.windows.step * indices(len(X))
+                times, chosen = self._label(index, starts)
+                kept = self._kept(index, times, chosen, lacks_signal)
+                if not kept.all():
+                    _limits.check_output_size(int(kept.sum()), X[0].size, REMEDY)
+                    X, times, chosen = X[kept], times[kept], chosen[kept]
+                if len(X):
+                    y = self.labellers[index].labels[chosen]
+                    groups = self.groups[[index] * len(X)]
+                    yield with_description(X, self.description), y, groups, times
+        self._warn_of_losses()
+
+    def _cut(self, index: int, start: int, span: Signal) -> tuple[Array, Array]:
+        """Return a span's epochs as views, and which lack all signal at some time."""
+        samples, stride = read_windows(
+            self.recordings[index], self.windows, start, span
+        )
+        if isinstance(samples, np.ma.MaskedArray):
+            check_samples(samples[None], Origin(sample=start), allow_nan=True)
+            samples = to_float(samples)
+        gains = unit_gains(self.descriptions[index], self.description)
+        if gains is not None:
+            samples = samples * gains
+        views = sliding_window_view(samples, self.windows.length, axis=1)
+        epochs = views[:, ::stride].swapaxes(0, 1)
+        blank = times_without_signal(samples, self.descriptions[index])
+        starts = stride * indices(len(epochs))
+        before, within = np.searchsorted(blank, [starts, starts + self.windows.length])
+        return epochs, within > before
+
+    def _duration(self, index: int) -> float:
+        return self.windows.length / (self.recordings[index].sfreq or 1)
+
+    def _label(self, index: int, starts: Array) -> tuple[Array, Array]:
+        """Return the times of some epochs, and the places of their labels."""
+        recording, labeller = self.recordings[index], self.labellers[index]
+        times = to_seconds(starts, recording.sfreq or 1.0, recording.stretches)
+        return times, labeller.choose(times, self._duration(index), self.min_overlap)
+
+    def _kept(
+        self, index: int, times: Array, chosen: Array, lacks_signal: Array
+    ) -> Array:
+        """Say which epochs to keep, and count each other under its first cause."""
+        recording, duration = self.recordings[index], self._duration(index)
+        rejected = [
+            event
+            for event in recording.annotations
+            if event.text.lower().startswith(self.reject)
+        ]
+        marked = [event for event in bad_spans_of(recording) if not is_seam(event.text)]
+        causes = {
+            "unlabelled": (chosen == 0) & self.drop_unlabelled,
+            "rejected": touches(rejected, times, duration),
+            "marked bad": touches(marked, times, duration),
+            "no signal": lacks_signal,
+        }
+        kept, counts = np.ones(times.size, bool), self.dropped[index]
+        for cause, applies in causes.items():
+            if count := int(np.sum(kept & applies)):
+                counts[cause] = counts.get(cause, 0) + count
+            kept &= ~applies
+        return kept
+
+    def _warn_of_losses(self) -> None:
+        losses = []
+        for index, counts in enumerate(self.dropped):
+            n_epochs = count_windows(self.recordings[index], self.windows)
+            n_wanted = n_epochs - counts.get("unlabelled", 0)
+            n_lost = counts.get("marked bad", 0) + counts.get("no signal", 0)
+            if n_lost > _NOTABLE_LOSS * n_wanted:
+                losses.append(f"{n_lost} of {n_wanted} in recording {index}")
+        if losses:
+            shown = ", ".join(losses[:10]) + (", ..." if losses[10:] else "")
+            warn(
+                "Epochs that touch a span marked BAD, or a time without any signal, "
+                f"are left out: {shown}. "
+                "The result's dropped counts them by cause, "
+                "and reject=() keeps the marked ones. "
+                "Before a Preprocessor, give that to io.Recording."
+            )
+
+    def _warn_of_idle_events(self) -> None:
+        for index in range(len(self.recordings)):
+            if idle := self._idle_events(index):
+                warn(
+                    f"{len(idle)} event(s) of recording {index} label no epoch: "
+                    f"{listing([tuple(event) for event in sorted(idle)], 3)}. They lie "
+                    "outside the epochs, or cover too little of any; min_overlap=0 "
+                    "lets any part count, and markers too."
+                )
+
+    def _idle_events(self, index: int) -> set[Annotation]:
+        recording, labeller = self.recordings[index], self.labellers[index]
+        length, step = self.windows
+        idle = {event for events in labeller.events for event in events}
+        for first, last, _ in recording.stretches:
+            for start, stop in self.windows.spans(last - first, _LABELS_AT_ONCE):
+                if not idle:
+                    return idle
+                starts = indices(first + start, first + stop - length + 1, step)
+                times, chosen = self._label(index, starts)
+                idle -= labeller.used(times, self._duration(index), chosen)
+        return idle
+
+
+def as_recordings(given: Any) -> list[Any]:
+    """Return one recording, or several, as a list."""
+    if isinstance(given, Iterator) and not is_mne(given):
+        given = list(given)
+    # A list of lists of numbers is one recording, as an array of its shape would be.
+    several = isinstance(given, list | tuple) and not any(
+        isinstance(item, list | tuple | Number) for item in given
+    )
+    if several and not given:
+        raise ValueError("recordings is empty.")
+    return list(given) if several else [given]
+
+
+def _sparing(recording: Recording, labeller: Labeller) -> Recording:
+    """Keep the samples of the spans marked bad that are asked for as a label."""
+    asked = {event.text for events in labeller.events for event in events}
+    spared = {event for event in bad_spans_of(recording) if event.text in asked}
+    if not spared:
+        return recording
+    copy = Recording(recording)
+    copy.annotations = tuple(e for e in recording.annotations if e not in spared)
+    return copy
+
+
+def _check_groups(groups: Any, n_recordings: int) -> Array:
+    if groups is None:
+        return np.arange(n_recordings)
+    groups = groups if is_sequence(groups) else [groups]
+    values = np.asarray(groups)
+    if values.shape != (n_recordings,):
+        raise ValueError(
+            f"groups must hold one value for each of the {n_recordings} recording(s), "
+            f"got shape {values.shape}."
+        )
+    refuse_missing_labels(groups, "groups", "recording(s)")
+    return values
 
 
 class _Fields(NamedTuple):

@@ -11,19 +11,17 @@ from typing import Any
 
 import numpy as np
 
-from .._data._clock import Clock
-from .._data._events import Annotation, DetectedEvent
-from .._data._intervals import check_events
 from .._data._opening import open_recording
 from .._data._recording import clock_of
-from .._data._tables import MISSING
+from .._events._annotations import Annotation, DetectedEvent
+from .._events._cells import MISSING
+from .._events._clock import Clock
+from .._events._forms import check_events
 from .._utils._files import write_text
 from .._utils._params import check_real
-from ._delimited import has_header
-from ._edf_header import is_edf
-from ._event_sources import FORMULA
-from ._text import read_text
-from ._workbooks import is_workbook
+from ._edf_format import is_edf
+from ._events import FORMULA
+from ._table_files import has_header, is_workbook, read_text
 
 _SZCORE = "onset duration eventType confidence channels dateTime recordingDuration"
 

@@ -5,15 +5,25 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .._data._events import Annotation
-from .._data._intervals import check_events
 from .._data._recording import Recording, clock_of
-from .._data._tables import Choices, table_of_frame
-from .._data._texts import TextChoice, is_technical, mentions_seizure
-from .._utils._warnings import listing, warn
-from ._event_reading import without_background
-from ._event_sources import EventSource, Summary, open_events, source_of_table
-from ._matching import Matches, holds_events
+from .._events._annotations import (
+    Annotation,
+    TextChoice,
+    is_technical,
+    mentions_seizure,
+)
+from .._events._cells import table_of_frame
+from .._events._columns import Choices
+from .._events._forms import check_events
+from .._utils._messages import listing, warn
+from ._events import (
+    EventSource,
+    Summary,
+    open_events,
+    source_of_table,
+    without_background,
+)
+from ._layouts import Matches, holds_events
 
 
 class Found(NamedTuple):

@@ -1,26 +1,38 @@
 """The grid search that computes each feature setting once."""
 
 import time
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
 from functools import partial
-from typing import Any, Self
+from itertools import chain
+from typing import Any, NamedTuple, Self
 
+import joblib
 import numpy as np
 from joblib import effective_n_jobs
+from scipy.stats import rankdata
 from sklearn import get_config
 from sklearn.base import clone, is_classifier
 from sklearn.exceptions import FitFailedWarning
 from sklearn.metrics import check_scoring
-from sklearn.model_selection import GridSearchCV, ParameterGrid, check_cv
+from sklearn.model_selection import (
+    GridSearchCV,
+    ParameterGrid,
+    check_cv,
+    cross_validate,
+)
 from sklearn.pipeline import Pipeline
 from sklearn.utils import indexable
 from sklearn.utils.metadata_routing import process_routing
+from sklearn.utils.parallel import Parallel, delayed
 
 from .._data._missing import masked_as_nan, refuse_missing_targets
-from .._utils._folds import Folds
-from .._utils._warnings import warn
-from ._candidates import cross_validate_candidates
-from ._results import tabulate
-from ._sharing import Candidate, SharedSearch
+from .._engine._wrapping import does_nothing, learns_nothing
+from .._utils._memo import remembering
+from .._utils._messages import warn
+from .._utils._typing import Array
+from ._designs import Folds
+from ._ridge_path import RidgePath, is_plain_ridge
 
 
 class FeatureSearchCV(GridSearchCV):
@@ -235,3 +247,197 @@ class FeatureSearchCV(GridSearchCV):
 def _needs_only_predictions(scoring: Any) -> bool:
     made_by_sklearn = hasattr(scoring, "set_score_request")
     return scoring is None or isinstance(scoring, str) or made_by_sklearn
+
+
+class Candidate(NamedTuple):
+    place: int
+    estimator: Any
+
+
+def _first_step(estimator: Any) -> tuple[str, Any]:
+    """Return the name of the first transformer still to run and it, or "" and None."""
+    steps = estimator.steps[:-1] if isinstance(estimator, Pipeline) else ()
+    return next(((n, step) for n, step in steps if not does_nothing(step)), ("", None))
+
+
+def _setting(step: Any) -> Hashable:
+    with suppress(Exception):  # what cannot be pickled, like a lambda, is not shared
+        return joblib.hash(step)
+    return object()
+
+
+def _families(candidates: list[Candidate]) -> list[list[Candidate]]:
+    """Gather the candidates that differ in nothing but the penalty of a ridge."""
+    families: dict[Hashable, list[Candidate]] = {}
+    for candidate in candidates:
+        shared = without_penalty(candidate.estimator)
+        key = object() if shared is None else _setting(shared)
+        families.setdefault(key, []).append(candidate)
+    return list(families.values())
+
+
+class SharedSearch(NamedTuple):
+    """`evaluate(estimators, X, n_jobs)` cross-validates one family of candidates."""
+
+    evaluate: Callable[..., Any]
+    given: Sequence[str]  # the names of the parameters of `fit`
+    pre_dispatch: Any
+
+    def run(
+        self, candidates: list[Candidate], X: Any, n_jobs: int
+    ) -> list[tuple[int, Any]]:
+        """Return each candidate's place and result.
+
+        A job holds one output for each leading step, and drops it before the next.
+        """
+        groups: dict[Hashable, list[Candidate]] = {}
+        others = []
+        for candidate in candidates:
+            name, step = _first_step(candidate.estimator)
+            gets_parameters = any(key.startswith(f"{name}__") for key in self.given)
+            if name and learns_nothing(step) and not gets_parameters:
+                groups.setdefault(_setting(step), []).append(candidate)
+            else:
+                others.append(candidate)
+        families = _families(others)
+        shares = [families[k::n_jobs] for k in range(min(n_jobs, len(families)))]
+        return [
+            *self._spread(self._after_step, list(groups.values()), X, n_jobs),
+            *self._spread(self._as_they_are, shares, X, n_jobs),
+        ]
+
+    def _spread(self, function: Callable, tasks: list, X: Any, n_jobs: int) -> Any:
+        """Give each job a task if there are enough, or else each task all jobs."""
+        if n_jobs == 1 or len(tasks) < n_jobs:
+            return chain.from_iterable(function(task, X, n_jobs) for task in tasks)
+        parallel = Parallel(n_jobs, pre_dispatch=self.pre_dispatch)
+        return chain.from_iterable(
+            parallel(delayed(function)(task, X, 1) for task in tasks)
+        )
+
+    def _as_they_are(
+        self, families: list[list[Candidate]], X: Any, n_jobs: int
+    ) -> list:
+        results: list[tuple[int, Any]] = []
+        with remembering():
+            for family in families:
+                places, estimators = zip(*family, strict=True)
+                scores = self.evaluate(estimators, X, n_jobs)
+                results += zip(places, scores, strict=True)
+        return results
+
+    def _after_step(self, candidates: list[Candidate], X: Any, n_jobs: int) -> list:
+        step = clone(_first_step(candidates[0].estimator)[1])
+        try:
+            features = step.fit_transform(X)
+        except Exception:  # the folds will meet it too, and report it as they always do
+            return self._as_they_are(_families(candidates), X, n_jobs)
+        if not learns_nothing(step):
+            return self._as_they_are(_families(candidates), X, n_jobs)
+        rests = []
+        for place, estimator in candidates:
+            name, _ = _first_step(estimator)
+            rests.append(
+                Candidate(place, clone(estimator).set_params(**{name: "passthrough"}))
+            )
+        return self.run(rests, features, n_jobs)
+
+
+def without_penalty(estimator: Any) -> Any:
+    """Return what a candidate shares with its other penalties, or None if nothing."""
+    if type(estimator) is not Pipeline or not estimator.steps:
+        return None
+    *steps, (_, last) = estimator.steps
+    return (steps, clone(last).set_params(alpha=1)) if is_plain_ridge(last) else None
+
+
+def cross_validate_candidates(
+    options: dict, estimators: Sequence, X: Any, n_jobs: int
+) -> list[dict | str]:
+    """Return each candidate's scores, or else why all its fits failed.
+
+    Several `estimators` must differ in nothing but the penalty of a ridge.
+    """
+    if len(estimators) > 1 and not options["params"]:
+        # Whatever goes wrong is met again below, and reported as it always is.
+        with suppress(Exception):
+            return _together(options, estimators, X, n_jobs)
+    return [_alone(options, estimator, X, n_jobs) for estimator in estimators]
+
+
+def _alone(options: dict, estimator: Any, X: Any, n_jobs: int) -> dict | str:
+    try:
+        return cross_validate(estimator, X, n_jobs=n_jobs, **options)
+    except ValueError as error:
+        if options["error_score"] == "raise":
+            raise
+        return str(error)
+
+
+def _together(options: dict, estimators: Sequence, X: Any, n_jobs: int) -> list:
+    name, ridge = estimators[0].steps[-1]
+    path = RidgePath(ridge, [estimator[-1].alpha for estimator in estimators])
+    table = cross_validate(
+        clone(estimators[0]).set_params(**{name: path}),
+        X,
+        n_jobs=n_jobs,
+        **options
+        | {"scoring": partial(_score_path, options["scoring"]), "error_score": "raise"},
+    )
+    times = {
+        key: table.pop(key) / len(estimators) for key in ("fit_time", "score_time")
+    }
+    results = [dict(times) for _ in estimators]
+    for key, scores in table.items():
+        score, _, place = key.rpartition(" ")
+        results[int(place)][score] = scores
+    return results
+
+
+def _score_path(scorers: dict, pipeline: Pipeline, X: Any, y: Any) -> dict:
+    features = pipeline.transform(X)
+    return {
+        f"{name} {place}": scorer(ridge, features, y)
+        for place, ridge in enumerate(pipeline[-1].ridges_)
+        for name, scorer in scorers.items()
+    }
+
+
+def tabulate(
+    settings: list[dict], results: Sequence[dict], scores: Sequence[str]
+) -> dict[str, Any]:
+    """Lay out results as `GridSearchCV` does; `scores` are like "test_score"."""
+    table: dict[str, Any] = {}
+    for key in ("fit_time", "score_time"):
+        times = np.array([result[key] for result in results])
+        table[f"mean_{key}"] = times.mean(1)
+        table[f"std_{key}"] = times.std(1)
+    for name in dict.fromkeys(name for setting in settings for name in setting):
+        table[f"param_{name}"] = _column(name, settings)
+    table["params"] = settings
+    for key in scores:
+        values = np.array([result[key] for result in results], float)
+        table |= {f"split{k}_{key}": column for k, column in enumerate(values.T)}
+        means = table[f"mean_{key}"] = values.mean(axis=1)
+        table[f"std_{key}"] = values.std(axis=1)
+        if not np.isfinite(means).all():
+            kind = key.partition("_")[0]
+            warn(
+                f"One or more of the {kind} scores are non-finite: {means}", UserWarning
+            )
+        if key.startswith("test_"):
+            ranks = rankdata(np.where(np.isnan(means), np.inf, -means), "min")
+            table[f"rank_{key}"] = ranks.astype(np.int32)
+    return table
+
+
+def _column(name: str, settings: list[dict]) -> Array:
+    values = {k: setting[name] for k, setting in enumerate(settings) if name in setting}
+    numbers = all(
+        isinstance(value, int | float | np.number) for value in values.values()
+    )
+    dtype = np.array(list(values.values())).dtype if numbers else object
+    column = np.ma.masked_all(len(settings), dtype)
+    for index, value in values.items():
+        column[index] = value
+    return column

@@ -1,16 +1,15 @@
 """Ordinal patterns: from series to codes, counts and measures."""
 
-from .._utils._public import publish as _publish
+from .._utils._docs import publish as _publish
 from . import _functions
 from ._channel_correspondence import channel_correspondence
 from ._clustering import PatternClustering
-from ._codes import decode, encode
-from ._complexity import complexity_bounds
+from ._codes import decode, encode, transition_matrix
 from ._counter import OrdinalPatternCounter
 from ._counts import pattern_counts
 from ._features import WindowedEntropyFeatures
 from ._functions import *
-from ._network import transition_matrix
+from ._measures import complexity_bounds
 from ._projector import CorrespondenceProjector
 
 __all__ = [

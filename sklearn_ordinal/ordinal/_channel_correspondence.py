@@ -5,17 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from .._data._channels import name_channels
+from .._data._description import name_channels
 from .._data._opening import open_recording, refuse_doubtful_channels
 from .._engine._columns import Column
 from .._engine._course import TimeCourse
-from .._engine._tracking import time_course
+from .._engine._loops import time_course
 from .._engine._windows import Block, require_windows
-from .._utils._durations import to_samples
-from .._utils._params import check_int, check_n_jobs, check_verbose
+from .._utils._params import check_int, check_n_jobs, check_verbose, to_samples
 from .._utils._typing import Array, Length
 from ._channel_axes import align_signs, channel_axes
-from ._extractor import OrdinalExtractor
+from ._features import OrdinalExtractor
 from ._patterns import Shared
 
 _MEMORY_SECONDS, _MEMORY_WINDOWS = 30, 15

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from .._data._epochs import Epochs
-from .._data._function_input import rate_of, read_series
+from .._data._reading import rate_of, read_series
 from .._data._samples import Origin
 from .._engine._columns import Column
 from .._engine._embedding import (
@@ -22,12 +22,11 @@ from .._engine._embedding import (
 )
 from .._engine._windows import Block, Windows, warn_of_flat
 from .._kernels._histograms import Histograms
-from .._utils._durations import to_samples
 from .._utils._jit import jit
 from .._utils._limits import check_output_size, check_size
 from .._utils._numbers import indices
 from .._utils._parallel import run_tasks
-from .._utils._params import is_sequence
+from .._utils._params import is_sequence, to_samples
 from .._utils._typing import Array, Delay
 from ._codes import pattern_labels
 from ._patterns import Patterns, Shared

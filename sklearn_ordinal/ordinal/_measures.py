@@ -3,20 +3,147 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
+from numba import uint64
+from scipy.special import entr
 
-from .._engine._callables import call_on_rows
-from .._engine._embedding import Embedding
+from .._engine._embedding import MAX_ORDER, Embedding
+from .._engine._extractor import call_on_rows
+from .._kernels._patterns import MAX_SMALL_ORDER
 from .._utils._docs import describe_options
+from .._utils._jit import frozen, jit
 from .._utils._numbers import ratio, without_noise
+from .._utils._params import check_int
 from .._utils._typing import Array
 from ._channel_axes import channel_axes
-from ._complexity import complexity, mixture_gain
-from ._fisher import fisher_information
+from ._codes import decode, encode
 from ._patterns import Patterns
+
+
+def mixture_gain(p: Array, n: int) -> Array:
+    """Return what a frequency adds to the entropy of the mixture with uniform."""
+    return entr((p + 1 / n) / 2) - entr(1 / n / 2)
+
+
+def complexity(entropy: Array, gains: Array, n: int) -> Array:
+    """Combine an entropy in nats with the sum of its frequencies' `mixture_gain`."""
+    largest = math.log(2) / 2 + mixture_gain(np.ones(()), n)
+    divergence = math.log(2) / 2 + gains - entropy / 2
+    return entropy / math.log(n) * np.maximum(divergence, 0) / largest
+
+
+def _extreme(entropy: Array, n_equal: Array, start: Array, n: int) -> Array:
+    """Give the complexity of one odd frequency beside `n_equal` equal ones.
+
+    The odd one is found by bisection, between `start` and where all are equal.
+    """
+
+    def total(term: Callable[[Array], Array], odd: Array) -> Array:
+        return term(odd) + n_equal * term((1 - odd) / n_equal)
+
+    low = start
+    high = 1 / (n_equal + 1)  # in terms of the entropy
+    for _ in range(60):
+        odd = (low + high) / 2
+        below = total(entr, odd) < entropy
+        low = np.where(below, odd, low)
+        high = np.where(below, high, odd)
+    return complexity(entropy, total(lambda p: mixture_gain(p, n), odd), n)
+
+
+def complexity_bounds(
+    order: int = 4, n_points: int = 501
+) -> tuple[Array, Array, Array]:
+    """Give the least and the most complexity that a distribution can have.
+
+    Parameters
+    ----------
+    %(order)s
+    n_points : int, default=501
+        Number of entropies, evenly spread from 0 to 1.
+
+    Returns
+    -------
+    entropy, lower, upper : ndarray of shape (n_points,)
+        The normalised entropy, and the limits of `complexity` there.
+
+    See Also
+    --------
+    complexity : The complexity of a series.
+
+    References
+    ----------
+    %(rosso2007)s
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.ordinal import complexity_bounds
+    >>> entropy, lower, upper = complexity_bounds(order=3, n_points=3)
+    >>> entropy
+    array([0. , 0.5, 1. ])
+    """
+    n = math.factorial(check_int(order, "order", 2, MAX_ORDER))
+    grid = np.linspace(0, 1, check_int(n_points, "n_points", 2, 10**6))
+    nats = grid * math.log(n)
+    # The least: one pattern stands out. The most: as few patterns occur as can.
+    lower = _extreme(nats, np.full(grid.size, n - 1.0), np.ones(grid.size), n)
+    fewest = np.clip(np.ceil(np.exp(nats)), 2, n)
+    return grid, lower, _extreme(nats, fewest - 1, np.zeros(grid.size), n)
+
+
+def _successors(codes: Array, order: int) -> tuple[Array, Array]:
+    """Return where in `codes` each one's successor is, and which end the list."""
+    if not codes.size:
+        return frozen(codes), frozen(codes, np.bool_)
+    places = encode(decode(codes, order, notation="argsort"), order)[:, 0]
+    ranking = np.argsort(places)
+    successors = np.full(codes.size, codes.size)
+    adjacent = np.diff(places[ranking]) == 1
+    successors[ranking[:-1][adjacent]] = ranking[1:][adjacent]
+    return frozen(successors), frozen(np.isin(places, [0, math.factorial(order) - 1]))
+
+
+@cache
+def _all_successors(order: int) -> tuple[Array, Array]:
+    return _successors(np.arange(math.factorial(order)), order)
+
+
+@jit
+def _fisher(
+    indptr: Array, symbols: Array, counts: Array, successors: Array, ends: Array
+) -> Array:
+    # Σ (√pᵢ₊₁ - √pᵢ)² = 2 - p_first - p_last - 2 Σ √(pᵢ pᵢ₊₁)
+    out = np.empty(indptr.size - 1)
+    roots = np.zeros(successors.size + 1)
+    for row in range(out.size):
+        entries = range(uint64(indptr[row]), uint64(indptr[row + 1]))
+        n = outer = products = 0.0
+        for entry in entries:
+            roots[symbols[entry]] = np.sqrt(float(counts[entry]))
+            n += counts[entry]
+            outer += counts[entry] * ends[symbols[entry]]
+        for entry in entries:
+            products += (
+                roots[symbols[entry]] * roots[uint64(successors[symbols[entry]])]
+            )
+        for entry in entries:
+            roots[symbols[entry]] = 0
+        # A single pattern gives the maximum, even at an end of the list.
+        single = indptr[row + 1] - indptr[row] == 1
+        out[row] = 1 if single else abs(1 - (outer / 2 + products) / n)
+    return out
+
+
+def fisher_information(patterns: Patterns) -> Array:
+    order, counts = patterns.embedding.order, patterns.counts
+    if order <= MAX_SMALL_ORDER:
+        neighbours = _all_successors(order)
+    else:
+        neighbours = _successors(patterns.code_of_symbol, order)
+    return _fisher(*counts.arrays[:3], *neighbours).reshape(patterns.shape)
 
 
 class OrdinalMeasure(NamedTuple):

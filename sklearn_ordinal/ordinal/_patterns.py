@@ -1,34 +1,194 @@
 """The patterns of one block, and the other symbols that measures derive from it."""
 
+import math
 from collections.abc import Iterator
-from functools import partial
+from functools import cache, partial
+from itertools import product
 
 import numpy as np
+from numba import uint64
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import sparse
+from scipy.special import entr
 
-from .._data._samples import check_samples, to_float
-from .._engine._counting import count_on_planes, suits_planes
+from .._data._samples import Origin, check_samples, to_float
 from .._engine._embedding import Embedding
-from .._engine._encoding import encode_block
+from .._engine._encoding import count_on_planes, encode_block, suits_planes
 from .._engine._windows import Block
-from .._kernels._entropy import entropy_of_counts, entropy_of_table, k_log_k_up_to
-from .._kernels._histograms import Histograms
-from .._kernels._symbols import Symbols
-from .._kernels._tally import compress
-from .._utils import _limits
-from .._utils._jit import frozen
-from .._utils._lazy import cached_property
-from .._utils._numbers import unit_scale
-from .._utils._typing import Array
-from ._shape_kernels import (
-    N_TRIPLES,
-    classify_triples,
-    holds_ties,
-    pattern_weights,
-    weighted_entropies,
+from .._kernels._entropy import (
+    entropy_by_weight,
+    entropy_of_counts,
+    entropy_of_table,
+    k_log_k_up_to,
 )
-from ._split import SplitSymbols
+from .._kernels._histograms import Histograms, Symbols, compress
+from .._utils import _limits
+from .._utils._jit import frozen, jit, lean_jit
+from .._utils._numbers import indices, unit_scale
+from .._utils._parallel import cached_property
+from .._utils._typing import Array
+from ._codes import decode
+
+N_TRIPLES = 4
 
 _LONGEST_TABLE = 2**15  # of k ln k; beyond it, logarithms are rare enough
+
+
+@jit
+def classify_triples(x: Array, delay: int) -> Array:
+    """Give 0 to a rise, 1 to a fall, 2 to a turn, 3 to equal neighbours, 4 to NaN."""
+    kinds = np.zeros(x.size, np.uint16)
+    for t in range(uint64(x.size - 2 * delay)):
+        a = x[t]
+        b = x[t + uint64(delay)]
+        c = x[t + uint64(2 * delay)]
+        kind = (1 if a > b else 0) if (a > b) == (b > c) else 2
+        kind = 3 if (a == b) | (b == c) else kind
+        kinds[t] = N_TRIPLES if np.isnan(a) | np.isnan(b) | np.isnan(c) else kind
+    return kinds
+
+
+@jit
+def holds_ties(rows: Array, lags: Array) -> bool:
+    """Say whether two samples of a row that lie one of the lags apart are equal."""
+    for index in range(len(rows)):
+        for lag in lags:
+            earlier, later, found = rows[index], rows[index, lag:], False
+            for t in range(uint64(later.size)):
+                found |= earlier[t] == later[t]
+            if found:
+                return True
+    return False
+
+
+@lean_jit
+def _variances(x: Array, points: tuple, delay: int, out: Array) -> None:
+    order = len(points)  # known at compile time, so the loop over time vectorises
+    for t in range(uint64(x.size - (order - 1) * delay)):
+        total = squares = 0.0
+        for point in range(1, order):
+            rise = x[t + uint64(point * delay)] - x[t]  # so that offsets cancel
+            total += rise
+            squares += rise * rise
+        out[t] = squares - total * total * (1 / order)
+
+
+@lean_jit
+def _amplitudes(x: Array, points: tuple, delay: int, out: Array) -> None:
+    order = len(points)
+    for t in range(uint64(x.size - (order - 1) * delay)):
+        values, steps = abs(x[t]), 0.0
+        for point in range(1, order):
+            sample = x[t + uint64(point * delay)]
+            values += abs(sample)
+            steps += abs(sample - x[t + uint64((point - 1) * delay)])
+        out[t] = values * (order - 1) + steps * order
+
+
+@jit
+def pattern_weights(x: Array, points: tuple, delay: int, by_variance: bool) -> Array:
+    """Return the weights of `weighted_entropies`, in the shape of the rows."""
+    out = np.zeros(x.shape)
+    for row in range(len(x)):
+        if by_variance:
+            _variances(x[row], points, delay, out[row])
+        else:
+            _amplitudes(x[row], points, delay, out[row])
+    return out
+
+
+@jit
+def weighted_entropies(
+    x: Array, points: tuple, delay: int, by_variance: bool, layout: tuple
+) -> Array:
+    """Return the entropy of each window of each row, with its patterns weighted.
+
+    A weight is in proportion to the variance of the points, or else to their mean
+    absolute value plus their mean absolute step.
+    """
+    symbols, n_symbols, n_windows, length, step = layout
+    out = np.empty((len(x), n_windows))
+    weights = np.empty(x.shape[1])
+    sums = np.zeros((4, n_symbols + 1))
+    for row in range(len(x)):
+        if by_variance:
+            _variances(x[row], points, delay, weights)
+        else:
+            _amplitudes(x[row], points, delay, weights)
+        for window in range(n_windows):
+            span = slice(window * step, window * step + length)
+            out[row, window] = entropy_by_weight(
+                symbols[row, span], weights[span], sums
+            )
+    return out
+
+
+@cache
+def _shares(order: int) -> tuple[Array, sparse.csr_array]:
+    """Return all pairs of codes, sorted, and the share of each pattern in each."""
+    n_codes = math.factorial(order)
+    ranks = decode(indices(n_codes), order)
+    # From each rank to the next, the value either rises or stays.
+    rises = np.array(list(product([0], *[[0, 1]] * (order - 1))))
+    tied = rises.cumsum(axis=1)[:, ranks]
+    embedding = Embedding(order, 1, falling=True, omit_nan=False, split=True)
+    pairs = encode_block(tied, Origin(), embedding)[..., 0].ravel()
+    possible, rows, sizes = np.unique(pairs, return_inverse=True, return_counts=True)
+    patterns = np.tile(indices(n_codes), len(rises))
+    return possible, sparse.csr_array((1 / sizes[rows], (rows, patterns)))
+
+
+class SplitSymbols(Symbols):
+    """Holds pairs of codes, and gives histograms of patterns with fractional counts."""
+
+    _complete = False  # which would promise whole numbers
+
+    def __init__(
+        self, pairs: Array, order: int, n_windows: int, length: int, step: int
+    ) -> None:
+        super().__init__(pairs, math.factorial(order), n_windows, length, step)
+        self.order = order
+
+    @cached_property
+    def _pairs(self) -> Symbols:
+        n_windows = self.shape[2]
+        return Symbols(self.codes, self.n_codes**2, n_windows, self.length, self.step)
+
+    def _spread(self, by_pair: sparse.csr_array) -> Histograms:
+        possible, shares = _shares(self.order)
+        # Where the pairs are few, some that are impossible have a symbol, never used.
+        rows = np.searchsorted(possible, self._pairs.code_of_symbol)
+        table = by_pair @ shares[np.minimum(rows, possible.size - 1)]
+        indptr, symbols = table.indptr.astype(np.int64), table.indices.astype(np.uint32)
+        return Histograms(indptr, symbols, table.data, self.shape, self.n_codes)
+
+    @cached_property
+    def counts(self) -> Histograms:
+        found = self._pairs.counts
+        arrays = found.values.astype(np.float64), found.symbols, found.indptr
+        shape = found.n_seen.size, found.n_symbols
+        return self._spread(sparse.csr_array(arrays, shape))
+
+    @cached_property
+    def entropies(self) -> Array:
+        return self.sum_over_seen(entr)
+
+    def entropies_by_weight(self, weights: Array) -> Array:
+        """Take a weight for each pattern of each row. Weights of 0 alone give 0."""
+        n_pairs, n_windows = self._pairs.n_symbols, self.shape[2]
+        symbols, values = (
+            sliding_window_view(x, self.length, 1)[:, :: self.step][:, :n_windows]
+            for x in (self._pairs.rows, weights)
+        )
+        known = symbols < n_pairs
+        weighs = known & (values > 0)
+        indptr = np.r_[0, weighs.sum(axis=-1).cumsum()]
+        arrays = values[weighs], symbols[weighs], indptr
+        by_pair = sparse.csr_array(arrays, (indptr.size - 1, n_pairs))
+        by_pair.sum_duplicates()
+        shares = self._spread(by_pair).normalised()
+        entropies = np.nan_to_num(shares.sum(entr(shares.values)))
+        return np.where(known.any(axis=-1).reshape(self.shape), entropies, np.nan)
 
 
 def _is_tied(block: Block, embeddings: tuple[Embedding, ...]) -> bool:

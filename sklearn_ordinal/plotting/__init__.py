@@ -1,31 +1,29 @@
 """Pictures of results. Each function takes an optional `ax` and returns it."""
 
-from .._utils._public import publish as _publish
-from ._conditions import plot_conditions
+from .._utils._docs import publish as _publish
+from ._conditions import plot_conditions, plot_effects
 from ._courses import (
     plot_channel_coordinates,
     plot_contingency,
     plot_entropy,
     plot_entropy_by_delay,
+    plot_time_course,
 )
 from ._detection import plot_detection, plot_detection_tradeoff
 from ._domains import (
     plot_alignment,
+    plot_domain_maps,
     plot_domains,
     plot_epsilon_sweep,
     plot_phase_portrait,
     plot_recurrence,
 )
-from ._effects import plot_effects
-from ._evaluation import plot_evaluation
 from ._maps import plot_cluster_map, plot_spectrogram
+from ._models import plot_evaluation, plot_views
 from ._patterns import plot_biplot, plot_complexity_entropy, plot_pattern_histogram
-from ._scalp import plot_domain_maps
 from ._surrogates import plot_null_distribution, plot_surrogates
 from ._tables import plot_coupling_matrix, plot_grid_search
-from ._time_course import plot_time_course
 from ._traces import plot_traces
-from ._views import plot_views
 
 __all__ = [
     "plot_alignment",

@@ -1,14 +1,21 @@
-"""Conditions compared by site or by pair, as in Albano et al. (2008)."""
+"""Conditions compared by site or by pair, and the result of `compare_features`."""
 
 import math
+import textwrap
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._data._channels import name_channels
+from .._data._description import name_channels
+from .._data._electrodes import placed_info, standard_positions
 from .._data._missing import masked_as_nan, refuse_missing_targets
+from .._engine._columns import FIELDS, Column
+from .._utils._messages import import_extra
+from .._utils._params import check_option, check_real
 from .._utils._typing import Array
+from ..model_selection import FeatureComparison
 from ._style import add_legend, distinct_colours, get_axes, plain, without_shared_parts
 
 if TYPE_CHECKING:
@@ -130,3 +137,239 @@ def _pairs(matrices: Array, names: Sequence[str]) -> tuple[Array, list[str]]:
     return matrices[:, chosen], [
         f"{names[a]}{link}{names[b]}" for a, b in np.argwhere(chosen)
     ]
+
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# For each measure with its settings, the place of each channel's column.
+Panels = dict[str, dict[str | None, int]]
+
+_MAX_MAPS, _IN_A_ROW, _FEWEST_CHANNELS = 30, 6, 4
+_MAX_MAP_TICKS, _MAX_LISTED = 70, 12
+
+
+def plot_effects(
+    effects: FeatureComparison,
+    measure: str | None = None,
+    *,
+    alpha: float = 0.05,
+    kind: str = "auto",
+    info: Any = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Draw the effect sizes, and mark those that are significant.
+
+    Each measure and delay gets a map of the scalp, which needs MNE. Columns that have
+    no place there are listed below the maps. Where most names have no position, or
+    there would be over 30 maps, a heat map is drawn instead.
+
+    Parameters
+    ----------
+    effects : FeatureComparison
+        From `sklearn_ordinal.model_selection.compare_features`.
+    measure : str, default=None
+        Draw only this one.
+    alpha : float, default=0.05
+        The corrected p-value up to which a column is marked.
+    kind : {"auto", "heatmap"}, default="auto"
+        "heatmap" draws one in any case.
+    info : mne.Info, default=None
+        The channels' positions; by default those of the 10-05 system, by name.
+    %(ax)s
+
+    Returns
+    -------
+    ax : matplotlib.axes.Axes
+        The axes drawn on; maps of the scalp are their `child_axes`.
+
+    See Also
+    --------
+    plot_conditions : The means themselves.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal import WindowedEntropyFeatures
+    >>> from sklearn_ordinal.datasets import make_seizure_eeg
+    >>> from sklearn_ordinal.model_selection import compare_features
+    >>> from sklearn_ordinal.plotting import plot_effects
+    >>> eeg = make_seizure_eeg(8, 6, random_state=0)  # simulated
+    >>> entropy = WindowedEntropyFeatures(channel_names=eeg.channel_names)
+    >>> ax = plot_effects(compare_features(entropy, eeg.data, eeg.target, eeg.groups))
+    """
+    if not isinstance(effects, FeatureComparison):
+        raise TypeError(
+            f"effects must come from compare_features, got {type(effects).__name__}."
+        )
+    marked = effects.pvalues <= check_real(alpha, "alpha", 0, 1)
+    panels = _panels(effects, measure)
+    sites = [site for site in _sites(panels) if site is not None]
+    placed = None
+    if check_option(kind, "kind", ("auto", "heatmap")) == "auto":
+        placed = _placed(sites, info)
+    maps = _on_the_scalp(panels, placed["ch_names"] if placed else [], effects)
+    sizes = effects.effect_size[
+        [k for panel in panels.values() for k in panel.values()]
+    ]
+    limit = np.fmax.reduce(abs(sizes), initial=0) or 1
+    is_signed = "eta" not in effects.effect_name
+    colours = ("RdBu_r", (-limit, limit)) if is_signed else ("Reds", (0, limit))
+    if 0 < len(maps) <= _MAX_MAPS:
+        ax, image = _draw_maps(ax, maps, placed, effects, marked, colours)
+        ax.set_xlabel(_list_the_rest(panels, maps, effects), size="small")
+    else:
+        ax, image = _draw_heat_map(ax, panels, effects, marked, colours)
+    ax.figure.colorbar(image, ax=ax, label=effects.effect_name, shrink=0.8)
+    how = "corrected" if effects.correction else "uncorrected"
+    title = f"{effects._contrast}; circles mark p ≤ {alpha:g}, {how}"
+    ax.set_title(plain(title), size="medium")
+    return ax
+
+
+def _panels(effects: FeatureComparison, measure: str | None) -> Panels:
+    measures = list(dict.fromkeys(effects.features["measure"]))
+    wanted = (
+        measures if measure is None else [check_option(measure, "measure", measures)]
+    )
+    panels: Panels = {}
+    for place, fields in enumerate(
+        zip(*map(effects.features.get, FIELDS), strict=True)
+    ):
+        column = Column(*fields)._replace(link="–")
+        if column.measure in wanted:
+            name = column._replace(channel=None, second_channel=None).name
+            while column.site in panels.setdefault(name, {}):  # a union may repeat one
+                name += "′"
+            panels[name][column.site] = place
+    names, _ = without_shared_parts(list(panels), keep_first=True)
+    titles = [name.replace("__", ", ").replace("_", " ") for name in names]
+    return dict(
+        zip(
+            titles if len(set(titles)) == len(panels) else panels,
+            panels.values(),
+            strict=True,
+        )
+    )
+
+
+def _sites(panels: Panels) -> list[str | None]:
+    return list(dict.fromkeys(site for panel in panels.values() for site in panel))
+
+
+def _placed(names: list[str], info: Any) -> Any:
+    """Return an `mne.Info` of the names with a position, unless they are few."""
+    if info is not None:
+        places = [
+            place
+            for place, channel in enumerate(info["chs"])
+            if channel["ch_name"] in names and np.nan_to_num(channel["loc"][:3]).any()
+        ]
+        if len(places) < _FEWEST_CHANNELS:
+            raise ValueError(f"info has positions for only {len(places)} of {names}.")
+        return import_extra("mne", "eeg").pick_info(info, places)
+    with suppress(ImportError):  # without MNE, no name has a position
+        positions = standard_positions(names)
+        n_places = len({tuple(place) for place in positions.values()})
+        if len(positions) == n_places >= max(_FEWEST_CHANNELS, len(names) / 2):
+            return placed_info(list(positions), 1)
+    return None
+
+
+def _on_the_scalp(
+    panels: Panels, names: list[str], effects: FeatureComparison
+) -> Panels:
+    is_tested = ~np.isnan(effects.effect_size)
+    maps: Panels = {
+        title: {
+            name: panel[name]
+            for name in names
+            if name in panel and is_tested[panel[name]]
+        }
+        for title, panel in panels.items()
+    }
+    return {title: one for title, one in maps.items() if len(one) >= _FEWEST_CHANNELS}
+
+
+def _draw_maps(
+    ax: "Axes | None",
+    maps: Panels,
+    info: Any,
+    effects: FeatureComparison,
+    marked: Array,
+    colours: tuple[str, tuple[float, float]],
+) -> tuple["Axes", Any]:
+    mne = import_extra("mne", "eeg")
+    n_columns, n_rows = min(len(maps), _IN_A_ROW), math.ceil(len(maps) / _IN_A_ROW)
+    ax = get_axes(ax, (max(2.3 * n_columns + 1.2, 6), 2.5 * n_rows + 0.9))
+    ax.set(xticks=[], yticks=[], frame_on=False)
+    for index, (title, panel) in enumerate(maps.items()):
+        row, column = divmod(index, n_columns)
+        corner = column / n_columns, 1 - (row + 1) / n_rows
+        inset = ax.inset_axes((*corner, 0.97 / n_columns, 0.82 / n_rows))
+        places = list(panel.values())
+        image, _ = mne.viz.plot_topomap(
+            effects.effect_size[places],
+            mne.pick_info(info, [info["ch_names"].index(name) for name in panel]),
+            mask=marked[places],
+            mask_params={"markersize": 5},
+            contours=0,
+            cmap=colours[0],
+            vlim=colours[1],
+            axes=inset,
+            show=False,
+        )
+        inset.set_title(plain(title, 34), size="small")
+    return ax, image
+
+
+def _list_the_rest(panels: Panels, maps: Panels, effects: FeatureComparison) -> str:
+    rest = {
+        place: title if site is None else f"{title}, {site}"
+        for title, panel in panels.items()
+        for site, place in panel.items()
+        if site not in maps.get(title, ())
+    }
+    places = sorted(
+        rest, key=lambda place: np.nan_to_num(effects.pvalues[place], nan=2)
+    )
+    entries = [
+        f"{rest[k]}: {effects.effect_size[k]:.2f} (p = {effects.pvalues[k]:.2g})"
+        for k in places[:_MAX_LISTED]
+    ]
+    if len(places) > _MAX_LISTED:
+        entries.append(f"and {len(places) - _MAX_LISTED} more")
+    text = f"Not on the maps: {'; '.join(entries)}" if entries else ""
+    return plain(textwrap.fill(text, max(80, 35 * min(len(maps), _IN_A_ROW))))
+
+
+def _draw_heat_map(
+    ax: "Axes | None",
+    panels: Panels,
+    effects: FeatureComparison,
+    marked: Array,
+    colours: tuple[str, tuple[float, float]],
+) -> tuple["Axes", Any]:
+    sites = _sites(panels)
+    places = np.array(
+        [[panel.get(site, -1) for site in sites] for panel in panels.values()]
+    )
+    sizes = np.ma.masked_invalid(
+        np.where(places >= 0, effects.effect_size[places], np.nan)
+    )
+    width, height = (min(length, _MAX_MAP_TICKS) for length in places.shape[::-1])
+    ax = get_axes(ax, (6 + 0.14 * width, 2.4 + 0.16 * height))
+    ax.set_facecolor("#dddddd")
+    low, high = colours[1]
+    image = ax.imshow(
+        sizes, colours[0], vmin=low, vmax=high, aspect="auto", interpolation="nearest"
+    )
+    rows, columns = np.nonzero(marked[places] & (places >= 0))
+    size = 4 if max(places.shape) <= _MAX_MAP_TICKS else 2
+    ax.plot(columns, rows, "o", color="white", markeredgecolor="black", markersize=size)
+    across = [site or "all" for site in sites]
+    for axis, names in [(ax.xaxis, across), (ax.yaxis, list(panels))]:
+        ticks = range(0, len(names), math.ceil(len(names) / _MAX_MAP_TICKS))
+        labels = [plain(names[tick], 34) for tick in ticks]
+        axis.set_ticks(ticks, labels, size="x-small")
+    ax.tick_params("x", rotation=90)
+    return ax, image

@@ -5,14 +5,21 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._data._intervals import check_events
 from .._data._opening import open_timed_recordings
 from .._data._recording import clock_of, description_of
+from .._events._forms import check_events
 from .._utils._params import check_real
 from ..detection import EventDetector, score_events
-from ..detection._alarms import leading_third
-from ._events import mark_events
-from ._style import COLOURS, GREY, add_legend, get_axes, ordered_colours, plain
+from ..detection._fitted import leading_third
+from ._style import (
+    COLOURS,
+    GREY,
+    add_legend,
+    get_axes,
+    mark_events,
+    ordered_colours,
+    plain,
+)
 from ._traces import excerpt
 
 if TYPE_CHECKING:

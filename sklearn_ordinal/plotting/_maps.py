@@ -5,17 +5,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._data._channels import find_channel, name_channels
+from .._data._description import find_channel, name_channels
 from .._engine._course import TimeCourse
 from .._utils._params import check_real
-from ._events import events_or_own, mark_on_map, outline_events
 from ._style import (
     COLOURS,
     add_patch_legend,
     distinct_colours,
+    events_or_own,
     get_axes,
+    mark_on_map,
     matplotlib,
     ordered_colours,
+    outline_events,
     plain,
     time_label,
 )

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._data._channels import name_channels
+from .._data._description import name_channels
 from .._utils._params import check_option
 from .._utils._typing import Array
 from ._style import get_axes, plain

@@ -5,17 +5,24 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._data._channels import find_channel, name_channels
-from .._data._intervals import check_events
+from .._data._description import find_channel, name_channels
 from .._data._opening import open_recording
 from .._data._recording import Recording, clock_of, span_of
 from .._data._samples import to_float
-from .._data._stretches import to_seconds
+from .._events._forms import check_events
+from .._events._stretches import to_seconds
 from .._utils import _limits
 from .._utils._params import check_real, is_sequence
 from .._utils._typing import Array
-from ._events import events_or_own, mark_events
-from ._style import add_patch_legend, distinct_colours, get_axes, plain, time_label
+from ._style import (
+    add_patch_legend,
+    distinct_colours,
+    events_or_own,
+    get_axes,
+    mark_events,
+    plain,
+    time_label,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

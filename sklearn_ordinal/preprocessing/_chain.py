@@ -11,8 +11,8 @@ import numpy as np
 
 from .._data._description import Description
 from .._data._samples import Origin, check_samples, to_float
+from .._utils._messages import warn
 from .._utils._typing import Array
-from .._utils._warnings import warn
 from ._filters import Band
 from ._stages import Stage
 

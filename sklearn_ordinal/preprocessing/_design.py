@@ -6,8 +6,8 @@ import numpy as np
 from scipy import signal
 
 from .._utils._limits import check_size
+from .._utils._messages import warn
 from .._utils._typing import Array
-from .._utils._warnings import warn
 
 _HAMMING = 3.3  # a filter's seconds times the Hz of its transition, for about 53 dB
 _NOTCH_EDGE, _NOTCH_TRANSITION = 1.0, 1.5  # in Hz; so it stops 0.25 Hz on either side

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 from .._data._description import Description
 from .._data._epoch_array import carried_description, with_description
 from .._data._epochs import Epochs
-from .._data._mne import is_mne, mne_description, mne_doubts, mne_samples
 from .._data._opening import is_continuous, open_recording
 from .._data._reading import as_items, read_epochs
 from .._data._recording import Recording, description_of, notes_of
+from .._data._sources import is_mne, mne_description, mne_doubts, mne_samples
 
 
 class Part(NamedTuple):

@@ -9,22 +9,20 @@ from typing import Any, Self
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from .._data._channels import refuse_channels
-from .._data._chunks import read_stream
 from .._data._description import (
     Description,
     agree_on,
     compare,
     in_shared_units,
+    refuse_channels,
     types_by_name,
     unit_gains,
 )
 from .._data._epoch_array import EpochArray, with_description
 from .._data._epochs import Epochs
-from .._data._opening import open_recording, wrap_recording
+from .._data._opening import open_recording, read_stream, wrap_recording
 from .._data._recording import Recording, source_of
-from .._engine._estimator import TRAINING, check_input_features
-from .._engine._transformers import EpochsTransformer
+from .._engine._base import TRAINING, EpochsTransformer, check_input_features
 from .._utils._limits import check_size
 from .._utils._parallel import run_tasks, share_jobs
 from .._utils._typing import Array

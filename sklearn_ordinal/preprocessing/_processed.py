@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._data._description import types_by_name
+from .._data._opening import Signal, signal_of
 from .._data._recording import (
     Recording,
     clock_of,
@@ -15,8 +16,7 @@ from .._data._recording import (
     source_of,
 )
 from .._data._samples import Origin
-from .._data._signals import Signal, signal_of
-from .._data._stretches import Stretch
+from .._events._stretches import Stretch
 from .._utils import _limits
 from .._utils._typing import Array
 from ._chain import Chain

@@ -6,8 +6,7 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any, TypeAlias
 
-from .._data._eeg_channels import EARS, find_eeg
-from .._data._electrodes import spelling
+from .._data._electrodes import EARS, find_eeg, spelling
 from .._utils._params import check_several, is_sequence
 
 # Input channels with their signs. An empty route is a missing channel.

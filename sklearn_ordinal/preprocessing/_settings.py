@@ -7,12 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._data._description import Description, same_rate, types_by_name
-from .._data._eeg_channels import find_eeg, is_other_signal
-from .._data._units import exponent, factor
+from .._data._description import Description, exponent, factor, same_rate, types_by_name
+from .._data._electrodes import find_eeg, is_other_signal
 from .._utils._limits import check_size
+from .._utils._messages import listing, warn
 from .._utils._params import check_option, check_real, check_several, is_sequence
-from .._utils._warnings import listing, warn
 from ._chain import Chain
 from ._design import filter_taps, resampling, warn_if_band_is_cut
 from ._filters import Band, Resampler, fused

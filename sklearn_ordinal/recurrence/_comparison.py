@@ -10,10 +10,10 @@ from sklearn.utils.multiclass import type_of_target
 
 from .._data._missing import refuse_missing_labels
 from .._utils import _limits
+from .._utils._messages import warn
 from .._utils._numbers import indices
 from .._utils._params import check_int, check_rng
 from .._utils._typing import Array, Seed
-from .._utils._warnings import warn
 from ._domains import check_labels
 
 

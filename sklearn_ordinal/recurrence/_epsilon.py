@@ -8,10 +8,10 @@ import numpy as np
 
 from .._data._reading import read_epochs
 from .._engine._course import as_epochs
+from .._utils._messages import warn
 from .._utils._parallel import run_tasks
 from .._utils._params import check_int, check_option, check_real, is_sequence
 from .._utils._typing import Array
-from .._utils._warnings import warn
 from ._domains import DomainRule, as_tree, check_rule
 from ._states import without_stimuli
 from ._tree import SpanningTree, build_tree

@@ -7,16 +7,15 @@ from scipy import sparse
 from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist
 
-from .._data._function_input import rate_of, read_states
 from .._data._missing import masked_as_nan
+from .._data._reading import rate_of, read_states
 from .._engine._course import as_samples
-from .._utils._durations import to_samples
 from .._utils._limits import check_paired_length, check_size
 from .._utils._numbers import centred, unit_scale
-from .._utils._params import check_int
+from .._utils._params import check_int, to_samples
 from .._utils._typing import Array, Length
+from ._features import DEFAULT_EPSILON, Closeness, check_closeness
 from ._lines import pair_rank, radius_for_rate
-from ._quantification import DEFAULT_EPSILON, Closeness, check_closeness
 from ._states import StateSpace
 
 

@@ -8,11 +8,12 @@ import numpy as np
 
 from .._data._epochs import Epochs
 from .._data._reading import NO_SEAMS
+from .._engine._base import SeriesTransformer
 from .._engine._columns import Column, channels_or_none
 from .._engine._course import as_epochs
-from .._engine._transformers import SeriesTransformer
 from .._utils._limits import check_output_size
 from .._utils._memo import remembered
+from .._utils._messages import warn
 from .._utils._parallel import progress, run_tasks
 from .._utils._params import (
     check_bool,
@@ -23,7 +24,6 @@ from .._utils._params import (
     check_real,
 )
 from .._utils._typing import Array, Length, Names
-from .._utils._warnings import warn
 from . import _weak_results
 from ._alignment import (
     Aligner,
@@ -36,8 +36,14 @@ from ._alignment import (
 from ._domains import DomainRule, check_rule
 from ._epsilon import CRITERIA, Chooser, check_grid
 from ._measures import MEASURES, Runs
-from ._states import StateSpace, spatial_pca, without_stimuli
-from ._templates import Templates, residual_whitener, visit_means
+from ._states import (
+    StateSpace,
+    Templates,
+    residual_whitener,
+    spatial_pca,
+    visit_means,
+    without_stimuli,
+)
 from ._tree import SpanningTree, build_tree
 
 

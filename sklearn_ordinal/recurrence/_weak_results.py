@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .._utils._messages import warn
 from .._utils._typing import Array
-from .._utils._warnings import warn
 from ._alignment import UNMATCHED
 from ._domains import DomainRule
 from ._tree import SpanningTree

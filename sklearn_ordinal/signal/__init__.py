@@ -1,11 +1,11 @@
 """Amplitude, spectrum, complexity and predictability of single channels."""
 
-from .._utils._public import publish as _publish
+from .._utils._docs import publish as _publish
 from . import _functions
 from ._choose_embedding import choose_embedding
 from ._features import WindowedSignalFeatures
 from ._functions import *
-from ._lempel_ziv import lempel_ziv_complexity
+from ._irregularity import lempel_ziv_complexity
 
 __all__ = [
     "WindowedSignalFeatures",

@@ -13,12 +13,11 @@ from scipy.spatial import KDTree
 from scipy.special import entr
 from sklearn.utils import Bunch
 
-from .._data._function_input import read_series
-from .._utils._durations import to_samples
+from .._data._reading import read_series
+from .._utils._messages import warn
 from .._utils._numbers import ceil_divide, spread_sample, unit_scale
-from .._utils._params import check_int
+from .._utils._params import check_int, to_samples
 from .._utils._typing import Array, Length
-from .._utils._warnings import warn
 
 _LEAST_SAMPLES, _LONGEST_DEFAULT_DELAY, _N_CHANCE_DELAYS = 100, 200, 30
 # Coarser bins put the minimum late. Without the blur, in bins, a clean rhythm gives a

@@ -7,17 +7,27 @@ import numpy as np
 from scipy import fft
 from scipy.special import entr
 
-from .._engine._callables import call_on_rows, check_measures
+from .._engine._extractor import call_on_rows, check_measures
 from .._engine._windows import coarse_grain
 from .._utils._docs import describe_options
 from .._utils._limits import check_paired_length
 from .._utils._numbers import ratio
 from .._utils._typing import Array
-from ._entropies import dispersion_entropies, sample_entropies
-from ._lempel_ziv import random_complexity
-from ._prediction import mean_absolute_error
-from ._rhythm import N_PARTS, part_step_extremes, rank_rhythms
-from ._series import Series, autocorrelation_times, mean_steps, one_sided
+from ._irregularity import (
+    dispersion_entropies,
+    mean_absolute_error,
+    random_complexity,
+    sample_entropies,
+)
+from ._series import (
+    N_PARTS,
+    Series,
+    autocorrelation_times,
+    mean_steps,
+    one_sided,
+    part_step_extremes,
+    rank_rhythms,
+)
 from ._settings import SignalSettings
 
 Variants = list[dict[str, Any]]  # the fields of each of a channel's columns

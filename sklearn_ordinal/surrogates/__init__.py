@@ -1,6 +1,6 @@
 """Surrogate series, and tests of statistics against them."""
 
-from .._utils._public import publish as _publish
+from .._utils._docs import publish as _publish
 from ._fourier import match_ends
 from ._methods import make_surrogates
 from ._score import surrogate_test_score

@@ -9,9 +9,9 @@ from scipy.stats import rankdata
 
 from .._data._epochs import Epochs
 from .._data._samples import to_float
+from .._utils._messages import warn
 from .._utils._numbers import centred, ratio, unit_scale
 from .._utils._typing import Array
-from .._utils._warnings import warn
 from ..exceptions import CalibrationWarning
 
 # Of all series; a few of a Gaussian batch look skewed or smooth by chance.

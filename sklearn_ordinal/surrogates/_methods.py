@@ -7,7 +7,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from .._data._epochs import Epochs
-from .._data._function_input import read_one_epoch
+from .._data._reading import read_one_epoch
 from .._data._samples import as_numeric
 from .._utils import _limits
 from .._utils._numbers import indices

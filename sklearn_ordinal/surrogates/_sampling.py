@@ -1,17 +1,32 @@
-"""The statistics of one epoch and of its surrogates."""
+"""The statistics of an epoch or a window, and of its surrogates."""
 
 import hashlib
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from .._data._epoch_array import with_description
 from .._data._epochs import Epochs
-from .._data._samples import as_numeric
-from .._engine._forms import Form
-from .._utils._numbers import centred, ratio
+from .._data._opening import signal_of
+from .._data._recording import Recording, description_of
+from .._data._samples import Origin, as_numeric, check_samples, to_float
+from .._engine._columns import Column
+from .._engine._extractor import Extractor
+from .._engine._windows import (
+    WINDOW_COPIES,
+    Block,
+    Windows,
+    check_long_enough,
+    window_starts,
+)
+from .._engine._wrapping import Form
+from .._utils._numbers import centred, ratio, spread_sample
 from .._utils._typing import Array
 from ._methods import Recipe
+
+_N_EXAMPLES = 20
 
 
 def epoch_rng(seed: int, x: Array) -> np.random.Generator:
@@ -94,3 +109,65 @@ def _nudged(x: Array, size: float) -> Array:
     step = size * spread + 1e-14 * abs(x).mean(axis=-1, keepdims=True)
     change = step * (1 + z + np.sin(1000 * z))
     return np.array([x + change, x - change])
+
+
+def some_windows(recording: Recording, windows: Windows) -> Array:
+    """Return a few windows without NaN from all over a recording, as epochs."""
+    check_long_enough(recording, windows.length, "the recording")
+    starts = window_starts(recording, windows)
+    found: list[Array] = []
+    spread = spread_sample(starts.size, min(starts.size, _N_EXAMPLES))
+    for index, start in enumerate(np.r_[starts[spread], starts[~spread]].tolist()):
+        if found and index >= _N_EXAMPLES:
+            break
+        x = signal_of(recording, start, start + windows.length).read()
+        origin = Origin.in_recording(start)
+        check_samples(x[None], origin, allow_nan=True)
+        if not np.isnan(x := to_float(x)).any():
+            found.append(x)
+    if not found:
+        raise ValueError(
+            "Every window holds a NaN, a dropout or samples marked bad. Leave out the "
+            "channels that are dead."
+        )
+    return with_description(np.array(found), description_of(recording))
+
+
+class SurrogateExtractor(Extractor):
+    allow_nan = True
+
+    def __init__(
+        self,
+        sampler: Sampler,
+        judge: Callable,
+        features: Sequence[Column],
+    ) -> None:
+        self.sampler, self.judge = sampler, judge
+        self.features = features
+
+    def compute(self, block: Block) -> Array:
+        (windows,), (missing,) = block.cut(self.allow_nan)
+        out = np.full((2 * len(self.features), windows.shape[1]), np.nan)
+        for index in np.flatnonzero(~missing.any(axis=0)):
+            z, p, _ = self.judge(*self.sampler.sample(to_float(windows[:, index])))
+            out[:, index] = np.r_[z, p]
+        return out[None]
+
+    def columns(self, channels: Sequence[str], length: int) -> list[Column]:
+        return [
+            column._replace(measure=f"{kind}__{column.measure}")
+            for kind in ("zscore", "pvalue")
+            for column in self.features
+        ]
+
+    def min_length(self) -> tuple[int, str]:
+        return 2, "A surrogate"
+
+    def footprint(self, windows: Windows) -> int:
+        # Counting the surrogates keeps tasks short, so that jobs share them evenly.
+        return max(
+            windows.step, WINDOW_COPIES * windows.length * self.sampler.n_surrogates
+        )
+
+    def nanoseconds(self, windows: Windows) -> float:
+        return 100.0 * windows.length * self.sampler.n_surrogates

@@ -12,11 +12,11 @@ from sklearn.utils.metadata_routing import get_routing_for_object
 
 from .._data._missing import refuse_missing_targets
 from .._data._reading import read_epochs
-from .._engine._forms import Form
-from .._utils._folds import Folds
+from .._engine._wrapping import Form
 from .._utils._parallel import progress, run_tasks
 from .._utils._params import check_int, check_n_jobs, check_rng, check_verbose
 from .._utils._typing import Array, Seed
+from ..model_selection._designs import Folds
 from ._methods import Null, check_recipe
 from ._sampling import epoch_rng
 from ._significance import rank_pvalues

@@ -13,26 +13,21 @@ from sklearn.exceptions import NotFittedError
 from .._data._epochs import Epochs
 from .._data._opening import open_recording, refuse_doubtful_channels
 from .._data._recording import description_of
-from .._engine._changes import as_fitted
-from .._engine._columns import Column
+from .._engine._base import SeriesTransformer, as_fitted
+from .._engine._columns import Column, Described, describe_step
 from .._engine._course import TimeCourse
-from .._engine._describing import Described, describe_step
-from .._engine._forms import Form
-from .._engine._learning import learns_nothing
-from .._engine._tracking import time_course
-from .._engine._transformers import SeriesTransformer
+from .._engine._loops import time_course
 from .._engine._windows import require_windows
+from .._engine._wrapping import Form, fits_its_epochs, learns_nothing, reads_amplitude
 from .._utils._limits import check_output_size
+from .._utils._messages import warn
 from .._utils._parallel import progress, run_tasks
 from .._utils._params import check_int, check_option, check_rng
 from .._utils._typing import Array, Length, Seed
-from .._utils._warnings import warn
 from ..exceptions import CalibrationWarning
-from ._course import SurrogateExtractor, some_windows
 from ._methods import Recipe, check_recipe
-from ._sampling import Sampler, observed
+from ._sampling import Sampler, SurrogateExtractor, observed, some_windows
 from ._significance import ALTERNATIVES, SurrogateResult, judge
-from ._wrapped import fits_its_epochs, reads_amplitude
 
 
 class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):

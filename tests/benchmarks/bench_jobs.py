@@ -172,9 +172,8 @@ def beside_minirocket():
     from aeon.transformations.collection.convolution_based import MiniRocket
     from tasks import tasks
 
-    from sklearn_ordinal._engine._forms import Form
-    from sklearn_ordinal.classification._viewer import Viewer
-    from sklearn_ordinal.classification._views import VIEWS, make_view_plan
+    from sklearn_ordinal._engine._wrapping import Form
+    from sklearn_ordinal.classification._views import VIEWS, Viewer, make_view_plan
 
     for task in tasks():
         epochs = so.MultiViewClassifier(sfreq=task.sfreq)._read_for_fit(task.X)

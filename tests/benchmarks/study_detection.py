@@ -17,8 +17,8 @@ from sklearn_ordinal import (
     WindowedEntropyFeatures,
     WindowedSignalFeatures,
 )
-from sklearn_ordinal.detection import _defaults, load_seizure_detector
-from sklearn_ordinal.detection._alarms import pool
+from sklearn_ordinal.detection import _recipe, load_seizure_detector
+from sklearn_ordinal.detection._fitted import pool
 from sklearn_ordinal.io import Recording, read_edf
 
 DELAYS = (1, 2, 4, 8, 16)
@@ -125,5 +125,5 @@ if __name__ == "__main__":
     print_elsewhere("Default", fit(EventDetector(), chbmit_runs()))
     print_elsewhere("Line length alone", fit(EventDetector(LINE_LENGTH), chbmit_runs()))
     for row in sys.argv[1:] or ROWS:
-        _defaults.MAX_CLIPPED = None if row == "Clipped seconds kept" else 0.05
+        _recipe.MAX_CLIPPED = None if row == "Clipped seconds kept" else 0.05
         print_row(row, seizure_free())

@@ -11,7 +11,7 @@ from sklearn.model_selection import (
 )
 
 from sklearn_ordinal import OrdinalPatternClassifier
-from sklearn_ordinal.classification import _classifier, _kernel_ridge, _labels
+from sklearn_ordinal.classification import _learner, _ordinal, _training
 from sklearn_ordinal.datasets import make_seizure_eeg
 from tests.classification.signals import smooth_in_one_channel
 from tests.helpers import assert_equal, peak_bytes
@@ -25,7 +25,7 @@ def test_tuning_equals_refitting_kernel_ridge(rng):
     )
     rows[:, 0] += labels / 2
     targets, folds = np.eye(3)[labels], np.arange(40) // 9
-    tuned = _kernel_ridge.tune(rows, targets, weights, folds)
+    tuned = _learner.tune(rows, targets, weights, folds)
     model, held_out = tuned.model, tuned.held_out
 
     def refit(gamma, alpha):
@@ -41,15 +41,15 @@ def test_tuning_equals_refitting_kernel_ridge(rng):
     assert_equal(held_out, refit(model.gamma, model.alpha))
     candidates = [
         (g, a * -np.expm1(-2 * g))
-        for g in _kernel_ridge._GAMMAS
-        for a in _kernel_ridge._PENALTIES
+        for g in _learner._GAMMAS
+        for a in _learner._PENALTIES
     ]
     best = min(
         candidates, key=lambda c: weights @ np.sum((refit(*c) - targets) ** 2, 1)
     )
     assert (model.gamma, model.alpha) == best
     assert tuned.relevance(targets, weights).argmax() == 0
-    extended = _kernel_ridge.extend(model, np.array_split(rows, 3), targets, weights)
+    extended = _learner.extend(model, np.array_split(rows, 3), targets, weights)
     np.testing.assert_allclose(extended.scores([rows]), model.scores([rows]), atol=1e-6)
 
 
@@ -80,9 +80,9 @@ def test_groups_reach_the_tuning(monkeypatch):
     eeg, seen, tune = (
         make_seizure_eeg(4, 6, n_channels=1, n_times=256, random_state=0),
         [],
-        _kernel_ridge.tune,
+        _learner.tune,
     )
-    monkeypatch.setattr(_classifier, "tune", lambda *a: seen.append(a[3]) or tune(*a))
+    monkeypatch.setattr(_ordinal, "tune", lambda *a: seen.append(a[3]) or tune(*a))
     options = {"cv": GroupKFold(4), "params": {"groups": eeg.groups}}
     cross_validate(
         OrdinalPatternClassifier(), eeg.data, eeg.target, groups=eeg.groups, **options
@@ -95,7 +95,7 @@ def test_groups_reach_the_tuning(monkeypatch):
 
 
 def test_many_epochs_all_count_in_bounded_memory(rng, monkeypatch):
-    monkeypatch.setattr(_labels, "MAX_LANDMARKS", 150)
+    monkeypatch.setattr(_training, "MAX_LANDMARKS", 150)
     X, y = smooth_in_one_channel(rng, 7000)
     y[17] = 2
     large = OrdinalPatternClassifier().fit(X[:6000], y[:6000])
@@ -110,18 +110,18 @@ def test_many_epochs_all_count_in_bounded_memory(rng, monkeypatch):
 @pytest.fixture
 def tuned_with(monkeypatch):
     """Record the targets, weights and folds that the learner gets."""
-    seen, tune = {}, _classifier.tune
+    seen, tune = {}, _ordinal.tune
 
     def recording(rows, targets, weights, folds):
         seen.update(targets=targets, weights=weights, folds=folds)
         return tune(rows, targets, weights, folds)
 
-    monkeypatch.setattr(_classifier, "tune", recording)
+    monkeypatch.setattr(_ordinal, "tune", recording)
     return seen
 
 
 def test_landmarks_stand_for_the_share_of_their_class(rng, tuned_with, monkeypatch):
-    monkeypatch.setattr(_labels, "MAX_LANDMARKS", 40)
+    monkeypatch.setattr(_training, "MAX_LANDMARKS", 40)
     y = np.arange(400) % 40 == 0
     OrdinalPatternClassifier().fit(rng.normal(size=(400, 1, 50)), y)
     targets, weights = tuned_with["targets"], tuned_with["weights"]

@@ -18,7 +18,7 @@ from sklearn_ordinal import (
     OrdinalPatternCounter,
     WindowedSignalFeatures,
 )
-from sklearn_ordinal.classification import _labels, _stack
+from sklearn_ordinal.classification import _learner, _training
 from sklearn_ordinal.exceptions import DataWarning
 from sklearn_ordinal.io import EpochArray
 from tests.classification.signals import smooth_in_one_channel
@@ -92,7 +92,7 @@ def test_the_views_are_weighed_under_the_weights_of_the_epochs(rng):
     rows = rng.normal(size=(80, 3))
     targets = rows[:, :1] + rng.normal(size=(80, 1))
     weights = np.where(targets[:, 0] > 1, 5.0, 1.0)
-    stack = _stack.fit_stack({"only": rows}, targets, weights, np.arange(80) % 4)
+    stack = _learner.fit_stack({"only": rows}, targets, weights, np.arange(80) % 4)
     share = stack.models["only"].weight
     alone = stack.held_out[:, 0] / share
     wanted = targets[:, 0] - np.average(targets[:, 0], weights=weights)
@@ -225,8 +225,8 @@ def test_bad_views(views, error, message, rng):
 
 @pytest.mark.parametrize("model", [MultiViewClassifier, MultiViewRegressor])
 def test_groups_are_routed_to_the_inner_folds(model, rng, monkeypatch):
-    seen, tune = [], _stack.tune
-    monkeypatch.setattr(_stack, "tune", lambda *a: seen.append(a[3]) or tune(*a))
+    seen, tune = [], _learner.tune
+    monkeypatch.setattr(_learner, "tune", lambda *a: seen.append(a[3]) or tune(*a))
     X, y = rng.normal(size=(24, 1, 64)), np.arange(24) % 2
     params = {"groups": np.arange(24) // 6}
     with config_context(enable_metadata_routing=True):
@@ -245,7 +245,7 @@ def test_held_out_patients_expose_a_view_that_only_knows_the_person(rng):
 
 
 def test_many_epochs_all_count_in_bounded_memory(rng, monkeypatch):
-    monkeypatch.setattr(_labels, "MAX_LANDMARKS", 100)
+    monkeypatch.setattr(_training, "MAX_LANDMARKS", 100)
     X, y = smooth_in_one_channel(rng, 7000)
     large = MultiViewClassifier(["spectrum"]).fit(X[:6000], y[:6000])
     small = MultiViewClassifier(["spectrum"]).fit(X[:100], y[:100])

@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 
 from sklearn_ordinal import MultiViewClassifier, OrdinalFeatures
-from sklearn_ordinal._engine._forms import Form
-from sklearn_ordinal.classification._viewer import Viewer
-from sklearn_ordinal.classification._views import VIEWS, make_view_plan
+from sklearn_ordinal._engine._wrapping import Form
+from sklearn_ordinal.classification._views import VIEWS, Viewer, make_view_plan
 from tests import naive
 from tests.helpers import assert_equal
 

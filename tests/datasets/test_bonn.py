@@ -5,7 +5,7 @@ import zipfile
 import numpy as np
 import pytest
 
-from sklearn_ordinal.datasets import _bonn, _bonn_files, fetch_bonn
+from sklearn_ordinal.datasets import _bonn, fetch_bonn
 
 
 @pytest.fixture
@@ -14,7 +14,7 @@ def sets(monkeypatch, rng, server):
     data = rng.integers(-2000, 2000, (5, 3, 20)).astype("<i2")
     sums = [hashlib.sha256(one.tobytes()).hexdigest() for one in data]
     monkeypatch.setattr(_bonn, "_N_FILES", 3)
-    monkeypatch.setattr(_bonn_files, "_N_TIMES", 20)
+    monkeypatch.setattr(_bonn, "_N_TIMES", 20)
     monkeypatch.setattr(_bonn, "_SHA256", dict(zip("ZONFS", sums, strict=True)))
     monkeypatch.setattr(_bonn, "_URL", server[1] + "/{}")
     return dict(zip("ZONFS", data, strict=True))
@@ -135,4 +135,4 @@ def test_the_real_sets(bonn):
 def test_a_segment_saved_by_numpy(options, rng, tmp_path):
     x = rng.integers(-2000, 2000, 4097)
     np.savetxt(path := tmp_path / "Z001.txt", x, **options)
-    np.testing.assert_array_equal(_bonn_files.parse_segment(path.read_bytes(), "Z"), x)
+    np.testing.assert_array_equal(_bonn.parse_segment(path.read_bytes(), "Z"), x)

@@ -7,7 +7,7 @@ import pytest
 
 from sklearn_ordinal import EventDetector
 from sklearn_ordinal.__main__ import main
-from sklearn_ordinal._command import _detect
+from sklearn_ordinal._command import _commands
 from sklearn_ordinal.io import Recording, read_edf, read_events
 from sklearn_ordinal.plotting import plot_detection, plot_detection_tradeoff
 from tests.detection.conftest import SEIZURE
@@ -34,7 +34,7 @@ def test_detect(folder, detector, capsys, monkeypatch):
     )
     assert [read_events("a.tsv")] == expected != [[]]
     assert capsys.readouterr() == ("1 event(s) written to a.tsv\n", "")
-    monkeypatch.setattr(_detect, "_LONG_SECONDS", 60)
+    monkeypatch.setattr(_commands, "_LONG_SECONDS", 60)
     main(["detect", "model", "a.edf", "a.tsv"])
     assert "59/59" in capsys.readouterr().err
 

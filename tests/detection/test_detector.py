@@ -27,8 +27,7 @@ from sklearn_ordinal import (
 from sklearn_ordinal._utils import _limits, _parallel
 from sklearn_ordinal.datasets import make_seizure_recording
 from sklearn_ordinal.detection import _training, event_scorer, score_events
-from sklearn_ordinal.detection._alarms import pool
-from sklearn_ordinal.detection._baseline import Baseline
+from sklearn_ordinal.detection._fitted import Baseline, pool
 from sklearn_ordinal.exceptions import DataWarning
 from sklearn_ordinal.io import Recording
 from tests import naive

@@ -7,7 +7,7 @@ from sklearn.model_selection import KFold, ShuffleSplit
 
 from sklearn_ordinal import EventDetector
 from sklearn_ordinal.detection import evaluate_events, score_events
-from sklearn_ordinal.detection._szcore import szcore_counts, szcore_scores
+from sklearn_ordinal.detection._scoring import szcore_counts, szcore_scores
 from sklearn_ordinal.exceptions import DataWarning
 from sklearn_ordinal.io import Annotation, Recording, write_events
 from tests.detection.conftest import SEIZURE

@@ -12,7 +12,7 @@ from sklearn.pipeline import make_pipeline, make_union
 
 import sklearn_ordinal as so
 from sklearn_ordinal import coupling, io, ordinal, recurrence, signal
-from sklearn_ordinal._utils._durations import to_samples
+from sklearn_ordinal._utils._params import to_samples
 from sklearn_ordinal.datasets import make_seizure_recording
 from tests.estimators import READING_SERIES, fit_apply, name
 from tests.helpers import as_raw, assert_equal

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from sklearn_ordinal import WindowedEntropyFeatures
-from sklearn_ordinal._engine._summaries import SUMMARIES
+from sklearn_ordinal._engine._loops import SUMMARIES
 from tests import naive
 from tests.helpers import assert_equal, awkward_series
 

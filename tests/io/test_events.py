@@ -8,7 +8,7 @@ import pytest
 from epilepsy2bids.annotations import Annotations
 
 from sklearn_ordinal.exceptions import DataWarning
-from sklearn_ordinal.io import Recording, _text, read_events, write_events
+from sklearn_ordinal.io import Recording, _table_files, read_events, write_events
 from tests.helpers import assert_equal
 from tests.io.files import lay_out
 
@@ -111,7 +111,7 @@ def test_what_is_no_table(read, monkeypatch):
     for content, message in [("", "no line"), ("1,2\n", "no line"), (b"PK\3\4", "CSV")]:
         with pytest.raises(ValueError, match=message):
             read(content)
-    monkeypatch.setattr(_text, "MAX_BYTES", 10)
+    monkeypatch.setattr(_table_files, "MAX_BYTES", 10)
     with pytest.raises(ValueError, match="too large"):
         read(PLAIN)
 

@@ -22,11 +22,10 @@ from sklearn_ordinal import (
     OrdinalPatternCounter,
     WindowedEntropyFeatures,
 )
-from sklearn_ordinal._engine._groups import check_groups
 from sklearn_ordinal.exceptions import DataWarning
-from sklearn_ordinal.model_selection import _metrics, evaluate
-from sklearn_ordinal.model_selection._designs import Design
-from sklearn_ordinal.model_selection._fitting import Predicted
+from sklearn_ordinal.model_selection import _scores, evaluate
+from sklearn_ordinal.model_selection._designs import Design, check_groups
+from sklearn_ordinal.model_selection._predictions import Predicted
 from tests.helpers import assert_equal
 from tests.model_selection.studies import simulate
 
@@ -45,7 +44,7 @@ def test_weighted_scores_equal_scikit_learns(n_classes, seed):
         metrics.roc_auc_score(y == k, e, **options) for k, e in enumerate(evidence.T)
     ]
     assert_equal(
-        list(_metrics._scorer(y, Predicted(guess, evidence))(weights).values()),
+        list(_scores._scorer(y, Predicted(guess, evidence))(weights).values()),
         [
             metrics.accuracy_score(y, guess, **options),
             metrics.balanced_accuracy_score(y, guess, **options),
@@ -53,7 +52,7 @@ def test_weighted_scores_equal_scikit_learns(n_classes, seed):
         ],
     )
     assert_equal(
-        list(_metrics._scorer(y, Predicted(numbers))(weights).values()),
+        list(_scores._scorer(y, Predicted(numbers))(weights).values()),
         [
             metrics.r2_score(y, numbers, **options),
             metrics.mean_absolute_error(y, numbers, **options),

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from sklearn_ordinal._utils._intervals import with_interval
+from sklearn_ordinal.model_selection._scores import with_interval
 
 
 @pytest.mark.parametrize("n_groups", [8, 12, 40])

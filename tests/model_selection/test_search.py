@@ -21,7 +21,7 @@ from sklearn_ordinal import (
     WindowedSignalFeatures,
 )
 from sklearn_ordinal.datasets import make_seizure_eeg
-from sklearn_ordinal.model_selection import _candidates as searching
+from sklearn_ordinal.model_selection import _search as searching
 from sklearn_ordinal.recurrence import _segmenter
 from tests.helpers import assert_equal
 

@@ -7,7 +7,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.metrics import adjusted_rand_score
 
 from sklearn_ordinal import PatternClustering
-from sklearn_ordinal.ordinal import _distributions, pattern_counts, permutation_entropy
+from sklearn_ordinal.ordinal import _clustering, pattern_counts, permutation_entropy
 from tests.helpers import assert_equal, peak_bytes
 
 
@@ -74,7 +74,7 @@ def test_sparse_distributions_give_the_same(rng, monkeypatch):
     )
     dense = clone(clustering).fit(X)
     expected = dense.predict(X)
-    monkeypatch.setattr(_distributions, "_MAX_DENSE_ORDER", 0)
+    monkeypatch.setattr(_clustering, "_MAX_DENSE_ORDER", 0)
     assert_equal(clustering.fit(X).cluster_centers_, dense.cluster_centers_)
     assert_equal(clustering.labels_, dense.labels_)
     assert_equal(clustering.predict(X), expected)

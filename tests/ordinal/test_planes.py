@@ -11,8 +11,8 @@ from sklearn_ordinal import (
     WindowedEntropyFeatures,
 )
 from sklearn_ordinal._data._samples import Origin
-from sklearn_ordinal._engine._counting import count_on_planes
 from sklearn_ordinal._engine._embedding import check_embeddings
+from sklearn_ordinal._engine._encoding import count_on_planes
 from sklearn_ordinal._engine._windows import Block, Windows
 from sklearn_ordinal.ordinal import _patterns, pattern_counts
 from sklearn_ordinal.ordinal._measures import MEASURES

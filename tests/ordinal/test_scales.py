@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from sklearn_ordinal import WindowedEntropyFeatures, ordinal
-from sklearn_ordinal._kernels._coarse import coarse_means
+from sklearn_ordinal._kernels._patterns import coarse_means
 from sklearn_ordinal._utils._jit import frozen
 from sklearn_ordinal.io import Recording
 from sklearn_ordinal.ordinal._measures import MEASURES

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from sklearn_ordinal import CorrespondenceProjector, WindowedEntropyFeatures, plotting
-from sklearn_ordinal._data._stretches import Stretch
+from sklearn_ordinal._events._stretches import Stretch
 from sklearn_ordinal.io import Recording
 from sklearn_ordinal.ordinal import channel_correspondence
 from tests.helpers import assert_equal

@@ -9,7 +9,7 @@ from sklearn_ordinal import ChangePointSegmenter
 from sklearn_ordinal.exceptions import DataWarning
 from sklearn_ordinal.io import Recording, TimeCourse
 from sklearn_ordinal.recurrence import domain_events
-from sklearn_ordinal.recurrence._changes import strongest_stretch
+from sklearn_ordinal.recurrence._change_points import strongest_stretch
 from tests import naive
 from tests.helpers import as_raw, assert_equal
 from tests.recurrence.changes import COUNTER, NULLS, ar2, michigan, outcome, planted

@@ -7,10 +7,9 @@ from scipy import stats
 from sklearn_ordinal import WindowedSignalFeatures, signal
 from sklearn_ordinal.ordinal import encode
 from sklearn_ordinal.signal import lempel_ziv_complexity
+from sklearn_ordinal.signal._irregularity import earlier_neighbours
 from sklearn_ordinal.signal._measures import MEASURES
-from sklearn_ordinal.signal._prediction import earlier_neighbours
-from sklearn_ordinal.signal._selection import select
-from sklearn_ordinal.signal._trends import centre, detrend
+from sklearn_ordinal.signal._series import centre, detrend, select
 from tests import naive
 from tests.helpers import assert_equal, awkward_series
 from tests.peers import antropy

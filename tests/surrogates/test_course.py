@@ -14,7 +14,7 @@ from sklearn_ordinal import (
     WindowedEntropyFeatures,
 )
 from sklearn_ordinal.io import Recording, make_epochs
-from sklearn_ordinal.surrogates import _latent, _warp, surrogate_test_score
+from sklearn_ordinal.surrogates import _latent, surrogate_test_score
 from tests import naive
 from tests.helpers import assert_equal, peak_bytes
 from tests.surrogates.signals import simulate
@@ -106,11 +106,11 @@ def test_the_kernels_of_the_default_method_equal_naive(seed):
     left, part, root = rng.integers(4, size=60), rng.random(60), rng.normal(size=(5, 5))
     hats = np.eye(5)[left] * (1 - part[:, None]) + np.eye(5)[left + 1] * part[:, None]
     slopes, expected = np.ones(5), np.ones(5)
-    _warp._newton_steps(root @ root.T, left, part, slopes)
+    _latent._newton_steps(root @ root.T, left, part, slopes)
     for _ in range(6):
         expected = naive.newton_step(root @ root.T, hats, expected)
     assert_equal(slopes, expected)
 
     lagged = rng.normal(size=(1 + seed % 9, 40))
     fit = np.linalg.lstsq(lagged[1:].T, lagged[0], rcond=None)[0]
-    assert_equal(_warp.whitening_filter(lagged @ lagged.T), np.r_[1, -fit])
+    assert_equal(_latent.whitening_filter(lagged @ lagged.T), np.r_[1, -fit])

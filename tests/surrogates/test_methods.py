@@ -3,10 +3,9 @@ import pytest
 from scipy.signal import lfilter
 
 from sklearn_ordinal.surrogates import make_surrogates, match_ends
-from sklearn_ordinal.surrogates._fourier import iaaft
+from sklearn_ordinal.surrogates._fourier import Ranker, iaaft
 from sklearn_ordinal.surrogates._latent import _resample, recover
 from sklearn_ordinal.surrogates._methods import METHODS
-from sklearn_ordinal.surrogates._ranks import Ranker
 from tests import naive
 from tests.helpers import assert_equal
 

@@ -5,7 +5,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ..._utils._typing import Delay, Scale
-from ._apply import apply_measure
+from .._features import apply_measure
 
 __all__ = [
     "amplitude_aware_entropy",

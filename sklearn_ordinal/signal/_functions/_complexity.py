@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from ..._utils._params import is_sequence
 from ..._utils._typing import Scale
-from ._apply import LAST_AXIS, apply_measure
+from .._features import LAST_AXIS, apply_measure
 
 __all__ = [
     "covariance_complexity",

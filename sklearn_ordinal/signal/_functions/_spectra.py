@@ -4,7 +4,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ._apply import LAST_AXIS, apply_measure
+from .._features import LAST_AXIS, apply_measure
 
 __all__ = [
     "autocorrelation_time",

@@ -1,0 +1,375 @@
+"""The one reader of tables of events.
+
+A text file, a sheet of a workbook and a data frame each become a `CellTable`, and
+`events_in` reads any of them by the same rules.
+"""
+
+import math
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from numbers import Real
+from pathlib import PurePath, PureWindowsPath
+
+from .._utils._messages import listing, warn
+from ._annotations import Annotation
+from ._cells import MISSING, CellTable, Row, decimal_mark, is_blank
+from ._clock import Clock
+from ._columns import (
+    SECONDS_IN,
+    UNTIL_NEXT,
+    Choices,
+    EventColumns,
+    TimeColumn,
+    chosen_place,
+    find_times,
+    header_rank,
+    holds_stages,
+    plain_title,
+    units_of,
+    warn_of_unread_times,
+    with_texts,
+)
+from ._times import (
+    Entry,
+    TimeReader,
+    interval_of,
+    offsets_are_no_ends,
+    on_time_axis,
+    until_next,
+)
+
+_FILE_TITLE = re.compile(
+    r"(edf|eeg|psg)?(file|record|recording|edf|path)(name|id|path)?"
+)
+_PERSON_TITLE = re.compile(r"(patient|subject|participant|case)(id|name|no|number)?")
+_RECORDING_SUFFIX = re.compile(r"\.([eb]df|rec|vhdr|eeg|set|fif|fif\.gz|gdf|cnt|mff)$")
+_OTHER_SUFFIX = re.compile(r"\.[a-z][a-z\d]{1,3}$")  # as of a stimulus
+
+_UNIT_CELL = re.compile(r"[-(\[]?(m?s|µs|secs?|seconds|min|h|(h+[:.])?m+[:.]s+)?[)\]]?")
+_SUM = re.compile(r"((grand |sub)?total|sum):?", re.I)
+_MEAN = re.compile(r"(mean|average):?", re.I)
+_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]{3,}[!?]?")
+
+
+def rows_of_recording(
+    table: CellTable, choices: Choices, path: PurePath | None
+) -> CellTable | None:
+    """Keep the rows of one recording; None if the table lists only others."""
+    is_chosen = "file" in choices
+    place = file_column(table, choices)
+    if place is None:
+        if not is_chosen:
+            _warn_of_people(table)
+        return table
+    title = table.header[place]
+    cells = [str(cell) for cell in table.column(place)]
+    names = [name for name in dict.fromkeys(cells) if not is_blank(name)]
+    if path is None:
+        if len(names) > 1:
+            warn(
+                f"{table.name} lists the events of {listing(names, 3)}, and all are "
+                'returned. Choose one with recording=, or pass columns={"file": None}.'
+            )
+        return table
+    closeness = {name: _closeness(name, path, is_chosen) for name in names}
+    best = max(closeness.values(), default=0)
+    if len(names) <= 1 and not is_chosen:
+        if not best:  # it may have been renamed
+            warn(
+                f"The column {title!r} of {table.name} names {listing(names)}, but its "
+                f'events are taken for those of {path.name}. Pass columns={{"file": '
+                f"{title!r}}} if they are not, or None in place of that title."
+            )
+        return table
+    for row, cell in zip(table.rows, cells, strict=True):
+        if is_blank(cell):
+            raise ValueError(
+                f"{table.locate(row)}: {title!r} is empty, so the row could belong to "
+                "any recording. Fill it in."
+            )
+    if not best:
+        return None
+    pairs = zip(table.rows, cells, strict=True)
+    return table._replace(rows=[row for row, cell in pairs if closeness[cell] == best])
+
+
+def file_column(table: CellTable, choices: Choices) -> int | None:
+    if "file" in choices:
+        return chosen_place(table, choices, "file")
+    for place, title in enumerate(table.header):
+        if _FILE_TITLE.fullmatch(plain_title(title)) and table.is_filled(place):
+            cells = [str(c).lower() for c in table.column(place) if not is_blank(c)]
+            stems = [_RECORDING_SUFFIX.sub("", cell) for cell in cells]
+            counts_rows = plain_title(title) == "record" and "".join(cells).isdigit()
+            names_stimuli = all(map(_OTHER_SUFFIX.search, stems)) and stems == cells
+            if not (counts_rows or names_stimuli):
+                return place
+    return None
+
+
+def _parts(path: str | PurePath) -> list[str]:
+    """Return the names along a path from any system, innermost first."""
+    bare = _RECORDING_SUFFIX.sub("", str(path).strip().lower())
+    return list(reversed(PureWindowsPath(bare).parts))
+
+
+def _closeness(name: str, path: PurePath, or_folder: bool) -> float:
+    """Return how much of the end of `path` a cell repeats, or 0 if it names another."""
+    named, actual = _parts(name), _parts(path)
+    shared = 0
+    for one, other in zip(named, actual, strict=False):
+        if one != other:
+            break
+        shared += 1
+    if shared == 1 and len(named) == 2 and len(actual) > 1:  # p1/night is not p2/night
+        return 0
+    if not shared and or_folder and named and named[0] in actual:
+        return 0.5
+    return shared
+
+
+def _warn_of_people(table: CellTable) -> None:
+    for place, title in enumerate(table.header):
+        if _PERSON_TITLE.fullmatch(plain_title(title)):
+            people = {str(cell) for cell in table.column(place) if not is_blank(cell)}
+            if len(people) > 1:
+                warn(
+                    f"{table.name} lists the events of {listing(sorted(people), 3)}, "
+                    f'and all are returned. With columns={{"file": {title!r}}} and '
+                    "recording=, those are kept that name its file or its folder."
+                )
+
+
+def events_in(
+    table: CellTable, choices: Choices, clock: Clock, decimal: str | None = None
+) -> list[Annotation] | None:
+    """Return the events in the order of the rows.
+
+    The result is None if the table lists only other recordings than `clock`'s.
+    """
+    if not header_rank(table.header, choices):
+        raise ValueError(
+            f"{table.name} needs the columns onset and duration, or start and stop; "
+            f"got {table.header}. Name others with columns= of io.read_events."
+        )
+    sets = find_times(table, choices)
+    if not sets:
+        raise ValueError('columns={"start": None} leaves the events without a start.')
+    table = _without_remarks(table, sets[0])
+    table, sets = _with_row_of_units(table, sets)
+    reader = TimeReader(clock, decimal or _decimal_mark(table, sets))
+    table = _without_summaries(table, sets[0], reader)
+    if "start" not in choices:
+        warn_of_unread_times(table, sets)
+    sets = with_texts(table, choices, sets)
+
+    selected = rows_of_recording(table, choices, clock.path)
+    if selected is None:
+        return None
+    # A row may have nothing in the second set of columns, or for a quiet recording.
+    may_be_empty = len(sets) > 1 or file_column(table, choices) is not None
+    events = []
+    for columns in sets:
+        columns = _with_shared_unit(selected, columns, reader)
+        entries = _entries(selected, columns, reader, may_be_empty)
+        entries = on_time_axis(entries, selected, columns, clock)
+        events += _intervals(entries, selected, columns, choices, clock)
+    return clock.placed(events, table.origin)
+
+
+@contextmanager
+def _naming(table: CellTable, row: Row) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{table.locate(row)}: {error}.") from None
+
+
+def _without_remarks(table: CellTable, columns: EventColumns) -> CellTable:
+    """Drop comments, and the header where it stands again."""
+
+    def is_remark(row: Row) -> bool:
+        first = str(row.cells[0])
+        if first.startswith("#") and not _SPREADSHEET_ERROR.fullmatch(first):
+            start = str(row.cell(columns.start.place))
+            # "#1" before a start numbers an event.
+            return columns.start.place == 0 or not re.match(r"[-+.\d]", start)
+        return first.startswith("```") or row.cells == table.header
+
+    return table._replace(rows=[row for row in table.rows if not is_remark(row)])
+
+
+def _with_row_of_units(
+    table: CellTable, sets: list[EventColumns]
+) -> tuple[CellTable, list[EventColumns]]:
+    """Take the units from the row under the header, if that is what it holds."""
+    if not table.rows:
+        return table, sets
+    first = table.rows[0]
+    cells = [str(first.cell(column.place)) for s in sets for column in s.times]
+    if not (any(cells) and all(map(_UNIT_CELL.fullmatch, cells))):
+        return table, sets
+
+    def with_unit(column: TimeColumn) -> TimeColumn:
+        return column._replace(units=column.units or units_of(first.cell(column.place)))
+
+    return table._replace(rows=table.rows[1:]), [
+        columns._replace(
+            start=with_unit(columns.start),
+            stop=columns.stop and with_unit(columns.stop),
+            duration=columns.duration and with_unit(columns.duration),
+        )
+        for columns in sets
+    ]
+
+
+def _decimal_mark(table: CellTable, sets: list[EventColumns]) -> str | None:
+    places = [c.place for columns in sets for c in columns.times if len(c.units) < 2]
+    times = [row.cell(place) for row in table.rows for place in places]
+    others = (cell for row in table.rows for cell in row.cells)
+    return decimal_mark(
+        [cell for cell in times if isinstance(cell, str)],
+        (cell for cell in others if isinstance(cell, str)),
+        table.separator,
+    )
+
+
+def _without_summaries(
+    table: CellTable, columns: EventColumns, reader: TimeReader
+) -> CellTable:
+    """Drop a spreadsheet's sums and means, but no event that merely reads "average"."""
+
+    def seconds(row: Row, column: TimeColumn) -> float:
+        with suppress(ValueError):  # a fault in an event is reported later
+            if time := reader.read(row.cell(column.place), column):
+                return time.seconds
+        return math.nan
+
+    def sums_up(row: Row, above: list[Row], divisor: int) -> list[bool]:
+        totals = [sum(seconds(other, c) for other in above) for c in columns.times]
+        return [
+            math.isclose(seconds(row, column), total / divisor, rel_tol=1e-3)
+            for column, total in zip(columns.times, totals, strict=True)
+        ]
+
+    kept: list[Row] = []
+    for index, row in enumerate(table.rows):
+        word = str(next(cell for cell in row.cells if cell != ""))
+        is_sum = _SUM.fullmatch(word)
+        is_mean = _MEAN.fullmatch(word)
+        if not (is_sum or is_mean):
+            kept.append(row)
+            continue
+        start = row.cell(columns.start.place)
+        if start == word or is_blank(start):
+            continue
+        # Summaries stand at the foot, so only there are they worth checking.
+        at_foot = len(table.rows) - index <= 3
+        if at_foot and is_sum and kept and any(sums_up(row, kept, 1)):
+            continue
+        if at_foot and is_mean and len(kept) > 1 and all(sums_up(row, kept, len(kept))):
+            warn(f"{table.locate(row)} is the mean of the rows above, and is left out.")
+            continue
+        if is_sum:
+            warn(
+                f"{table.locate(row)} reads {word!r}, but is not the sum of all rows "
+                "above, so it is taken for an event. Delete it if it is none."
+            )
+        kept.append(row)
+    return table._replace(rows=kept)
+
+
+def _with_shared_unit(
+    table: CellTable, columns: EventColumns, reader: TimeReader
+) -> EventColumns:
+    """Settle, with a warning, the unit of a column beside one in ms or the like."""
+    stated = [c for c in columns.times if c.units and c.units != ("s",)]
+    if not stated:
+        return columns
+    model = stated[0]
+    if len(model.units) > 1 or model.units[0] not in SECONDS_IN:
+        # A start and an end are written alike, such as both as times of day.
+        if model is columns.start and columns.stop and not columns.stop.units:
+            return columns._replace(stop=columns.stop._replace(units=model.units))
+        return columns
+    bare = [c for c in columns.times if not c.units and table.is_filled(c.place)]
+    if not bare:
+        return columns
+    alike = columns
+    if columns.stop and model is not columns.duration:
+        alike = columns._replace(
+            start=columns.start._replace(units=columns.start.units or model.units),
+            stop=columns.stop._replace(units=columns.stop.units or model.units),
+        )
+    entries = _entries(table, alike, reader, may_be_empty=True)
+    if any(e.stop and e.stop.seconds < e.start.seconds for e in entries):
+        alike = columns
+    for column in bare:
+        units = next(c.units for c in alike.times if c.place == column.place)
+        warn(
+            f"In {table.name}, {model.title!r} states its unit, but {column.title!r} "
+            f"does not, and is read in {units[0] if units else 's'}. Name the unit in "
+            f"columns=, as ({column.title!r}, {model.units[0]!r})."
+        )
+    return alike
+
+
+def _entries(
+    table: CellTable, columns: EventColumns, reader: TimeReader, may_be_empty: bool
+) -> list[Entry]:
+    entries, without_onset = [], []
+    for row in table.rows:
+        with _naming(table, row):
+            if any(cell != "" for cell in row.cells[len(table.header) :]):
+                raise ValueError(
+                    f"{len(row.cells)} cells stand under {len(table.header)} headings"
+                )
+            start, stop, duration = (
+                column and reader.read(row.cell(column.place), column)
+                for column in (columns.start, columns.stop, columns.duration)
+            )
+            if start is not None:
+                text = "" if columns.text is None else str(row.cell(columns.text))
+                text = "" if text.lower() == MISSING else text
+                seconds = None if duration is None else duration.seconds
+                entries.append(Entry(row, start, stop, seconds, text))
+            elif may_be_empty and stop is None and duration is None:
+                continue
+            elif row.cell(columns.start.place).lower() == MISSING:
+                without_onset.append(row.number)
+            else:
+                raise ValueError(f"{columns.start.title} is empty")
+    if without_onset:
+        warn(
+            f"In {table.name}, the event in {'line' if table.separator else 'row'} "
+            f"{listing(without_onset)} has no onset, and is left out."
+        )
+    return entries
+
+
+def _intervals(
+    entries: list[Entry],
+    table: CellTable,
+    columns: EventColumns,
+    choices: Choices,
+    clock: Clock,
+) -> list[Annotation]:
+    if isinstance(length := choices.get("duration"), Real):
+        entries = [entry._replace(duration=float(length)) for entry in entries]
+    elif not (columns.stop or columns.duration):
+        if choices.get("stop") == UNTIL_NEXT or holds_stages(table, columns):
+            return until_next(entries, table, clock)
+        if entries:
+            raise ValueError(
+                f"{table.name} has starts, but no column of ends or durations. If each "
+                'event lasts until the next, pass columns={"stop": "next"} to '
+                'io.read_events; for markers, {"duration": 0}.'
+            )
+    elif "stop" not in choices and offsets_are_no_ends(entries, columns):
+        entries = [entry._replace(stop=None) for entry in entries]
+    events = []
+    for entry in entries:
+        with _naming(table, entry.row):
+            events.append(interval_of(entry, columns))
+    return events

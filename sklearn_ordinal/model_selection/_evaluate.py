@@ -1,0 +1,402 @@
+"""How well an estimator does on subjects that it has not seen."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from sklearn.base import is_classifier, is_regressor
+from sklearn.utils import check_array, indexable
+from sklearn.utils.multiclass import check_classification_targets
+
+from .._data._missing import masked_as_nan
+from .._data._reading import count_epochs
+from .._utils._messages import held_warnings, listing, warn
+from .._utils._parallel import progress, run_tasks
+from .._utils._params import check_int, check_n_jobs, check_rng, check_verbose
+from .._utils._reports import Table
+from .._utils._typing import Array, Seed
+from ._designs import (
+    Design,
+    Groups,
+    check_groups,
+    check_labels,
+    describe_design,
+    draw_folds,
+)
+from ._predictions import (
+    N_FOLDS,
+    FoldPredictor,
+    Predicted,
+    group_splitter,
+    without_shared_steps,
+)
+from ._scores import (
+    Scorer,
+    Scores,
+    bootstrap_counts,
+    chance_levels,
+    group_means,
+    permutation_statistic,
+    scorer_of_groups,
+    with_interval,
+)
+
+_FEWEST_FOR_A_TEST = 6  # with 5, even a perfect result can have a p of 1/16
+
+
+@dataclass(eq=False, repr=False)
+class Evaluation:
+    """An estimator's scores on held-out subjects.
+
+    The intervals show how much the scores depend on which subjects were tested. They
+    leave out how much they depend on which were trained on.
+
+    Attributes
+    ----------
+    scores : Scores
+        "accuracy", "balanced_accuracy" and "auc", or "r2", "mean_absolute_error" and
+        "correlation", over all epochs; each with a 95% bootstrap interval over the
+        subjects, and its chance level. A between design also has each with the prefix
+        `subject_`, from the subjects' mean predictions.
+    by_group : Table
+        For each subject its "group", "n_epochs", "score" (the accuracy or the mean
+        absolute error) and mean "prediction"; in a between design also its "label". Of
+        classes, the prediction is the likeliest, and "mean_<class>" follows for each.
+    pvalue : float or None
+        From `n_permutations`, for the balanced accuracy or R² with all subjects
+        weighted equally. It is never 0.
+    design : {"between", "within"}
+        Whether each subject has one label, or some have several.
+    predictions : ndarray of shape (n_epochs,)
+        The class or number that each epoch got while it was held out.
+    probabilities : ndarray of shape (n_epochs, n_classes) or None
+        Likewise, if the estimator gives any.
+    classes : ndarray of shape (n_classes,) or None
+        Their order; None for a regressor.
+    y, groups : ndarray of shape (n_epochs,)
+        As they were given; `groups` may be None.
+    folds : ndarray of shape (n_epochs,)
+        The fold in which each epoch was held out.
+
+    See Also
+    --------
+    evaluate : Gives it.
+
+    Examples
+    --------
+    >>> from sklearn.dummy import DummyClassifier
+    >>> from sklearn_ordinal.model_selection import evaluate
+    >>> result = evaluate(DummyClassifier(), [[0]] * 8, [0, 1] * 4, list("aabbccdd"))
+    >>> result.scores["auc"]
+    Score(value=0.5, low=0.5, high=0.5, chance=0.5)
+    """
+
+    scores: Scores
+    by_group: Table
+    pvalue: float | None
+    design: str
+    predictions: Array
+    probabilities: Array | None
+    classes: Array | None
+    y: Array
+    groups: Array | None
+    folds: Array
+
+    def __post_init__(self) -> None:
+        self._evidence = self.probabilities  # or else decision values, or votes
+
+    def compare(self, other: "Evaluation") -> Scores:
+        """Subtract the scores of another estimator on the same folds.
+
+        Parameters
+        ----------
+        other : Evaluation
+            Of the same epochs, labels, groups and folds.
+
+        Returns
+        -------
+        differences : Scores
+            These scores minus the other's. Each bootstrap draw takes the same subjects
+            from both, so the intervals are those of paired differences.
+        """
+        if not isinstance(other, Evaluation):
+            raise TypeError(f"other must be a result of evaluate, got {other!r}.")
+        for name in ("y", "groups", "classes", "folds"):
+            if not np.array_equal(getattr(self, name), getattr(other, name)):
+                raise ValueError(
+                    f"The results differ in their {name}, so they cannot be paired."
+                )
+        first, second = self._scorer(), other._scorer()
+
+        def differences(weights: Array) -> dict[str, float]:
+            subtracted = second(weights)
+            return {name: v - subtracted[name] for name, v in first(weights).items()}
+
+        n_groups = len(self.by_group["group"])
+        return _with_intervals(differences, n_groups, {}, np.random.default_rng(0))
+
+    def to_frame(self) -> Any:
+        """Return `scores` as a pandas DataFrame.
+
+        Returns
+        -------
+        frame : pandas.DataFrame
+            A row for each score.
+        """
+        return self.scores.to_frame()
+
+    def _scorer(self) -> Scorer:
+        y, values = self.y, self.predictions
+        if self.classes is not None:
+            y, values = (np.searchsorted(self.classes, x) for x in (y, values))
+        groups = check_groups(self.groups, len(y), "epochs")
+        design = Design(groups, y, is_numeric=self.classes is None)
+        return scorer_of_groups(design, Predicted(values, self._evidence))
+
+    def __repr__(self) -> str:
+        n_groups = len(self.by_group["group"])
+        lines = [
+            describe_design(self.design, n_groups, self.groups is not None),
+            f"{len(self.y)} epochs in {self.folds.max() + 1} folds, with 95% intervals "
+            "over the subjects:",
+            repr(self.scores),
+        ]
+        if self.pvalue is not None:
+            lines.append(f"p = {self.pvalue:.2g}, from refitting on permuted labels.")
+        return "\n".join(lines)
+
+
+def summarise(
+    design: Design,
+    classes: Array | None,
+    predicted: Predicted,
+    folds: list[tuple[Array, Array]],
+    rng: np.random.Generator,
+) -> Evaluation:
+    groups = design.groups
+    held_out_in = np.empty(design.y.size, np.int64)
+    for fold, (_, test) in enumerate(folds):
+        held_out_in[test] = fold
+    scorer = scorer_of_groups(design, predicted)
+    result = Evaluation(
+        scores=_with_intervals(scorer, groups.size, chance_levels(design), rng),
+        by_group=_by_group(design, classes, predicted),
+        pvalue=None,
+        design=design.name,
+        predictions=predicted.values if classes is None else classes[predicted.values],
+        probabilities=predicted.evidence if predicted.has_probabilities else None,
+        classes=classes,
+        y=design.y.copy() if classes is None else classes[design.y],
+        groups=np.array(groups.names)[groups.codes] if groups.were_given else None,
+        folds=held_out_in,
+    )
+    result._evidence = predicted.evidence
+    return result
+
+
+def _with_intervals(
+    scorer: Scorer, n_groups: int, chance: dict[str, float], rng: np.random.Generator
+) -> Scores:
+    draws = list(map(scorer, bootstrap_counts(n_groups, rng)))
+    scores = Scores()
+    for name, value in scorer(np.ones(n_groups)).items():
+        replicates = np.array([draw[name] for draw in draws])
+        scores[name] = with_interval(
+            value, replicates, n_groups, chance.get(name, np.nan)
+        )
+    return scores
+
+
+def _by_group(design: Design, classes: Array | None, predicted: Predicted) -> Table:
+    groups = design.groups
+    table = Table(group=np.array(groups.names), n_epochs=np.bincount(groups.codes))
+    if design.is_between:
+        table["label"] = (
+            design.of_groups if classes is None else classes[design.of_groups]
+        )
+    if classes is None or predicted.evidence is None:
+        table["score"] = group_means(abs(predicted.values - design.y), groups)
+        table["prediction"] = group_means(predicted.values, groups)
+        return table
+    means = group_means(predicted.evidence, groups)
+    table["score"] = group_means(predicted.values == design.y, groups)
+    table["prediction"] = classes[means.argmax(axis=1)]
+    for name, column in zip(classes, means.T, strict=True):
+        table[f"mean_{name}"] = column
+    return table
+
+
+def evaluate(
+    estimator: Any,
+    X: Any,
+    y: Any,
+    groups: Any = None,
+    *,
+    cv: Any = None,
+    n_permutations: int = 0,
+    random_state: Seed = None,
+    n_jobs: int | None = None,
+    verbose: bool = False,
+) -> Evaluation:
+    """Cross-validate by subject, with intervals, chance levels and a permutation test.
+
+    The subject is the unit of the folds, the intervals and the permutations. The groups
+    also reach an estimator that takes them, and a search without a splitter of its own
+    then splits by them. Leading steps of a Pipeline that learn nothing run only once.
+
+    Parameters
+    ----------
+    estimator : classifier or regressor
+        Also a Pipeline or a search. It is cloned.
+    X : array-like, list of arrays or mne.Epochs
+        Whatever the estimator takes, with one entry for each epoch.
+    y : array-like of shape (n_epochs,)
+        The classes or numbers.
+    groups : array-like of shape (n_epochs,), default=None
+        The subject of each epoch. Without, each epoch counts as a subject.
+    cv : int, splitter or iterable of splits, default=None
+        By default five folds of whole subjects, stratified for a classifier. They do
+        not depend on `random_state`, so any two results can be compared.
+    n_permutations : int, default=0
+        How often to repeat all fits on permuted labels, for `pvalue`. Labels that are
+        constant in each subject move between the subjects. Otherwise each subject's
+        classes swap names, or its numbers are rotated in time.
+    %(random_state)s
+    %(n_jobs)s
+    %(verbose)s
+
+    Returns
+    -------
+    result : Evaluation
+        It prints as a report.
+
+    See Also
+    --------
+    compare_features : Which single features differ.
+    sklearn_ordinal.plotting.plot_evaluation : Draws the result.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal import MultiViewClassifier
+    >>> from sklearn_ordinal.datasets import make_seizure_eeg
+    >>> from sklearn_ordinal.model_selection import evaluate
+    >>> eeg = make_seizure_eeg(5, 10, random_state=0)  # simulated
+    >>> result = evaluate(MultiViewClassifier(), eeg.data, eeg.target, eeg.groups)
+    >>> result.design, list(result.scores)
+    ('within', ['accuracy', 'balanced_accuracy', 'auc'])
+    """
+    n_permutations = check_int(n_permutations, "n_permutations", low=0)
+    n_jobs, verbose = check_n_jobs(n_jobs), check_verbose(verbose)
+    rng = check_rng(random_state)
+    n_epochs = count_epochs(X)
+    subjects = check_groups(groups, n_epochs, "epochs")
+    design, classes = _check_design(estimator, y, subjects)
+    splitter = _splitter(cv, design)
+    folds = _draw_folds(splitter, design)
+    _check_training_classes(design, classes, folds)
+    if n_permutations and subjects.size < _FEWEST_FOR_A_TEST:
+        warn(
+            f"{subjects.size} subjects allow too few permutations for a small p-value."
+        )
+
+    rest, features = without_shared_steps(estimator, masked_as_nan(X))
+    (features,) = indexable(features)
+    names = np.array(subjects.names)[subjects.codes] if subjects.were_given else None
+    predictor = FoldPredictor(rest, features, names, classes)
+    parts = run_tasks(partial(predictor.predict, design.y), folds, n_jobs=n_jobs)
+    parts = progress(parts, total=len(folds), unit="fold", verbose=verbose)
+    predicted = Predicted.joined(list(parts), [test for _, test in folds])
+
+    result = summarise(design, classes, predicted, folds, rng)
+    if n_permutations:
+        refit = partial(_under_permutation, predictor, splitter, design)
+        null = run_tasks(refit, rng.spawn(n_permutations), n_jobs=n_jobs)
+        null = progress(null, total=n_permutations, unit="permutation", verbose=verbose)
+        result.pvalue = _pvalue(permutation_statistic(design, predicted), null)
+    return result
+
+
+def _check_design(
+    estimator: Any, y: Any, groups: Groups
+) -> tuple[Design, Array | None]:
+    labels = check_labels(y, groups.codes.size, "y", "epochs")
+    if groups.size < 2:
+        raise ValueError("Leaving subjects out needs at least two.")
+    if np.unique(labels).size < 2:
+        raise ValueError(f"y holds only one value, {labels.tolist()[0]!r}.")
+    classes = None
+    if is_classifier(estimator):
+        check_classification_targets(labels)
+        classes, labels = np.unique(labels, return_inverse=True)
+    elif is_regressor(estimator):
+        labels = check_array(labels, dtype=np.float64, ensure_2d=False, input_name="y")
+    else:
+        raise TypeError(
+            f"estimator must be a classifier or a regressor, got {estimator!r}. For "
+            "events in recordings, use detection.evaluate_events."
+        )
+    design = Design(groups, labels, is_numeric=classes is None)
+    if not design.is_between and not design.varies.all():
+        constant = [groups.names[k] for k in np.flatnonzero(~design.varies)]
+        warn(
+            f"The design is mixed: the label varies within some subjects, but not in "
+            f"{listing(constant)}. All are scored, but permutations only move labels "
+            "within the others."
+        )
+    return design, classes
+
+
+def _splitter(cv: Any, design: Design) -> Any:
+    if cv is None or isinstance(cv, int | np.integer):
+        most = design.groups.size
+        if not design.is_numeric:  # stratifying needs a class with an epoch a fold
+            most = max(2, min(most, np.bincount(design.y).max()))
+        n_folds = min(N_FOLDS, most) if cv is None else check_int(cv, "cv", 2, most)
+        return group_splitter(n_folds, not design.is_numeric, design.groups.were_given)
+    if isinstance(cv, str):
+        raise TypeError(f"cv must be a number, a splitter or splits, got {cv!r}.")
+    return cv if hasattr(cv, "split") else list(cv)
+
+
+def _draw_folds(splitter: Any, design: Design) -> list[tuple[Array, Array]]:
+    return draw_folds(splitter, design.y[:, None], design.y, design.groups)
+
+
+def _check_training_classes(
+    design: Design, classes: Array | None, folds: list[tuple[Array, Array]]
+) -> None:
+    for label, name in enumerate([] if classes is None else classes.tolist()):
+        if all(label in design.y[train] for train, _ in folds):
+            continue
+        owners = np.unique(design.groups.codes[design.y == label])
+        names = listing([design.groups.names[owner] for owner in owners])
+        remedy = (
+            "Leave it out, or merge it with another"
+            if owners.size == 1
+            else "Use other folds"
+        )
+        raise ValueError(
+            f"The class {name!r} belongs only to the subject(s) {names}, so it cannot "
+            f"be learnt while they are held out. {remedy}."
+        )
+
+
+def _under_permutation(
+    predictor: FoldPredictor, splitter: Any, design: Design, rng: np.random.Generator
+) -> float:
+    permuted = design.permuted(rng)
+    with held_warnings():  # such as that nothing was learnt
+        folds = _draw_folds(splitter, permuted)  # stratified ones follow the labels
+        if any(np.ptp(permuted.y[train]) == 0 for train, _ in folds):
+            return np.nan  # most classifiers refuse one class
+        parts = [predictor.predict(permuted.y, fold) for fold in folds]
+    predicted = Predicted.joined(parts, [test for _, test in folds])
+    return permutation_statistic(permuted, predicted)
+
+
+def _pvalue(observed: float, null: Iterator[float]) -> float:
+    values = np.fromiter(null, np.float64)
+    values = values[~np.isnan(values)]
+    return float((1 + np.sum(values >= observed - 1e-12)) / (1 + values.size))

@@ -1,0 +1,126 @@
+"""Out-of-fold predictions of any estimator, with the groups passed on."""
+
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+from sklearn import config_context
+from sklearn.base import clone, is_classifier
+from sklearn.model_selection import (
+    GroupKFold,
+    KFold,
+    StratifiedGroupKFold,
+    StratifiedKFold,
+)
+from sklearn.pipeline import Pipeline
+from sklearn.utils import _safe_indexing
+from sklearn.utils.metadata_routing import get_routing_for_object
+from sklearn.utils.validation import has_fit_parameter
+
+from .._engine._wrapping import does_nothing, learns_nothing
+from .._utils._typing import Array
+
+N_FOLDS = 5
+
+
+def group_splitter(n_folds: int, stratified: bool, has_groups: bool) -> Any:
+    if not stratified:
+        return GroupKFold(n_folds) if has_groups else KFold(n_folds)
+    return StratifiedGroupKFold(n_folds) if has_groups else StratifiedKFold(n_folds)
+
+
+def without_shared_steps(estimator: Any, X: Any) -> tuple[Any, Any]:
+    """Run the leading steps that learn nothing, and return the rest with its input."""
+    estimator = clone(estimator)
+    for name, step in estimator.steps[:-1] if isinstance(estimator, Pipeline) else ():
+        if does_nothing(step):
+            continue
+        if not learns_nothing(step):
+            break
+        fitted = clone(step)
+        output = fitted.fit_transform(X)
+        if not learns_nothing(fitted):  # which some can tell only from their input
+            break
+        X = output
+        estimator.set_params(**{name: "passthrough"})
+    return estimator, X
+
+
+def split_searches_by_group(estimator: Any, n_groups: int) -> None:
+    """Let each search that has no splitter of its own keep the groups apart."""
+    for part in [estimator, *estimator.get_params().values()]:
+        is_search = hasattr(part, "param_grid") or hasattr(part, "param_distributions")
+        if is_search and (part.cv is None or isinstance(part.cv, int)) and n_groups > 1:
+            n_folds = min(part.cv or N_FOLDS, n_groups)
+            part.set_params(cv=group_splitter(n_folds, is_classifier(part), True))
+
+
+def _fit(estimator: Any, X: Any, y: Array, groups: Array | None) -> Any:
+    if groups is None:
+        return estimator.fit(X, y)
+    split_searches_by_group(estimator, np.unique(groups).size)
+    with config_context(enable_metadata_routing=True):
+        if _asks_for_groups(estimator):
+            return estimator.fit(X, y, groups=groups)
+    last, prefix = estimator, ""
+    while isinstance(last, Pipeline):
+        name, last = last.steps[-1]
+        prefix += f"{name}__"
+    params = {f"{prefix}groups": groups} if has_fit_parameter(last, "groups") else {}
+    with config_context(enable_metadata_routing=False):
+        return estimator.fit(X, y, **params)
+
+
+def _asks_for_groups(estimator: Any) -> bool:
+    with suppress(NotImplementedError):  # a few estimators cannot route
+        return bool(get_routing_for_object(estimator).consumes("fit", ["groups"]))
+    return False
+
+
+class Predicted(NamedTuple):
+    values: Array  # numbers, or the places of classes
+    evidence: Array | None = None  # (n_samples, n_classes); higher is likelier
+    has_probabilities: bool = False
+
+    @classmethod
+    def joined(cls, parts: list["Predicted"], tests: list[Array]) -> "Predicted":
+        """Put the folds back into the order of the samples."""
+        order = np.argsort(np.concatenate(tests))
+        values = np.concatenate([part.values for part in parts])[order]
+        evidence = [part.evidence for part in parts if part.evidence is not None]
+        return cls(
+            values,
+            np.vstack(evidence)[order] if evidence else None,
+            all(part.has_probabilities for part in parts),
+        )
+
+
+class FoldPredictor(NamedTuple):
+    estimator: Any
+    X: Any
+    groups: Array | None
+    classes: Array | None
+
+    def predict(self, y: Array, fold: tuple[Array, Array]) -> Predicted:
+        """`y` holds numbers, or the places of `classes`."""
+        train, test = fold
+        labels = y if self.classes is None else self.classes[y]
+        groups = None if self.groups is None else self.groups[train]
+        known, new = (_safe_indexing(self.X, rows) for rows in fold)
+        fitted = _fit(clone(self.estimator), known, labels[train], groups)
+        predicted = np.asarray(fitted.predict(new)).reshape(len(test))
+        if self.classes is None:
+            return Predicted(predicted.astype(np.float64))
+        places = np.searchsorted(self.classes, predicted)
+        seen = np.searchsorted(self.classes, getattr(fitted, "classes_", self.classes))
+        if hasattr(fitted, "predict_proba"):
+            probabilities = np.zeros((len(test), self.classes.size))
+            probabilities[:, seen] = fitted.predict_proba(new)
+            return Predicted(places, probabilities, has_probabilities=True)
+        if not hasattr(fitted, "decision_function"):
+            return Predicted(places, np.eye(self.classes.size)[places])
+        scores = fitted.decision_function(new)
+        scores = np.column_stack([-scores, scores]) if scores.ndim == 1 else scores
+        evidence = np.full((len(test), self.classes.size), scores.min() - 1)
+        evidence[:, seen] = scores
+        return Predicted(places, evidence)
