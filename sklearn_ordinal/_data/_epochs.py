@@ -27,6 +27,8 @@ class Epochs:
     description: Description
     is_table: bool = False  # came as (n_epochs, n_times)
     origin: Origin = Origin()  # noqa: RUF009 (immutable)
+    leading: tuple[int, ...] = ()  # the axes that the result of a plain function keeps
+    doubts: dict[str, str] = field(default_factory=dict)  # as in `ChannelNotes`
     seams: dict[int, Array] = field(default_factory=dict)  # where gaps were, by epoch
 
     def __len__(self) -> int:

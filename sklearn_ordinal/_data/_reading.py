@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -30,16 +30,6 @@ from ._recording import Recording, description_of
 from ._samples import IN_A_RECORDING, Origin, as_numeric, to_float
 from ._sources import is_mne, mne_description, mne_doubts, mne_samples
 
-NO_SEAMS = np.empty(0, np.int64)
-
-
-class Member(NamedTuple):
-    """The samples of one object, with what it says of them."""
-
-    samples: Array
-    description: Description
-    seams: Array = NO_SEAMS  # the samples at which a recording resumes after a gap
-
 
 def read_epochs(
     X: Any, advice: str = "", units: tuple[str, ...] | None = None, sfreq: Any = None
@@ -63,8 +53,10 @@ def read_epochs(
 
 def _read_one(X: Any) -> Epochs:
     if is_mne(X):
-        samples, description, _ = read_mne(X)
-        return replace(_from_array(samples), description=description)
+        epochs = read_mne(X)
+        return replace(
+            _from_array(np.asarray(epochs.data)), description=epochs.description
+        )
     if hasattr(X, "columns"):
         refuse_other_tables(X)
     epochs, carried = _from_array(as_numeric(X)), carried_description(X)
@@ -172,10 +164,10 @@ def read_list(items: Sequence[Any], units: tuple[str, ...] | None = None) -> Epo
     data: list[Array] = []
     seams = {}
     for member in members:
-        if member.seams.size:
-            seams[len(data)] = member.seams
+        if member.seams:  # then it is a recording, and so one epoch
+            seams[len(data)] = member.seams[0]
         gains = unit_gains(member.description, joint)
-        data.extend(member.samples if gains is None else member.samples * gains)
+        data.extend(member.data if gains is None else member.data * gains)
     if not data:
         raise ValueError("X holds no epochs.")
     epochs = Epochs(data, joint, seams=seams)
@@ -198,12 +190,12 @@ def _check_channel_counts(descriptions: Sequence[Description]) -> None:
             )
 
 
-def _read_member(item: Any, index: int) -> Member:
+def _read_member(item: Any, index: int) -> Epochs:
     """Read one member of a list as (n_epochs, n_channels, n_times)."""
     if is_continuous(item) or (gaps_of(item) is not None and item.ndim == 2):
         member = read_whole_recording(item)
-        _check_not_empty(member.samples, f"Epoch {index}")
-        return member._replace(samples=member.samples[None])
+        _check_not_empty(member.data[0], f"Epoch {index}")
+        return member
     if is_mne(item):
         return read_mne(item)
     if hasattr(item, "columns"):
@@ -222,16 +214,16 @@ def _read_member(item: Any, index: int) -> Member:
         samples = samples[None]
     if len(samples):
         _check_not_empty(samples[0], f"Epoch {index}")
-    return Member(samples, carried or Description(samples.shape[1]))
+    return Epochs(samples, carried or Description(samples.shape[1]))
 
 
-def read_mne(epochs: Any) -> Member:
+def read_mne(epochs: Any) -> Epochs:
     refuse_channels(mne_doubts(epochs))
-    return Member(mne_samples(epochs), mne_description(epochs))
+    return Epochs(mne_samples(epochs), mne_description(epochs))
 
 
-def read_whole_recording(data: Any) -> Member:
-    """Join the samples of a recording's stretches, as (n_channels, n_times)."""
+def read_whole_recording(data: Any) -> Epochs:
+    """Join the samples of a recording's stretches into one epoch."""
     recording = open_recording(data)
     refuse_doubtful_channels(recording)
     parts = []
@@ -241,17 +233,16 @@ def read_whole_recording(data: Any) -> Member:
         parts.append(to_float(part) if isinstance(part, np.ma.MaskedArray) else part)
     samples = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
     ends = np.cumsum([part.shape[1] for part in parts], dtype=np.int64)
-    return Member(samples, description_of(recording), ends[:-1])
-
-
-class FunctionInput(NamedTuple):
-    epochs: Epochs
-    leading: tuple[int, ...]  # the shape of the axes that the result keeps
+    return Epochs(
+        samples[None],
+        description_of(recording),
+        seams={0: ends[:-1]} if parts[1:] else {},
+    )
 
 
 def read_series(
     x: Any, *, multichannel: bool = False, can_omit: bool = False
-) -> FunctionInput:
+) -> Epochs:
     """The last axis is time; if `multichannel`, the one before it is the channel."""
     if hasattr(x, "columns"):
         raise ValueError(
@@ -285,11 +276,12 @@ def read_series(
         description,
         is_table,
         Origin(template=template, can_omit=can_omit),
-        seams=dict.fromkeys(range(len(data)), seams) if seams.size else {},
+        leading=array.shape[:-n_core_axes],
+        seams={} if seams is None else dict.fromkeys(range(len(data)), seams),
     )
     if carried is None and not is_table:
         refuse_transposed_epochs(epochs)
-    return FunctionInput(epochs, array.shape[:-n_core_axes])
+    return epochs
 
 
 def rate_of(x: Any) -> float | None:
@@ -301,12 +293,14 @@ def rate_of(x: Any) -> float | None:
     return getattr(x, "sfreq", None)
 
 
-def _read_any(x: Any) -> tuple[Array, Description | None, Array]:
+def _read_any(x: Any) -> tuple[Array, Description | None, Array | None]:
     """Return the samples, what `x` says of them, and where gaps were."""
     if is_continuous(x) or (gaps_of(x) is not None and x.ndim == 2):
-        return read_whole_recording(x)
+        whole = read_whole_recording(x)
+        return whole.data[0], whole.description, whole.seams.get(0)
     if is_mne(x):
-        return read_mne(x)
+        epochs = read_mne(x)
+        return np.asarray(epochs.data), epochs.description, None
     if isinstance(x, list | tuple) and any(map(declares_layout, x)):
         epochs = read_list(x)
         epochs.refuse_gaps("this function")
@@ -315,8 +309,8 @@ def _read_any(x: Any) -> tuple[Array, Description | None, Array]:
             getattr(member, "ndim", 2) == 3 for member in x
         ):  # which keep their axis
             samples = samples.reshape(len(x), -1, *samples.shape[1:])
-        return samples, epochs.description, NO_SEAMS
-    return as_numeric(x), carried_description(x), NO_SEAMS
+        return samples, epochs.description, None
+    return as_numeric(x), carried_description(x), None
 
 
 def read_one_epoch(
@@ -331,7 +325,7 @@ def read_one_epoch(
     n_axes = 2 if is_continuous(x) else x.ndim
     if n_axes not in (1, 2):
         raise ValueError(f"x must be (n_channels, n_times) or 1-D, got {x.shape}.")
-    epochs = read_series(x, multichannel=n_axes == 2).epochs
+    epochs = read_series(x, multichannel=n_axes == 2)
     if follows_time:
         epochs.refuse_gaps(needed_by.lower())
     epochs = replace(epochs, seams={})

@@ -13,7 +13,6 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._data._description import Description, compare, name_channels
-from .._data._epoch_array import with_description
 from .._data._epochs import Epochs
 from .._data._reading import read_epochs
 from .._utils._messages import warn
@@ -333,57 +332,3 @@ class SeriesTransformer(TransformerMixin, SeriesEstimator, metaclass=ABCMeta):
         fitted = self._as_fitted()
         columns = fitted._columns(fitted._column_channels())
         return np.array(names_of(columns), dtype=object)
-
-
-class StatelessTransformer(SeriesTransformer):
-    """Learns nothing from the samples, so that `fit` only checks."""
-
-    _learns_nothing = True
-
-    @abstractmethod
-    def _check_fit(self, epochs: Epochs) -> None:
-        """Check the parameters against the form of the epochs."""
-
-    def _fit(self, epochs: Epochs) -> None:
-        self._check_fit(epochs)
-        epochs.check_samples(allow_nan=self._allows_nan)
-
-    def _fit_transform(self, epochs: Epochs) -> Any:
-        self._check_fit(epochs)
-        return self._transform(epochs)
-
-
-class EpochsTransformer(
-    TransformerMixin,
-    SeriesEstimator,
-    auto_wrap_output_keys=None,  # type: ignore[call-arg]
-):
-    """Turns epochs into epochs, which carry their new description to the next step."""
-
-    _keeps_epochs = True
-
-    def __init_subclass__(cls, **options: Any) -> None:
-        # Each subclass must decline anew to have its output made a data frame.
-        super().__init_subclass__(auto_wrap_output_keys=None, **options)
-
-    def set_output(self, *, transform: str | None = None) -> Self:
-        """Do nothing, so that a Pipeline can set the output of its other steps.
-
-        Parameters
-        ----------
-        transform : str, default=None
-            Ignored: epochs do not fit a data frame.
-
-        Returns
-        -------
-        self : object
-            The transformer.
-        """
-        return self
-
-    @staticmethod
-    def _present(epochs: Array | list[Array], description: Description) -> Any:
-        """Return an `EpochArray`, or a list of them if the lengths differ."""
-        if len({epoch.shape for epoch in epochs}) > 1:
-            return [with_description(epoch, description) for epoch in epochs]
-        return with_description(np.asarray(epochs), description)

@@ -1,5 +1,6 @@
 """What each column of features holds, also through Pipelines and unions."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -11,6 +12,8 @@ from sklearn.utils.validation import check_is_fitted
 from .._utils._reports import Table
 from .._utils._typing import Array
 from ._wrapping import does_nothing
+
+_NAME = r"(.+?)(?:__(?!delay\d)(.+?))?(?:__delay(\d+))?(?:__scale(\d+))?(?:__(.+))?"
 
 
 class Column(NamedTuple):
@@ -29,6 +32,26 @@ class Column(NamedTuple):
         if self.second_channel is None:
             return self.channel
         return f"{self.channel}{self.link}{self.second_channel}"
+
+    @property
+    def family(self) -> str:
+        """The measure that a time course lists, such as "zscore" of any feature."""
+        return self.measure.partition("__")[0]
+
+    @classmethod
+    def of_name(cls, name: str) -> "Column":
+        """Guess the fields, for a time course that was given nothing but names."""
+        parts = re.fullmatch(_NAME, name, re.DOTALL)
+        if parts is None:
+            return cls(name)
+        measure, channel, delay, scale, variant = parts.groups()
+        return cls(
+            measure,
+            channel,
+            delay=int(delay) if delay else None,
+            scale=int(scale) if scale else None,
+            variant=variant,
+        )
 
     @property
     def name(self) -> str:

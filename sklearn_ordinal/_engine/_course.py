@@ -20,7 +20,7 @@ from .._utils._messages import import_extra, listing
 from .._utils._params import to_samples
 from .._utils._reports import import_pandas
 from .._utils._typing import Array, Length
-from ._columns import FIELDS, Column, tabulate
+from ._columns import Column, tabulate
 
 
 @dataclass(eq=False, repr=False)
@@ -105,7 +105,7 @@ class TimeCourse:
     @property
     def measures(self) -> list[str]:
         """The measures that the columns belong to."""
-        return list(dict.fromkeys(name.partition("__")[0] for name in self.names))
+        return list(dict.fromkeys(column.family for column in self._described))
 
     def names_of(self, measure: str) -> list[str]:
         """Return the names of one measure's columns.
@@ -120,17 +120,34 @@ class TimeCourse:
         names : list of str
             In the order of the columns.
         """
-        if measure not in self.measures:
+        return [self.names[place] for place in self._select(measure)]
+
+    def _select(self, measure: str, **fields: Any) -> dict[int, Column]:
+        """Return, by their places, the columns of a measure that have these fields."""
+        columns = enumerate(self._described)
+        chosen = {
+            place: column for place, column in columns if column.family == measure
+        }
+        if not chosen:
             raise KeyError(
                 f"This time course has no {measure!r}, only {self.measures}. Ask for "
                 "it with measures=."
             )
-        return [name for name in self.names if name.partition("__")[0] == measure]
+        for field, wanted in fields.items():
+            values = list(dict.fromkeys(getattr(c, field) for c in chosen.values()))
+            if wanted is None and len(values) == 1:
+                continue
+            if wanted not in values:
+                raise ValueError(
+                    f"Choose one of the {field} values of {measure!r}, "
+                    f"{listing(values)}, with {field}=; got {wanted!r}."
+                )
+            chosen = {k: c for k, c in chosen.items() if getattr(c, field) == wanted}
+        return chosen
 
     def __getitem__(self, measure: str) -> Array:
-        names = self.names_of(measure)
-        first = self.names.index(names[0])
-        return self.values[:, first : first + len(names)]
+        places = list(self._select(measure))
+        return self.values[:, places[0] : places[0] + len(places)]
 
     def __contains__(self, measure: str) -> bool:
         return measure in self.measures
@@ -145,7 +162,7 @@ class TimeCourse:
     def _described(self) -> list[Column]:
         if len(self._columns) == len(self.names):
             return [Column(*fields) for fields in self._columns]
-        return list(map(Column, self.names))
+        return list(map(Column.of_name, self.names))
 
     def to_frame(self, *, long: bool = False, dates: bool = False) -> Any:
         """Return a pandas DataFrame, indexed by `times`.
@@ -285,40 +302,16 @@ def _dates_of(course: TimeCourse) -> Any:
 
 def as_evoked(course: TimeCourse, measure: str, choices: dict[str, Any]) -> Any:
     mne = import_extra("mne", "eeg")
-    course.names_of(measure)  # which refuses an unknown one
+    chosen = course._select(measure, **choices)
     if not course.sfreq:
         raise ValueError("An Evoked needs the rate: pass sfreq= to time_course.")
     steps = np.diff(course.times)
     step = course._step / course.sfreq
     if not len(course) or not np.allclose(steps, step):
         raise ValueError("An Evoked needs evenly spaced windows, without gaps.")
-    chosen = _choose(course._described, measure, choices)
     names = [column.site or measure for column in chosen.values()]
     evoked = mne.EvokedArray(
         course.values[:, list(chosen)].T, placed_info(names, 1 / step), comment=measure
     )
     # Given as tmin, the first time would be rounded to a whole step.
     return evoked.shift_time(course.times[0], relative=False)
-
-
-def _choose(
-    columns: list[Column], measure: str, choices: dict[str, Any]
-) -> dict[int, Column]:
-    """Return the measure's columns by their places, with one for each channel."""
-    chosen = {
-        place: column
-        for place, column in enumerate(columns)
-        if column.measure.partition("__")[0] == measure
-    }
-    for field in FIELDS[FIELDS.index("delay") :]:
-        values = list(dict.fromkeys(getattr(c, field) for c in chosen.values()))
-        wanted = choices.get(field)
-        if wanted is None and len(values) == 1:
-            continue
-        if wanted not in values:
-            raise ValueError(
-                f"Choose one of the {field} values of {measure!r}, {listing(values)}, "
-                f"with {field}=; got {wanted!r}."
-            )
-        chosen = {k: c for k, c in chosen.items() if getattr(c, field) == wanted}
-    return chosen

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from itertools import groupby
+from itertools import chain, groupby
 from typing import Any
 
 import numpy as np
@@ -10,12 +10,11 @@ import numpy as np
 from .._data._epoch_array import with_description
 from .._data._epochs import Epochs
 from .._data._opening import Signal, Stream
-from .._data._reading import FunctionInput
 from .._data._recording import Recording, description_of, nanoseconds_to_read
 from .._data._samples import MissingSamplesError, Origin, to_float
 from .._data._sources import is_epochs, is_mne
 from .._utils._limits import check_output_size
-from .._utils._numbers import indices
+from .._utils._numbers import fill, indices
 from .._utils._parallel import progress, run_tasks
 from .._utils._typing import Array
 from ._columns import names_of
@@ -34,6 +33,26 @@ from ._windows import (
 )
 
 SUMMARIES = ("mean", "std", "min", "max", "median")
+
+
+class _Doubts:
+    """Gathers what the blocks found, so that it is warned of once."""
+
+    def __init__(self) -> None:
+        self.flat: list[tuple[int, int]] = []  # epoch and channel
+        self.is_thinned = False
+
+    def note(self, result: Computed) -> Array:
+        self.flat += result.flat
+        self.is_thinned |= result.is_thinned
+        return result.values
+
+    def warn(
+        self, flat_names: list[str], extractor: Extractor, n_channels: int
+    ) -> None:
+        if self.is_thinned:
+            warn_of_thinned()
+        warn_of_flat(flat_names, extractor.harm_of_flat(n_channels))
 
 
 def check_window_length(extractor: Extractor, windows: Windows) -> None:
@@ -92,18 +111,13 @@ def extract(
         size=lambda result: len(result.values) * result.n_windows,
     )
     out = np.empty((len(epochs), n_columns, depth))
-    doubts: list[tuple[list, bool]] = []
+    doubts = _Doubts()
     # A long epoch comes in several results, which follow each other.
     for first, group in groupby(results, lambda result: result.first_epoch):
-        filled = 0
-        for values in _summarised(_values(group, doubts), windows, summaries):
-            n_epochs, _, n_new = values.shape
-            out[first : first + n_epochs, :, filled : filled + n_new] = values
-            filled += n_new
-    if any(is_thinned for _, is_thinned in doubts):
-        warn_of_thinned()
-    flat = [series for found, _ in doubts for series in found]
-    warn_of_flat(epochs.labels(flat), extractor.harm_of_flat(epochs.n_channels))
+        pieces = iter(_summarised(map(doubts.note, group), windows, summaries))
+        leading = next(pieces)
+        fill(out[first : first + len(leading)], chain([leading], pieces), axis=2)
+    doubts.warn(epochs.labels(doubts.flat), extractor, epochs.n_channels)
     return out
 
 
@@ -118,13 +132,6 @@ def _count_windows(epochs: Epochs, windows: Windows | None) -> int:
     if windows is None:
         return len(epochs)
     return int(np.sum((epochs.lengths - windows.length) // windows.step + 1))
-
-
-def _values(results: Iterable[Computed], doubts: list) -> Iterator[Array]:
-    """Yield the values, and add what must be warned of to a list."""
-    for result in results:
-        doubts.append((result.flat, result.is_thinned))
-        yield result.values
 
 
 def _summarised(
@@ -165,14 +172,11 @@ def _stretches(epochs: Epochs) -> Iterator[tuple[Origin, Array]]:
             yield origin, epoch[None, :, start:stop]
 
 
-def apply_to_series(
-    extractor: Extractor, series: FunctionInput, trailing: tuple = ()
-) -> Any:
+def apply_to_series(extractor: Extractor, epochs: Epochs, trailing: tuple = ()) -> Any:
     """Compute on what `read_series` gave; `trailing` shapes the columns."""
-    epochs, leading = series
     length = check_lengths(extractor, epochs, None)
     extractor.warn_if_unreliable(length, epochs.n_channels)
-    return extract(extractor, epochs).reshape(leading + trailing)[()]
+    return extract(extractor, epochs).reshape(epochs.leading + trailing)[()]
 
 
 def summarise(pieces: Iterable[Array], names: Sequence[str]) -> Array:
@@ -283,16 +287,9 @@ def time_course(
         verbose=verbose,
         size=lambda piece: piece.n_windows,
     )
-    values = np.empty((len(names), n_windows))
-    filled, flat, is_thinned = 0, [], False
-    for piece in pieces:
-        values[:, filled : filled + piece.n_windows] = piece.values[0]
-        filled += piece.n_windows
-        flat += [channels[channel] for _, channel in piece.flat]
-        is_thinned |= piece.is_thinned
-    if is_thinned:
-        warn_of_thinned()
-    warn_of_flat(flat, extractor.harm_of_flat(n_channels))
+    doubts = _Doubts()
+    (values,) = fill(np.empty((1, len(names), n_windows)), map(doubts.note, pieces), 2)
+    doubts.warn([channels[k] for _, k in doubts.flat], extractor, n_channels)
     starts = window_starts(recording, windows)
     return course_along(recording, values.T, names, starts, windows.length, columns)
 

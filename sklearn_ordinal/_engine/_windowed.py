@@ -12,7 +12,7 @@ from .._data._recording import Recording, description_of
 from .._utils._params import check_options, check_real, holds_duration
 from .._utils._typing import Array, Length, Names
 from . import _loops
-from ._base import StatelessTransformer
+from ._base import SeriesTransformer
 from ._columns import Column
 from ._course import TimeCourse, course_along
 from ._extractor import Extractor
@@ -27,10 +27,11 @@ from ._loops import (
 from ._windows import Windows, check_windows, require_windows
 
 
-class Follower(StatelessTransformer):
-    """Runs an extractor along a recording or a stream, with or without a `fit`."""
+class Follower(SeriesTransformer):
+    """Learns nothing, so it runs along a recording or a stream without a `fit` too."""
 
     channel_names: Any
+    _learns_nothing = True
 
     @abstractmethod
     def _extractor(
@@ -40,6 +41,18 @@ class Follower(StatelessTransformer):
 
         `delay` is the parameter of that name, in samples.
         """
+
+    @abstractmethod
+    def _check_fit(self, epochs: Epochs) -> None:
+        """Check the parameters against the form of the epochs."""
+
+    def _fit(self, epochs: Epochs) -> None:
+        self._check_fit(epochs)
+        epochs.check_samples(allow_nan=self._allows_nan)
+
+    def _fit_transform(self, epochs: Epochs) -> Any:
+        self._check_fit(epochs)
+        return self._transform(epochs)
 
     def _time_course(
         self, recording: Any, window: Any, step: Any, sfreq: float | None

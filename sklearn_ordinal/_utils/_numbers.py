@@ -1,5 +1,6 @@
 """Arithmetic that keeps clear of overflow and of rounding noise."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -71,3 +72,15 @@ def nan_mean(x: Array, axis: int) -> Array:
     """Do `np.nanmean`, without a warning where all is NaN."""
     counts = np.sum(~np.isnan(x), axis=axis)
     return np.nansum(x, axis=axis) / np.where(counts > 0, counts, np.nan)
+
+
+def fill(out: Array, parts: Iterable[Array], axis: int = 0) -> Array:
+    """Write parts end to end into `out`, and return it.
+
+    Unlike `np.concatenate`, this never holds more than one of them.
+    """
+    target, n_filled = out.swapaxes(0, axis), 0
+    for part in parts:
+        target[n_filled : n_filled + part.shape[axis]] = part.swapaxes(0, axis)
+        n_filled += part.shape[axis]
+    return out

@@ -27,27 +27,6 @@ USUAL_RATE = 256
 GROUP_SIZE = 64  # the channels in one covariance, whose cost is cubic in them
 
 
-class Checked(NamedTuple):
-    """Equally long epochs as floats, in which only NaN may be amiss."""
-
-    samples: Array
-    has_nan: bool
-
-    @property
-    def nan_policy(self) -> str:
-        return "omit" if self.has_nan else "raise"
-
-    @property
-    def block(self) -> Block:
-        n_times = self.samples.shape[2]
-        return Block(self.samples, Windows(n_times, n_times), Origin())
-
-    def of_channels(self, channels: Array) -> "Checked":
-        if channels.size == self.samples.shape[1]:
-            return self
-        return self._replace(samples=self.samples[:, channels])
-
-
 class Plan(NamedTuple):
     """The orders and delays of the blocks, and their computation."""
 
@@ -143,13 +122,19 @@ class Plan(NamedTuple):
 
     def compute(self, batch: tuple[Origin, Array]) -> Array:
         """Return a row for each epoch, with NaN where the samples give no value."""
-        epochs = self.prepare(batch)
-        blocks = [self.patterns(epochs), self._entropy(epochs), self.coupling(epochs)]
+        x = self.prepare(batch)
+        has_nan = bool(np.isnan(x).any())
+        blocks = [
+            self.patterns(x, has_nan),
+            self._entropy(x, has_nan),
+            self.coupling(x),
+        ]
         if self.amplitude:
-            blocks.append(self._amplitude(epochs))
+            blocks.append(self._amplitude(x, has_nan))
         return np.hstack(blocks)
 
-    def prepare(self, batch: tuple[Origin, Array]) -> Checked:
+    def prepare(self, batch: tuple[Origin, Array]) -> Array:
+        """Return equally long epochs as floats, in which only NaN may be amiss."""
         origin, samples = batch
         check_samples(samples, origin, allow_nan=True)
         x = _without_unused_channels(to_float(samples), origin.description.stimuli)
@@ -157,35 +142,43 @@ class Plan(NamedTuple):
         lacking = self._roomy_length - x.shape[2]
         if lacking > 0:
             x = np.pad(x, [(0, 0), (0, 0), (0, lacking)], constant_values=np.nan)
-        return Checked(x, has_nan=bool(np.isnan(x).any()))
+        return x
 
-    def patterns(self, epochs: Checked) -> Array:
+    def patterns(self, x: Array, has_nan: bool) -> Array:
         embeddings = check_embeddings(
-            self.pattern_order, self.pattern_delays, "falling", epochs.nan_policy
+            self.pattern_order, self.pattern_delays, "falling", _policy(has_nan)
         )
-        return PatternTable(embeddings, "sqrt", pool_channels=True).rows(epochs.block)
+        return PatternTable(embeddings, "sqrt", pool_channels=True).rows(_whole(x))
 
-    def _entropy(self, epochs: Checked) -> Array:
+    def _entropy(self, x: Array, has_nan: bool) -> Array:
         extractor = OrdinalExtractor(
-            "weighted_entropy", self.order, self.delays, "falling", epochs.nan_policy
+            "weighted_entropy", self.order, self.delays, "falling", _policy(has_nan)
         )
-        return extractor.compute(epochs.block)[..., 0]
+        return extractor.compute(_whole(x))[..., 0]
 
-    def coupling(self, epochs: Checked) -> Array:
-        parts = [np.empty((len(epochs.samples), 0))]
+    def coupling(self, x: Array) -> Array:
+        parts = [np.empty((len(x), 0))]
         for group in self.groups:
-            matrices = _sign_covariances(epochs.of_channels(group).samples, self.delays)
+            of_group = x if group.size == self.n_channels else x[:, group]
+            matrices = _sign_covariances(of_group, self.delays)
             parts.append(log_triangles(matrices).reshape(len(matrices), -1))
         return np.hstack(parts)
 
-    def _amplitude(self, epochs: Checked) -> Array:
-        x = epochs.samples
-        if epochs.has_nan:
+    def _amplitude(self, x: Array, has_nan: bool) -> Array:
+        if has_nan:
             lengths = _line_lengths(x, self.delays)
         else:
             rows = frozen(x.reshape(-1, x.shape[2]))
             lengths = mean_steps(rows, np.array(self.delays))
         return log_or_nan(lengths).reshape(len(x), -1)
+
+
+def _policy(has_nan: bool) -> str:
+    return "omit" if has_nan else "raise"  # which is the faster
+
+
+def _whole(x: Array) -> Block:
+    return Block(x, Windows(x.shape[2], x.shape[2]), Origin())
 
 
 def make_plan(

@@ -16,6 +16,7 @@ from .._engine._columns import Column
 from .._engine._loops import summarise
 from .._utils import _limits
 from .._utils._limits import check_output_size
+from .._utils._numbers import fill
 from .._utils._parallel import run_tasks
 from .._utils._params import check_bool, check_int, check_several
 from .._utils._typing import Array, Delay
@@ -153,11 +154,7 @@ class OrdinalFeatures(SeriesTransformer):
 
     def _raw(self, plan: Plan, epochs: Epochs) -> Array:
         out = np.empty((len(epochs), plan.n_columns))
-        filled = 0
-        for rows in self._raw_batches(plan, epochs):
-            out[filled : filled + len(rows)] = rows
-            filled += len(rows)
-        return out
+        return fill(out, self._raw_batches(plan, epochs))
 
     def _learn(
         self, plan: Plan, batches: Iterator[Array], amplitudes: AmplitudeRange

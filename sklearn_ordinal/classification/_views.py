@@ -18,7 +18,7 @@ from .._utils._numbers import centred, indices, nan_mean, ratio
 from .._utils._parallel import cached_property, run_tasks
 from .._utils._params import check_option, is_sequence
 from .._utils._typing import Array
-from ._blocks import USUAL_RATE, Checked, Plan, log_or_nan, log_triangles, make_plan
+from ._blocks import USUAL_RATE, Plan, log_or_nan, log_triangles, make_plan
 
 _LOWEST_HZ, _LOWEST_BIN = 0.5, 2
 _SLOWEST_EEG_RATE, _LONGEST_EEG_SECONDS = 30, 60
@@ -217,12 +217,12 @@ class Viewed:
         self, plan: ViewPlan, batch: tuple[Origin, Array], description: Description
     ) -> None:
         self.plan, self.n_times = plan, batch[1].shape[2]
-        self.padded: Checked = plan.blocks.prepare(batch)
-        self.has_nan = self.padded.has_nan
+        self.padded = plan.blocks.prepare(batch)
+        self.has_nan = bool(np.isnan(self.padded).any())
         # Channels are compared with each other, so they need one unit.
         microvolts = description._replace(units=("uV",) * description.n_channels)
         gains = unit_gains(description, microvolts)
-        self.scaled = self.padded.samples
+        self.scaled = self.padded
         if gains is not None:
             self.scaled = self.scaled * gains
 
@@ -261,7 +261,9 @@ def _waveform(viewed: Viewed) -> Array:
 
 
 VIEWS: dict[str, Callable[[Viewed], Any]] = {
-    "patterns": lambda viewed: viewed.plan.blocks.patterns(viewed.padded),
+    "patterns": lambda viewed: viewed.plan.blocks.patterns(
+        viewed.padded, viewed.has_nan
+    ),
     "coupling": lambda viewed: viewed.plan.blocks.coupling(viewed.padded),
     "spectrum": lambda viewed: _flat(viewed.log_power),
     "covariance": _covariance,

@@ -26,7 +26,7 @@ __all__ = [
 def _matrix(name: str, x: ArrayLike, delay: Delay = 1, **settings: Any) -> Array:
     delay = to_samples(delay, "delay", rate_of(x))
     series = read_series(x, multichannel=True)
-    n = series.epochs.n_channels
+    n = series.n_channels
     extractor = CouplingExtractor(
         name, all_pairs(n), delay=delay, mirror=True, **settings
     )

@@ -13,7 +13,7 @@ from .._engine._course import TimeCourse
 from .._events._annotations import Annotation, DetectedEvent
 from .._events._stretches import spans_in_seconds
 from .._utils._numbers import run_bounds
-from .._utils._reports import format_table, import_pandas
+from .._utils._reports import Table
 from .._utils._typing import Array
 from ..preprocessing._processed import cause_of_loss
 
@@ -78,19 +78,19 @@ class Detection:
         frame : pandas.DataFrame
             A row for each.
         """
-        return import_pandas().DataFrame(self._columns())
+        return self._table().to_frame()
 
-    def _columns(self) -> dict[str, list[Any]]:
+    def _table(self) -> Table:
         names = "start", "stop", "text", "confidence"
         columns = {name: [getattr(e, name) for e in self.events] for name in names}
-        return columns | {"channels": [",".join(e.channels) for e in self.events]}
+        return Table(columns, channels=[",".join(e.channels) for e in self.events])
 
     def __repr__(self) -> str:
         heading = (
             f"{len(self.events)} event(s) on {len(self.channels)} channel(s); "
             f"{self.unjudged_share:.1%} not judged ({describe_causes(self.unjudged)})"
         )
-        return f"{heading}\n{format_table(self._columns())}" if self.events else heading
+        return f"{heading}\n{self._table()!r}" if self.events else heading
 
 
 def doubt_about(found: Detection, what: str) -> str | None:

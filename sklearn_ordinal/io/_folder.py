@@ -13,7 +13,7 @@ from .._events._annotations import Annotation, TextChoice
 from .._events._columns import check_choices
 from .._utils._messages import listing, warn
 from .._utils._params import check_option
-from .._utils._reports import format_table, import_pandas
+from .._utils._reports import Table, format_table
 from .._utils._typing import Array
 from ._events import without_background
 from ._folder_events import EventFinder, Found, warn_of_choices
@@ -82,7 +82,7 @@ class Study(tuple):
             A table to print, with a row for each recording and for each other file
             that could hold data but was not read.
         """
-        return format_table(self._columns())
+        return format_table(self._table())
 
     def to_frame(self) -> Any:
         """Return the table of `summary` as a pandas DataFrame.
@@ -92,13 +92,13 @@ class Study(tuple):
         frame : pandas.DataFrame
             With paths relative to the folder.
         """
-        return import_pandas().DataFrame(self._columns())
+        return self._table().to_frame()
 
     def __repr__(self) -> str:
         return self.summary()
 
-    def _columns(self) -> dict[str, list[Any]]:
-        return {name: [row.get(name) for row in self._rows] for name in COLUMNS}
+    def _table(self) -> Table:
+        return Table({name: [row.get(name) for row in self._rows] for name in COLUMNS})
 
 
 def make_study(

@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import chain
+from pickle import PicklingError
 from typing import Any, NamedTuple, Self
 
 import joblib
@@ -261,7 +262,8 @@ def _first_step(estimator: Any) -> tuple[str, Any]:
 
 
 def _setting(step: Any) -> Hashable:
-    with suppress(Exception):  # what cannot be pickled, like a lambda, is not shared
+    # What cannot be pickled, like a lambda, is not shared.
+    with suppress(PicklingError, AttributeError, TypeError):
         return joblib.hash(step)
     return object()
 
@@ -359,8 +361,8 @@ def cross_validate_candidates(
     Several `estimators` must differ in nothing but the penalty of a ridge.
     """
     if len(estimators) > 1 and not options["params"]:
-        # Whatever goes wrong is met again below, and reported as it always is.
-        with suppress(Exception):
+        # Input that a step refuses is met again below, and reported as it always is.
+        with suppress(TypeError, ValueError):
             return _together(options, estimators, X, n_jobs)
     return [_alone(options, estimator, X, n_jobs) for estimator in estimators]
 

@@ -66,10 +66,12 @@ def encode(
     """
     delay = to_samples(delay, "delay", rate_of(x))
     embedding = check_embedding(order, delay, ties, nan_policy)
-    epochs, leading = read_series(x, can_omit=True)
+    epochs = read_series(x, can_omit=True)
     epochs.check_length(*embedding.min_length())
     n_patterns = int(epochs.lengths[0]) - embedding.reach
-    _limits.check_output_size(math.prod(leading), n_patterns, "Encode it in parts")
+    _limits.check_output_size(
+        math.prod(epochs.leading), n_patterns, "Encode it in parts"
+    )
     out = np.empty((len(epochs), epochs.n_channels, n_patterns), np.int64)
     for origin, batch in epochs.batches():
         part = out[origin.epoch : origin.epoch + len(batch)]
@@ -79,7 +81,7 @@ def encode(
     for index, seams in epochs.seams.items():
         for seam in seams:
             out[index, :, max(0, seam - embedding.reach) : seam] = -1
-    return out.reshape(*leading, n_patterns)
+    return out.reshape(*epochs.leading, n_patterns)
 
 
 _NOTATIONS: dict[str, Any] = {

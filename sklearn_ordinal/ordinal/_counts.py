@@ -283,9 +283,9 @@ def pattern_counts(
     """
     delay = to_samples(delay, "delay", rate_of(x))
     embeddings = check_embeddings(order, delay, ties, nan_policy, MAX_TABLE_ORDER)
-    epochs, leading = read_series(x, can_omit=True)
+    epochs = read_series(x, can_omit=True)
     remedy = "Use OrdinalPatternCounter(sparse_output=True) or a lower order"
     dtype = np.float64 if embeddings[0].split else np.int64
     counts = PatternTable(embeddings).dense(epochs, None, remedy, dtype)
     delays = (len(embeddings),) if is_sequence(delay) else ()
-    return counts.reshape(*leading, *delays, -1)
+    return counts.reshape(*epochs.leading, *delays, -1)

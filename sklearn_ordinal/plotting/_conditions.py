@@ -139,9 +139,6 @@ def _pairs(matrices: Array, names: Sequence[str]) -> tuple[Array, list[str]]:
     ]
 
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 # For each measure with its settings, the place of each channel's column.
 Panels = dict[str, dict[str | None, int]]
 

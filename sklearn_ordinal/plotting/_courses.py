@@ -1,9 +1,8 @@
 """Time courses, and the ordinal ones as in Keller & Lauffer (2003)."""
 
 import math
-import re
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -32,6 +31,12 @@ Events = Iterable[Sequence] | None
 Curve = tuple[str | None, Array, dict[str, Any]]  # label, values, style
 
 _MAX_LINES, _MAX_TICKS = 6, 40
+
+
+class _Line(NamedTuple):
+    label: str
+    site: str
+    values: Array
 
 
 def plot_time_course(
@@ -75,33 +80,28 @@ def plot_time_course(
     >>> ax = plot_time_course(course, highlight=["C3", "O1"])
     """
     measure = course.measures[0] if measure is None else measure
-    columns = columns_of(course, measure)
+    lines = _lines_of(course, measure)
     # What all names share, such as the delay, is said once, on the axis.
-    short, shared = without_shared_parts(list(columns))
-    names = [name or measure for name in short]
-    columns = dict(zip(names, columns.values(), strict=True))
+    short, shared = without_shared_parts([line.label for line in lines])
+    pairs = zip(lines, short, strict=True)
+    lines = [line._replace(label=name or measure) for line, name in pairs]
     label = ", ".join([measure, *shared]).replace("_", " ")
-    return draw_columns(course, columns, label, kind, highlight, events, ax)
+    return _draw_lines(course, lines, label, kind, highlight, events, ax)
 
 
-def columns_of(course: TimeCourse, measure: str, suffix: str = "") -> dict[str, Array]:
-    """Map what is left of each name, without measure and `suffix`, to its values."""
-    names = course.names_of(measure)
-    columns = {
-        name.removesuffix(suffix).removeprefix(measure).removeprefix("__"): values
-        for name, values in zip(names, course[measure].T, strict=True)
-        if name.endswith(suffix)
-    }
-    if not columns:
-        raise ValueError(
-            f"No {measure} column ends in {suffix!r}; the first is {names[0]}."
-        )
-    return columns
+def _lines_of(course: TimeCourse, measure: str, **fields: Any) -> list[_Line]:
+    """Choose columns by their fields, and label them by the others."""
+    lines = []
+    for place, column in course._select(measure, **fields).items():
+        rest = column._replace(**dict.fromkeys(fields))  # type: ignore[arg-type]
+        label = rest.name.removeprefix(measure).removeprefix("__")
+        lines.append(_Line(label, column.site or label, course.values[:, place]))
+    return lines
 
 
-def draw_columns(
+def _draw_lines(
     course: TimeCourse,
-    columns: dict[str, Array],
+    lines: list[_Line],
     label: str,
     kind: str,
     highlight: Any,
@@ -110,7 +110,8 @@ def draw_columns(
     totals: dict[str, Array] | None = None,
 ) -> "Axes":
     """Draw named columns, and then any `totals` of them."""
-    chosen = None if highlight is None else _find(highlight, list(columns))
+    columns = {line.label: line.values for line in lines}
+    chosen = None if highlight is None else _find(highlight, lines)
     if check_option(kind, "kind", ("auto", "lines", "map")) == "auto":
         kind = "map" if chosen is None and len(columns) > _MAX_LINES else "lines"
     if kind == "map":
@@ -131,24 +132,23 @@ def draw_columns(
     curves += [
         (*total, {"color": "black", "linewidth": 2}) for total in (totals or {}).items()
     ]
-    return draw_curves(course, curves, label, events, ax)
+    return _draw_curves(course, curves, label, events, ax)
 
 
-def _find(highlight: Any, names: list[str]) -> list[str]:
-    """Return the columns with these names, or else all those of these channels."""
-    channels = [name.partition("__")[0] for name in names]
+def _find(highlight: Any, lines: list[_Line]) -> list[str]:
+    """Return the lines with these labels, or else all those of these channels."""
+    sites = list(dict.fromkeys(line.site for line in lines))
     found = []
     for one in highlight if is_sequence(highlight) else [highlight]:
-        if one in names:
+        if any(line.label == one for line in lines):
             found.append(one)
         else:
-            distinct = list(dict.fromkeys(channels))
-            wanted = distinct[find_channel(one, distinct, "highlight")]
-            found += [n for n, c in zip(names, channels, strict=True) if c == wanted]
+            wanted = sites[find_channel(one, sites, "highlight")]
+            found += [line.label for line in lines if line.site == wanted]
     return found
 
 
-def draw_curves(
+def _draw_curves(
     course: TimeCourse,
     curves: list[Curve],
     label: str,
@@ -208,17 +208,11 @@ def _draw_map(
     return ax
 
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-
-def _delay_suffix(course: TimeCourse, measure: str, delay: Length | None) -> str:
-    """Return how the names end at a delay, or the first, and at the first scale."""
+def _at_delay(course: TimeCourse, measure: str, delay: Length | None) -> dict[str, Any]:
+    """Return the fields of a delay, or of the first, at the first scale."""
+    first, *_ = course._select(measure).values()
     delay = to_samples(delay, "delay", course.sfreq)
-    _, _, ending = course.names_of(measure)[0].rpartition("__delay")
-    first_delay, _, rest = ending.partition("__")
-    suffix = f"__delay{first_delay if delay is None else delay}"
-    return f"{suffix}__{rest}" if rest.startswith("scale") else suffix
+    return {"delay": first.delay if delay is None else delay, "scale": first.scale}
 
 
 def plot_entropy(
@@ -262,13 +256,14 @@ def plot_entropy(
     >>> course = WindowedEntropyFeatures(window=512).time_course(eeg)
     >>> ax = plot_entropy(course, highlight="C3")
     """
-    suffix = _delay_suffix(course, "entropy", delay)
+    fields = _at_delay(course, "entropy", delay)
     pooled = {}
     if "pooled_entropy" in course:
-        pooled["pooled"] = columns_of(course, "pooled_entropy", suffix)[""]
-    label = "permutation entropy" + re.sub(r"__([a-z]+)", r", \1 ", suffix)
-    columns = columns_of(course, "entropy", suffix)
-    return draw_columns(course, columns, label, kind, highlight, events, ax, pooled)
+        pooled["pooled"] = _lines_of(course, "pooled_entropy", **fields)[0].values
+    stated = [f"{field} {value}" for field, value in fields.items() if value]
+    label = ", ".join(["permutation entropy", *stated])
+    lines = _lines_of(course, "entropy", **fields)
+    return _draw_lines(course, lines, label, kind, highlight, events, ax, pooled)
 
 
 def plot_entropy_by_delay(
@@ -300,17 +295,14 @@ def plot_entropy_by_delay(
     >>> course = WindowedEntropyFeatures(delay=[1, 4], window=512).time_course(eeg)
     >>> ax = plot_entropy_by_delay(course)
     """
-    columns = columns_of(course, "pooled_entropy")
+    columns = course._select("pooled_entropy")
     colours = ordered_colours(len(columns))
-    curves: list[Curve] = [
-        (
-            name.replace("delay", "delay ").replace("__scale", ", scale "),
-            values,
-            {"color": colour},
-        )
-        for (name, values), colour in zip(columns.items(), colours, strict=True)
-    ]
-    return draw_curves(course, curves, "pooled permutation entropy", events, ax)
+    curves: list[Curve] = []
+    for (place, column), colour in zip(columns.items(), colours, strict=True):
+        scale = f", scale {column.scale}" if column.scale else ""
+        label = f"delay {column.delay}{scale}"
+        curves.append((label, course.values[:, place], {"color": colour}))
+    return _draw_curves(course, curves, "pooled permutation entropy", events, ax)
 
 
 def plot_contingency(
@@ -358,32 +350,32 @@ def plot_contingency(
     >>> course = WindowedEntropyFeatures(measures=measures, window=512).time_course(eeg)
     >>> ax = plot_contingency(course)
     """
-    suffix = _delay_suffix(course, "contingency", delay)
-    total = columns_of(course, "contingency", suffix)[""]
+    fields = _at_delay(course, "contingency", delay)
+    total = _lines_of(course, "contingency", **fields)[0].values
     curves: list[Curve] = [
         ("contingency φ²", total, {"color": COLOURS[0], "linewidth": 2})
     ]
     if "channel_divergence" in course:
-        twice = 2 * columns_of(course, "channel_divergence", suffix)[""]
+        twice = 2 * _lines_of(course, "channel_divergence", **fields)[0].values
         curves.append(
             ("2 × mutual information", twice, {"color": "black", "linewidth": 0.8})
         )
     if "chance_contingency" in course:
-        chance = columns_of(course, "chance_contingency", suffix)[""]
+        chance = _lines_of(course, "chance_contingency", **fields)[0].values
         curves.append(("by chance", chance, {"color": COLOURS[5], "linestyle": "--"}))
     parts = []
     if correspondence is not None:
         same = np.array_equal(correspondence.stop, course.stop)
-        if not same or _delay_suffix(correspondence, "coordinate", None) != suffix:
+        if not same or _at_delay(correspondence, "coordinate", None) != fields:
             raise ValueError(
                 "correspondence must have the windows and delay of course."
             )
         parts = list(correspondence["unexplained_contingency"].T)
     elif "unexplained_contingency" in course:
-        parts = [columns_of(course, "unexplained_contingency", suffix)[""]]
+        parts = [_lines_of(course, "unexplained_contingency", **fields)[0].values]
     for axis, values in enumerate(parts, start=1):
         curves.append((f"left after axis {axis}", values, line_style(axis)))
-    return draw_curves(course, curves, "contingency", events, ax)
+    return _draw_curves(course, curves, "contingency", events, ax)
 
 
 def plot_channel_coordinates(
@@ -426,7 +418,7 @@ def plot_channel_coordinates(
     >>> course = channel_correspondence(eeg, window=512)
     >>> ax = plot_channel_coordinates(course, kind="map")
     """
-    suffix = _delay_suffix(course, "coordinate", None) + f"__axis{axis}"
-    columns = columns_of(course, "coordinate", suffix)
+    fields = _at_delay(course, "coordinate", None) | {"variant": f"axis{axis}"}
+    lines = _lines_of(course, "coordinate", **fields)
     label = f"coordinate on axis {axis}"
-    return draw_columns(course, columns, label, kind, highlight, events, ax)
+    return _draw_lines(course, lines, label, kind, highlight, events, ax)

@@ -372,9 +372,6 @@ def plot_phase_portrait(
     return ax
 
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 _IN_A_ROW = 8
 
 

@@ -136,10 +136,8 @@ def plot_spectrogram(
     >>> ax = plot_spectrogram(course, "C3")
     """
     n_bins = course.window // 2
-    names = [
-        name.removeprefix("spectrum__").rpartition("__")[0]
-        for name in course.names_of("spectrum")[::n_bins]
-    ]
+    columns = list(course._select("spectrum").values())
+    names = [str(column.channel) for column in columns[::n_bins]]
     index = find_channel(channel, names, "channel")
     shares = course["spectrum"][:, index * n_bins : (index + 1) * n_bins]
     frequencies = np.arange(1, n_bins + 1) * (course.sfreq or 1) / course.window

@@ -125,10 +125,6 @@ def _draw_numbers(ax: "Axes", result: Evaluation) -> None:
     ax.set_title(_title(result, "r2", "R²"), size="medium")
 
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-
 def plot_views(model: Any, *, ax: "Axes | None" = None) -> "Axes":
     """Draw the share of the held-out variance that each view explains by itself.
 

@@ -147,9 +147,6 @@ def without_shared_parts(
     return ["__".join(words[first : len(words) - last]) for words in parts], shared
 
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 _MAX_LABELS, _MAX_KINDS = 12, 16
 
 

@@ -1,7 +1,8 @@
 """The input of `Preprocessor`, as runs of alike epochs and as single recordings."""
 
+from dataclasses import replace
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import Any, TypeAlias
 
 from .._data._description import Description
 from .._data._epoch_array import carried_description, with_description
@@ -11,24 +12,19 @@ from .._data._reading import as_items, read_epochs
 from .._data._recording import Recording, description_of, notes_of
 from .._data._sources import is_mne, mne_description, mne_doubts, mne_samples
 
-
-class Part(NamedTuple):
-    data: Epochs | Recording
-    description: Description
-    doubts: dict[str, str]  # held back, since only the channels that are kept matter
-
-    @property
-    def is_table(self) -> bool:
-        return isinstance(self.data, Epochs) and self.data.is_table
-
-    def doubts_about(self, picks: list[int]) -> dict[str, str]:
-        names = self.description.channel_names or ()
-        left_out = set(names) - {self.description.label(pick) for pick in picks}
-        return {name: why for name, why in self.doubts.items() if name not in left_out}
+Part: TypeAlias = Epochs | Recording
 
 
-def part_of(recording: Recording) -> Part:
-    return Part(recording, description_of(recording), notes_of(recording).doubts)
+def description_of_part(part: Part) -> Description:
+    return part.description if isinstance(part, Epochs) else description_of(part)
+
+
+def doubts_about(part: Part, picks: list[int]) -> dict[str, str]:
+    """Return the doubts about channels, of which only those that are kept matter."""
+    doubts = part.doubts if isinstance(part, Epochs) else notes_of(part).doubts
+    description = description_of_part(part)
+    left_out = set(description.channel_names or ()) - set(map(description.label, picks))
+    return {name: why for name, why in doubts.items() if name not in left_out}
 
 
 def read_parts(X: Any, sfreq: Any) -> list[Part]:
@@ -37,11 +33,11 @@ def read_parts(X: Any, sfreq: Any) -> list[Part]:
     items = as_items(X)
     if items is None:
         return [_epochs_part(X, [X], sfreq)]
-    parts = []
+    parts: list[Part] = []
     for (continuous, _), group in groupby(items, _kind):
         members = list(group)
         if continuous:
-            parts += [part_of(open_recording(member, sfreq)) for member in members]
+            parts += [open_recording(member, sfreq) for member in members]
         else:
             parts.append(_epochs_part(members, members, sfreq))
     return parts
@@ -61,5 +57,4 @@ def _epochs_part(X: Any, members: list[Any], sfreq: Any) -> Part:
         X = [
             with_description(mne_samples(one), mne_description(one)) for one in members
         ]
-    epochs = read_epochs(X, sfreq=sfreq)
-    return Part(epochs, epochs.description, doubts)
+    return replace(read_epochs(X, sfreq=sfreq), doubts=doubts)

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any, Self
 
 import numpy as np
+from sklearn.base import TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
 from .._data._description import (
@@ -22,17 +23,22 @@ from .._data._epoch_array import EpochArray, with_description
 from .._data._epochs import Epochs
 from .._data._opening import open_recording, read_stream, wrap_recording
 from .._data._recording import Recording, source_of
-from .._engine._base import TRAINING, EpochsTransformer, check_input_features
+from .._engine._base import TRAINING, SeriesEstimator, check_input_features
 from .._utils._limits import check_size
+from .._utils._numbers import fill
 from .._utils._parallel import run_tasks, share_jobs
 from .._utils._typing import Array
 from ._chain import Chain
-from ._parts import Part, part_of, read_parts
+from ._parts import Part, description_of_part, doubts_about, read_parts
 from ._processed import processed
 from ._settings import PreprocessorSettings, check_preprocessor_settings
 
 
-class Preprocessor(EpochsTransformer):
+class Preprocessor(
+    TransformerMixin,
+    SeriesEstimator,
+    auto_wrap_output_keys=None,  # type: ignore[call-arg]
+):
     """Bring recordings to the same channels, unit, montage, band and rate.
 
     Every step is off by default. They run in this order: `channels`, `unit`,
@@ -101,7 +107,7 @@ class Preprocessor(EpochsTransformer):
         *("channels", "montage", "resample", "band", "notch", "unit", "flat_seconds"),
         *("max_clipped", "missing", "sfreq", "channel_names"),
     )
-    _allows_nan = True
+    _allows_nan = _keeps_epochs = True
 
     def __init__(
         self,
@@ -208,7 +214,7 @@ class Preprocessor(EpochsTransformer):
     def _applied(self, source: Recording) -> Recording:
         in_force = self._in_force()
         source = wrap_recording(source, in_force.sfreq)
-        chain = in_force._chain_of(part_of(source), "The recording")
+        chain = in_force._chain_of(source, "The recording")
         return processed(in_force, chain, source)
 
     def stream(
@@ -233,9 +239,8 @@ class Preprocessor(EpochsTransformer):
         """
         in_force = self._in_force()
         if stream := read_stream(chunks, sfreq or in_force.sfreq):
-            part = part_of(stream.first)
-            chain = in_force._chain_of(part, "The stream")
-            refuse_channels(part.doubts_about(chain.picks))
+            chain = in_force._chain_of(stream.first, "The stream")
+            refuse_channels(doubts_about(stream.first, chain.picks))
             for piece in chain.stream(stream.chunks):
                 yield with_description(piece, chain.output)
 
@@ -254,6 +259,25 @@ class Preprocessor(EpochsTransformer):
         """
         check_input_features(self, input_features)
         return np.array(self.channel_names_out_ or self.channel_names_, dtype=object)
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        # Each subclass must decline anew to have its output made a data frame.
+        super().__init_subclass__(auto_wrap_output_keys=None, **options)
+
+    def set_output(self, *, transform: str | None = None) -> Self:
+        """Do nothing, so that a Pipeline can set the output of its other steps.
+
+        Parameters
+        ----------
+        transform : str, default=None
+            Ignored: epochs do not fit a data frame.
+
+        Returns
+        -------
+        self : object
+            The transformer.
+        """
+        return self
 
     @property
     def _learns_nothing(self) -> bool:
@@ -286,18 +310,19 @@ class Preprocessor(EpochsTransformer):
 
     def _fit(self, X: Any, parts: list[Part]) -> Self:
         settings = self._settings()
-        inputs = [self._declared(part.description) for part in parts]
+        inputs = [self._declared(description_of_part(part)) for part in parts]
         distinct = list(dict.fromkeys(inputs))
         types = dict(ChainMap(*map(types_by_name, distinct)))
         names = settings.output_names(distinct, types)
         outputs = {source: settings.chain(source, names).output for source in distinct}
         output = agree_on([outputs[source] for source in inputs], "X[{}]")
         for part in parts:
-            if isinstance(part.data, Epochs):
-                part.data.check_samples(allow_nan=True)
+            if isinstance(part, Epochs):
+                part.check_samples(allow_nan=True)
 
         # Recordings are not read here, so only the form of the first part is stored.
-        self._remember(X, Epochs([np.empty((0, 0))], inputs[0], parts[0].is_table))
+        is_table = isinstance(parts[0], Epochs) and parts[0].is_table
+        self._remember(X, Epochs([np.empty((0, 0))], inputs[0], is_table))
         self.channel_names_out_ = output.channel_names
         self.sfreq_out_ = output.sfreq
         self._units_out = output.units
@@ -307,7 +332,7 @@ class Preprocessor(EpochsTransformer):
 
     def _chain_of(self, part: Part, what: str) -> Chain:
         settings = self._settings()
-        source = self._declared(part.description)
+        source = self._declared(description_of_part(part))
         if hasattr(self, "sfreq_out_"):
             return self._fitted_chain(settings, source, what)
         names = settings.output_names([source], types_by_name(source))
@@ -332,7 +357,7 @@ class Preprocessor(EpochsTransformer):
         return chain
 
     def _transform(self, X: Any, parts: list[Part]) -> Any:
-        first = parts[0].data
+        first = parts[0]
         if isinstance(first, Epochs) and first.is_table and self._fitted_on_table:
             self._check_table(X, first)
         chains = [
@@ -340,7 +365,7 @@ class Preprocessor(EpochsTransformer):
             for i, part in enumerate(parts)
         ]
         for part, chain in zip(parts, chains, strict=True):
-            refuse_channels(part.doubts_about(chain.picks))
+            refuse_channels(doubts_about(part, chain.picks))
             _check_length(part, chain)
         outputs = [chain.output for chain in chains]
         output = agree_on(outputs, "X[{}]")
@@ -363,19 +388,19 @@ class Preprocessor(EpochsTransformer):
                 r if isinstance(r, Recording) else with_description(r, output)
                 for r in results
             ]
-        return self._present(results, output)
+        if len({epoch.shape for epoch in results}) > 1:
+            return [with_description(epoch, output) for epoch in results]
+        return with_description(np.asarray(results), output)
 
     def _transform_part(self, output: Description, task: tuple[Part, Chain]) -> Any:
         """Return a part's epochs, of which a recording with gaps stays a recording."""
         part, chain = task
-        if isinstance(part.data, Epochs):
-            samples = self._run(part.data, chain)
+        if isinstance(part, Epochs):
+            samples = self._run(part, chain)
         else:
-            lazy = processed(self._in_force(), chain, part.data)
+            lazy = processed(self._in_force(), chain, part)
             if len(lazy.stretches) > 1:
-                chain.warn_of_short(
-                    stop - start for start, stop, _ in part.data.stretches
-                )
+                chain.warn_of_short(stop - start for start, stop, _ in part.stretches)
                 return [lazy]
             samples = np.asarray(lazy)[None]
         gains = unit_gains(chain.output, output)
@@ -392,22 +417,17 @@ class Preprocessor(EpochsTransformer):
         if shortest < epochs.lengths.max():
             return [np.array(epoch) for batch in batches for epoch in batch]
         shape = len(epochs), chain.output.n_channels, chain.length(shortest)
-        out, filled = np.empty(shape), 0
-        for batch in batches:
-            out[filled : filled + len(batch)] = batch
-            filled += len(batch)
-        return out
+        return fill(np.empty(shape), batches)
 
 
 def _n_times_out(part: Part, chain: Chain) -> int:
-    if isinstance(part.data, Epochs):
-        return chain.length(int(part.data.lengths.sum()))
-    return chain.length(part.data.shape[1])
+    if isinstance(part, Epochs):
+        return chain.length(int(part.lengths.sum()))
+    return chain.length(part.shape[1])
 
 
 def _check_length(part: Part, chain: Chain) -> None:
-    data = part.data
-    length = data.lengths.min() if isinstance(data, Epochs) else data.shape[1]
+    length = part.lengths.min() if isinstance(part, Epochs) else part.shape[1]
     if length < chain.shortest:
         raise ValueError(
             f"Epochs of {length} samples are too short for the filter, which needs "

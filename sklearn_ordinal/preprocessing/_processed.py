@@ -18,9 +18,10 @@ from .._data._recording import (
 from .._data._samples import Origin
 from .._events._stretches import Stretch
 from .._utils import _limits
+from .._utils._numbers import fill
 from .._utils._typing import Array
 from ._chain import Chain
-from ._parts import part_of
+from ._parts import doubts_about
 
 
 class _Job(NamedTuple):
@@ -37,15 +38,11 @@ class _Piece:
         self.shape = chain.output.n_channels, n_times
 
     def __getitem__(self, key: tuple) -> Array:
-        out, filled = np.empty(self.shape), 0
-        for signal, first, (start, stop, n_times) in self.jobs:
-            origin = Origin.in_recording(first)
-            x = self.chain.select(signal.read(), origin)
-            out[:, filled : filled + stop - start] = self.chain.run(
-                x, start, stop, n_times
-            )
-            filled += stop - start
-        return out[key]
+        return fill(np.empty(self.shape), map(self._run, self.jobs), axis=1)[key]
+
+    def _run(self, job: _Job) -> Array:
+        x = self.chain.select(job.signal.read(), Origin.in_recording(job.first))
+        return self.chain.run(x, *job.within)
 
 
 class _Call(NamedTuple):
@@ -69,7 +66,7 @@ class Processed:
         self.start_time, self.path = recording.start_time, recording.path
         self.mne_offset = clock_of(recording).mne_offset
         self.types = types_by_name(chain.output)
-        self.doubts = part_of(recording).doubts_about(chain.picks)
+        self.doubts = doubts_about(recording, chain.picks)
         self.keeps_bad_spans = keeps_bad_spans(recording)
         self.stretches, n_times = [], 0
         for start, stop, onset in recording.stretches:

@@ -99,7 +99,7 @@ def compare_domains(
     if conditions.max() == 0 or type_of_target(y) == "continuous":
         raise ValueError("y must name two or more conditions.")
     subjects = 0 * conditions if groups is None else _codes(groups, "groups", len(rows))
-    table = _Table(np.array(rows))
+    table = _Cells(np.array(rows))
     statistic = table.chi_square(conditions[None])[:, 0]
     shuffles = _shuffles(conditions, subjects, count, check_rng(random_state))
     size = max(1, _limits.BLOCK_SIZE // max(table.members.shape))
@@ -119,7 +119,7 @@ def _codes(values: Any, name: str, n_epochs: int) -> Array:
     return np.unique(values, return_inverse=True)[1]
 
 
-class _Table:
+class _Cells:
     """Which epochs fall into each cell, a cell being one label at one time."""
 
     def __init__(self, labels: Array) -> None:

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from .._data._epochs import Epochs
-from .._data._reading import NO_SEAMS
 from .._engine._base import SeriesTransformer
 from .._engine._columns import Column, channels_or_none
 from .._engine._course import as_epochs
@@ -414,7 +413,7 @@ class RecurrenceDomainSegmenter(SeriesTransformer):
         check_output_size(len(epochs), n_columns, "Lower max_domains")
         out = np.zeros((len(epochs), n_columns))
         for index, (row, sequence) in enumerate(zip(out, labels, strict=True)):
-            seams = epochs.seams.get(index, NO_SEAMS)
+            seams = epochs.seams.get(index, np.empty(0, np.int64))
             runs = Runs.of(sequence, self.n_domains_, epochs.data[index], seams)
             values = np.concatenate([measure(runs) for measure in measures])
             row[: values.size] = values

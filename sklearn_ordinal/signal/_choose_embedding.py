@@ -113,7 +113,7 @@ def choose_embedding(
 
 def _read(x: Any) -> tuple[Array, float | None]:
     """Return the series as standardised rows, and their rate."""
-    epochs = read_series(x).epochs
+    epochs = read_series(x)
     epochs.refuse_gaps("an embedding")
     epochs.check_length(_LEAST_SAMPLES, "Choosing an embedding")
     epochs.check_samples(allow_nan=False)

@@ -248,6 +248,6 @@ def apply_measure(
         settings["delay"] = to_samples(settings["delay"], "delay", rate_of(x))
     extractor = SignalExtractor(name, check_signal_settings(**settings))
     series = read_series(x, multichannel=not MEASURES[name].per_channel)
-    declared = Description(series.epochs.n_channels, extractor.settings.sfreq)
-    compare(series.epochs.description, declared, "x", "sfreq=")
+    declared = Description(series.n_channels, extractor.settings.sfreq)
+    compare(series.description, declared, "x", "sfreq=")
     return apply_to_series(extractor, series, trailing)

@@ -10,7 +10,7 @@ from .._data._epochs import Epochs
 from .._data._reading import read_one_epoch
 from .._data._samples import as_numeric
 from .._utils import _limits
-from .._utils._numbers import indices
+from .._utils._numbers import fill, indices
 from .._utils._params import check_bool, check_int, check_option, check_rng
 from .._utils._typing import Array, Seed
 from . import _calibration
@@ -245,10 +245,8 @@ def make_surrogates(
     count = check_int(n_surrogates, "n_surrogates")
     rng = check_rng(random_state)
     _limits.check_output_size(count, epoch.size, "Make fewer at a time")
-    out, filled = np.empty((count, *epoch.shape)), 0
-    for batch in recipe.prepare(epoch, rng).batches(count, rng):
-        out[filled : filled + len(batch)] = batch
-        filled += len(batch)
+    batches = recipe.prepare(epoch, rng).batches(count, rng)
+    out = fill(np.empty((count, *epoch.shape)), batches)
     return out[:, 0] if flat else out
 
 

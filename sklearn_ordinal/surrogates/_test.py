@@ -181,7 +181,11 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
         is_1d = len(getattr(recording, "shape", ())) == 1
         fitted = self if hasattr(self, "estimator_") else self._ready(examples, is_1d)
         epochs = fitted._read_like_fit(examples)
-        names = list(map(Column, fitted._statistics().names))
+        # A union puts more into a name than the fields say.
+        names = [
+            column if column.name == name else Column(name)
+            for name, column in zip(*fitted._statistics(), strict=True)
+        ]
         judge_window = self._judge()
         self._warn_if_too_few(len(names))
         check_output_size(self.n_surrogates, len(names), "Use fewer surrogates")

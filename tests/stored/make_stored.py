@@ -24,7 +24,14 @@ from sklearn.linear_model import RidgeClassifier
 from sklearn.pipeline import Pipeline, make_pipeline
 
 import sklearn_ordinal as so
-from sklearn_ordinal import coupling, io, ordinal, recurrence, signal, surrogates
+from sklearn_ordinal import (
+    coupling,
+    exceptions,
+    io,
+    ordinal,
+    recurrence,
+    signal,
+)
 
 NAMES = ["C3", "C4"]
 RECORDING_FIELDS = "shape sfreq channel_names annotations stretches units"
@@ -278,8 +285,8 @@ def results(X, fitted):
         "signal_function": signal.line_length,
         "coupling_function": coupling.order_recurrence,
         "warnings": [
-            ordinal.UndersamplingWarning("a"),
-            surrogates.CalibrationWarning(),
+            exceptions.UndersamplingWarning("a"),
+            exceptions.CalibrationWarning(),
         ],
     }
 
