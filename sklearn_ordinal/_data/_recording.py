@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from .._events._annotations import Annotation, is_bad
+from .._events._annotations import Annotation, is_bad, is_pause
 from .._events._clock import Clock
 from .._events._forms import check_events
 from .._events._stretches import (
@@ -320,7 +320,8 @@ def marks_of(recording: Recording, start: int, stop: int) -> Marks:
 def bad_spans_of(recording: Recording) -> list[Annotation]:
     if recording._keeps_bad_spans or not recording.sfreq:
         return []
-    return [event for event in recording.annotations if is_bad(event.text)]
+    # A pause is a gap between the stretches, so it holds no samples to mark.
+    return [e for e in recording.annotations if is_bad(e.text) and not is_pause(e.text)]
 
 
 # Each slice asks, and a night can have many thousands of annotations.

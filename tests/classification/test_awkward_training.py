@@ -65,7 +65,7 @@ def test_a_blank_epoch_is_named(classifier, value, rng):
     X, y = smooth_in_one_channel(rng, 40, strength=2)
     model = classifier().fit(X, y)
     X[3] = value
-    X[4, :, :100] = value
+    X[4, :, :90] = value  # over a quarter is left
     with pytest.raises(ValueError, match=r"Epoch\(s\) 3 are flat"):
         model.predict_proba(X)
     with pytest.warns(DataWarning, match="left out of training.*: 3.$"):

@@ -40,7 +40,7 @@ def test_entropy(course, ax):
     assert_equal(curves(ax), course.values[:, 1:8:2])
     assert_equal(ax.lines[0].get_xdata(), range(1, 11))
     assert (ax.get_xlabel(), ax.texts[0].get_text()) == ("time (s)", SHOWN[0])
-    with pytest.raises(ValueError, match="delay3"):
+    with pytest.raises(ValueError, match="1, 11, with delay=; got 3"):
         plotting.plot_entropy(course, delay=3, ax=ax)
 
 

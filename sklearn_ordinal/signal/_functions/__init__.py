@@ -9,6 +9,5 @@ from ._spectra import *
 _NAMES = [
     *_amplitude.__all__,
     *_complexity.__all__,
-    *_amplitude.__all__,
     *_spectra.__all__,
 ]
