@@ -16,7 +16,7 @@ from ._annotations import Annotation
 from ._cells import MISSING, CellTable, Row, decimal_mark, is_blank
 from ._clock import Clock
 from ._columns import (
-    SECONDS_IN,
+    CLOCK,
     UNTIL_NEXT,
     Choices,
     EventColumns,
@@ -48,7 +48,7 @@ _OTHER_SUFFIX = re.compile(r"\.[a-z][a-z\d]{1,3}$")  # as of a stimulus
 
 _UNIT_CELL = re.compile(r"[-(\[]?(m?s|µs|secs?|seconds|min|h|(h+[:.])?m+[:.]s+)?[)\]]?")
 _SUM = re.compile(r"((grand |sub)?total|sum):?", re.I)
-_MEAN = re.compile(r"(mean|average):?", re.I)
+_SUMMARY = re.compile(rf"{_SUM.pattern}|(mean|average):?", re.I)
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]{3,}[!?]?")
 
 
@@ -159,7 +159,7 @@ def events_in(
     table = _without_remarks(table, sets[0])
     table, sets = _with_row_of_units(table, sets)
     reader = TimeReader(clock, decimal or _decimal_mark(table, sets))
-    table = _without_summaries(table, sets[0], reader)
+    table = _without_summaries(table, choices, sets[0], reader)
     if "start" not in choices:
         warn_of_unread_times(table, sets)
     sets = with_texts(table, choices, sets)
@@ -171,7 +171,7 @@ def events_in(
     may_be_empty = len(sets) > 1 or file_column(table, choices) is not None
     events = []
     for columns in sets:
-        columns = _with_shared_unit(selected, columns, reader)
+        columns = _with_units(selected, columns)
         entries = _entries(selected, columns, reader, may_be_empty)
         entries = on_time_axis(entries, selected, columns, clock)
         events += _intervals(entries, selected, columns, choices, clock)
@@ -236,9 +236,9 @@ def _decimal_mark(table: CellTable, sets: list[EventColumns]) -> str | None:
 
 
 def _without_summaries(
-    table: CellTable, columns: EventColumns, reader: TimeReader
+    table: CellTable, choices: Choices, columns: EventColumns, reader: TimeReader
 ) -> CellTable:
-    """Drop a spreadsheet's sums and means, but no event that merely reads "average"."""
+    """Drop a spreadsheet's sums and means, and refuse those that could be events."""
 
     def seconds(row: Row, column: TimeColumn) -> float:
         with suppress(ValueError):  # a fault in an event is reported later
@@ -246,73 +246,55 @@ def _without_summaries(
                 return time.seconds
         return math.nan
 
-    def sums_up(row: Row, above: list[Row], divisor: int) -> list[bool]:
-        totals = [sum(seconds(other, c) for other in above) for c in columns.times]
-        return [
-            math.isclose(seconds(row, column), total / divisor, rel_tol=1e-3)
-            for column, total in zip(columns.times, totals, strict=True)
-        ]
+    def sums_up(row: Row, column: TimeColumn) -> bool:
+        total = sum(seconds(above, column) for above in kept)
+        return bool(kept) and math.isclose(seconds(row, column), total, rel_tol=1e-3)
 
     kept: list[Row] = []
     for index, row in enumerate(table.rows):
-        word = str(next(cell for cell in row.cells if cell != ""))
-        is_sum = _SUM.fullmatch(word)
-        is_mean = _MEAN.fullmatch(word)
-        if not (is_sum or is_mean):
-            kept.append(row)
-            continue
-        start = row.cell(columns.start.place)
-        if start == word or is_blank(start):
-            continue
-        # Summaries stand at the foot, so only there are they worth checking.
-        at_foot = len(table.rows) - index <= 3
-        if at_foot and is_sum and kept and any(sums_up(row, kept, 1)):
-            continue
-        if at_foot and is_mean and len(kept) > 1 and all(sums_up(row, kept, len(kept))):
-            warn(f"{table.locate(row)} is the mean of the rows above, and is left out.")
-            continue
-        if is_sum:
-            warn(
-                f"{table.locate(row)} reads {word!r}, but is not the sum of all rows "
-                "above, so it is taken for an event. Delete it if it is none."
-            )
+        place, word = next((k, str(c)) for k, c in enumerate(row.cells) if c != "")
+        if _SUMMARY.fullmatch(word):
+            if place == columns.start.place or is_blank(row.cell(columns.start.place)):
+                continue
+            at_foot = len(table.rows) - index <= 3
+            is_sum = at_foot and _SUM.fullmatch(word)
+            if is_sum and any(sums_up(row, column) for column in columns.times):
+                continue
+            if at_foot and place != chosen_place(table, choices, "text"):
+                raise ValueError(
+                    f"{table.locate(row)} reads {word!r}, but has times like an event. "
+                    "Delete it if it is none, or else pass "
+                    f'columns={{"text": {table.header[place]!r}}}.'
+                )
         kept.append(row)
     return table._replace(rows=kept)
 
 
-def _with_shared_unit(
-    table: CellTable, columns: EventColumns, reader: TimeReader
-) -> EventColumns:
-    """Settle, with a warning, the unit of a column beside one in ms or the like."""
-    stated = [c for c in columns.times if c.units and c.units != ("s",)]
-    if not stated:
+def _with_units(table: CellTable, columns: EventColumns) -> EventColumns:
+    """Refuse a column without a unit beside one in milliseconds or the like."""
+    stated = next((c for c in columns.times if c.units not in ((), ("s",))), None)
+    if stated is None:
         return columns
-    model = stated[0]
-    if len(model.units) > 1 or model.units[0] not in SECONDS_IN:
-        # A start and an end are written alike, such as both as times of day.
-        if model is columns.start and columns.stop and not columns.stop.units:
-            return columns._replace(stop=columns.stop._replace(units=model.units))
+    if stated.units == (CLOCK,) or len(stated.units) > 1:
+        # Such an end shows by its form that it is written like the start.
+        if stated is columns.start and columns.stop and not columns.stop.units:
+            return columns._replace(stop=columns.stop._replace(units=stated.units))
         return columns
-    bare = [c for c in columns.times if not c.units and table.is_filled(c.place)]
-    if not bare:
-        return columns
-    alike = columns
-    if columns.stop and model is not columns.duration:
-        alike = columns._replace(
-            start=columns.start._replace(units=columns.start.units or model.units),
-            stop=columns.stop._replace(units=columns.stop.units or model.units),
-        )
-    entries = _entries(table, alike, reader, may_be_empty=True)
-    if any(e.stop and e.stop.seconds < e.start.seconds for e in entries):
-        alike = columns
-    for column in bare:
-        units = next(c.units for c in alike.times if c.place == column.place)
-        warn(
-            f"In {table.name}, {model.title!r} states its unit, but {column.title!r} "
-            f"does not, and is read in {units[0] if units else 's'}. Name the unit in "
-            f"columns=, as ({column.title!r}, {model.units[0]!r})."
-        )
-    return alike
+    for role in ("start", "stop", "duration"):
+        column = getattr(columns, role)
+        if column and not column.units and _holds_numbers(table, column):
+            raise ValueError(
+                f"In {table.name}, {stated.title!r} states its unit, but "
+                f"{column.title!r} does not. Name it, as in "
+                f'columns={{"{role}": ({column.title!r}, {stated.units[0]!r})}}.'
+            )
+    return columns
+
+
+def _holds_numbers(table: CellTable, column: TimeColumn) -> bool:
+    """Return whether any cell is a bare number, unlike 0:03:20."""
+    cells = table.column(column.place)
+    return any(not is_blank(cell) and ":" not in str(cell) for cell in cells)
 
 
 def _entries(

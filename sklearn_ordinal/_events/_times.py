@@ -24,7 +24,6 @@ _MONTHS = {name: number for number, name in enumerate(_MONTH_NAMES.split(), star
 _LONGEST = 64  # characters of a time
 
 _ROUNDING = 1  # the seconds by which start + duration may miss the end
-_DAY_ZERO = datetime(1899, 12, 30)
 _YEAR_1970 = 25_569  # as spreadsheets count days
 
 
@@ -186,7 +185,9 @@ def on_time_axis(
     times = [time for entry in entries for time in (entry.start, entry.stop) if time]
     kinds = {time.kind for time in times}
     if kinds <= {Kind.SECONDS}:
-        return entries if columns.start.units else _unless_days(entries, table, clock)
+        if not columns.start.units:
+            _refuse_days([time.seconds for time in times], table, columns)
+        return entries
     if Kind.TIME_OF_DAY not in kinds and not _reads_as_clock(
         entries, table, columns, clock
     ):
@@ -217,32 +218,19 @@ def on_time_axis(
     return converted
 
 
-def _unless_days(entries: list[Entry], table: CellTable, clock: Clock) -> list[Entry]:
-    """Spot dates and times that a spreadsheet saved as its own count of days."""
-    numbers = [t.seconds for entry in entries for t in (entry.start, entry.stop) if t]
+def _refuse_days(numbers: list[float], table: CellTable, columns: EventColumns) -> None:
+    """Refuse dates and times that a spreadsheet saved as its own count of days."""
     if all(round(number, 4) == number for number in numbers):
-        return entries
+        return
     low, high = min(numbers), max(numbers)
     are_dates = low > _YEAR_1970 and high < 3 * _YEAR_1970 and high - low < 7
-    if are_dates and clock.start_time:
-        zero = seconds_between(clock.start_time, _DAY_ZERO)
-
-        def converted(time: Time) -> Time:
-            return Time(round(zero + time.seconds * DAY, 3))
-
-        if 0 <= converted(Time(low)).seconds <= clock.end_or(DAY):
-            return [
-                e._replace(start=converted(e.start), stop=e.stop and converted(e.stop))
-                for e in entries
-            ]
     on_seconds = all(abs(n * DAY - round(n * DAY)) < 0.01 for n in numbers)
-    if are_dates or (0 <= low < high < 1 and on_seconds and entries[0].stop):
-        warn(
-            f"The times of {table.name}, such as {high}, are read as seconds, but look "
-            "like a spreadsheet's count of days. Format those cells as dates or times, "
-            'or name the unit in columns=, as in {"start": ("Start", "s")}.'
+    if on_seconds and (are_dates or (0 <= low < high < 1 and columns.stop)):
+        raise ValueError(
+            f"The times of {table.name}, such as {high}, look like a spreadsheet's "
+            "count of days. Format those cells as dates or times, or pass "
+            f'columns={{"start": ({columns.start.title!r}, "s")}} if they are seconds.'
         )
-    return entries
 
 
 def _since_start(time: Time, clock: Clock) -> float:

@@ -217,6 +217,12 @@ columns : dict, default=None
     are not found or not the right ones; None means no such column. A unit may come
     with a title, as in `("Beginn", "ms")`, and so may "mm:ss", "samples", "clock" or
     "elapsed". "stop" may be "next", and "duration" a number of seconds.
+decimal : {".", ","}, default=None
+    The decimal mark, for a table that does not show which it is.
+sheet : str, default=None
+    The sheet of a workbook that has events on several.
+encoding : str, default=None
+    The encoding of a table that is not in UTF-8, UTF-16 or cp1252, such as "cp1251".
 texts : str, list or callable, default=None
     The texts of the events to keep, or a function that tells. A tuple such as
     `("sz onset", "sz end")` stands for the time between two markers.

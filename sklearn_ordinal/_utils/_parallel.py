@@ -86,20 +86,12 @@ def progress(
     if not verbose:
         yield from items
         return
-    try:
-        from tqdm.auto import tqdm
-    except ImportError:
-        done = 0
+    from tqdm.auto import tqdm  # slow to import
+
+    with tqdm(total=total, unit=unit) as bar:
         for item in items:
-            before, done = done, done + size(item)
-            if 10 * done // total > 10 * before // total:
-                print(f"{done}/{total} {unit}s", file=sys.stderr)
+            bar.update(size(item))
             yield item
-    else:
-        with tqdm(total=total, unit=unit) as bar:
-            for item in items:
-                bar.update(size(item))
-                yield item
 
 
 class cached_property(Generic[T]):

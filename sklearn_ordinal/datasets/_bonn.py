@@ -1,13 +1,12 @@
 """The Bonn EEG sets."""
 
-import codecs
 import hashlib
 import os
 import re
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
-from functools import lru_cache, partial
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -176,38 +175,13 @@ def _contents(path: Path) -> Iterator[tuple[str, str, bytes]]:
             ) from error
 
 
-@lru_cache(maxsize=2**13)  # two million lines hold some thousand values
-def _integer(cell: str) -> int | None:
-    if match := re.fullmatch(r"([-+]?\d{1,4})(?:[.,]0{1,2}|\.0+)?", cell):
-        return int(match[1])
-    if re.fullmatch(r"[-+]?\d([.,]\d+)?[eE][-+]?\d{1,3}", cell):  # as np.savetxt writes
-        value = float(cell.replace(",", "."))
-        return int(value) if value.is_integer() and abs(value) < 1e4 else None
-    return None
-
-
 def parse_segment(content: bytes, source: str) -> Array:
-    """Read one integer a line, however an editor or a spreadsheet saved them."""
     if len(content) > _MAX_FILE_BYTES:
         raise ValueError(f"{source} is over 1 MiB, too large for a Bonn segment.")
-    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    text = content.decode("utf-16" if wide else "utf-8-sig", errors="replace")
-    samples = []
-    lines = text.replace("−", "-").splitlines()
-    if len(row := re.split(r"[,;\s]+", lines[-1].strip()) if lines else []) == _N_TIMES:
-        lines = row  # saved as one row
-    for number, line in enumerate(lines, start=1):
-        cell = line.strip(" \t\xa0\"',;\x1a")
-        if (sample := _integer(cell)) is not None:
-            samples.append(sample)
-        elif cell and samples and not cell.startswith("#"):  # above them: a heading
-            raise ValueError(
-                f"Line {number} of {source} should hold one integer of up to four "
-                f"digits, got {line[:40]!r}."
-            )
-    if len(samples) != _N_TIMES:
+    try:
+        return np.loadtxt(content.splitlines(), np.int16).reshape(_N_TIMES)
+    except ValueError as error:
         raise ValueError(
-            f"{source} should hold {_N_TIMES} integers, one a line; found "
-            f"{len(samples)}. Replace it with a fresh copy."
-        )
-    return np.array(samples)
+            f"{source} should hold {_N_TIMES} integers, one a line ({error}). Replace "
+            "it with a fresh copy."
+        ) from error

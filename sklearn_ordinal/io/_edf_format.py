@@ -5,11 +5,13 @@ import re
 import zlib
 from collections.abc import Iterator
 from datetime import datetime
+from functools import lru_cache
 from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from charset_normalizer import from_bytes
 
 from .._events._annotations import Annotation
 from .._events._clock import shifted
@@ -56,12 +58,11 @@ class Header(NamedTuple):
         return [i for i, s in enumerate(self.signals) if not holds_annotations(s)]
 
 
-def decode_text(raw: bytes) -> str:
-    """The standard asks for ASCII or UTF-8, but devices also write Latin-1."""
-    try:
-        return raw.decode().strip(" \0")
-    except UnicodeDecodeError:
-        return raw.decode("latin-1").strip(" \0")
+@lru_cache(maxsize=2**10)  # a night repeats a few texts
+def _annotation_text(raw: bytes) -> str:
+    # The standard asks for UTF-8, but devices also write Latin-1.
+    matches = from_bytes(raw, cp_isolation=["utf_8", "latin_1"], threshold=math.inf)
+    return str(matches.best()).strip(" \0")
 
 
 def is_edf(first_bytes: bytes) -> bool:
@@ -80,7 +81,8 @@ def holds_annotations(signal: dict[str, str]) -> bool:
 
 
 def _field(raw: bytes) -> str:
-    return decode_text(raw.lstrip(b"\0").partition(b"\0")[0])  # NUL ends a C string
+    text = raw.lstrip(b"\0").partition(b"\0")[0]  # NUL ends a C string
+    return text.decode("latin-1").strip(" ")
 
 
 def _start_time(stamp: str, recording: str) -> datetime | None:
@@ -200,7 +202,7 @@ def _stamped_texts(raw: bytes) -> Iterator[Annotation]:
             if duration < 0:
                 raise ValueError(f"a duration is {duration:g}")
             for text in entry[stamp.end() :].removesuffix(b"\x14").split(b"\x14"):
-                yield Annotation(start, start + duration, decode_text(text))
+                yield Annotation(start, start + duration, _annotation_text(text))
 
 
 def read_annotations(path: Path, header: Header, sfreq: float | None = None) -> Timing:

@@ -1,11 +1,12 @@
 """Reading the events of a recording from any kind of file, and handing them to MNE."""
 
+import codecs
 import os
 import re
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from .._data._opening import wrap_recording
 from .._data._recording import Recording, clock_of
@@ -36,6 +37,25 @@ _TIME = re.compile(r"\W*Seizure ?\d* ?(Start|End) +Time *:(.*)", re.I)
 _SECONDS = re.compile(r" *(\d+(?:\.\d+)?) ?(?:s|secs?|seconds?)?", re.I)
 
 
+class TableOptions(NamedTuple):
+    """What the user has said of how tables are written."""
+
+    choices: Choices
+    decimal: str | None
+    sheet: str | None
+    encoding: str | None
+
+    @classmethod
+    def check(
+        cls, columns: Any, decimal: Any, sheet: Any, encoding: Any
+    ) -> "TableOptions":
+        if decimal is not None:
+            check_option(decimal, "decimal", (".", ","))
+        if encoding is not None:
+            codecs.lookup(encoding)  # which names an unknown one
+        return cls(check_choices(columns), decimal, sheet, encoding)
+
+
 def read_events(
     path: Any,
     *,
@@ -44,6 +64,7 @@ def read_events(
     columns: dict[str, Any] | None = None,
     texts: Any = None,
     sheet: str | None = None,
+    encoding: str | None = None,
 ) -> list[Annotation]:
     """Read the events of a recording from a file, whose form is told by its content.
 
@@ -59,12 +80,11 @@ def read_events(
     recording : path, Recording or mne.io.Raw, default=None
         The recording that the events belong to. It chooses the rows of a list that
         covers many files, and places dates and times of day.
-    decimal : {".", ","}, default=None
-        The decimal mark, for a table that does not show which it is.
+    %(decimal)s
     %(columns)s
     %(texts)s
-    sheet : str, default=None
-        The sheet of a workbook that has events on several.
+    %(sheet)s
+    %(encoding)s
 
     Returns
     -------
@@ -86,16 +106,14 @@ def read_events(
     ...     read_events(path)
     [Annotation(start=10.5, stop=30.0, text='seizure')]
     """
-    if decimal is not None:
-        check_option(decimal, "decimal", (".", ","))
-    choices = check_choices(columns)
+    options = TableOptions.check(columns, decimal, sheet, encoding)
     wanted = None if texts is None else TextChoice.check(texts)
     if hasattr(path, "columns"):
         name = "the data frame"
-        source = source_of_table(table_of_frame(path, name), choices, decimal)
+        source = source_of_table(table_of_frame(path, name), options)
     else:
         name = str(path)
-        source = open_events(Path(path).expanduser(), choices, decimal, sheet)
+        source = open_events(Path(path).expanduser(), options)
 
     clock = _clock(recording)
     events = source(clock)
@@ -129,41 +147,36 @@ class Summary(dict[str, list[Annotation]]):
     """The seizures of each file in a summary of CHB-MIT."""
 
     @classmethod
-    def of_file(cls, path: Path) -> "Summary":
-        return cls(read_summary(read_text(path), path))
+    def of_file(cls, path: Path, encoding: str | None) -> "Summary":
+        return cls(read_summary(read_text(path, encoding), path))
 
     def __call__(self, clock: Clock) -> list[Annotation] | None:
         return self.get(clock.path.stem.lower()) if clock.path else None
 
 
-def open_events(
-    path: Path, choices: Choices, decimal: str | None = None, sheet: str | None = None
-) -> EventSource:
+def open_events(path: Path, options: TableOptions) -> EventSource:
     """Tell the form of a file by its content."""
     with path.open("rb") as file:
         first_bytes = file.read(8)
     if is_edf(first_bytes):
         return partial(_from_edf, path)
     if is_workbook(first_bytes):
-        return source_of_table(
-            table_of_workbook(path, choices, sheet), choices, decimal
-        )
-    text = read_text(path)
+        table = table_of_workbook(path, options.choices, options.sheet)
+        return source_of_table(table, options)
+    text = read_text(path, options.encoding)
     if is_summary(text):
         return Summary(read_summary(text, path))
-    return source_of_table(table_of_text(text, path, choices), choices, decimal)
+    return source_of_table(table_of_text(text, path, options.choices), options)
 
 
-def source_of_table(
-    table: CellTable, choices: Choices, decimal: str | None
-) -> EventSource:
-    return partial(_from_table, table, choices, decimal)
+def source_of_table(table: CellTable, options: TableOptions) -> EventSource:
+    return partial(_from_table, table, options)
 
 
 def _from_table(
-    table: CellTable, choices: Choices, decimal: str | None, clock: Clock
+    table: CellTable, options: TableOptions, clock: Clock
 ) -> list[Annotation] | None:
-    events = events_in(table, choices, clock, decimal)
+    events = events_in(table, options.choices, clock, options.decimal)
     if events is None:
         return None
     events = sorted(map(_without_guard, events))

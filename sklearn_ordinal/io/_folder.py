@@ -10,12 +10,11 @@ import numpy as np
 
 from .._data._recording import Recording
 from .._events._annotations import Annotation, TextChoice
-from .._events._columns import check_choices
 from .._utils._messages import listing, warn
 from .._utils._params import check_option
 from .._utils._reports import Table, format_table
 from .._utils._typing import Array
-from ._events import without_background
+from ._events import TableOptions, without_background
 from ._folder_events import EventFinder, Found, warn_of_choices
 from ._layouts import Matches, list_folder, patients_of
 from ._recordings import Opened, Sidecars, is_bids, open_file
@@ -272,6 +271,9 @@ def read_folder(
     errors: str = "raise",
     columns: dict[str, Any] | None = None,
     texts: Any = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
 ) -> Study:
     """Open all recordings below a folder, with their events and patients.
 
@@ -300,6 +302,9 @@ def read_folder(
         is.
     %(columns)s
     %(texts)s
+    %(decimal)s
+    %(sheet)s
+    %(encoding)s
 
     Returns
     -------
@@ -334,12 +339,12 @@ def read_folder(
         if not (function is None or callable(function)):
             raise TypeError(f"{name} must be a function of a path, got {function!r}.")
     wanted = None if texts is None else TextChoice.check(texts)
-    choices = check_choices(columns)
+    options = TableOptions.check(columns, decimal, sheet, encoding)
     if not root.is_dir():
         raise NotADirectoryError(f"{root} is not a folder.")
 
     survey = Survey(root, errors)
-    finder = EventFinder(root, survey.matches, tables, choices, wanted)
+    finder = EventFinder(root, survey.matches, tables, options, wanted)
     opened = survey.open_recordings()
     found = survey.find_events(opened, finder)
     strays = [] if tables else survey.unread_lists(found, finder)

@@ -13,12 +13,12 @@ from .._events._annotations import (
     mentions_seizure,
 )
 from .._events._cells import table_of_frame
-from .._events._columns import Choices
 from .._events._forms import check_events
 from .._utils._messages import listing, warn
 from ._events import (
     EventSource,
     Summary,
+    TableOptions,
     open_events,
     source_of_table,
     without_background,
@@ -40,11 +40,11 @@ class EventFinder:
         root: Path,
         matches: Matches,
         tables: Callable[[Path], Any] | None,
-        choices: Choices,
+        options: TableOptions,
         texts: TextChoice | None,
     ) -> None:
         self.root, self.matches, self.tables = root, matches, tables
-        self.choices, self.texts = choices, texts
+        self.options, self.texts = options, texts
         self.sources: dict[Path, EventSource] = {}  # a list may serve many recordings
 
     def find(self, path: Path, recording: Recording) -> Found:
@@ -73,7 +73,7 @@ class EventFinder:
 
     def _read(self, table: Path, recording: Recording) -> list[Annotation] | None:
         if table not in self.sources:
-            self.sources[table] = open_events(table, self.choices)
+            self.sources[table] = open_events(table, self.options)
         return self.sources[table](clock_of(recording))
 
     def _by_name(
@@ -94,7 +94,7 @@ class EventFinder:
 
     def _lists(self, summary: Path, recording: Recording) -> bool:
         if summary not in self.sources:
-            self.sources[summary] = Summary.of_file(summary)
+            self.sources[summary] = Summary.of_file(summary, self.options.encoding)
         return self.sources[summary](clock_of(recording)) is not None
 
     def _given(
@@ -106,7 +106,7 @@ class EventFinder:
             return None, None
         if hasattr(given, "columns"):
             table = table_of_frame(given, f"the data frame for {path.name}")
-            return "tables=", source_of_table(table, self.choices, None)(clock)
+            return "tables=", source_of_table(table, self.options)(clock)
         if not isinstance(given, str | os.PathLike):
             return "tables=", sorted(check_events(given, "What tables returns", clock))
         file = Path(given).expanduser()

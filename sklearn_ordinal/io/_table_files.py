@@ -1,7 +1,6 @@
 """The cells of a table that was saved as text or in a workbook."""
 
 import csv
-import math
 import re
 import zipfile
 from collections.abc import Iterator, Sequence
@@ -17,7 +16,7 @@ from .._events._columns import Choices, header_rank
 from .._utils._messages import import_extra, listing, warn
 
 MAX_BYTES = 2**26
-_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "cp1252"]  # likeliest first
+_ENCODINGS = ["utf_8", "utf_16", "cp1252"]
 
 HEADER_WITHIN = 200  # lines
 _LONGEST_HEADER = 10_000  # characters
@@ -28,24 +27,26 @@ _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^<>]{0,99}?\br="([A-Z]+)(\d+)"[^<>]*(?
 _FAILED_FORMULA = re.compile(rb' t="e"|</f>(<v ?/>|<v></v>)?</c>')
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, encoding: str | None = None) -> str:
     if path.stat().st_size > MAX_BYTES:
         raise ValueError(f"{path} is over 64 MiB, too large for a table of events.")
-    # The library's own ranking expects prose, and misjudges tables of numbers.
-    matches = from_bytes(
-        path.read_bytes(),
-        cp_isolation=_ENCODINGS,
-        threshold=math.inf,
-        preemptive_behaviour=False,
-    )
-    for match in sorted(matches, key=lambda match: _ENCODINGS.index(match.encoding)):
-        text = str(match)
-        if re.search("[ -~]{3}", text) or not text.strip():
-            lines = text.replace("\r\r\n", "\n").replace("\r\n", "\n")
-            return lines.replace("\r", "\n").rstrip("\x1a\0")
-    raise ValueError(
-        f"{path} is no text in UTF-8, UTF-16 or cp1252. Save the table as CSV in UTF-8."
-    )
+    raw = path.read_bytes()
+    try:
+        text = raw.decode(encoding) if encoding else _decoded(raw)
+    except UnicodeError as error:
+        raise ValueError(
+            f"{path} is no text in {encoding or 'UTF-8, UTF-16 or cp1252'}. Name its "
+            'encoding, as in encoding="cp1251", or save the table as CSV in UTF-8.'
+        ) from error
+    return re.sub(r"\r\r\n|\r\n?", "\n", text).rstrip("\x1a\0")
+
+
+def _decoded(raw: bytes) -> str:
+    # The library takes a short label such as "à" for noise, so it judges the titles.
+    match = from_bytes(raw, steps=1, chunk_size=16, cp_isolation=_ENCODINGS).best()
+    if match is None:
+        raise UnicodeError
+    return str(match)
 
 
 def table_of_text(text: str, path: Path, choices: Choices) -> CellTable:
@@ -55,7 +56,8 @@ def table_of_text(text: str, path: Path, choices: Choices) -> CellTable:
         raise ValueError(
             f"{path} has no line that names the columns onset and duration, or start "
             f"and stop. Line 1 reads {lines[0][:80]!r}. If they have other titles, "
-            'pass columns={"start": ..., "stop": ...}.'
+            'pass columns={"start": ..., "stop": ...}; if that line is garbled, '
+            "encoding=."
         )
     header, separator = found
     rows = rows_of(lines[header.number :], separator, path, header)
@@ -166,8 +168,7 @@ def table_of_workbook(path: Path, choices: Choices, sheet: str | None) -> CellTa
     filled = [name for name, table in tables.items() if table.rows] or [*tables][:1]
     if len(filled) > 1:
         raise ValueError(
-            f"{path} has events on the sheets {listing(filled)}. Choose one with "
-            "sheet= of io.read_events."
+            f"{path} has events on the sheets {listing(filled)}. Choose with sheet=."
         )
     _warn_of_failed_formulas(path, tables[filled[0]])
     return tables[filled[0]]

@@ -67,8 +67,8 @@ def read(request, tmp_path):
 
 @pytest.fixture
 def read_text(tmp_path):
-    def read(text, encoding="utf-8", **options):
-        (path := tmp_path / "events.csv").write_bytes(text.encode(encoding))
+    def read(text, saved_in="utf-8", **options):
+        (path := tmp_path / "events.csv").write_bytes(text.encode(saved_in))
         return read_events(path, **options)
 
     return read
@@ -91,11 +91,6 @@ def test_a_marker_with_many_digits_stays_a_marker(read, onset, duration):
         ("onset,duration,trial_type,value,sample\n1,2,a,7,256", [(1, 3, "a")]),
         ("onset,duration,response_time,stim_file\n1,2,0.4,a.png", [(1, 3, "")]),
         ("onset,duration,file\n1,2,a.png\n4,1,b.png", [(1, 3, ""), (4, 5, "")]),
-        ("montage,start,end\naverage,1,2\nmean,3,5", [(1, 2, ""), (3, 5, "")]),
-        (
-            "label,start,end\na,1,2\nb,3,5\naverage,7,8",
-            [(1, 2, "a"), (3, 5, "b"), (7, 8, "average")],
-        ),
         ("label,start,end\na,1,2\nb,3,5\nTotal,4,7", [(1, 2, "a"), (3, 5, "b")]),
         ("onset,duration\n1,2\nAverage,2", [(1, 3, "")]),
         (
@@ -118,9 +113,7 @@ def test_a_marker_with_many_digits_stays_a_marker(read, onset, duration):
     ],
 )
 def test_what_has_one_reading_is_read(read, table, expected):
-    assert (
-        read(table, columns={"text": None} if "montage" in table else None) == expected
-    )
+    assert read(table) == expected
 
 
 @pytest.mark.parametrize(
@@ -139,27 +132,6 @@ def test_what_has_one_reading_is_read(read, table, expected):
             [(1, 2, "sz")],
             {"text": "Type"},
             [(1, 2, "focal")],
-        ),
-        (
-            "Start (ms),End\n10000,20000",
-            "'End' does not, and is read in ms",
-            [(10, 20, "")],
-            {"stop": ("End", "ms")},
-            [(10, 20, "")],
-        ),
-        (
-            "Start (ms),End\n10000,20",
-            "'End' does not, and is read in s",
-            [(10, 20, "")],
-            {"stop": ("End", "s")},
-            [(10, 20, "")],
-        ),
-        (
-            "Start (min),Duration\n1,2",
-            "'Duration' does not",
-            [(60, 62, "")],
-            {"duration": ("Duration", "min")},
-            [(60, 180, "")],
         ),
         (
             "start,end,label,clinical onset\n1,9,sz,4",
@@ -204,6 +176,28 @@ def test_what_has_several_is_named(read, table, message, found, columns, settled
             "Beginn,Ende,Art\n1,2,a",
             {"start": "Beginn", "stop": "Ende", "text": "Art"},
             [(1, 2, "a")],
+        ),
+        ("Start (ms),End\n10000,20000", {"stop": ("End", "ms")}, [(10, 20, "")]),
+        ("Start (ms),End\n10000,20", {"stop": ("End", "s")}, [(10, 20, "")]),
+        (
+            "Start (min),Duration\n1,2",
+            {"duration": ("Duration", "min")},
+            [(60, 180, "")],
+        ),
+        (
+            "label,start,end\na,1,2\naverage,7,8",
+            {"text": "label"},
+            [(1, 2, "a"), (7, 8, "average")],
+        ),
+        (
+            "start,end\n0.000462963,0.001041667",
+            {"start": ("start", "s")},
+            [(0.000462963, 0.001041667, "")],
+        ),
+        (
+            "start,end\n43831.9997685185,43832.0003472222",
+            {"start": ("start", "s")},
+            [(43831.9997685185, 43832.0003472222, "")],
         ),
         ("time,label\n1,a\n5,b", {"duration": 0}, [(1, 1, "a"), (5, 5, "b")]),
         ("time,label\n1,a\n5,b", {"stop": "next"}, [(1, 5, "a"), (5, 600, "b")]),
@@ -277,14 +271,6 @@ def test_times_of_day_and_dates(read, row):
         read(f"Start,End\n{row}")
 
 
-def test_the_days_of_a_spreadsheet(read):
-    dates = "start,end\n43831.9997685185,43832.0003472222"
-    assert read(dates, recording=night()) == [(40, 90, "")]
-    for table in (dates, "start,end\n0.000462963,0.001041667"):
-        with pytest.warns(DataWarning, match="count of days"):
-            read(table)
-
-
 def test_the_reading_that_fits_the_recording_is_taken(read):
     evening = night(3600, datetime(2020, 1, 1, 22))
     for row in ("22:10:00,22:11:00", "0:10:00,0:11:00"):
@@ -354,9 +340,7 @@ def test_a_title_is_no_header(read_text):
     assert read_text("Start and end of seizures\nstart;end\n1;2") == [(1, 2, "")]
 
 
-@pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"]
-)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 @pytest.mark.parametrize(
     "text", ["à", "ÄÖÜ", "É", "5 °C", "€", "crisis tónico-clónica"]
 )
@@ -364,6 +348,14 @@ def test_encodings(read_text, text, encoding):
     for n_rows in (1, 2, 40):
         table = "onset;duration;label\n" + f"812;3;{text}\n" * n_rows
         assert read_text(table, encoding) == [(812, 815, text)] * n_rows
+
+
+@pytest.mark.parametrize("encoding", ["cp1251", "utf-16-be"])
+def test_another_encoding_is_named(read_text, encoding):
+    table = "onset;duration;label\n812;3;приступ"
+    assert read_text(table, encoding, encoding=encoding) == [(812, 815, "приступ")]
+    with pytest.raises(ValueError, match="encoding="):
+        read_text(table, encoding, encoding="utf-8")
 
 
 def test_long_and_padded_tables_are_read(tmp_path):

@@ -50,10 +50,7 @@ SAVED = {
     "cr": lambda row: lines(row, "{}\r").encode(),
     "blank lines": lambda row: f"\n{lines(row)}\n \n".encode(),
     "no last newline": lambda row: lines(row).strip().encode(),
-    "bom": lambda row: lines(row).encode("utf-8-sig"),
-    "utf-16": lambda row: lines(row).encode("utf-16"),
-    "spreadsheet": lambda row: ("µV;\n" + lines(row, '"{},0";\n')).encode("cp1252"),
-    "padded": lambda row: lines(row, "{:8.1f}\t\n").encode(),
+    "padded": lambda row: lines(row, "{:8}\t\n").encode(),
 }
 
 
@@ -75,8 +72,8 @@ def test_zips_found_through_the_environment(sets, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("1\n2\nx\n", "Line 3 of .*O002"),
-        ("1\n2.5\n", "Line 2 of .*O002"),
+        ("1\n2\nx\n", "O002.*'x'"),
+        ("1\n2.5\n", "O002.*'2.5'"),
         ("1\n" * 19, "O002.* 20 integers.* 19"),
         ("1\n" * 20, "set O .*checksum"),
         ("1\n" * 2**20, "O002.* over 1 MiB"),
@@ -127,12 +124,3 @@ def test_the_real_sets(bonn):
     assert bonn.data.shape == (500, 1, 4097)
     assert bonn.data[0, 0, :4].tolist() == [12, 22, 35, 45]
     assert "".join(bonn.target_names[bonn.target[::100]]) == "ZONFS"
-
-
-@pytest.mark.parametrize(
-    "options", [{}, {"fmt": "%8.3f", "header": "Z001"}, {"newline": " "}]
-)
-def test_a_segment_saved_by_numpy(options, rng, tmp_path):
-    x = rng.integers(-2000, 2000, 4097)
-    np.savetxt(path := tmp_path / "Z001.txt", x, **options)
-    np.testing.assert_array_equal(_bonn.parse_segment(path.read_bytes(), "Z"), x)

@@ -1,5 +1,3 @@
-import sys
-
 import numpy as np
 import pytest
 
@@ -75,10 +73,7 @@ def test_samples_outside_every_window_are_checked_too(sample, rng, tiny_blocks):
         features.transform(X)
 
 
-@pytest.mark.parametrize("with_tqdm", [True, False])
-def test_progress(with_tqdm, rng, capsys, monkeypatch):
-    if not with_tqdm:
-        monkeypatch.setitem(sys.modules, "tqdm.auto", None)
+def test_progress(rng, capsys):
     X = rng.normal(size=(3, 100))
     WindowedEntropyFeatures(window=25).fit_transform(X)
     assert not capsys.readouterr().err
