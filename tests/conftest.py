@@ -80,7 +80,12 @@ def siena(real_data):
     return dict(np.load(real_data("siena/clips.npz")))
 
 
-@pytest.fixture(params=["threading", "loky", "dask"])
+@pytest.fixture(
+    params=[
+        "threading",
+        *(pytest.param(name, marks=pytest.mark.slow) for name in ("loky", "dask")),
+    ]
+)
 def backend(request):
     if request.param == "dask":
         request.getfixturevalue("dask_client")

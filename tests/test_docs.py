@@ -6,12 +6,13 @@ from sklearn_ordinal import __version__
 from sklearn_ordinal.__main__ import main
 from sklearn_ordinal.datasets import make_seizure_recording
 from sklearn_ordinal.io import read_events, write_events
-from tests.detection.command_inputs import write_edf
+from tests.command.inputs import write_edf
 from tests.snippets import ROOT, run_snippets, snippets
 
 PAGES = ["README.md", *(f"docs/{path.name}" for path in sorted(ROOT.glob("docs/*.md")))]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::sklearn_ordinal.exceptions.DataWarning")
 @pytest.mark.parametrize("page", [page for page in PAGES if snippets(page)])
 def test_snippets_run(page, tmp_path, monkeypatch):
@@ -62,6 +63,7 @@ def test_from_a_folder_to_a_detector_and_its_command(users_files):
     assert read_events("found.tsv") == found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", ["README.md", "docs/seizures.md"])
 def test_commands_run(page, users_files):
     for arguments in commands(page):

@@ -4,6 +4,7 @@ import sys
 
 import edfio
 import numpy as np
+import pytest
 
 from sklearn_ordinal.datasets import make_seizure_recording
 from sklearn_ordinal.io import write_events
@@ -18,6 +19,7 @@ def run_example(name, folder, *arguments):
     return result.stdout
 
 
+@pytest.mark.slow
 def test_seizure_classification_on_bonn(bonn, tmp_path):
     output = run_example("seizure_classification.py", tmp_path, "--bonn")
     binary, five_classes = map(float, re.findall(r"accuracy +(\S+)", output))
@@ -26,11 +28,13 @@ def test_seizure_classification_on_bonn(bonn, tmp_path):
     assert (tmp_path / "seizure_classification.png").exists()
 
 
+@pytest.mark.slow
 def test_recording_analysis_of_an_edf_file(real_data, tmp_path):
     run_example("recording_analysis.py", tmp_path, real_data("edf/MB0400FU.EDF"))
     assert (tmp_path / "recording_analysis.png").exists()
 
 
+@pytest.mark.slow
 def test_seizure_detection_in_edf_files(tmp_path):
     # Two stretches of one simulated recording, so that a seizure is easy to find.
     eeg = make_seizure_recording(600, [(100, 160), (400, 460)], random_state=0)
@@ -51,6 +55,7 @@ def test_seizure_detection_in_edf_files(tmp_path):
     assert (tmp_path / "model").exists()
 
 
+@pytest.mark.slow
 def test_the_eyes_study_on_its_files(real_data, tmp_path):
     output = run_example("eyes_study.py", tmp_path, real_data("eegmmidb"))
     assert int(re.search(r"(\d+) of 256 columns", output)[1]) > 10

@@ -116,6 +116,7 @@ def test_skops_needs_to_trust_only_our_estimators(estimator):
     np.testing.assert_array_equal(apply(copy, X), apply(estimator, X))
 
 
+@pytest.mark.slow
 def test_importing_loads_no_extra(tmp_path):
     code = f"import sys; from sklearn_ordinal import {', '.join(PUBLIC_MODULES)}"
     loaded = run_python(code + "; print(*sys.modules)", tmp_path).split()

@@ -82,6 +82,7 @@ def test_class_weights_find_a_rare_class(classifier, rng):
     assert balanced > plain + 0.2
 
 
+@pytest.mark.slow
 def test_unseen_children_beside_shuffled_labels(classifier, real_data):
     file = np.load(real_data("adhd/epochs.npz"))
     X = file["data"] * file["gain"][:, None, None]

@@ -79,6 +79,7 @@ LIMITS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="caps memory the Linux way")
 def test_limits_under_a_memory_cap(tmp_path):
     code = PRELUDE + "".join(f"attempt({call!r})\n" for call in LIMITS)

@@ -85,6 +85,7 @@ features = WindowedEntropyFeatures(n_jobs=2).fit(X)
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(
     "fork" not in multiprocessing.get_all_start_methods(), reason="needs fork"
 )
@@ -105,6 +106,7 @@ with joblib.parallel_config(backend="multiprocessing"):
     assert run_python(FIRST_USE + code, ROOT).split() == ["True", "True"]
 
 
+@pytest.mark.slow
 def test_a_warm_cache_serves_every_dtype_and_layout(tmp_path):
     code = """
 from numba.core import event
@@ -121,6 +123,7 @@ print(len(recorder.buffer))
     )
 
 
+@pytest.mark.slow
 def test_nowhere_to_write_the_cache(tmp_path):
     # Files stand where the cache folders would go, which stops root as well.
     package = tmp_path / "sklearn_ordinal"

@@ -204,6 +204,7 @@ def test_joblib_maps_it_into_memory(X, tmp_path):
     assert not mapped.flags.writeable
 
 
+@pytest.mark.slow
 def test_dask_keeps_it_when_imported_later(tmp_path):
     code = """
 import numpy as np

@@ -14,6 +14,7 @@ from sklearn_ordinal.io import EpochArray, Recording, make_epochs, read_recordin
 pytestmark = pytest.mark.filterwarnings("error::sklearn_ordinal.exceptions.DataWarning")
 
 
+@pytest.mark.slow
 def test_eyes_open_or_closed_from_padded_files(real_data):
     paths = sorted(real_data("eegmmidb").glob("S*/*.edf"))
     X, _, files, _ = epochs = make_epochs(list(map(read_recording, paths)), "1s")

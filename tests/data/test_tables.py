@@ -358,6 +358,7 @@ def test_another_encoding_is_named(read_text, encoding):
         read_text(table, encoding, encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_long_and_padded_tables_are_read(tmp_path):
     # In a process of its own, which is ended if this takes quadratic time.
     code = """

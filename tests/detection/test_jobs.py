@@ -10,7 +10,7 @@ from sklearn_ordinal import Preprocessor, WindowedEntropyFeatures
 from sklearn_ordinal._utils import _limits
 from sklearn_ordinal.datasets import make_seizure_recording
 from sklearn_ordinal.io import read_edf, read_folder, write_events
-from tests.detection.command_inputs import write_edf
+from tests.command.inputs import write_edf
 from tests.detection.conftest import SEIZURE
 
 
@@ -30,6 +30,7 @@ def on_dask(client, job):
     return result, sum("batch" in str(task["key"]) for task in stream.data)
 
 
+@pytest.mark.slow
 def test_a_folder_takes_a_task_for_each_file(detector, nights, dask_client):
     serial = detector.predict(nights)
     assert all(serial)
@@ -40,6 +41,7 @@ def test_a_folder_takes_a_task_for_each_file(detector, nights, dask_client):
     assert 2 <= n_tasks <= len(nights)  # joblib may join quick tasks
 
 
+@pytest.mark.slow
 def test_one_filtered_file_is_cut_into_spans(tmp_path, dask_client, monkeypatch):
     monkeypatch.setattr(_limits, "BLOCK_SIZE", 2**18)
     write_edf(tmp_path / "long.edf", make_seizure_recording(600, [], random_state=0))

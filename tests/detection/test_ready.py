@@ -9,7 +9,7 @@ from sklearn.exceptions import NotFittedError
 from sklearn_ordinal.detection import _ready, load_seizure_detector
 from sklearn_ordinal.io import Recording
 from tests import naive
-from tests.detection.command_inputs import generalised_seizure
+from tests.command.inputs import generalised_seizure
 from tests.detection.conftest import SEIZURE
 from tests.helpers import assert_equal
 

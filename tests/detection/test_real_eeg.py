@@ -22,6 +22,7 @@ def study(real_data, monkeypatch):
     return study_detection
 
 
+@pytest.mark.slow
 def test_unseen_patients_beside_shuffled_labels(study):
     def count_found(row):
         held_out = study.held_out(row, 0, {})
@@ -45,6 +46,7 @@ def test_the_plain_trees_equal_scikit_learns(study, rng):
     assert_equal(trees.predict_proba(new), boosted.predict_proba(new))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ready", [False, True])
 def test_another_hospital(study, ready, rng):
     detector = (

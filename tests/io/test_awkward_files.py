@@ -104,6 +104,7 @@ def test_a_file_that_changes_while_open(signals, tmp_path):
             use()
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="limits descriptors the Unix way")
 def test_more_files_than_descriptors(signals, tmp_path):
     write(tmp_path / "a.edf", signals)

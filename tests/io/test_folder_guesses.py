@@ -272,6 +272,7 @@ def test_the_public_corpora_raise_no_warning(real_data, tmp_path):
     assert starts(study) == [[], [417], [224.0071, 408.9508]]
 
 
+@pytest.mark.slow
 def test_real_files_give_the_score_of_their_arrays(real_data, tmp_path):
     data = np.load(real_data("chbmit/runs.npz"))
     runs = np.split(data["data"], np.cumsum(data["lengths"])[:-1], axis=-1)

@@ -105,6 +105,7 @@ def test_fdr_and_no_correction(rng):
     assert plain.pvalues.min() == 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", ["between", "within"])
 def test_it_holds_its_level_where_a_test_over_epochs_does_not(design, rng):
     ours, naive = [], []

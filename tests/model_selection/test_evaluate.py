@@ -104,6 +104,7 @@ def test_intervals_count_subjects_and_not_epochs(rng):
     assert widths[0] == pytest.approx(widths[1], rel=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", ["between", "within"])
 def test_a_real_effect_gets_the_smallest_pvalue_with_any_jobs(design, rng, capsys):
     study = simulate(rng, design, effect=12)
@@ -223,6 +224,7 @@ def test_bad_input(rng):
         evaluate(WindowedEntropyFeatures(), X, y, groups)
 
 
+@pytest.mark.slow
 def test_adhd_by_subject_beside_shuffled_labels(real_data, rng):
     file = np.load(real_data("adhd/epochs.npz"))
     X = file["data"] * file["gain"][:, None, None]

@@ -114,6 +114,7 @@ def test_an_empty_table_is_refused():
         CorrespondenceProjector().fit(np.zeros((3, 3)))
 
 
+@pytest.mark.slow
 def test_grid_search_on_siena_by_patient(siena):
     model = Pipeline(
         [

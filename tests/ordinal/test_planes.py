@@ -170,6 +170,7 @@ print("done")
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="protects pages the Linux way")
 @pytest.mark.parametrize(
     "cpu", [{}, {"NUMBA_CPU_NAME": "generic"}], ids=["native", "generic"]

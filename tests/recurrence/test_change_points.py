@@ -46,6 +46,7 @@ def test_the_stepped_scan_finds_the_exact_ends(rng):
         assert found[1:] == (start, stop)
 
 
+@pytest.mark.slow
 @quietly
 @pytest.mark.parametrize("null", NULLS)
 def test_the_level_holds(null):
@@ -53,11 +54,13 @@ def test_the_level_holds(null):
     assert np.mean(found) <= 0.08
 
 
+@pytest.mark.slow
 @quietly
 def test_the_level_holds_for_overlapping_windows():
     assert np.mean([outcome(ar2, seed, 50).size > 0 for seed in range(400)]) <= 0.08
 
 
+@pytest.mark.slow
 @quietly
 @pytest.mark.parametrize(("step", "rows"), [(200, (20, 40)), (50, (78.5, 158.5))])
 def test_planted_changes_are_found_within_a_window(step, rows):

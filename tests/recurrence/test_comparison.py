@@ -38,6 +38,7 @@ def test_permutations_give_the_same_in_any_batches(rng, monkeypatch):
         assert_equal(result.null_distribution, expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", ["independent", "within", "between"])
 def test_true_nulls_are_rejected_at_their_level(design, rng):
     subjects = np.arange(24) // (1 if design == "independent" else 2)

@@ -109,6 +109,7 @@ def twenty_trials(seed):
     return make_heteroclinic(20, random_state=seed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(5))
 def test_an_ensemble_shares_one_domain_for_each_saddle(seed):
     ensemble = twenty_trials(seed)

@@ -74,6 +74,7 @@ def test_maps_planted_in_real_eeg_are_found(snr, least, real_data):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("conditions", [tasks.SENTENCES, tasks.IN_NOISE])
 def test_the_n400_is_found_without_its_window(conditions, real_data, rng):
     X, y, subjects, _ = tasks.n400(real_data("n400"), conditions)

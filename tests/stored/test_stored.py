@@ -49,6 +49,7 @@ def test_a_stored_object_gives_its_outputs(path, loader, monkeypatch):
         assert repr(clone(stored)) == repr(stored)
 
 
+@pytest.mark.slow
 def test_they_open_before_anything_is_imported():
     code = "import pickle; print(pickle.load(open('course.pkl', 'rb')).window)"
     assert run_python(code, Path(__file__).with_name("v1")) == "50"

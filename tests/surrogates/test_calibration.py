@@ -38,6 +38,7 @@ def test_the_limit_can_tell_a_level_of_5_from_one_of_9_percent():
     assert stats.binom.cdf(MOST, N_RUNS, 0.095) < 0.06
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in SIGNALS if name not in WARNED_OF])
 def test_the_default_holds_its_level_and_finds_chaos(name):
     n_runs = 100 if name == "Hénon map" else N_RUNS

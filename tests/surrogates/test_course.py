@@ -67,6 +67,7 @@ def test_a_window_with_nan_is_withheld(rng):
     assert np.isnan(course.values).all(axis=1).tolist() == [True, False, False, False]
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_recording(rng):
     x, test = (
         rng.normal(size=(4, 1_000_000)),

@@ -19,7 +19,7 @@ from sklearn_ordinal.io import (
     read_folder,
     write_events,
 )
-from tests.detection.command_inputs import generalised_seizure, write_edf
+from tests.command.inputs import generalised_seizure, write_edf
 from tests.detection.conftest import SEIZURE
 from tests.helpers import run_python
 
@@ -130,6 +130,7 @@ def test_a_run_that_stops_at_any_write_goes_on(fault, n_written, monkeypatch):
     assert all(again[name] == whole[name] for name in whole if ".json" not in name)
 
 
+@pytest.mark.slow
 def test_a_kill_leaves_no_partial_table(folder, capsys):
     code = f"""
 import os
