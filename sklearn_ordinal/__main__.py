@@ -162,6 +162,12 @@ def _add_reading_options(command: Any) -> None:
         help="take a recording without a table as free of seizures",
     )
     add("--skip-damaged", action="store_true", help="go on without damaged files")
+    add(
+        "--patients",
+        choices=("file", "folder"),
+        help="which of the two names a patient",
+    )
+    add("--encoding", help="that of the tables, such as cp1251")
 
 
 def _reading(options: argparse.Namespace) -> Reading:
@@ -171,6 +177,8 @@ def _reading(options: argparse.Namespace) -> Reading:
         options.between,
         options.keep_unannotated,
         options.skip_damaged,
+        options.patients,
+        options.encoding,
     )
 
 

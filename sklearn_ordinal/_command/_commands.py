@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+import re
 import sys
 from collections import Counter
 from pathlib import Path
@@ -11,12 +12,8 @@ import joblib
 from sklearn.base import clone
 
 from .._data._recording import Recording
-from .._events._annotations import (
-    Annotation,
-    is_seizure,
-    likeliest_choice,
-    unlike_texts,
-)
+from .._events._annotations import Annotation, is_seizure
+from .._events._texts import likeliest_choice, unlike_texts
 from .._utils._files import write_bytes, write_text
 from .._utils._messages import held_warnings, listing
 from .._utils._reports import printable
@@ -28,6 +25,13 @@ from ..io._event_writing import check_replaceable, event_table
 
 EXPECTED = (OSError, ValueError, ImportError)  # which need no traceback
 
+_OPTIONS = {
+    'patients="file"': "--patients file",
+    'patients="folder"': "--patients folder",
+    'errors="skip"': "--skip-damaged",
+    'unannotated="keep"': "--keep-unannotated",
+    "encoding=": "--encoding ",
+}
 _LONG_SECONDS = 3600  # from which on a file gets a progress bar
 
 
@@ -114,16 +118,23 @@ class Reading(NamedTuple):
     between: list[list[str]] | None
     keep_unannotated: bool
     skip_damaged: bool
+    patients: str | None
+    encoding: str | None
 
     def read(self) -> Study:
         """Read it, and print every choice."""
         chosen = [*(self.texts or ()), *map(tuple, self.between or ())]
-        study = read_folder(
-            self.folder,
-            texts=chosen or None,
-            unannotated="keep" if self.keep_unannotated else "skip",
-            errors="skip" if self.skip_damaged else "raise",
-        )
+        try:
+            study = read_folder(
+                self.folder,
+                texts=chosen or None,
+                unannotated="keep" if self.keep_unannotated else "skip",
+                errors="skip" if self.skip_damaged else "raise",
+                patients=self.patients,
+                encoding=self.encoding,
+            )
+        except ValueError as error:
+            raise ValueError(_with_options(str(error))) from error
         print(study.summary())
         events = [event for each in study.events for event in each]
         if not chosen and (texts := unlike_texts(events)):
@@ -135,6 +146,15 @@ class Reading(NamedTuple):
         taken = ", ".join(f"{n} of {text!r}" for text, n in sorted(counts.items()))
         print(f"\nTaken for seizures: {taken or 'no event'}.\n", flush=True)
         return study
+
+
+def _with_options(message: str) -> str:
+    """Name the command's options in place of the keywords of `read_folder`."""
+    for keyword, option in _OPTIONS.items():
+        message = message.replace(keyword, option)
+    if re.search(r"\b(columns|tables|patients|sheet|decimal)=", message):
+        message += " Keywords with = are those of io.read_folder, in Python."
+    return message
 
 
 def _example(texts: list[str]) -> str:
@@ -178,9 +198,5 @@ def evaluate_folder(
     study = reading.read()
     cv = None if refit else "prefit"
     print(evaluate_events(detector, *study, cv=cv, n_jobs=jobs, verbose=True))
-    if not refit:
-        known = "" if model else " The ready one has learnt from CHB-MIT."
-        print(
-            "\nThe scores are too good if the model has learnt from these "
-            f"patients.{known}"
-        )
+    if model and not refit:
+        print("\nThe scores are too good if the model has learnt from these patients.")

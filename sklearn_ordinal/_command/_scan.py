@@ -114,9 +114,7 @@ def _find_recordings(paths: list[Path]) -> tuple[dict[Path, Path], int]:
             for left_out, why in listing.skipped.items():
                 say("note", f"{left_out} is left out: {why}.")
             for twin, first in listing.twins.items():
-                say(
-                    "note", f"{twin} is taken for a copy of {first.name}, and left out."
-                )
+                say("note", f"{twin} is a copy of {first.name}, and is left out.")
         folders.append(path.parent if found == [path] else path)
         for file in found:
             files.setdefault(file.resolve(), file)

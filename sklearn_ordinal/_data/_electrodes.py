@@ -14,7 +14,9 @@ _ELECTRODE = re.compile(
     r"|(AFp|AFF|FFC|FFT|FCC|FTT|CCP|TTP|CPP|TPP|PPO|POO|OI)(z|[1-9]h?|10h?)"
 )
 _RENAMED = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
-_TYPE = re.compile(r"^(EEG[ :_.-]*|POL +)(?=.)")  # POL is Nihon Kohden's
+# POL is Nihon Kohden's, and RAW_ is Muse's.
+_TYPE = re.compile(r"^(EEG[ :_.-]*|POL +|RAW_(?!CQ))(?=.)")
+_OPENBCI = re.compile(r" *EXG Channel \d+", re.I)  # its only name for an electrode
 _REFERENCE = re.compile(r"[ :_-]+(REF\d?|LE|AR|AV|AVG|AVE|CAR|ORG|G2)$")
 _STIMULUS = re.compile(r"status|trig(ger)?s?|markers?|stim|sti[ _]?\d+", re.I)
 
@@ -94,7 +96,8 @@ def find_eeg(labels: Sequence[str], types: Mapping[str, str]) -> EegChannels:
     """
     candidates = [label for label in labels if not is_other_signal(label, types)]
     known = [label for label in candidates if is_eeg(label)]
-    unknown = [label for label in candidates if not is_eeg(label)]
+    known = known or list(filter(_OPENBCI.fullmatch, candidates))
+    unknown = [label for label in candidates if label not in known]
     if len(known) >= _FULL_CAP:
         unknown = [label for label in unknown if _series(label) not in _SPARE_INPUTS]
     sizes = Counter(map(_series, labels))
@@ -124,7 +127,9 @@ def is_other_signal(label: str, types: Mapping[str, str]) -> bool:
     kind = types.get(label) or "eeg"
     if kind != "eeg":  # which MNE gives to every channel of an EDF file
         return kind not in (*_INTRACRANIAL, "csd")
-    return not is_eeg(label) and _OTHER_SIGNAL.match(spelling(label)) is not None
+    if is_eeg(label) or _OPENBCI.fullmatch(label):
+        return False
+    return _OTHER_SIGNAL.match(spelling(label)) is not None
 
 
 def _odd_derivations(electrodes: list[str]) -> list[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,8 +12,16 @@ from .._events._stretches import Stretch, seen_from
 from .._utils._parallel import pickle_on_dask
 from .._utils._typing import Array
 from ._description import Description, compare
+from ._missing import refuse_missing_labels
 from ._samples import as_numeric, to_float
 from ._sources import is_mne, mne_description, mne_samples
+from ._subjects import (
+    for_each_epoch,
+    join_subjects,
+    labels_of,
+    make_subjects,
+    shared_subjects,
+)
 
 # Functions that choose or join along one axis: its place among their arguments, and
 # its default. Those at place 99 take no axis.
@@ -35,6 +43,7 @@ _FALSIFYING = (
     "trace transpose"
 )
 
+_STORED = "sfreq channel_names units _types _subjects _gaps _marked"
 _KEEPING_THE_UNIT = {"add", "subtract", "negative", "minimum", "maximum", "clip"}
 _OTHER_UNIT = 300  # units lie a factor of 1,000 apart
 
@@ -57,9 +66,10 @@ class _Strides(tuple):
 
 
 class EpochArray(np.ndarray):
-    """An array of epochs that knows its rate, channel names and units.
+    """An array of epochs that knows its rate, channel names, units and subjects.
 
-    Estimators compare these with what they were fitted on. They follow pickling,
+    Estimators compare the first three with what they were fitted on, and make folds
+    that keep the subjects apart. All follow pickling,
     `copy`, `astype`, any choice of epochs or channels, a crop or a step in time, and
     `np.concatenate`, which refuses unlike arrays. Arithmetic and reductions give a
     plain `ndarray`. Arithmetic in place keeps the rate and the names. If it scales the
@@ -75,6 +85,8 @@ class EpochArray(np.ndarray):
         The name of each channel.
     units : str or sequence of str, default=None
         The unit of all channels, such as "uV", or of each.
+    groups : array-like of shape (n_epochs,), default=None
+        The subject of each epoch.
 
     Attributes
     ----------
@@ -84,6 +96,8 @@ class EpochArray(np.ndarray):
         The names.
     units : tuple of str or None
         The unit of each channel.
+    groups : ndarray or None
+        The subject of each epoch.
 
     See Also
     --------
@@ -106,6 +120,7 @@ class EpochArray(np.ndarray):
     _units: tuple[str, ...] | None = None
     _scale = _Scale()
     _types: tuple[str, ...] | None = None
+    _subjects: Array | None = None
     # For a slice of a recording: the stretches that it touches, if there are gaps, and
     # which of its samples are marked bad, if any are.
     _gaps: tuple[Stretch, ...] | None = None
@@ -119,6 +134,7 @@ class EpochArray(np.ndarray):
         sfreq: float | None = None,
         channel_names: Sequence[str] | None = None,
         units: str | Sequence[str] | None = None,
+        groups: Any = None,
     ) -> "EpochArray":
         if is_mne(data):
             data = with_description(mne_samples(data), mne_description(data))
@@ -138,7 +154,18 @@ class EpochArray(np.ndarray):
         )
         if isinstance(data, EpochArray) and described.units == data.units:
             described._scale = data._scale
+        described._subjects = carried_subjects(data)
+        if groups is not None:
+            described._subjects = _declared_subjects(described, groups)
         return described
+
+    @property
+    def groups(self) -> Any:
+        """The subject of each epoch."""
+        subjects = self._subjects
+        if self.ndim == 3:
+            subjects = for_each_epoch(subjects, len(self))
+        return None if subjects is None else labels_of(subjects)[()]
 
     @property
     def units(self) -> tuple[str, ...] | None:
@@ -171,14 +198,24 @@ class EpochArray(np.ndarray):
         description = carried_description(self)
         if description is None:
             return array
-        alike = self._describe(array, description)
+        alike = self._describe(array, description, self._subjects)
         alike._gaps, alike._marked = self._gaps, self._marked
         return alike
 
-    def _describe(self, array: Array, description: Description) -> "EpochArray":
-        described = with_description(array, description)
+    def _subjects_of(self, rows: Any) -> Array | None:
+        """Return those of some rows; `rows` is None if the rows become channels."""
+        if self._subjects is None or not self._subjects.ndim:
+            return self._subjects
+        return None if rows is None else self._subjects[rows, ...]
+
+    def _describe(
+        self, array: Array, description: Description, subjects: Array | None
+    ) -> "EpochArray":
+        described = with_description(array, description, subjects=subjects)
         if np.may_share_memory(array, np.asarray(self)):
             described._scale = self._scale
+        elif subjects is not None:  # so that assigning epochs to one spares the other
+            described._subjects = subjects.copy()
         return described
 
     def __getitem__(self, key: Any) -> Any:
@@ -188,9 +225,9 @@ class EpochArray(np.ndarray):
         if (choice := _choice_of(key, self.shape)) is None:
             part = part if self._marked is None else self._with_marks_as_nan()[key]
             if self.ndim == 2 and _adds_a_channel_axis(key) and self._gaps is None:
-                return self._describe(part, whole.of_rows())
+                return self._describe(part, whole.of_rows(), self._subjects_of(key[0]))
             return part
-        channels, times = choice
+        rows, channels, times = choice
         if self._gaps is not None and times.step < 0:
             return part
         if channels is not None:
@@ -200,7 +237,9 @@ class EpochArray(np.ndarray):
             units = whole.units and whole.units * len(part)
             whole = Description(len(part), whole.sfreq, units=units)
         sfreq = whole.sfreq and whole.sfreq / abs(times.step)
-        described = self._describe(part, whole._replace(sfreq=sfreq))
+        described = self._describe(
+            part, whole._replace(sfreq=sfreq), self._subjects_of(rows)
+        )
         if self._gaps is not None:
             described._gaps = seen_from(self._gaps, times, self.sfreq)
         if self._marked is not None:
@@ -221,6 +260,20 @@ class EpochArray(np.ndarray):
             self._marked[key] = False
         if not keeps_unit:
             self._forget_units()
+        self._take_subjects(key, value)
+
+    def _take_subjects(self, key: Any, value: Any) -> None:
+        """Let whole epochs bring their subjects along, as in a shuffle in place."""
+        theirs = carried_subjects(value)
+        if self._subjects is None or theirs is None:
+            return
+        choice = _choice_of(key, self.shape)
+        if choice is None or value.shape[-2:] != self.shape[-2:]:
+            return
+        if self.ndim == 3 and not self._subjects.ndim:
+            self._subjects = self._subjects.repeat(len(self))
+        if theirs.ndim <= self._subjects.ndim:
+            self._subjects[choice.rows if self._subjects.ndim else ...] = theirs
 
     def __iter__(self) -> Any:
         return (self[index] for index in range(len(self)))
@@ -289,22 +342,30 @@ class EpochArray(np.ndarray):
         result = super().__array_function__(func, (np.ndarray,), bare_args, bare_kwargs)
         if func in (np.copy, getattr(np, "astype", None)):
             return self._alike(result)
+        # With the next two, NumPy's shuffles move the subjects along with the epochs.
+        if func is np.swapaxes and len(args) == 3 and args[1] == args[2]:
+            return self
+        if func is np.empty_like and self._subjects is not None and not kwargs:
+            return self._describe(result, Description(self.shape[-2]), self._subjects)
         if func not in _ALONG_AN_AXIS or not args:
             return result
-        description = _after_function(func, args, kwargs, self.ndim)
+        call = _Call(func, args, kwargs)
+        description = call.description(self.ndim)
         if description is None:
             return result
-        if isinstance(result, list):
-            return [self._describe(piece, description) for piece in result]
-        return self._describe(result, description)
+        subjects = call.subjects(self.ndim)
+        if not isinstance(result, list):
+            return self._describe(result, description, subjects[0])
+        each = subjects * (len(result) // len(subjects))
+        pieces = zip(result, each, strict=True)
+        return [self._describe(piece, description, own) for piece, own in pieces]
 
     def __reduce_ex__(self, protocol: Any) -> tuple:
         # The samples go as a plain array, which joblib can map into memory.
         return EpochArray, (np.asarray(self),), self.__getstate__()
 
     def __getstate__(self) -> dict[str, Any]:
-        names = "sfreq", "channel_names", "units", "_types", "_gaps", "_marked"
-        return {name: getattr(self, name) for name in names}
+        return {name: getattr(self, name) for name in _STORED.split()}
 
     def __reduce__(self) -> tuple:
         return self.__reduce_ex__(2)
@@ -318,6 +379,7 @@ def with_description(
     array: Array,
     description: Description,
     *,
+    subjects: Array | None = None,
     gaps: tuple[Stretch, ...] | None = None,
     marked: Array | None = None,
     is_screened: bool = False,
@@ -327,7 +389,7 @@ def with_description(
     view.sfreq = description.sfreq
     view.channel_names = description.channel_names
     view.units = description.units
-    view._types = description.types
+    view._types, view._subjects = description.types, subjects
     view._gaps, view._marked, view._is_screened = gaps, marked, is_screened
     return view
 
@@ -350,6 +412,38 @@ def carried_description(array: Any) -> Description | None:
     )
 
 
+def carried_subjects(array: Any) -> Array | None:
+    return array._subjects if isinstance(array, EpochArray) else None
+
+
+def with_subjects(X: Any, subjects: Array | None) -> Any:
+    """Give described epochs, or a list of them, other subjects."""
+    if isinstance(X, list):
+        if subjects is None:
+            return [with_subjects(epoch, None) for epoch in X]
+        return [with_subjects(epoch, subjects[k, ...]) for k, epoch in enumerate(X)]
+    if carried_description(X) is None:
+        return X
+    view = X.view()
+    view._subjects, view._is_screened = subjects, X._is_screened
+    return view
+
+
+def _declared_subjects(array: EpochArray, groups: Any) -> Array:
+    shape = array.shape[:-2]
+    if np.shape(groups) != shape:
+        raise ValueError(
+            f"groups must hold one value for each epoch, so its shape must be {shape}; "
+            f"got {np.shape(groups)}."
+        )
+    refuse_missing_labels(groups if shape else [groups], "groups", "epochs")
+    known = array._subjects
+    places = np.arange(np.size(groups)).reshape(shape)
+    if known is not None and known.shape == shape:
+        places = known["place"]
+    return make_subjects(np.asarray(groups), places)
+
+
 def _bare(value: Any, unwrap: Callable[[Any], Array] = np.asarray) -> Any:
     if isinstance(value, dict):
         return {key: _bare(item, unwrap) for key, item in value.items()}
@@ -358,33 +452,76 @@ def _bare(value: Any, unwrap: Callable[[Any], Array] = np.asarray) -> Any:
     return unwrap(value) if isinstance(value, EpochArray) else value
 
 
-def _after_function(
-    func: Callable, args: tuple, kwargs: dict[str, Any], n_axes: int
-) -> Description | None:
-    """Describe the result of a function along an axis, if anything is known of it."""
-    place, default = _ALONG_AN_AXIS[func]
-    axis = args[place] if len(args) > place else kwargs.get("axis", default)
-    joins = func in (np.append, np.concatenate, np.hstack, np.stack, np.vstack)
-    parts = args[:1]
-    if joins:
-        parts = args[:2] if func is np.append else tuple(args[0])
-    found = list(dict.fromkeys(map(carried_description, parts)))
-    n_axes += func is np.stack
-    if axis is None or n_axes not in (2, 3):
-        return None
-    axis = axis % n_axes - n_axes  # -3 for epochs, -2 for channels, -1 for time
-    if axis == -3 or (axis == -1 and joins and func is not np.stack):
-        return _joined_alike(found)
-    if axis != -2 or func is np.stack or None in found:
-        return None
-    each: list[Any] = list(map(carried_description, parts))
-    if joins:
-        return _side_by_side(each)
-    if func not in (np.take, np.delete):
-        return None
-    chosen: Any = args[1] if len(args) > 1 else kwargs.get("indices", kwargs.get("obj"))
-    channels = func(np.arange(each[0].n_channels), chosen)
-    return each[0].picked(channels.tolist()) if np.ndim(channels) == 1 else None
+class _Call(NamedTuple):
+    """A call of a function along an axis, and what is known of its result."""
+
+    func: Callable
+    args: tuple
+    kwargs: dict[str, Any]
+
+    @property
+    def joins(self) -> bool:
+        return self.func in (np.append, np.concatenate, np.hstack, np.stack, np.vstack)
+
+    @property
+    def parts(self) -> tuple:
+        if not self.joins:
+            return self.args[:1]
+        return self.args[:2] if self.func is np.append else tuple(self.args[0])
+
+    def axis(self, n_axes: int) -> int | None:
+        """Return -3 for epochs, -2 for channels or -1 for time."""
+        place, default = _ALONG_AN_AXIS[self.func]
+        axis = self.kwargs.get("axis", default)
+        if len(self.args) > place:
+            axis = self.args[place]
+        n_axes += self.func is np.stack
+        if axis is None or n_axes not in (2, 3):
+            return None
+        return axis % n_axes - n_axes
+
+    def description(self, n_axes: int) -> Description | None:
+        func, axis = self.func, self.axis(n_axes)
+        each: list[Any] = list(map(carried_description, self.parts))
+        if axis == -3 or (axis == -1 and self.joins and func is not np.stack):
+            return _joined_alike(list(dict.fromkeys(each)))
+        if axis != -2 or func is np.stack or None in each:
+            return None
+        if self.joins:
+            return _side_by_side(each)
+        if func not in (np.take, np.delete):
+            return None
+        (channels,) = self._chosen(each[0].n_channels, -2, n_axes)
+        return each[0].picked(channels.tolist()) if channels.ndim == 1 else None
+
+    def subjects(self, n_axes: int) -> list[Array | None]:
+        """Return those of each piece of the result, or one entry for all pieces."""
+        each = list(map(carried_subjects, self.parts))
+        first = each[0]
+        if first is None:
+            return [None]
+        if self.func is np.stack:
+            are_epochs = all(own is not None and not own.ndim for own in each)
+            rows = [for_each_epoch(own, 1) for own in each]
+            return [join_subjects(rows) if are_epochs else None]
+        # The rows of a 2-D array are epochs if each has a subject, and else channels.
+        if self.axis(n_axes) != -n_axes or (n_axes == 2 and not first.ndim):
+            return [shared_subjects(each)]
+        if self.joins:
+            lengths = map(len, self.parts)
+            return [join_subjects(list(map(for_each_epoch, each, lengths)))]
+        if not first.ndim:
+            return [first]
+        return [first[rows, ...] for rows in self._chosen(first.size, -n_axes, n_axes)]
+
+    def _chosen(self, size: int, axis: int, n_axes: int) -> list[Array]:
+        """Return the places along the axis that each piece of the result holds."""
+        shape = [1] * n_axes
+        shape[axis] = size
+        kwargs = {key: value for key, value in self.kwargs.items() if key != "out"}
+        found = self.func(np.arange(size).reshape(shape), *self.args[1:], **kwargs)
+        pieces = found if isinstance(found, list) else [found]
+        return [p.ravel() if p.ndim == n_axes else p.squeeze() for p in pieces]
 
 
 def _joined_alike(found: list[Description | None]) -> Description | None:
@@ -414,11 +551,14 @@ def _side_by_side(each: list[Description]) -> Description:
     )
 
 
-def _choice_of(key: Any, shape: tuple) -> tuple[Any, range] | None:
-    """Return the channels (None for all) and the times that an index keeps.
+class _Choice(NamedTuple):
+    rows: Any  # the index along the first axis, or None if it adds an axis there
+    channels: Any  # None for all
+    times: range
 
-    The result is None if what is left are no epochs.
-    """
+
+def _choice_of(key: Any, shape: tuple) -> _Choice | None:
+    """Return what an index keeps, or None if what is left are no epochs."""
     items = list(key) if isinstance(key, tuple) else [key]
     n_axes = len(shape)
     if n_axes == 2 and items and items[0] is None:  # one epoch becomes a batch
@@ -434,11 +574,12 @@ def _choice_of(key: Any, shape: tuple) -> tuple[Any, range] | None:
     if not isinstance(times, slice) or n_listed > 1:  # two lists pick pairs
         return None
     kept_times = range(shape[-1])[times]
+    rows = (*epochs, channels)[0] if n_axes == len(shape) else None
     if isinstance(channels, slice) and channels == slice(None):
-        return None, kept_times
+        return _Choice(rows, None, kept_times)
     kept = np.arange(shape[-2])[channels]
     has_rows = any(isinstance(index, slice) or np.ndim(index) for index in epochs)
-    return (kept, kept_times) if kept.ndim or has_rows else None
+    return _Choice(rows, kept, kept_times) if kept.ndim or has_rows else None
 
 
 def _adds_a_channel_axis(key: Any) -> bool:
@@ -450,10 +591,8 @@ def _adds_a_channel_axis(key: Any) -> bool:
 
 
 def _chooses_along_an_axis(index: Any) -> bool:
-    if (
-        index is None or index is ... or isinstance(index, bool | np.bool_)
-    ):  # these add an axis
-        return False
+    if index is None or index is ... or isinstance(index, bool | np.bool_):
+        return False  # these add an axis
     return isinstance(index, slice) or np.ndim(index) <= 1
 
 

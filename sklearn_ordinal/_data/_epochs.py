@@ -30,6 +30,7 @@ class Epochs:
     leading: tuple[int, ...] = ()  # the axes that the result of a plain function keeps
     doubts: dict[str, str] = field(default_factory=dict)  # as in `ChannelNotes`
     seams: dict[int, Array] = field(default_factory=dict)  # where gaps were, by epoch
+    subjects: Array | None = None  # of each epoch, as in `_subjects`
 
     def __len__(self) -> int:
         return len(self.data)
@@ -84,9 +85,12 @@ class Epochs:
     def take(self, indices: Array) -> "Epochs":
         """Return some epochs. Check the samples first, while their places are known."""
         seams = {k: self.seams[i] for k, i in enumerate(indices) if i in self.seams}
+        subjects = None if self.subjects is None else self.subjects[indices]
         if isinstance(self.data, list):
-            return replace(self, data=[self.data[i] for i in indices], seams=seams)
-        return replace(self, data=self.data[indices], seams=seams)
+            data: Array | list[Array] = [self.data[i] for i in indices]
+        else:
+            data = self.data[indices]
+        return replace(self, data=data, seams=seams, subjects=subjects)
 
     def labels(self, series: Iterable[tuple[int, int]]) -> list[str]:
         """Name the channel of each (epoch, channel), or the row of a table."""

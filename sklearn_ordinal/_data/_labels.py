@@ -1,21 +1,22 @@
 """Labels of windows, from annotations or from intervals."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._events._annotations import (
-    Annotation,
-    is_background,
+from .._events._annotations import Annotation, plain_text
+from .._events._forms import events_of_each
+from .._events._texts import (
+    check_asked,
     is_pair_of_markers,
     is_pair_of_texts,
-    likeliest_choice,
     matching,
-    unlike_texts,
+    of_one_kind,
+    texts_of,
 )
-from .._events._forms import events_of_each
-from .._utils._messages import listing, warn
+from .._utils._messages import listing
 from .._utils._params import check_int, is_sequence
 from .._utils._typing import Array
 from ._recording import Recording, clock_of
@@ -83,7 +84,12 @@ def make_labellers(events: Any, recordings: Sequence[Recording]) -> list[Labelle
     annotations = [event for recording in recordings for event in recording.annotations]
     texts = sorted({event.text for event in annotations})
     if events is None:
-        classes: dict[Any, list] = {text: [text] for text in texts if text}
+        # Each kind of text is named by its commonest spelling.
+        spellings: dict[str, str] = {}
+        for text, _ in Counter(sorted(e.text for e in annotations)).most_common():
+            spellings.setdefault(plain_text(text), text)
+        names = sorted(filter(None, spellings.values()))
+        classes: dict[Any, list] = {name: [name] for name in names}
         return [_from_annotations(recording, classes, "") for recording in recordings]
     if isinstance(events, str) or is_pair_of_markers(events, annotations):
         events = [events]
@@ -91,20 +97,17 @@ def make_labellers(events: Any, recordings: Sequence[Recording]) -> list[Labelle
         events = {key if isinstance(key, str) else tuple(key): 1 for key in events}
     if not isinstance(events, Mapping):
         each = events_of_each(events, [clock_of(r) for r in recordings])
-        _warn_of_texts([event for intervals in each for event in intervals])
-        return [Labeller(np.arange(2), [intervals]) for intervals in each]
+        return [Labeller(np.arange(2), [intervals]) for intervals in of_one_kind(each)]
 
     classes = {}
     for key, label in events.items():
         classes.setdefault(check_int(label, "A label in events", 0), []).append(key)
-    asked = [
-        text for key in events for text in (key if isinstance(key, tuple) else [key])
-    ]
-    if absent := [text for text in asked if text not in texts]:
-        message = f"No annotation reads {listing(absent)}; there are {texts[:30]}."
-        if absent == asked:
-            raise ValueError(message)
-        warn(message)
+    asked = texts_of(events)
+    if not set(map(plain_text, asked)) & set(map(plain_text, texts)):
+        raise ValueError(
+            f"No annotation reads {listing(asked)}; there are {texts[:30]}."
+        )
+    check_asked(asked, texts, "the recordings")
     return [_from_annotations(recording, classes, 0) for recording in recordings]
 
 
@@ -117,19 +120,9 @@ def _names_annotations(events: Any) -> bool:
 def _from_annotations(
     recording: Recording, classes: dict[Any, list], background: Any
 ) -> Labeller:
-    marks, end = recording.annotations, recording.end_seconds
+    asked = texts_of(key for keys in classes.values() for key in keys)
     events: list[Sequence[Annotation]] = [
-        [event for key in keys for event in matching(marks, key, end)]
+        [event for key in keys for event in matching(recording.annotations, key, asked)]
         for keys in classes.values()
     ]
     return Labeller(np.array([background, *classes]), events)
-
-
-def _warn_of_texts(events: Sequence[Annotation]) -> None:
-    texts = sorted({event.text for event in events})
-    if unlike_texts(events) or any(map(is_background, texts)):
-        warn(
-            f"All intervals get the label 1, though they read {listing(texts)}. To "
-            "choose by text, attach them with Recording(data, annotations=intervals) "
-            f"and pass events={likeliest_choice(texts)!r}."
-        )

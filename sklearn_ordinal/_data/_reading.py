@@ -18,17 +18,19 @@ from ._description import (
 from ._epoch_array import (
     EpochArray,
     carried_description,
+    carried_subjects,
     gaps_of,
     is_screened,
     with_description,
 )
 from ._epochs import Epochs
 from ._layouts import refuse_other_tables, refuse_several_series, refuse_transposed
-from ._missing import without_dropouts
+from ._missing import masked_as_nan, without_dropouts
 from ._opening import is_continuous, open_recording, refuse_doubtful_channels, signal_of
-from ._recording import Recording, description_of
+from ._recording import Recording, description_of, subjects_at
 from ._samples import IN_A_RECORDING, Origin, as_numeric, to_float
-from ._sources import is_mne, mne_description, mne_doubts, mne_samples
+from ._sources import is_epochs, is_mne, mne_description, mne_doubts, mne_samples
+from ._subjects import for_each_epoch, join_subjects
 
 
 def read_epochs(
@@ -63,6 +65,7 @@ def _read_one(X: Any) -> Epochs:
     if carried is None:
         refuse_transposed_epochs(epochs)
         return epochs
+    epochs = replace(epochs, subjects=subjects_of(X))
     if not epochs.is_table:
         return replace(epochs, description=carried)
     if carried.n_channels > 1 and carried.channel_names:
@@ -75,13 +78,47 @@ def _read_one(X: Any) -> Epochs:
     return replace(epochs, description=carried.of_rows())
 
 
-def count_epochs(X: Any) -> int:
-    """Count the epochs, or the rows of a table, without reading them."""
+def subjects_of(X: Any) -> Array | None:
+    """Return the subject of each epoch, if all carry one. No sample is read."""
+    if isinstance(X, EpochArray):
+        return for_each_epoch(carried_subjects(X), len(X))
+    items = None if isinstance(X, Iterator) else as_items(X)
+    if not items or _subjects_of_member(items[0]) is None:
+        return None
+    return join_subjects(list(map(_subjects_of_member, items)))
+
+
+def _subjects_of_member(item: Any) -> Array | None:
+    if isinstance(item, Recording):
+        return for_each_epoch(subjects_at(item, 0), 1)
+    subjects = carried_subjects(item)
+    if subjects is None or (item.ndim == 2 and subjects.ndim):
+        return None
+    return for_each_epoch(subjects, len(item) if item.ndim == 3 else 1)
+
+
+def as_rows(X: Any) -> Any:
+    """Return `X` with one entry for each epoch, so that folds can be taken from it."""
     if is_continuous(X) or not (hasattr(X, "shape") or hasattr(X, "__len__")):
         raise TypeError(
             f"X must hold an entry for each epoch, got a {type(X).__name__}. Cut a "
             "recording with io.make_epochs, and turn a generator into a list."
         )
+    if is_mne(X):
+        epochs = read_mne(X)
+        return with_description(np.asarray(epochs.data), epochs.description)
+    if isinstance(X, list | tuple) and any(map(_holds_epochs, X)):
+        return [row for x in X for row in (as_rows(x) if _holds_epochs(x) else [x])]
+    return masked_as_nan(X)
+
+
+def _holds_epochs(item: Any) -> bool:
+    if isinstance(item, EpochArray):
+        return item.ndim == 3
+    return is_mne(item) and is_epochs(item)
+
+
+def count_rows(X: Any) -> int:
     return int(X.shape[0]) if hasattr(X, "shape") else len(X)
 
 
@@ -170,7 +207,7 @@ def read_list(items: Sequence[Any], units: tuple[str, ...] | None = None) -> Epo
         data.extend(member.data if gains is None else member.data * gains)
     if not data:
         raise ValueError("X holds no epochs.")
-    epochs = Epochs(data, joint, seams=seams)
+    epochs = Epochs(data, joint, seams=seams, subjects=subjects_of(items))
     if are_bare:
         refuse_transposed_epochs(epochs)
     return epochs

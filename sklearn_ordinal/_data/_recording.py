@@ -24,11 +24,17 @@ from .._events._stretches import (
 from .._utils._params import check_prefixes
 from .._utils._typing import Array, Names
 from ._description import ChannelNotes, Description, types_by_name
-from ._epoch_array import carried_description, gaps_of, with_description
+from ._epoch_array import (
+    carried_description,
+    carried_subjects,
+    gaps_of,
+    with_description,
+)
 from ._layouts import refuse_other_clock, refuse_several_series
 from ._missing import writable_floats
 from ._samples import as_numeric
 from ._sources import Source, wrap_source
+from ._subjects import make_subjects
 
 
 class Recording:
@@ -97,6 +103,7 @@ class Recording:
     start_time: datetime | None
     path: Path | None
     _keeps_bad_spans: bool
+    _subject: Any = None  # its patient, if it came from a folder
 
     def __init__(
         self,
@@ -167,6 +174,9 @@ class Recording:
         self._types: dict[str, str] = getattr(source, "types", {})
         self._bads: tuple[str, ...] = getattr(source, "bads", ())
         self._keeps_bad_spans = getattr(source, "keeps_bad_spans", False)
+        self._subject = getattr(source, "subject", None)
+        if (subjects := carried_subjects(data)) is not None and not subjects.ndim:
+            self._subject = None if subjects["origin"] else subjects["label"].item()
         if carried := carried_description(data):
             self._types = types_by_name(carried)
 
@@ -207,11 +217,14 @@ class Recording:
         gaps = None
         if has_gaps(self):
             gaps = seen_from(self.stretches, range(start, stop), self.sfreq)
-        if gaps is not None or not description.is_bare:
+        subjects = subjects_at(self, start)
+        if gaps is not None or subjects is not None or not description.is_bare:
             if isinstance(samples, np.ma.MaskedArray):
                 samples = writable_floats(samples)
             marked = marks_of(self, start, stop).as_mask(samples.shape)
-            samples = with_description(samples, description, gaps=gaps, marked=marked)
+            samples = with_description(
+                samples, description, subjects=subjects, gaps=gaps, marked=marked
+            )
         return samples[channels][..., ::step]
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
@@ -345,6 +358,22 @@ def _bad_samples(recording: Recording) -> Array:
 
 def keeps_bad_spans(recording: Recording) -> bool:
     return recording._keeps_bad_spans
+
+
+def subject_of(recording: Recording) -> Any:
+    return recording._subject
+
+
+def subjects_at(recording: Recording, start: int) -> Array | None:
+    """Return the subject as the samples from `start` on carry it."""
+    subject = recording._subject
+    return None if subject is None else make_subjects(subject, start)
+
+
+def with_subject(recording: Recording, subject: Any) -> Recording:
+    owned = Recording(recording)
+    owned._subject = subject
+    return owned
 
 
 def dates_of(recording: Recording) -> Any:

@@ -1,6 +1,7 @@
 """MNE's objects, data frames and arrays as a `Source`, without importing MNE."""
 
 import os
+import re
 import threading
 from datetime import timedelta
 from pathlib import Path
@@ -15,6 +16,7 @@ from ._layouts import column_doubts
 from ._samples import as_numeric
 
 _UNITS = {107: "V", 112: "T", 201: "T/m"}  # by MNE's codes
+_KNOWS_ITS_ZONE = re.compile(r"\.fif(\.gz)?$|\.mff\b", re.I)
 # `verbose=` swaps MNE's global log level, which two threads would not swap back.
 _LOG_LEVEL = threading.Lock()
 
@@ -83,10 +85,10 @@ class Source(Protocol):
     """Where a `Recording` gets its samples, as from an array or a file.
 
     It may also have any of a recording's attributes, such as `sfreq`; the fields of
-    `ChannelNotes`; `keeps_bad_spans`; `mne_offset`, as in `Clock`; the `nanoseconds`
-    that reading it all takes; and `in_memory`, which is true if pickling it would copy
-    all samples. Otherwise workers are sent the source itself, or, if it has
-    `defer(start, stop)`, the smaller source that this returns.
+    `ChannelNotes`; `keeps_bad_spans`; `subject`; `mne_offset`, as in `Clock`; the
+    `nanoseconds` that reading it all takes; and `in_memory`, which is true if pickling
+    it would copy all samples. Otherwise workers are sent the source itself, or, if it
+    has `defer(start, stop)`, the smaller source that this returns.
     """
 
     @property
@@ -171,6 +173,9 @@ class _Raw(_OfMne):
             zip(onsets, onsets + marks.duration, marks.description, strict=True)
         )
         date = raw.info["meas_date"]
+        # MNE calls the wall clock of most formats UTC, though they name no time zone.
+        if date and self.path and not _KNOWS_ITS_ZONE.search(str(self.path)):
+            date = date.replace(tzinfo=None)
         self.start_time = date + timedelta(seconds=raw.first_time) if date else None
 
     def __getitem__(self, key: tuple) -> Array:

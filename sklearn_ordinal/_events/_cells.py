@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from datetime import datetime
+from datetime import date, datetime, time
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -69,7 +69,12 @@ def _cells(column: Any) -> list[Any]:
     if values.dtype.kind == "m":
         values = values.astype("timedelta64[us]")
     missing = ("nan", "None", "<NA>", "NaT")
-    return [MISSING if str(value) in missing else value for value in values.tolist()]
+    return [MISSING if str(v) in missing else with_time(v) for v in values.tolist()]
+
+
+def with_time(cell: Any) -> Any:
+    """Turn a bare date, which is how a cell at midnight arrives, into a datetime."""
+    return datetime.combine(cell, time()) if type(cell) is date else cell
 
 
 def tidy(cell: str) -> str:

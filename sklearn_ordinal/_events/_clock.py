@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._utils._messages import warn
 from ._annotations import Annotation
 from ._stretches import Stretch, to_seconds
 
@@ -20,6 +19,14 @@ def seconds_between(start: datetime, other: datetime) -> float:
         start = start.replace(tzinfo=None)
         other = other.replace(tzinfo=None)
     return (other - start).total_seconds()
+
+
+def started_apart(what: str, origin: datetime, start: datetime) -> ValueError:
+    return ValueError(
+        f"{what} {origin}, but the recording starts on {start}. If they belong "
+        "together, give the events as (start, stop, text), as io.read_events returns "
+        "them without recording=."
+    )
 
 
 class Clock(NamedTuple):
@@ -57,10 +64,7 @@ class Clock(NamedTuple):
             apart = seconds_between(self.start_time, origin)
             if abs(apart + self.mne_offset) < DAY:
                 return shifted(events, apart)
-            warn(
-                f"The events count from {origin}, but the recording starts on "
-                f"{self.start_time}. They are taken to start together."
-            )
+            raise started_apart("The events count from", origin, self.start_time)
         return events
 
     def _are_on_the_clock_of_mne(self, events: list[Annotation]) -> bool:

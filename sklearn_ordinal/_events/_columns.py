@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from numbers import Real
 from typing import Any, NamedTuple, TypeAlias
 
-from .._utils._messages import listing, warn
+from .._utils._messages import listing
 from .._utils._params import check_option, check_real
 from ._cells import CellTable, is_blank
 
@@ -35,7 +35,7 @@ _FILLERS = {"time", "in", "seizure", "sz", "event"}
 Choices: TypeAlias = Mapping[str, Any]  # the checked `columns=` of the user
 
 UNTIL_NEXT = "next"
-_ROLES = ("start", "stop", "duration", "text", "file")
+_ROLES = ("start", "stop", "duration", "text", "file", "date")
 _SYNONYMS = {"onset": "start", "end": "stop", "label": "text"}
 
 _TIME_WORDS = {"onset", "start", "begin", "stop", "end"}
@@ -80,8 +80,14 @@ def time_columns(header: Sequence[str], names: Sequence[str]) -> list[int]:
     titles = [set(words_of(title)) - _UNITS.keys() for title in header]
     for name in names:
         spellings = {name}, {f"{name}time"}, {f"t{name}"}, {"t", name}
+        # In a table of sleep stages, this counts from the start of the recording.
+        since_start = [{"recording", "onset"}] if name == "onset" else []
         fillers = _FILLERS - {name}
-        places = [k for k, words in enumerate(titles) if words - fillers in spellings]
+        places = [
+            k
+            for k, words in enumerate(titles)
+            if words - fillers in (*spellings, *since_start)
+        ]
         if places:
             return places
     return []
@@ -216,11 +222,11 @@ def _candidates(
     return [TimeColumn(place, title, units)]
 
 
-def warn_of_unread_times(table: CellTable, sets: list[EventColumns]) -> None:
+def refuse_other_times(table: CellTable, sets: list[EventColumns]) -> None:
     read = {column.place for columns in sets for column in columns.times}
     titles = [table.header[place] for place in sorted(read)]
-    if {"onset", "duration"} <= set(titles) and table.header.count("onset") == 1:
-        return  # BIDS says what these mean, and lets other columns hold any times
+    if _is_bids(table):
+        return
     unread = [
         title
         for place, title in enumerate(table.header)
@@ -230,16 +236,17 @@ def warn_of_unread_times(table: CellTable, sets: list[EventColumns]) -> None:
         if all(table.column(place) != table.column(other) for other in read)
     ]
     if unread:
-        warn(
-            f"The times of {table.name} are taken from {listing(titles)}, and not from "
-            f'{listing(unread)}. Choose with columns={{"start": ..., "stop": ...}}.'
+        raise ValueError(
+            f"The times of {table.name} could be those under {listing(titles)}, or "
+            f'under {listing(unread)}. Choose with columns={{"start": ..., "stop": '
+            f"...}}."
         )
 
 
 def with_texts(
     table: CellTable, choices: Choices, sets: list[EventColumns]
 ) -> list[EventColumns]:
-    """Give each set of columns its text, and name other columns that may be meant."""
+    """Give each set of columns its text, unless other columns may be meant."""
     if "text" in choices:
         place = chosen_place(table, choices, "text")
         return [columns._replace(text=place) for columns in sets]
@@ -254,33 +261,48 @@ def with_texts(
     names = TEXTS if has_labels else REMARKS
     name = next((name for name in names if name in others.values()), None)
     if name is None:
-        _warn_of_unread_labels(table, list(others))
+        _refuse_unread_labels(table, list(others))
         return sets
     places = [place for place, title in others.items() if title == name]
     if len(places) != len(sets):
         places = places[:1] * len(sets)
-    _warn_of_rivals(table, places[0], [k for k in others if k not in places])
+    _refuse_rivals(table, places[0], [k for k in others if k not in places])
     return [
         columns._replace(text=place)
         for columns, place in zip(sets, places, strict=True)
     ]
 
 
-def _warn_of_unread_labels(table: CellTable, places: list[int]) -> None:
-    titles = []
-    for place in places:
+def _refuse_unread_labels(table: CellTable, places: list[int]) -> None:
+    def may_hold_labels(place: int) -> bool:
         words = words_of(table.header[place])
-        is_bookkeeping = any(map(_BOOKKEEPING.fullmatch, words))
-        if _LABEL_WORDS & set(words) or (words and not is_bookkeeping):
-            titles.append(table.header[place])
-    if titles:
-        warn(
-            f"The events of {table.name} get no text, though {listing(titles)} may "
-            f'hold labels. Choose with columns={{"text": {titles[0]!r}}}, or None.'
+        if _LABEL_WORDS & set(words):
+            return True
+        if _is_bids(table) or any(map(_BOOKKEEPING.fullmatch, words)):
+            return False
+        cells = {str(cell) for cell in table.column(place) if not is_blank(cell)}
+        return (
+            bool(words)
+            and len(cells) > 1
+            and any(re.search(r"[^\W\deE]", c) for c in cells)
+        )
+
+    if titles := [table.header[place] for place in places if may_hold_labels(place)]:
+        raise ValueError(
+            f"In {table.name}, {listing(titles)} may hold labels, without which all "
+            f'rows are events of one kind. Choose with columns={{"text": '
+            f"{titles[0]!r}}}, or None."
         )
 
 
-def _warn_of_rivals(table: CellTable, chosen: int, places: list[int]) -> None:
+def _is_bids(table: CellTable) -> bool:
+    """BIDS says what its own columns mean, and lets the others hold anything."""
+    return {"onset", "duration"} <= set(table.header) and table.header.count(
+        "onset"
+    ) == 1
+
+
+def _refuse_rivals(table: CellTable, chosen: int, places: list[int]) -> None:
     texts = table.column(chosen)
     is_standard = plain_title(table.header[chosen]) in STANDARD_TEXTS
     tells_nothing = len({str(text) for text in texts}) == 1
@@ -298,9 +320,9 @@ def _warn_of_rivals(table: CellTable, chosen: int, places: list[int]) -> None:
         if is_rival(table.header[place]) and table.column(place) != texts
     ]
     if rivals:
-        warn(
-            f"The texts of {table.name} are taken from {table.header[chosen]!r}, and "
-            f'not from {listing(rivals)}. Choose with columns={{"text": ...}}.'
+        raise ValueError(
+            f"The texts of {table.name} could be those under {table.header[chosen]!r}, "
+            f'or under {listing(rivals)}. Choose with columns={{"text": ...}}.'
         )
 
 

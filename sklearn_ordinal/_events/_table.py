@@ -26,10 +26,11 @@ from ._columns import (
     header_rank,
     holds_stages,
     plain_title,
+    refuse_other_times,
     units_of,
-    warn_of_unread_times,
     with_texts,
 )
+from ._dates import on_its_days
 from ._times import (
     Entry,
     TimeReader,
@@ -60,26 +61,27 @@ def rows_of_recording(
     place = file_column(table, choices)
     if place is None:
         if not is_chosen:
-            _warn_of_people(table)
+            _refuse_several_people(table)
         return table
     title = table.header[place]
     cells = [str(cell) for cell in table.column(place)]
     names = [name for name in dict.fromkeys(cells) if not is_blank(name)]
     if path is None:
         if len(names) > 1:
-            warn(
-                f"{table.name} lists the events of {listing(names, 3)}, and all are "
-                'returned. Choose one with recording=, or pass columns={"file": None}.'
+            raise ValueError(
+                f"{table.name} lists the events of {listing(names, 3)}. Choose one "
+                f"with "
+                'recording=, or pass columns={"file": None} for all.'
             )
         return table
     closeness = {name: _closeness(name, path, is_chosen) for name in names}
     best = max(closeness.values(), default=0)
     if len(names) <= 1 and not is_chosen:
-        if not best:  # it may have been renamed
-            warn(
-                f"The column {title!r} of {table.name} names {listing(names)}, but its "
-                f'events are taken for those of {path.name}. Pass columns={{"file": '
-                f"{title!r}}} if they are not, or None in place of that title."
+        if names and not best:  # it may have been renamed
+            raise ValueError(
+                f"The column {title!r} of {table.name} names {listing(names)}, and not "
+                f'{path.name}. Pass columns={{"file": None}} if its events are this '
+                f'recording\'s, or else {{"file": {title!r}}}.'
             )
         return table
     for row, cell in zip(table.rows, cells, strict=True):
@@ -129,15 +131,15 @@ def _closeness(name: str, path: PurePath, or_folder: bool) -> float:
     return shared
 
 
-def _warn_of_people(table: CellTable) -> None:
+def _refuse_several_people(table: CellTable) -> None:
     for place, title in enumerate(table.header):
         if _PERSON_TITLE.fullmatch(plain_title(title)):
             people = {str(cell) for cell in table.column(place) if not is_blank(cell)}
             if len(people) > 1:
-                warn(
-                    f"{table.name} lists the events of {listing(sorted(people), 3)}, "
-                    f'and all are returned. With columns={{"file": {title!r}}} and '
-                    "recording=, those are kept that name its file or its folder."
+                raise ValueError(
+                    f"{table.name} lists the events of {listing(sorted(people), 3)}. "
+                    f'With columns={{"file": {title!r}}} and recording=, those are '
+                    "kept that name its file or its folder; None keeps all."
                 )
 
 
@@ -161,7 +163,7 @@ def events_in(
     reader = TimeReader(clock, decimal or _decimal_mark(table, sets))
     table = _without_summaries(table, choices, sets[0], reader)
     if "start" not in choices:
-        warn_of_unread_times(table, sets)
+        refuse_other_times(table, sets)
     sets = with_texts(table, choices, sets)
 
     selected = rows_of_recording(table, choices, clock.path)
@@ -172,7 +174,8 @@ def events_in(
     events = []
     for columns in sets:
         columns = _with_units(selected, columns)
-        entries = _entries(selected, columns, reader, may_be_empty)
+        own, columns = on_its_days(selected, choices, columns, clock)
+        entries = _entries(own, columns, reader, may_be_empty)
         entries = on_time_axis(entries, selected, columns, clock)
         events += _intervals(entries, selected, columns, choices, clock)
     return clock.placed(events, table.origin)

@@ -1,8 +1,7 @@
 """From the times in a table's cells to intervals on the recording's time axis."""
 
-import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import datetime, time, timedelta
 from enum import Enum, auto
@@ -21,9 +20,11 @@ _ON_A_DIAL = re.compile(_DIAL, re.I)
 _LOCAL_DATE = re.compile(rf"(\w+)[ ./-]+(\w+)[ .,/-]+(\d+),? +({_DIAL})", re.I)
 _MONTH_NAMES = "jan feb mar apr may jun jul aug sep oct nov dec"
 _MONTHS = {name: number for number, name in enumerate(_MONTH_NAMES.split(), start=1)}
+ORDERS = ("day first", "month first")
 _LONGEST = 64  # characters of a time
 
 _ROUNDING = 1  # the seconds by which start + duration may miss the end
+_UNIX_ZERO = datetime(1970, 1, 1)
 _YEAR_1970 = 25_569  # as spreadsheets count days
 
 
@@ -49,7 +50,7 @@ class TimeReader(NamedTuple):
         if isinstance(cell, timedelta):
             return Time(cell.total_seconds())
         if isinstance(cell, datetime):
-            return self._of_dates([cell], column)
+            return self._of_date(cell, column)
         if isinstance(cell, Real) and len(column.units) < 2:
             return self._in_unit(float(cell), column)
         return self._of_text(
@@ -60,8 +61,8 @@ class TimeReader(NamedTuple):
         text = tidy(str(cell))
         if len(text) > _LONGEST:
             raise ValueError(f"{text[:40]!r}... is not a number")
-        if ":" in text and (dates := _dates(text)):
-            return self._of_dates(dates, column)
+        if ":" in text and (dates := dates_in(text)):
+            return self._of_date(self._nearest(dates.values()), column)
         if len(column.units) > 1 and (found := _of_fields(text, column)):
             return found
         if dial := _ON_A_DIAL.fullmatch(text):
@@ -82,22 +83,21 @@ class TimeReader(NamedTuple):
             raise ValueError(f"{column.title!r} counts samples, so pass recording=")
         return Time(self.clock.time_of_sample(number))
 
-    def _of_dates(self, readings: list[datetime], column: TimeColumn) -> Time:
-        """Take the reading that lies near the recording: 1/2/2020 has two."""
+    def _nearest(self, readings: Iterable[datetime]) -> datetime:
+        """Take the reading that lies nearest to the recording: 1/2/2020 has two."""
+        start = self.clock.start_time or datetime.min
+        return min(readings, key=lambda date: abs(seconds_between(start, date)))
+
+    def _of_date(self, date: datetime, column: TimeColumn) -> Time:
         start = self.clock.start_time
+        if is_undated(date):
+            return Time(seconds_between(_UNIX_ZERO, date))
         if start is None:
             raise ValueError(
                 f"the column {column.title!r} holds dates, but must hold seconds "
                 "unless recording= gives a recording that knows its start_time"
             )
-        offsets = {seconds_between(start, date) for date in readings}
-        near = [s for s in offsets if -DAY < s < self.clock.end_or(7 * DAY) + DAY]
-        if len(near) != 1:
-            raise ValueError(
-                f"{readings[0]} is not one clear time in a recording that starts on "
-                f"{start}. Write it as year-month-day, or as seconds"
-            )
-        return Time(near[0])
+        return Time(seconds_between(start, date))
 
 
 def _unknown_form(text: str, column: TimeColumn) -> ValueError:
@@ -138,34 +138,38 @@ def _dial_seconds(dial: re.Match[str]) -> float:
     return 3600 * hour + 60 * int(minutes) + float(seconds.replace(",", ".") or 0)
 
 
-def _dates(text: str) -> list[datetime]:
-    """Return each valid reading of a date with a time."""
+def is_undated(date: datetime) -> bool:
+    """MNE writes the seconds of a recording without a date as a time early in 1970."""
+    return 0 <= seconds_between(_UNIX_ZERO, date) < 31 * DAY
+
+
+def dates_in(text: str) -> dict[str, datetime]:
+    """Return each valid reading of a date with a time, by the order of its fields."""
     with suppress(ValueError):
-        return [datetime.fromisoformat(text)]
+        return dict.fromkeys(ORDERS, datetime.fromisoformat(text))
     match = _LOCAL_DATE.fullmatch(text)
     dial = match and _ON_A_DIAL.fullmatch(match[4])
     if not (match and dial):
-        return []
-    readings = []
-    for year, month, day in _days(*match.groups()[:3]):
-        with suppress(ValueError, OverflowError):
-            since_midnight = timedelta(seconds=_dial_seconds(dial))
-            readings.append(datetime(year, month, day) + since_midnight)
+        return {}
+    first, second, third = match.groups()[:3]
+    fields = [(third, second, first), (third, first, second)]
+    if first.isdigit() and len(first) == 4:
+        fields = [(first, second, third)] * 2
+    readings = {}
+    for order, (year, month, day) in zip(ORDERS, fields, strict=True):
+        with suppress(KeyError, ValueError, OverflowError):
+            number = int(month) if month.isdigit() else _MONTHS[month[:3].lower()]
+            century = (
+                0 if len(year) > 2 else 1900 if int(year) >= 85 else 2000
+            )  # as EDF
+            midnight = datetime(century + int(year), number, int(day))
+            readings[order] = midnight + timedelta(seconds=_dial_seconds(dial))
     return readings
 
 
-def _days(first: str, second: str, third: str) -> list[tuple[int, int, int]]:
-    """Return each year, month and day that three fields could stand for."""
-    orders = [(third, second, first), (third, first, second)]
-    if first.isdigit() and len(first) == 4:
-        orders = [(first, second, third)]
-    days = []
-    for year, month, day in orders:
-        number = int(month) if month.isdigit() else _MONTHS.get(month[:3].lower())
-        if number and year.isdigit() and day.isdigit():
-            centuries = (0,) if len(year) > 2 else (2000, 1900)
-            days += [(century + int(year), number, int(day)) for century in centuries]
-    return days
+def is_dial(cell: Any) -> bool:
+    """Return whether a cell reads like 14:00:00, or like 2:00 PM."""
+    return isinstance(cell, time) or bool(_ON_A_DIAL.fullmatch(tidy(str(cell))))
 
 
 class Entry(NamedTuple):
@@ -197,24 +201,21 @@ def on_time_axis(
             f"{table.name} holds times of day, so recording= must give a recording "
             "that knows its start_time."
         )
-    if clock.end_or(0) > DAY:
-        warn(
-            f"{table.name} holds times of day, and the recording lasts over a day. The "
-            "rows are taken to be in order, with no day left out. Write each time with "
-            "its date to settle that."
-        )
-    converted, previous = [], -math.inf
+    converted = []
     for entry in entries:
         start = _since_start(entry.start, clock)
-        while start < previous and start + DAY <= clock.end_or(0):
-            start += DAY
+        if entry.start.kind is not Kind.SECONDS and start + DAY <= clock.end_or(0):
+            raise ValueError(
+                f"{table.locate(entry.row)} gives a time of day that comes more than "
+                "once in the recording. Write the date before it, or into a column "
+                'that columns={"date": ...} names.'
+            )
         stop = entry.stop
         if stop and stop.kind is not Kind.SECONDS:
             length = (_since_start(stop, clock) - start) % DAY
             # Half a day or more is rather an end that was typed before its start.
             stop = Time(start + (length if length < DAY / 2 else length - DAY))
         converted.append(entry._replace(start=Time(start), stop=stop))
-        previous = start
     return converted
 
 
@@ -249,33 +250,27 @@ def _reads_as_clock(
     starts = [entry.start for entry in entries if entry.start.kind is Kind.EITHER]
     if not starts or columns.start.is_elapsed:
         return False
-    remedy = (
-        f'columns={{"start": ({columns.start.title!r}, "clock")}}, or with "elapsed"'
-    )
-    if clock.start_time is None:
-        warn(
-            f"{table.name} has times as h:mm:ss. They are read as time since the first "
-            "sample, not as time of day. Settle that with a recording= that knows its "
-            f"start_time, or with {remedy}."
-        )
-        return False
-    end = clock.end_or(DAY)
     as_elapsed = [time.seconds for time in starts]
+    if max(as_elapsed) >= DAY:
+        return False
+    title = columns.start.title
+    remedy = f'pass columns={{"start": ({title!r}, "clock")}}, or with "elapsed"'
+    if clock.start_time is None:
+        raise ValueError(
+            f"{table.name} has times as h:mm:ss, which may be times of day or count "
+            f"from the first sample. Give a recording= that knows its start_time, or "
+            f"{remedy}."
+        )
     as_clock = [_since_start(time, clock) for time in starts]
     if as_elapsed == as_clock:  # it starts at midnight
-        return max(as_elapsed) < DAY and end <= DAY
-    n_elapsed = sum(0 <= seconds <= end for seconds in as_elapsed)
-    n_clock = sum(0 <= seconds <= end for seconds in as_clock)
-    if max(as_elapsed) >= DAY:
-        n_clock = 0
+        return True
+    n_elapsed = sum(0 <= seconds <= clock.end_or(DAY) for seconds in as_elapsed)
+    n_clock = sum(0 <= seconds <= clock.end_or(DAY) for seconds in as_clock)
     if (n_elapsed == len(starts)) == (n_clock == len(starts)):
-        reading = (
-            "time of day" if n_clock > n_elapsed else "time since the first sample"
-        )
-        warn(
+        raise ValueError(
             f"{table.name} has times as h:mm:ss. Of {len(starts)}, the recording holds "
             f"{n_clock} as time of day, and {n_elapsed} as time since the first "
-            f"sample. They are read as {reading}. Settle that with {remedy}."
+            f"sample. To say which they are, {remedy}."
         )
     return n_clock > n_elapsed
 
@@ -309,12 +304,12 @@ def interval_of(entry: Entry, columns: EventColumns) -> Annotation:
     if not start <= stop:
         raise ValueError(
             f"the event ends at {stop:g} s, before it starts at {start:g} s"
-            + (". For times of day, pass recording=" if _is_dial(entry) else "")
+            + (". For times of day, pass recording=" if _could_be_clock(entry) else "")
         )
     return Annotation(start, stop, entry.text)
 
 
-def _is_dial(entry: Entry) -> bool:
+def _could_be_clock(entry: Entry) -> bool:
     return entry.start.kind is Kind.EITHER
 
 

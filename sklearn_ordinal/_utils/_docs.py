@@ -213,8 +213,8 @@ match_ends : bool, default=True
     For Fourier methods, first fade the last sixteenth of each epoch into its
     start. The estimator then sees epochs that are so much shorter.
 columns : dict, default=None
-    The titles of a table's "start", "stop", "duration", "text" or "file", where they
-    are not found or not the right ones; None means no such column. A unit may come
+    The titles of a table's "start", "stop", "duration", "text", "file" or "date", where
+    they are not found or not the right ones; None means no such column. A unit may come
     with a title, as in `("Beginn", "ms")`, and so may "mm:ss", "samples", "clock" or
     "elapsed". "stop" may be "next", and "duration" a number of seconds.
 decimal : {".", ","}, default=None
@@ -223,6 +223,9 @@ sheet : str, default=None
     The sheet of a workbook that has events on several.
 encoding : str, default=None
     The encoding of a table that is not in UTF-8, UTF-16 or cp1252, such as "cp1251".
+groups : array-like of shape (n_epochs,) or "independent", default=None
+    The subject of each epoch, by default the one that `X` carries from `make_epochs`.
+    "independent" says that each epoch is of another subject.
 texts : str, list or callable, default=None
     The texts of the events to keep, or a function that tells. A tuple such as
     `("sz onset", "sz end")` stands for the time between two markers.
@@ -299,8 +302,8 @@ FRAGMENTS |= {
     ),
     "training_groups": (
         "groups : array-like of shape (n_epochs,), default=None\n"
-        "    The patient of each epoch. Tuning then aims at unseen patients; without,\n"
-        "    it holds out runs of neighbouring epochs."
+        "    The patient of each epoch, by default the one that `X` carries. Tuning\n"
+        "    aims at unseen patients, or else holds out runs of neighbouring epochs."
     ),
     "new_epochs": (
         "X : array-like, list of arrays or mne.Epochs\n"

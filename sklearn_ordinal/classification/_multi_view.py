@@ -124,7 +124,7 @@ class MultiViewModel(SeriesEstimator):
         are chosen.
         """
         labels, classes = strata
-        epochs, groups = training.epochs, training.groups
+        epochs = training.epochs
         plan = make_view_plan(epochs)
         views, left_out = self._views_that_apply(plan)
 
@@ -135,9 +135,7 @@ class MultiViewModel(SeriesEstimator):
         views = {name: _fitted(view, form, sample) for name, view in views.items()}
         rows = Viewer(plan, views, form).rows(sample, self.n_jobs)
         tuning = targets[chosen], weights[chosen] * stands_for
-        folds = inner_folds(
-            labels[chosen], None if groups is None else groups[chosen], classes
-        )
+        folds = inner_folds(training, chosen, labels, classes)
         stack = fit_stack(rows, *tuning, folds)
         models = {name: m for name, m in stack.models.items() if m.weight > 0}
         if has_more and models:

@@ -320,7 +320,8 @@ class OrdinalPatternClassifier(ClassifierMixin, SeriesEstimator):
         self : object
             The fitted classifier.
         """
-        epochs, y, groups, amplitudes = training_set(self._read_for_fit(X), y, groups)
+        training = training_set(self._read_for_fit(X), y, groups)
+        epochs = training.epochs
         features = OrdinalFeatures(
             self.amplitude,
             self.delay,
@@ -329,18 +330,16 @@ class OrdinalPatternClassifier(ClassifierMixin, SeriesEstimator):
             n_jobs=self.n_jobs,
         )
         plan = features._make_plan(epochs)
-        classes, labels, weights = check_classes(y, self.class_weight)
+        classes, labels, weights = check_classes(training.y, self.class_weight)
         chosen, stands_for = choose_landmarks(labels)
         has_more = chosen.size < len(epochs)
         sample = epochs.take(chosen) if has_more else epochs
-        rows = features._fit_rows(plan, sample, amplitudes)
+        rows = features._fit_rows(plan, sample, training.amplitudes)
         features._remember(X, epochs)
 
         targets = np.eye(classes.size)[labels]
         tuning_weights = weights[chosen] * stands_for
-        folds = inner_folds(
-            labels[chosen], None if groups is None else groups[chosen], classes
-        )
+        folds = inner_folds(training, chosen, labels, classes)
         tuned = tune(rows, targets[chosen], tuning_weights, folds)
         model = tuned.model
         if has_more:

@@ -7,7 +7,7 @@ from sklearn.model_selection import GroupKFold
 from sklearn.utils import assert_all_finite
 from sklearn.utils.class_weight import compute_sample_weight
 from sklearn.utils.multiclass import check_classification_targets
-from sklearn.utils.validation import check_consistent_length, column_or_1d
+from sklearn.utils.validation import column_or_1d
 
 from .._data._epochs import Epochs
 from .._data._missing import refuse_missing_targets
@@ -15,6 +15,7 @@ from .._data._samples import check_samples, to_float
 from .._utils._messages import listing, warn
 from .._utils._numbers import indices, spread_sample
 from .._utils._typing import Array
+from ..model_selection._folds import known_groups
 
 _SHORTEST_BLANK = 16  # samples; fewer can be equal by chance
 _ENOUGH_LEFT = 128  # samples of a channel, or else a quarter of the epoch
@@ -31,6 +32,7 @@ class TrainingSet(NamedTuple):
     epochs: Epochs
     y: Array
     groups: Array | None
+    places: Array  # in time
     amplitudes: AmplitudeRange
 
 
@@ -38,9 +40,9 @@ def training_set(epochs: Epochs, y: Any, groups: Any) -> TrainingSet:
     """Check the arguments of `fit`, and leave out the epochs without signal."""
     refuse_missing_targets(y, groups)
     y = check_target(y, len(epochs))
-    if groups is not None:
-        groups = column_or_1d(groups)
-        check_consistent_length(y, groups)
+    subjects = known_groups(groups, len(epochs), epochs.subjects)
+    groups = None if subjects is None else subjects.codes
+    places = indices(len(epochs)) if subjects is None else np.argsort(subjects.order)
     amplitudes = _amplitudes(epochs)
     blank = _blank_epochs(epochs, amplitudes)
     if blank.size == len(epochs):
@@ -51,9 +53,9 @@ def training_set(epochs: Epochs, y: Any, groups: Any) -> TrainingSet:
             f"missing in every channel: {listing(blank.tolist())}."
         )
         kept = np.delete(np.arange(len(epochs)), blank)
-        epochs, y = epochs.take(kept), y[kept]
+        epochs, y, places = epochs.take(kept), y[kept], places[kept]
         groups = None if groups is None else groups[kept]
-    return TrainingSet(epochs, y, groups, _range_of(amplitudes))
+    return TrainingSet(epochs, y, groups, places, _range_of(amplitudes))
 
 
 def screen(epochs: Epochs, trained: AmplitudeRange = None) -> AmplitudeRange:
@@ -138,8 +140,12 @@ def choose_landmarks(labels: Array) -> tuple[Array, Array]:
     return np.flatnonzero(chosen), stands_for / stands_for.mean()
 
 
-def inner_folds(labels: Array, groups: Array | None, classes: Array) -> Array:
-    """Return the fold in which each epoch is held out while a model tunes itself."""
+def inner_folds(
+    training: TrainingSet, chosen: Array, labels: Array, classes: Array
+) -> Array:
+    """Return the fold in which each chosen epoch is held out while a model tunes."""
+    labels, places = labels[chosen], training.places[chosen]
+    groups = None if training.groups is None else training.groups[chosen]
     folds = np.empty(labels.size, int)
     in_runs = list(range(classes.size))
     n_groups = 0 if groups is None else np.unique(groups).size
@@ -159,5 +165,6 @@ def inner_folds(labels: Array, groups: Array | None, classes: Array) -> Array:
     # Neighbouring epochs are alike, so they are held out together.
     for label in in_runs:
         members = np.flatnonzero(labels == label)
+        members = members[np.argsort(places[members])]
         folds[members] = indices(members.size) * _N_FOLDS // members.size
     return folds

@@ -11,7 +11,7 @@ import numpy as np
 from sklearn.utils import Bunch
 
 from .._utils._params import check_int, check_several
-from ..io import Recording, make_epochs, read_edf
+from ..io import EpochArray, Recording, make_epochs, read_edf
 from ._cache import data_folder, download
 
 _URL = "https://physionet.org/files/eegmmidb/1.0.0/"
@@ -80,13 +80,14 @@ def fetch_eyes(
             Recording(samples, sfreq=sfreq, channel_names=names, units=run.units)
         )
     X, _, index, _ = make_epochs(runs, round(_EPOCH_SECONDS * sfreq))
+    X = EpochArray(X, groups=np.array(numbers)[index // 2])
     if return_X_y:
         return X, index % 2
     return Bunch(
         data=X,
         target=index % 2,
         target_names=np.array(["open", "closed"]),
-        groups=np.array(numbers)[index // 2],
+        groups=X.groups,
         channel_names=names,
         sfreq=sfreq,
         DESCR=_DESCRIPTION,

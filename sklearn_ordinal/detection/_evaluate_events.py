@@ -11,16 +11,18 @@ from sklearn.model_selection import GroupKFold
 from sklearn.utils.validation import check_is_fitted
 
 from .._data._opening import open_timed_recordings
+from .._data._reading import subjects_of
 from .._data._recording import Recording, clock_of
 from .._events._annotations import Annotation, DetectedEvent
-from .._utils._messages import import_extra, warn
+from .._utils._messages import import_extra, listing, warn
 from .._utils._parallel import progress, run_tasks
 from .._utils._params import check_n_jobs, check_real, check_several
 from .._utils._reports import Table, format_table
 from .._utils._typing import Array
-from ..model_selection._designs import Groups, check_groups, draw_folds
+from ..model_selection._folds import Groups, check_groups, draw_folds
 from ..model_selection._scores import Score, Scores, bootstrap_counts, with_interval
 from ._detector import EventDetector
+from ._ready import has_learnt_from
 from ._scoring import Counts, check_targets, count, pooled, szcore_counts, szcore_scores
 
 _SHOWN = ("n_events", "n_found", "n_false_alarms", "false_alarms_per_day")
@@ -69,7 +71,8 @@ class EventEvaluation:
     >>> from sklearn_ordinal.datasets import make_seizure_recording
     >>> from sklearn_ordinal.detection import evaluate_events, load_seizure_detector
     >>> X, y = [make_seizure_recording(300, [], random_state=0)], [[]]  # simulated
-    >>> result = evaluate_events(load_seizure_detector(), X, y, cv="prefit")
+    >>> ready = load_seizure_detector()
+    >>> result = evaluate_events(ready, X, y, "independent", cv="prefit")
     >>> result.by_group["judged_hours"]
     array([0.08])
     """
@@ -162,11 +165,13 @@ def evaluate_events(
         As for `EventDetector.fit`.
     events : list of lists of (start, stop)
         Their true events, in seconds.
-    groups : array-like of shape (n_recordings,), default=None
-        The patient of each. Without, each recording is taken for another patient.
+    groups : array-like of shape (n_recordings,) or "independent", default=None
+        The patient of each, by default the one that `read_folder` found. "independent"
+        says that each recording is of another patient.
     cv : int, splitter, iterable of splits or "prefit", default=None
         By default each patient is left out in turn, or a tenth of over ten. "prefit"
         scores a fitted detector as it is; it must not have learnt from these patients.
+        Those of CHB-MIT that the ready detector knows are left out of the result.
     thresholds : sequence of float, default=(0.5, ..., 0.99)
         The points of the curve, besides the detector's own threshold.
     %(n_jobs)s
@@ -198,7 +203,7 @@ def evaluate_events(
     if not opened:
         raise ValueError("There are no recordings to evaluate on.")
     true = check_targets(events, [clock_of(recording) for recording in opened])
-    patients = check_groups(groups, len(opened), "recordings")
+    patients = check_groups(groups, len(opened), "recordings", subjects_of(opened))
     threshold = detector._settings().threshold
     check = partial(check_real, low=0, high=1, closed=True)
     levels = sorted({threshold, *check_several(thresholds, "thresholds", check)})
@@ -207,6 +212,9 @@ def evaluate_events(
     is_prefit = isinstance(cv, str) and cv == "prefit"
     if is_prefit:
         check_is_fitted(detector)
+        unseen = _unseen(detector, opened, patients)
+        opened, true = [opened[k] for k in unseen], [true[k] for k in unseen]
+        patients = check_groups(patients.labels[unseen], len(unseen), "recordings")
         detectors = [detector] * len(opened)
     else:
         folds = _folds(cv, opened, patients)
@@ -224,6 +232,27 @@ def evaluate_events(
     return _summarise(list(scored), patients, levels, threshold, is_prefit)
 
 
+def _unseen(
+    detector: EventDetector, recordings: list[Recording], patients: Groups
+) -> list[int]:
+    """Return the recordings of the patients that are new to it, as far as known."""
+    labels = patients.labels.tolist()
+    seen = {
+        label
+        for label, recording in zip(labels, recordings, strict=True)
+        if has_learnt_from(detector, label, recording.path)
+    }
+    fault = f"The ready detector has learnt from the patient(s) {listing(sorted(seen))}"
+    if len(seen) == patients.size:
+        raise ValueError(
+            f"{fault}, so nobody is left to score it on. With cv=None, its recipe is "
+            "trained anew without each patient."
+        )
+    if seen:
+        warn(f"{fault} of CHB-MIT, so their recordings are left out.")
+    return [index for index, label in enumerate(labels) if label not in seen]
+
+
 def _folds(
     cv: Any, recordings: list[Recording], patients: Groups
 ) -> list[tuple[Array, Array]]:
@@ -231,11 +260,6 @@ def _folds(
         raise ValueError(
             'Leaving patients out needs at least two. cv="prefit" scores a detector '
             "that was fitted elsewhere."
-        )
-    if not patients.were_given:
-        warn(
-            "Without groups, each recording is taken for another patient. If one has "
-            "several, the scores are too good."
         )
     if cv is None or isinstance(cv, int):
         cv = GroupKFold(min(_MOST_FOLDS, patients.size) if cv is None else cv)

@@ -1,7 +1,10 @@
 """The seizure detector that comes with the package."""
 
 import json
+import re
 from importlib.resources import files
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 from sklearn.base import clone
@@ -16,6 +19,18 @@ from ._recipe import default_features
 from ._trees import Trees
 
 NUMBERS = files("sklearn_ordinal.detection") / "seizure_detector.json"
+
+
+# CHB-MIT recorded its first patient again, as chb21.
+_LEARNT_FROM = re.compile(r"(?<![a-z])chb[-_ ]?0*(1|3|7|9|11|18|20|21|22)(?!\d)", re.I)
+
+
+def has_learnt_from(detector: EventDetector, patient: Any, path: Path | None) -> bool:
+    """Return whether it is the ready one, and this is one of its patients."""
+    names = f"{patient} {path.name if path else ''}"
+    if re.search("chb.?mit", str(path), re.I):  # as BIDS names the same people
+        names = names.replace("sub-", "chb")
+    return isinstance(detector.classifier_, Trees) and bool(_LEARNT_FROM.search(names))
 
 
 def recipe() -> EventDetector:

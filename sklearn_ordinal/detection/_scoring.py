@@ -10,16 +10,12 @@ import numpy as np
 
 from .._data._opening import open_recording, open_timed_recordings
 from .._data._recording import Recording, clock_of
-from .._events._annotations import (
-    Annotation,
-    is_background,
-    likeliest_choice,
-    unlike_texts,
-)
+from .._events._annotations import Annotation
 from .._events._clock import DAY, Clock
 from .._events._forms import events_of_each
 from .._events._stretches import spans_in_seconds
-from .._utils._messages import import_extra, listing, warn
+from .._events._texts import of_one_kind
+from .._utils._messages import import_extra
 from .._utils._params import check_option, check_real
 from .._utils._typing import Array
 
@@ -263,14 +259,4 @@ def szcore_scores(of_subjects: Sequence[Array]) -> dict[str, float]:
 
 def check_targets(events: Any, clocks: Sequence[Clock]) -> list[list[Annotation]]:
     """Return each recording's events, without those that mark the background."""
-    each = [
-        [event for event in given if not is_background(event.text)]
-        for given in events_of_each(events, clocks)
-    ]
-    if texts := unlike_texts(event for given in each for event in given):
-        warn(
-            f"All events count as one kind, though they read {listing(texts)}. Choose "
-            f"with texts={likeliest_choice(texts)!r} in io.read_events or "
-            "io.read_folder, or pass (start, stop) without texts if all are meant."
-        )
-    return each
+    return of_one_kind(events_of_each(events, clocks))

@@ -10,7 +10,7 @@ from .._data._labels import Labeller
 from .._data._opening import signal_of
 from .._data._recording import Recording, description_of
 from .._engine._windows import window_starts
-from .._events._annotations import Annotation, is_seizure
+from .._events._annotations import Annotation, is_seizure, plain_text
 from .._events._stretches import to_seconds
 from .._utils._messages import warn
 from .._utils._typing import Array
@@ -116,7 +116,7 @@ def _fit_classifier(classifier: Any, background: Array, windows: list[Array]) ->
 def _text(events: list[list[Annotation]]) -> str:
     texts = {event.text for marked in events for event in marked}
     kinds = {"sz" if is_seizure(text) or not text else text for text in texts}
-    return kinds.pop() if len(kinds) == 1 else "event"
+    return min(kinds) if len(set(map(plain_text, kinds))) == 1 else "event"
 
 
 def _fit_features(model: FittedDetector, recordings: list[Recording]) -> list[str]:

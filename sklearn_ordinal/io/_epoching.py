@@ -11,7 +11,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .._data._description import agree_on, unit_gains
-from .._data._epoch_array import with_description
+from .._data._epoch_array import carried_subjects, with_description
 from .._data._labels import Labeller, make_labellers, touches
 from .._data._missing import refuse_missing_labels, times_without_signal
 from .._data._opening import (
@@ -20,9 +20,16 @@ from .._data._opening import (
     refuse_doubtful_channels,
     require_rate,
 )
-from .._data._recording import Recording, bad_spans_of, description_of, is_array
+from .._data._recording import (
+    Recording,
+    bad_spans_of,
+    description_of,
+    is_array,
+    subject_of,
+)
 from .._data._samples import Origin, check_samples, may_round, to_float
 from .._data._sources import is_mne
+from .._data._subjects import INDEPENDENT, join_subjects, make_subjects, origin_of
 from .._engine._windows import (
     check_long_enough,
     count_windows,
@@ -79,7 +86,7 @@ class Cutter:
         for index, recording in enumerate(self.recordings):
             refuse_doubtful_channels(recording)
             check_long_enough(recording, self.windows.length, f"recording {index}")
-        self.groups = _check_groups(groups, len(self.recordings))
+        self.groups = _check_groups(groups, self.recordings)
         self.labellers = make_labellers(events, self.recordings)
         timed = any(any(labeller.events) for labeller in self.labellers)
         if timed:
@@ -91,7 +98,9 @@ class Cutter:
 
     def batches(self, size: int | None) -> Iterator[tuple[Array, Array, Array, Array]]:
         """Yield up to `size` epochs at a time, with their labels, groups and times."""
+        n_yielded = 0
         for index, recording in enumerate(self.recordings):
+            origin = 0
             fitting = _limits.BLOCK_SIZE // (recording.shape[0] * self.windows.extent)
             for start, span in spans(recording, self.windows, size or max(1, fitting)):
                 X, lacks_signal = self._cut(index, start, span)
@@ -101,11 +110,18 @@ class Cutter:
                 if not kept.all():
                     _limits.check_output_size(int(kept.sum()), X[0].size, REMEDY)
                     X, times, chosen = X[kept], times[kept], chosen[kept]
-                if len(X):
-                    y = self.labellers[index].labels[chosen]
-                    groups = self.groups[[index] * len(X)]
-                    yield with_description(X, self.description), y, groups, times
+                if not len(X):
+                    continue
+                origin = origin or self._origin(index, X[0])
+                label = index if self.groups is None else self.groups[index]
+                subjects = make_subjects(label, n_yielded + indices(len(X)), origin)
+                n_yielded += len(X)
+                X = with_description(X, self.description, subjects=subjects)
+                yield X, self.labellers[index].labels[chosen], X.groups, times
         self._warn_of_losses()
+
+    def _origin(self, index: int, first_epoch: Array) -> int:
+        return origin_of(index, first_epoch) if self.groups is None else 0
 
     def _cut(self, index: int, start: int, span: Signal) -> tuple[Array, Array]:
         """Return a span's epochs as views, and which lack all signal at some time."""
@@ -224,9 +240,20 @@ def _sparing(recording: Recording, labeller: Labeller) -> Recording:
     return copy
 
 
-def _check_groups(groups: Any, n_recordings: int) -> Array:
+def _check_groups(groups: Any, recordings: list[Recording]) -> Array | None:
+    """Return the subject of each recording, or None if none has one."""
+    n_recordings = len(recordings)
     if groups is None:
-        return np.arange(n_recordings)
+        groups = list(map(subject_of, recordings))
+        if (unknown := groups.count(None)) == n_recordings:
+            return None
+        if unknown:
+            raise ValueError(
+                f"{unknown} of the {n_recordings} recordings do not know their "
+                "patient, unlike the others. Name those of all with groups=."
+            )
+    elif isinstance(groups, str) and groups == INDEPENDENT:
+        return None
     groups = groups if is_sequence(groups) else [groups]
     values = np.asarray(groups)
     if values.shape != (n_recordings,):
@@ -314,7 +341,8 @@ def make_epochs(
     step : int or str, default=None
         Samples from one epoch to the next; by default `window`.
     groups : sequence, default=None
-        One value for each recording, such as its patient; by default its index.
+        One value for each recording, such as its patient. By default it is the patient
+        that `read_folder` found, or else the recording's index. `X` carries it too.
     events : str, list of str, dict or intervals, default=None
         What `y` says. By default it is the text of the annotation that covers the
         epoch, or "". One or several texts give 1 within such annotations and 0
@@ -385,19 +413,20 @@ def _copied(cutter: Cutter) -> list[tuple[Array, ...]]:
     shape = cutter.description.n_channels, cutter.windows.length
     _limits.check_output_size(n_epochs, math.prod(shape), REMEDY)
     X = np.empty((n_epochs, *shape))
-    filled, labels, groups, times = 0, [], [], []
+    filled, subjects, labels, groups, times = 0, [], [], [], []
     for batch in starmap(_Fields, cutter.batches(None)):
         if may_round(batch.X.dtype):
             check_samples(batch.X, Origin(epoch=filled), allow_nan=True)
         X[filled : filled + len(batch.X)] = batch.X
         filled += len(batch.X)
+        subjects.append(carried_subjects(batch.X))
         labels.append(batch.y)
         groups.append(batch.groups)
         times.append(batch.times)
     if not filled:
         return []
     X.resize((filled, *shape), refcheck=False)
-    epochs = with_description(X, cutter.description)
+    epochs = with_description(X, cutter.description, subjects=join_subjects(subjects))
     return [(epochs, *map(np.concatenate, (labels, groups, times)))]
 
 

@@ -21,7 +21,8 @@ from .._utils._files import write_text
 from .._utils._params import check_real
 from ._edf_format import is_edf
 from ._events import FORMULA
-from ._table_files import has_header, is_workbook, read_text
+from ._table_files import has_header, read_text
+from ._workbooks import is_workbook
 
 _SZCORE = "onset duration eventType confidence channels dateTime recordingDuration"
 

@@ -11,17 +11,19 @@ from typing import Any, NamedTuple, TypeAlias
 from .._data._opening import wrap_recording
 from .._data._recording import Recording, clock_of
 from .._data._sources import is_mne
-from .._events._annotations import Annotation, TextChoice, is_background, is_seizure
+from .._events._annotations import Annotation, is_background, is_seizure
 from .._events._cells import CellTable, table_of_frame
-from .._events._clock import DAY, Clock, seconds_between, shifted
+from .._events._clock import DAY, Clock, seconds_between, shifted, started_apart
 from .._events._columns import Choices, check_choices
 from .._events._forms import check_events
 from .._events._table import events_in
+from .._events._texts import TextChoice
 from .._utils._messages import import_extra, listing, warn
 from .._utils._params import check_option
 from ._edf_format import holds_annotations, is_edf, read_annotations, read_header
 from ._recordings import clock_of_file
-from ._table_files import is_workbook, read_text, table_of_text, table_of_workbook
+from ._table_files import read_text, table_of_text
+from ._workbooks import is_workbook, table_of_workbook
 
 # It gives None if the file lists only other recordings.
 EventSource: TypeAlias = Callable[[Clock], list[Annotation] | None]
@@ -71,7 +73,7 @@ def read_events(
     It may be a BIDS or SzCORE table, a TUSZ `.csv` or `.csv_bi`, a CHB-MIT summary,
     an EDF+ file, a hypnogram, or any table with columns for onset and duration, or
     start and stop, as text or as a workbook. Rows that read "bckg" are no events. What
-    has several readings gets a warning or an error that names the keyword to settle it.
+    has several readings gets an error that names the keyword which settles it.
 
     Parameters
     ----------
@@ -127,8 +129,8 @@ def read_events(
         return []
     if wanted is None:
         return without_background(events)
-    wanted.warn_of_absent({event.text for event in events}, name)
-    return wanted.select(events, clock.end_or(float("inf")))
+    wanted.check_against({event.text for event in events}, name)
+    return wanted.select(events)
 
 
 def without_background(events: list[Annotation]) -> list[Annotation]:
@@ -163,10 +165,24 @@ def open_events(path: Path, options: TableOptions) -> EventSource:
     if is_workbook(first_bytes):
         table = table_of_workbook(path, options.choices, options.sheet)
         return source_of_table(table, options)
+    _refuse_known_binaries(path, first_bytes)
     text = read_text(path, options.encoding)
     if is_summary(text):
         return Summary(read_summary(text, path))
     return source_of_table(table_of_text(text, path, options.choices), options)
+
+
+def _refuse_known_binaries(path: Path, first_bytes: bytes) -> None:
+    if first_bytes.startswith(b"MATLAB"):
+        raise ValueError(
+            f"{path} is a MATLAB file, whose variables may mean anything. Load it with "
+            "scipy.io.loadmat, and pass the events as (start, stop) in seconds."
+        )
+    if path.suffix.lower() == ".seizures":
+        raise ValueError(
+            f"{path} is in the binary format of WFDB, which is not read. CHB-MIT lists "
+            "the same seizures in each folder's -summary.txt."
+        )
 
 
 def source_of_table(table: CellTable, options: TableOptions) -> EventSource:
@@ -213,13 +229,11 @@ def _from_edf(path: Path, clock: Clock) -> list[Annotation]:
     shift = 0.0 if header.data_signals else timing.first_onset
     if header.start_time and clock.start_time:
         apart = seconds_between(clock.start_time, header.start_time)
-        if abs(apart) < DAY:
-            shift = apart + timing.first_onset
-        else:
-            warn(
-                f"{path} starts on {header.start_time}, but the recording on "
-                f"{clock.start_time}. They are taken to start together."
+        if abs(apart) >= DAY:
+            raise started_apart(
+                f"{path} starts on", header.start_time, clock.start_time
             )
+        shift = apart + timing.first_onset
     return shifted(timing.annotations, shift)
 
 

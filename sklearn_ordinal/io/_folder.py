@@ -8,15 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from .._data._recording import Recording
-from .._events._annotations import Annotation, TextChoice
+from .._data._recording import Recording, with_subject
+from .._events._annotations import Annotation
+from .._events._texts import TextChoice
 from .._utils._messages import listing, warn
 from .._utils._params import check_option
 from .._utils._reports import Table, format_table
 from .._utils._typing import Array
 from ._events import TableOptions, without_background
-from ._folder_events import EventFinder, Found, warn_of_choices
-from ._layouts import Matches, list_folder, patients_of
+from ._folder_events import EventFinder, Found
+from ._layouts import Matches, list_folder
+from ._patients import check_patients, patients_of
 from ._recordings import Opened, Sidecars, is_bids, open_file
 
 COLUMNS = ("file", "patient", "table", "n_events", "texts", "left_out")
@@ -147,17 +149,16 @@ class Survey:
         files, opened = self.listing.recordings, {}
         for file in files:
             with self._guarded(file):
+                if first := self.listing.rivals.get(file):
+                    raise ValueError(
+                        f"{file} differs from {first.name} beside it, or is damaged, "
+                        f"and a table with their name could be of either. Rename one."
+                    )
                 opened[file] = open_file(file, self.sidecars)
         # MNE reads a FIF file that was split together with its later parts.
         later = {p.resolve() for one in opened.values() for p in one.parts[1:]}
-        if twins := self.listing.twins:
-            for twin, first in twins.items():
-                self.left_out[twin] = f"taken for a copy of {first.name}"
-            warn(
-                f"{listing([self.name(twin) for twin in twins], 3)} are left out, as "
-                "copies in another format of the recordings with the same names. Open "
-                "them with io.read_recording if they are not."
-            )
+        for twin, first in self.listing.twins.items():
+            self.left_out[twin] = f"a copy of {first.name}"
         return {f: one for f, one in opened.items() if f.resolve() not in later}
 
     def find_events(
@@ -267,7 +268,7 @@ def read_folder(
     *,
     unannotated: str = "skip",
     tables: Callable[[Path], Any] | None = None,
-    patients: Callable[[Path], Any] | None = None,
+    patients: str | Callable[[Path], Any] | None = None,
     errors: str = "raise",
     columns: dict[str, Any] | None = None,
     texts: Any = None,
@@ -279,8 +280,8 @@ def read_folder(
 
     It reads BIDS, CHB-MIT and TUSZ trees, and a folder for each patient in which
     `night.edf` has a table such as `night.csv` or `night_events.xlsx` beside it. Files
-    are opened as by `read_recording`. Where the names allow several readings, a warning
-    gives them, and the result's `summary()` shows every choice.
+    are opened as by `read_recording`. Where the names allow several readings, an error
+    names the keyword that settles it. The result's `summary()` shows every choice.
 
     Parameters
     ----------
@@ -293,10 +294,11 @@ def read_folder(
     tables : callable, default=None
         From the `pathlib.Path` of a recording to that of its table. It may also return
         the same path for the file's own annotations, None for no table, or the events.
-    patients : callable, default=None
-        From the `pathlib.Path` of a recording to its patient. By default that comes
-        from the file's name in the three known layouts, and is otherwise the first
-        folder below `path` that is not one like "train".
+    patients : {"file", "folder"} or callable, default=None
+        Whose a recording is: the name of its file, that of the folder which holds it,
+        or a function of its `pathlib.Path`. By default that comes from the file's name
+        in the three known layouts, and is otherwise the first folder below `path` that
+        is not one like "train". Paths that have another reading are refused.
     errors : {"raise", "skip"}, default="raise"
         "skip" leaves out, with a warning, a recording that is damaged or whose table
         is.
@@ -309,8 +311,9 @@ def read_folder(
     Returns
     -------
     recordings, events, groups : Study
-        A tuple. The recordings' annotations include all events of their tables. With
-        `texts`, a recording without a table takes its events from its own annotations.
+        A tuple. The recordings carry their patients into `make_epochs`, and their
+        annotations include all events of their tables. With `texts`, a recording
+        without a table takes its events from its own annotations.
 
     See Also
     --------
@@ -335,9 +338,9 @@ def read_folder(
     root = Path(path).expanduser().absolute()
     check_option(unannotated, "unannotated", ("skip", "keep", "raise"))
     check_option(errors, "errors", ("raise", "skip"))
-    for name, function in {"tables": tables, "patients": patients}.items():
-        if not (function is None or callable(function)):
-            raise TypeError(f"{name} must be a function of a path, got {function!r}.")
+    if not (tables is None or callable(tables)):
+        raise TypeError(f"tables must be a function of a path, got {tables!r}.")
+    check_patients(patients)
     wanted = None if texts is None else TextChoice.check(texts)
     options = TableOptions.check(columns, decimal, sheet, encoding)
     if not root.is_dir():
@@ -349,31 +352,25 @@ def read_folder(
     found = survey.find_events(opened, finder)
     strays = [] if tables else survey.unread_lists(found, finder)
     survey.warn_of_failures()
-    warn_of_choices({survey.name(file): found[file] for file in found}, survey.name)
     kept = survey.without_unannotated(found, strays, unannotated)
     if wanted:
         present = {event.text for file in kept for event in found[file].events}
-        wanted.warn_of_absent(present, str(root))
+        wanted.check_against(present, str(root))
 
-    groups = patients_of(kept, root) if patients is None else _named(patients, kept)
+    groups = patients_of(kept, root, patients)
     rows = [
         survey.row(file, patient, opened[file], found[file])
         for file, patient in zip(kept, groups, strict=True)
     ]
     return make_study(
-        [_with_events(opened[file].recording, found[file]) for file in kept],
+        [
+            with_subject(_with_events(opened[file].recording, found[file]), patient)
+            for file, patient in zip(kept, groups, strict=True)
+        ],
         [found[file].chosen for file in kept],
         np.array(groups),
         rows + survey.rows_left_out(),
     )
-
-
-def _named(patients: Callable[[Path], Any], files: list[Path]) -> list[Any]:
-    names = [patients(file) for file in files]
-    for file, name in zip(files, names, strict=True):
-        if name is None or name == "":
-            raise ValueError(f"patients gives {name!r} for {file}, which needs a name.")
-    return [str(name) if isinstance(name, Path) else name for name in names]
 
 
 def _with_events(recording: Recording, found: Found) -> Recording:

@@ -2,19 +2,15 @@
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from .._data._recording import Recording, clock_of
-from .._events._annotations import (
-    Annotation,
-    TextChoice,
-    is_technical,
-    mentions_seizure,
-)
+from .._events._annotations import Annotation, is_technical, mentions_seizure
 from .._events._cells import table_of_frame
 from .._events._forms import check_events
-from .._utils._messages import listing, warn
+from .._events._texts import TextChoice
 from ._events import (
     EventSource,
     Summary,
@@ -24,6 +20,8 @@ from ._events import (
     without_background,
 )
 from ._layouts import Matches, holds_events
+
+_CHOOSE = "Choose with tables=, a function from a recording's path to its table's"
 
 
 class Found(NamedTuple):
@@ -64,12 +62,16 @@ class EventFinder:
             chosen = without_background(events)
             wanted = [event for event in marks if mentions_seizure(event.text)]
         else:
-            chosen = self.texts.select(events, recording.end_seconds)
-            wanted = self.texts.select(marks, recording.end_seconds)
+            chosen = self.texts.select(events)
+            wanted = [] if self.tables else self.texts.select(marks)
         missed = [e for e in wanted if not any(_touch(e, other) for other in events)]
-        return Found(
-            table, events, chosen, unread, [] if self.tables else _texts(missed)
-        )
+        if missed and not self.tables:
+            raise ValueError(
+                f"Inside {path}, an annotation reads {missed[0].text!r} at "
+                f"{missed[0].start:g} s, where {table} has no event. {_CHOOSE}; "
+                "lambda path: path takes the files' own annotations."
+            )
+        return Found(table, events, chosen, unread, [])
 
     def _read(self, table: Path, recording: Recording) -> list[Annotation] | None:
         if table not in self.sources:
@@ -90,7 +92,20 @@ class EventFinder:
         events = self._read(tables[0], recording) if tables else None
         if events is None:
             return None, None, [*tables, *namesakes]
-        return tables[0], events, [*tables[1:], *filter(holds_events, namesakes)]
+        for other in [*tables[1:], *filter(holds_events, namesakes)]:
+            if not self._agrees(other, recording, events):
+                raise ValueError(
+                    f"{path} has several tables that differ, {tables[0].name} and "
+                    f"{other.name}. {_CHOOSE}."
+                )
+        return tables[0], events, []
+
+    def _agrees(
+        self, table: Path, recording: Recording, events: list[Annotation]
+    ) -> bool:
+        with suppress(ValueError):
+            return self._read(table, recording) == events
+        return False
 
     def _lists(self, summary: Path, recording: Recording) -> bool:
         if summary not in self.sources:
@@ -124,27 +139,3 @@ def _texts(events: list[Annotation]) -> list[str]:
 
 def _touch(one: Annotation, other: Annotation) -> bool:
     return one.start <= other.stop + 1 and other.start <= one.stop + 1
-
-
-def warn_of_choices(found: dict[str, Found], name: Callable[[Path], str]) -> None:
-    """Name, once for the folder, what was passed over beside a table that was read."""
-    with_table = {file: one for file, one in found.items() if one.table is not None}
-    rivals = [
-        f"{file} has {name(Path(one.table or ''))}, which is read, and "
-        + ", ".join(map(name, one.unread))
-        for file, one in with_table.items()
-        if one.unread
-    ]
-    if rivals:
-        more = f"; so have {len(rivals) - 3} more" if len(rivals) > 3 else ""
-        warn(
-            f"A recording has several tables: {'; '.join(rivals[:3])}{more}. Choose "
-            "with tables=, a function from a recording's path to that of its table."
-        )
-    if files := [file for file, one in with_table.items() if one.unused_texts]:
-        texts = sorted({text for file in files for text in found[file].unused_texts})
-        warn(
-            f"Inside {listing(files, 3)}, annotations read {listing(texts)} where the "
-            "table has no event. The table is used; choose with tables=, where "
-            "lambda path: path takes the files' own annotations."
-        )

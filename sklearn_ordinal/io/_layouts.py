@@ -1,16 +1,15 @@
-"""What the files below a folder are, which belong together, and whose they are."""
+"""What the files below a folder are, and which belong together."""
 
 import os
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from .._utils._messages import listing, warn
 from ._edf import list_channels
-from ._recordings import EDF_SUFFIXES, Sidecars, starts_like_edf
+from ._recordings import EDF_SUFFIXES, Sidecars, hold_the_same, starts_like_edf
 from ._table_files import has_header, read_text
 
 # Of one recording in several formats, the first is read.
@@ -43,19 +42,6 @@ _ROLE = re.compile(r"[._ -](events?|annotations?|labels?|seizures?|hypnogram)$")
 _KIND = re.compile(r"(_i?eeg|_meg|_raw|-psg)?(\.[eb]df)?$")
 _SEPARATOR = re.compile(r"[._ (-]")
 
-# BIDS, TUSZ and CHB-MIT name the patient in each file.
-_CORPUS = re.compile(r"sub-[A-Za-z0-9]+(?=_)|\w{8}(?=_s\d+_t\d+)|chb\d\d(?=[a-z]?_)")
-_NO_PATIENT = re.compile(r"edf|eeg|data|raw|train|dev|eval|test|validation", re.I)
-_PERSON = re.compile(
-    r"(p|pt|pn|pat|patient|s|sub|subj|subject|participant|case|id|chb)[-_ ]?\d+", re.I
-)
-_OCCASION = re.compile(
-    r"(night|day|run|ses|session|visit|rec|record|recording|file|part|seg|segment|block"
-    r"|trial|week|sz|seizure|eeg|psg)(?![a-z])|\d{4}-?\d\d-?\d\d|[a-z]$",
-    re.I,
-)
-
-
 _LIST_SUFFIXES |= {".tse", ".tse_bi", ".lbl", ".lbl_bi", ".rec", ".seizures", ".json"}
 _LIST_SUFFIXES |= {".xml", ".rml", ".evt", ".ann", ".annot", ".eannot", ".docx", ".edf"}
 
@@ -64,6 +50,7 @@ class Listing(NamedTuple):
     recordings: list[Path]
     others: list[Path]  # the files that might hold events
     twins: dict[Path, Path]  # a recording in a second format, and the one that is read
+    rivals: dict[Path, Path]  # a recording that differs from another with its name
     skipped: dict[Path, str]  # what is not looked at, and why
     failures: list[OSError]  # folders that could not be listed
 
@@ -81,7 +68,7 @@ def is_named_like_a_list(path: Path) -> bool:
 
 
 def list_folder(root: Path) -> Listing:
-    listing = Listing([], [], {}, {}, [])
+    listing = Listing([], [], {}, {}, {}, [])
     for files in _walk(root, listing):
         names = {file.name.lower() for file in files}
         recordings = []
@@ -95,8 +82,9 @@ def list_folder(root: Path) -> Listing:
         firsts: dict[str, Path] = {}
         for file in sorted(recordings, key=_rank):
             first = firsts.setdefault(stem_of(file), file)
-            if first != file and suffix_of(file) not in EDF_SUFFIXES:
-                listing.twins[file] = first
+            if first != file:
+                is_copy = hold_the_same(first, file)
+                (listing.twins if is_copy else listing.rivals)[file] = first
         listing.recordings.extend(f for f in recordings if f not in listing.twins)
     return listing
 
@@ -233,59 +221,3 @@ def holds_events(file: Path) -> bool:
     with suppress(OSError, ValueError):
         return suffix_of(file) in _TABLES and has_header(read_text(file))
     return False
-
-
-def patients_of(files: Sequence[Path], root: Path) -> list[str]:
-    """Take the patients from the paths, and warn if those have another reading."""
-    patients = []
-    others: dict[str, set[str]] = defaultdict(set)
-    for file in files:
-        if name := _CORPUS.match(file.name):
-            # CHB-MIT recorded one patient twice.
-            patients.append("chb01" if name[0] == "chb21" else name[0])
-            continue
-        parts = file.relative_to(root).parts[:-1]
-        folders = [part for part in parts if not _NO_PATIENT.fullmatch(part)]
-        patient = folders[0] if folders else root.resolve().name
-        patients.append(patient)
-        if not _PERSON.fullmatch(patient):
-            others[patient] |= _other_reading(patient, folders, file)
-    _warn_of_other_readings(others)
-    return patients
-
-
-def _other_reading(patient: str, folders: list[str], file: Path) -> set[str]:
-    """Return the name further down the path that might be the patient's, if any."""
-    if person := _PERSON.match(file.stem):
-        in_name = person[0]
-    else:
-        in_name = re.split(r"[-_ .]", file.stem)[0]
-    names = [name for name in [*folders[1:], in_name] if not _OCCASION.match(name)]
-    people = [name for name in names if _PERSON.fullmatch(name)]
-    if people or (patient.isdigit() and folders):
-        return set(people[:1])
-    # Inside a patient's folder, files are named by a word or a number.
-    is_code = re.search(r"[A-Za-z]\d", in_name) is not None
-    return {name for name in names[:1] if name != in_name or is_code or not folders}
-
-
-def _warn_of_other_readings(others: dict[str, set[str]]) -> None:
-    folders_of: dict[str, int] = defaultdict(int)
-    for names in others.values():
-        for name in filter(_PERSON.fullmatch, names):
-            folders_of[name] += 1
-    doubtful = [
-        patient
-        for patient, names in others.items()
-        if len(names) > 1
-        or any(folders_of[name] > 1 for name in names)
-        or (len(others) > 1 and len(patient) > 1 and _OCCASION.match(patient))
-    ]
-    if doubtful:
-        people = sorted({name for patient in doubtful for name in others[patient]})
-        rather = f", though the paths also name {listing(people, 4)}" if people else ""
-        warn(
-            f"The folder(s) {listing(doubtful, 4)} are each taken for one patient"
-            f"{rather}. Say who is who with patients=, a function of the path such as "
-            "lambda path: path.parent.name."
-        )

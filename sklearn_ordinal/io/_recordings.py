@@ -8,16 +8,18 @@ import re
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import combinations
+from itertools import combinations, pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from .._data._description import ChannelNotes, exponent, factor, find_channel
 from .._data._electrodes import find_eeg, spelling
-from .._data._recording import Recording, clock_of, source_of, with_notes
-from .._data._sources import mne_types
+from .._data._recording import Recording, clock_of, notes_of, source_of, with_notes
 from .._events._cells import Row
 from .._events._clock import Clock
+from .._events._stretches import Stretch
 from .._utils._messages import import_extra, listing, warn
 from .._utils._params import check_several
 from ._edf import eeg_rate, list_channels, read_edf
@@ -25,6 +27,7 @@ from ._edf_format import is_edf
 from ._table_files import HEADER_WITHIN, read_text, rows_of
 
 _NAME = re.compile(r"((?:[a-z]+-[a-z\d+]+_){0,12})([a-z]+)")  # entities, and a suffix
+_STAMP_ROUNDING = 0.01  # seconds
 _DEPTH = 4  # of a recording in its data set: subject, session, modality
 
 _Key = tuple[frozenset[str], str]
@@ -98,13 +101,14 @@ def with_channel_table(recording: Recording, path: Path) -> Recording:
         # MNE has brought other formats to volts, whatever their files hold.
         if unit != "V" and factor(unit, stated) not in (None, 1):
             disputed.append(name)
+            units[-1] = ""
     if disputed:
         warn(
             f"{path} gives {listing(disputed)} another unit than the recording does, "
-            "whose own is used. Correct one of the two."
+            "so it counts as unknown. Declare it with io.Recording(..., units=)."
         )
     described = with_notes(recording, ChannelNotes({}, types, tuple(bads)))
-    described.units = tuple(units) if any(units) else recording.units
+    described.units = tuple(units) if any(units) or disputed else recording.units
     return described
 
 
@@ -118,10 +122,9 @@ def _read_channels(path: Path) -> dict[str, dict[str, str]]:
             rows = rows_of(lines[number:], separator, path, Row(number, header))
             break
     else:
-        warn(
-            f"{path} has no column 'name', so its bad channels and units are not used."
+        raise ValueError(
+            f"{path} has no column 'name', so the bad channels are not known. Mend it."
         )
-        return {}
     channels = {}
     for row in rows:
         pairs = zip(header, row.cells, strict=False)
@@ -181,12 +184,25 @@ def read_recording(
 
 def open_file(path: Path, sidecars: Sidecars, channels: Any = None) -> Opened:
     path.stat()  # which names a file that is absent
+    if isinstance(channels, str) and channels == "eeg":
+        channels = _eeg_of(open_file(path, sidecars).recording)
     is_ours = path.suffix.lower() in EDF_SUFFIXES or starts_like_edf(path)
     opened = _open_edf(path, channels) if is_ours else _open_with_mne(path, channels)
     opened.recording.path = path
     for table in sidecars.find(path, "channels")[:1]:
         opened = opened._replace(recording=with_channel_table(opened.recording, table))
     return opened
+
+
+def _eeg_of(recording: Recording) -> list[str]:
+    names = recording.channel_names or ()
+    if "eeg" in names:
+        return ["eeg"]
+    eeg = find_eeg(names, notes_of(recording).types)
+    if not eeg.places:
+        raise ValueError(f"None of {list(names)} is a known electrode.")
+    eeg.warn_of_left_out("To keep them, list the channels by name.")
+    return [names[place] for place in eeg.places]
 
 
 def starts_like_edf(path: Path) -> bool:
@@ -230,23 +246,34 @@ def _open_with_mne(path: Path, channels: Any) -> Opened:
             f"damaged ({error})."
         ) from error
     if channels is not None:
-        raw.pick(_picks(raw, channels))
-    parts = [Path(name) for name in raw.filenames if name is not None]
-    return Opened(Recording(raw), parts=parts)
-
-
-def _picks(raw: Any, channels: Any) -> list[int]:
-    names = raw.ch_names
-    if not (isinstance(channels, str) and channels == "eeg" and channels not in names):
-        found = check_several(
+        names = raw.ch_names
+        picks = check_several(
             channels, "channels", lambda c, n: find_channel(c, names, n)
         )
-        return list(found)
-    eeg = find_eeg(names, mne_types(raw))
-    if not eeg.places:
-        raise ValueError(f"None of {names} is a known electrode.")
-    eeg.warn_of_left_out("To keep them, list the channels by name.")
-    return eeg.places
+        raw.pick(list(picks))
+    parts = [Path(name) for name in raw.filenames if name is not None]
+    stretches = _persyst_stretches(path, raw) if path.suffix.lower() == ".lay" else None
+    return Opened(Recording(raw, stretches=stretches), parts=parts)
+
+
+def _persyst_stretches(path: Path, raw: Any) -> list[Stretch] | None:
+    """Read the pauses that MNE passes over. A line gives a sample and its second."""
+    section = re.search(r"\[SampleTimes\]([^\[]*)", read_text(path, "latin-1"), re.I)
+    lines = re.findall(r"(\d+) *= *([\d.]+)", section[1] if section else "")
+    sfreq, n_times = raw.info["sfreq"], int(raw.n_times)
+    stamps = sorted(
+        (int(k), float(seconds)) for k, seconds in lines if int(k) < n_times
+    )
+    if not stamps:
+        return None
+    stretches = [Stretch(0, n_times, 0.0)]
+    for (before, then), (sample, now) in pairwise(stamps):
+        pause = now - then - (sample - before) / sfreq
+        if abs(pause) > _STAMP_ROUNDING + 1 / sfreq:
+            last = stretches.pop()
+            onset = last.onset + (sample - last.start) / sfreq + max(0, pause)
+            stretches += [last._replace(stop=sample), Stretch(sample, n_times, onset)]
+    return stretches
 
 
 def clock_of_file(path: Path) -> Clock:
@@ -255,3 +282,24 @@ def clock_of_file(path: Path) -> Clock:
         warnings.simplefilter("ignore")  # its faults are for whoever reads its samples
         return clock_of(read_recording(path))
     return Clock(path)
+
+
+def hold_the_same(one: Path, other: Path) -> bool:
+    """Return whether two files are one recording, in whatever format and unit."""
+    with suppress(OSError, ValueError, ImportError), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        pair = read_recording(one), read_recording(other)
+        names = [list(map(spelling, r.channel_names or ())) for r in pair]
+        shared = [name for name in names[0] if name in names[1]]
+        n_times = min(recording.shape[1] for recording in pair)
+        # EDF pads its last record.
+        if not shared or abs(pair[0].end_seconds - pair[1].end_seconds) > 1:
+            return False
+        span = slice(n_times // 2, min(n_times, n_times // 2 + 2**14))
+        first, second = (
+            np.asarray(recording[:, span])[list(map(own.index, shared))]
+            for recording, own in zip(pair, names, strict=True)
+        )
+        likeness = [np.corrcoef(x, y)[0, 1] for x, y in zip(first, second, strict=True)]
+        return bool(np.nanmedian(likeness) > 0.99)
+    return False

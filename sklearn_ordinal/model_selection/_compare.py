@@ -9,8 +9,7 @@ from scipy import sparse, stats
 from sklearn.base import clone
 from sklearn.utils import check_array
 
-from .._data._missing import masked_as_nan
-from .._data._reading import count_epochs
+from .._data._reading import as_rows, count_rows, subjects_of
 from .._engine._columns import Described, describe_step, tabulate
 from .._utils import _limits
 from .._utils._messages import listing, warn
@@ -24,7 +23,8 @@ from .._utils._params import (
 )
 from .._utils._reports import Table
 from .._utils._typing import Array, Seed
-from ._designs import check_groups, describe_design
+from ._designs import describe_design, refuse_telling_lengths
+from ._folds import check_groups
 from ._statistics import Test, check_design, choose_test
 
 _N_SHOWN = 10
@@ -169,8 +169,7 @@ def compare_features(
         The epochs, or `(n_epochs, n_columns)`.
     y : array-like of shape (n_epochs,)
         The condition of each epoch, or a number.
-    groups : array-like of shape (n_epochs,), default=None
-        The subject of each epoch. Without, each epoch counts as a subject.
+    %(groups)s
     correction : {"max", "fdr"} or None, default="max"
         "max" compares with the largest statistic of each permutation, which bounds the
         chance of any false finding (Nichols & Holmes, 2002). "fdr" bounds their
@@ -215,8 +214,12 @@ def compare_features(
     n_permutations = check_int(n_permutations, "n_permutations")
     n_jobs, verbose = check_n_jobs(n_jobs), check_verbose(verbose)
     rng = check_rng(random_state)
-    subjects = check_groups(groups, count_epochs(X), "epochs")
+    if not (features is None or hasattr(features, "fit_transform")):
+        raise TypeError(f"features must be a transformer or None, got {features!r}.")
+    X = as_rows(X)
+    subjects = check_groups(groups, count_rows(X), "epochs", subjects_of(X))
     design, conditions = check_design(y, subjects, kind)
+    refuse_telling_lengths(features, X, design)
     table, described = _feature_table(features, X)
 
     with np.errstate(divide="ignore", invalid="ignore"):  # such columns become NaN
@@ -249,12 +252,8 @@ def compare_features(
 
 
 def _feature_table(features: Any, X: Any) -> tuple[Array, Described]:
-    X, described = masked_as_nan(X), None
+    described = None
     if features is not None:
-        if not hasattr(features, "fit_transform"):
-            raise TypeError(
-                f"features must be a transformer or None, got {features!r}."
-            )
         fitted = clone(features)
         X = fitted.fit_transform(X)
         described = describe_step(fitted)

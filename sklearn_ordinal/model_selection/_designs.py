@@ -1,97 +1,17 @@
-"""The subjects of a study, how labels lie on them, and folds that keep them apart."""
+"""How the labels of a study lie on its subjects."""
 
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-from sklearn.model_selection import check_cv
-from sklearn.utils.metadata_routing import get_routing_for_object
+from scipy import stats
 
-from .._data._missing import refuse_missing_labels
-from .._utils._messages import listing, warn
+from .._data._opening import is_continuous, wrap_recording
+from .._engine._windowed import WindowedTransformer
 from .._utils._numbers import run_bounds
 from .._utils._typing import Array
+from ._folds import Groups
 
-
-class Groups(NamedTuple):
-    names: list[Any]
-    codes: Array  # each sample's place in `names`
-    were_given: bool
-
-    @property
-    def size(self) -> int:
-        return len(self.names)
-
-    @property
-    def members(self) -> list[Array]:
-        order = np.argsort(self.codes, kind="stable")
-        return np.split(order, np.cumsum(np.bincount(self.codes))[:-1])
-
-
-def check_labels(values: Any, n_samples: int, name: str, what: str) -> Array:
-    """Accept one label for each sample, of which none is missing."""
-    labels = np.asarray(values)
-    if labels.shape == (n_samples, 1):
-        labels = labels[:, 0]
-    if labels.shape != (n_samples,):
-        raise ValueError(
-            f"{name} must hold one value for each of the {n_samples} {what}, but has "
-            f"the shape {labels.shape}."
-        )
-    refuse_missing_labels(values, name, what)
-    return labels
-
-
-def check_groups(groups: Any, n_samples: int, what: str) -> Groups:
-    """Without `groups`, each sample is one of its own."""
-    if groups is None:
-        return Groups(list(range(n_samples)), np.arange(n_samples), were_given=False)
-    labels = check_labels(groups, n_samples, "groups", what)
-    names, codes = np.unique(labels, return_inverse=True)
-    return Groups(names.tolist(), codes, were_given=True)
-
-
-def draw_folds(cv: Any, X: Any, y: Any, groups: Groups) -> list[tuple[Array, Array]]:
-    """Return folds that test each sample once, and warn if they part a group."""
-    places = np.arange(len(groups.codes))
-    labels = np.array(groups.names)[groups.codes] if groups.were_given else places
-    splitter = check_cv(cv)
-    # A splitter that takes no groups would warn of them.
-    takes_groups = get_routing_for_object(splitter).consumes("split", ["groups"])
-    is_standard = type(splitter).__module__.startswith("sklearn.")
-    splits = splitter.split(X, y, labels if takes_groups or not is_standard else None)
-    folds = [(places[train], places[test]) for train, test in splits]
-    folds = [(train, test) for train, test in folds if test.size]
-    tested = np.concatenate([places[:0], *(test for _, test in folds)])
-    if not np.array_equal(np.sort(tested), places):
-        raise ValueError("cv must put each sample into exactly one test fold.")
-    parted = {
-        groups.names[group]
-        for train, test in folds
-        for group in np.intersect1d(groups.codes[train], groups.codes[test])
-    }
-    if parted:
-        warn(
-            f"cv trains and tests on the same group(s), {listing(sorted(parted))}, so "
-            "the scores do not hold for unseen ones."
-        )
-    return folds
-
-
-class Folds(NamedTuple):
-    """The splits of a splitter, drawn once, so that all runs get the same."""
-
-    splitter: Any
-    splits: list
-
-    def split(self, *args: Any, **kwargs: Any) -> Iterator:
-        return iter(self.splits)
-
-    def get_n_splits(self, *args: Any, **kwargs: Any) -> int:
-        return len(self.splits)
-
-    def get_metadata_routing(self) -> Any:
-        return get_routing_for_object(self.splitter)
+_TELLING = 0.01  # the p-value below which lengths go with the label
 
 
 class Design(NamedTuple):
@@ -144,10 +64,63 @@ def _rotated(values: Array, rng: np.random.Generator) -> Array:
 
 def describe_design(name: str, n_groups: int, has_groups: bool) -> str:
     if not has_groups:
-        return (
-            f"No groups were given, so each of the {n_groups} epochs counts as a "
-            "subject of its own."
-        )
+        return f"Each of the {n_groups} epochs counts as a subject of its own."
+    if n_groups == 1:
+        return "One subject, so the result says nothing of others."
     if name == "between":
         return f"Between design: each of the {n_groups} subjects has one label."
     return f"Within design: the label varies within the {n_groups} subjects."
+
+
+def refuse_telling_lengths(estimator: Any, X: Any, design: Design) -> None:
+    """Refuse epochs whose length goes with the label, since it biases most measures."""
+    if not (isinstance(X, list | tuple) and _measures_whole_epochs(estimator)):
+        return
+    lengths = np.log([max(1, _length(epoch)) for epoch in X])
+    if not np.ptp(lengths):
+        return
+    means, labels = [], []
+    for members in design.groups.members:
+        own = lengths[members]
+        if not design.is_between:
+            own = own - own.mean()
+        for label in np.unique(design.y[members]):
+            means.append(own[design.y[members] == label].mean())
+            labels.append(label)
+    if _association(np.array(means), np.array(labels), design.is_numeric) < _TELLING:
+        shortest, longest = np.rint(np.exp([lengths.min(), lengths.max()]))
+        raise ValueError(
+            f"The length of the epochs, from {shortest:g} to {longest:g} samples, goes "
+            "with y. An entropy or the like differs with the length, even for the same "
+            "signal. Set window= of the features, or cut the epochs equally long."
+        )
+
+
+def _measures_whole_epochs(estimator: Any) -> bool:
+    if estimator is None:
+        return False
+    return any(
+        (isinstance(part, WindowedTransformer) and part.window is None)
+        or getattr(part, "scaling", None) == "count"
+        for part in [estimator, *estimator.get_params().values()]
+    )
+
+
+def _length(epoch: Any) -> int:
+    return (
+        wrap_recording(epoch).shape[1] if is_continuous(epoch) else np.shape(epoch)[-1]
+    )
+
+
+def _association(values: Array, labels: Array, is_numeric: bool) -> float:
+    """Return the p-value of the share of the values' variance that labels explain."""
+    design = np.equal.outer(labels, np.unique(labels)).astype(float)
+    if is_numeric:
+        design = np.column_stack([np.ones(labels.size), labels])
+    n_fitted, n_free = design.shape[1] - 1, labels.size - design.shape[1]
+    if n_free < 1 or np.ptp(values) < 1e-9:
+        return 1.0
+    residuals = values - design @ np.linalg.lstsq(design, values, rcond=None)[0]
+    return float(
+        stats.beta.cdf(residuals.var() / values.var(), n_free / 2, n_fitted / 2)
+    )

@@ -10,26 +10,28 @@ from sklearn.base import is_classifier, is_regressor
 from sklearn.utils import check_array, indexable
 from sklearn.utils.multiclass import check_classification_targets
 
-from .._data._missing import masked_as_nan
-from .._data._reading import count_epochs
+from .._data._epoch_array import with_subjects
+from .._data._reading import as_rows, count_rows, subjects_of
+from .._data._subjects import INDEPENDENT
 from .._utils._messages import held_warnings, listing, warn
 from .._utils._parallel import progress, run_tasks
 from .._utils._params import check_int, check_n_jobs, check_rng, check_verbose
 from .._utils._reports import Table
 from .._utils._typing import Array, Seed
-from ._designs import (
-    Design,
+from ._designs import Design, describe_design, refuse_telling_lengths
+from ._folds import (
+    N_FOLDS,
     Groups,
     check_groups,
     check_labels,
-    describe_design,
+    default_splitter,
     draw_folds,
+    is_a_count,
+    refuse_unlearnt_classes,
 )
 from ._predictions import (
-    N_FOLDS,
     FoldPredictor,
     Predicted,
-    group_splitter,
     without_shared_steps,
 )
 from ._scores import (
@@ -76,7 +78,7 @@ class Evaluation:
     classes : ndarray of shape (n_classes,) or None
         Their order; None for a regressor.
     y, groups : ndarray of shape (n_epochs,)
-        As they were given; `groups` may be None.
+        The labels and the subjects; `groups` is None if they were "independent".
     folds : ndarray of shape (n_epochs,)
         The fold in which each epoch was held out.
 
@@ -151,7 +153,8 @@ class Evaluation:
         y, values = self.y, self.predictions
         if self.classes is not None:
             y, values = (np.searchsorted(self.classes, x) for x in (y, values))
-        groups = check_groups(self.groups, len(y), "epochs")
+        given = INDEPENDENT if self.groups is None else self.groups
+        groups = check_groups(given, len(y), "epochs")
         design = Design(groups, y, is_numeric=self.classes is None)
         return scorer_of_groups(design, Predicted(values, self._evidence))
 
@@ -189,7 +192,7 @@ def summarise(
         probabilities=predicted.evidence if predicted.has_probabilities else None,
         classes=classes,
         y=design.y.copy() if classes is None else classes[design.y],
-        groups=np.array(groups.names)[groups.codes] if groups.were_given else None,
+        groups=groups.labels if groups.were_given else None,
         folds=held_out_in,
     )
     result._evidence = predicted.evidence
@@ -254,11 +257,12 @@ def evaluate(
         Whatever the estimator takes, with one entry for each epoch.
     y : array-like of shape (n_epochs,)
         The classes or numbers.
-    groups : array-like of shape (n_epochs,), default=None
-        The subject of each epoch. Without, each epoch counts as a subject.
+    %(groups)s
     cv : int, splitter or iterable of splits, default=None
         By default five folds of whole subjects, stratified for a classifier. They do
-        not depend on `random_state`, so any two results can be compared.
+        not depend on `random_state`, so any two results can be compared. Those of a
+        single subject are runs of neighbouring epochs. Folds that part one of several
+        subjects are refused.
     n_permutations : int, default=0
         How often to repeat all fits on permuted labels, for `pvalue`. Labels that are
         constant in each subject move between the subjects. Otherwise each subject's
@@ -290,20 +294,29 @@ def evaluate(
     n_permutations = check_int(n_permutations, "n_permutations", low=0)
     n_jobs, verbose = check_n_jobs(n_jobs), check_verbose(verbose)
     rng = check_rng(random_state)
-    n_epochs = count_epochs(X)
-    subjects = check_groups(groups, n_epochs, "epochs")
+    X = as_rows(X)
+    subjects = check_groups(groups, count_rows(X), "epochs", subjects_of(X))
+    if not subjects.were_given:  # and so for the inner folds too
+        X = with_subjects(X, None)
     design, classes = _check_design(estimator, y, subjects)
+    refuse_telling_lengths(estimator, X, design)
     splitter = _splitter(cv, design)
     folds = _draw_folds(splitter, design)
-    _check_training_classes(design, classes, folds)
+    if classes is not None:
+        refuse_unlearnt_classes(classes[design.y], subjects, folds)
+    if n_permutations and subjects.size == 1:
+        raise ValueError(
+            "Labels are permuted by subject, and there is only one. If its epochs are "
+            f'independent trials, pass groups="{INDEPENDENT}".'
+        )
     if n_permutations and subjects.size < _FEWEST_FOR_A_TEST:
         warn(
             f"{subjects.size} subjects allow too few permutations for a small p-value."
         )
 
-    rest, features = without_shared_steps(estimator, masked_as_nan(X))
+    rest, features = without_shared_steps(estimator, X)
     (features,) = indexable(features)
-    names = np.array(subjects.names)[subjects.codes] if subjects.were_given else None
+    names = subjects.labels if subjects.were_given else None
     predictor = FoldPredictor(rest, features, names, classes)
     parts = run_tasks(partial(predictor.predict, design.y), folds, n_jobs=n_jobs)
     parts = progress(parts, total=len(folds), unit="fold", verbose=verbose)
@@ -322,8 +335,6 @@ def _check_design(
     estimator: Any, y: Any, groups: Groups
 ) -> tuple[Design, Array | None]:
     labels = check_labels(y, groups.codes.size, "y", "epochs")
-    if groups.size < 2:
-        raise ValueError("Leaving subjects out needs at least two.")
     if np.unique(labels).size < 2:
         raise ValueError(f"y holds only one value, {labels.tolist()[0]!r}.")
     classes = None
@@ -349,12 +360,12 @@ def _check_design(
 
 
 def _splitter(cv: Any, design: Design) -> Any:
-    if cv is None or isinstance(cv, int | np.integer):
-        most = design.groups.size
+    if is_a_count(cv):
+        most = design.groups.size if design.groups.size > 1 else design.y.size
         if not design.is_numeric:  # stratifying needs a class with an epoch a fold
             most = max(2, min(most, np.bincount(design.y).max()))
         n_folds = min(N_FOLDS, most) if cv is None else check_int(cv, "cv", 2, most)
-        return group_splitter(n_folds, not design.is_numeric, design.groups.were_given)
+        return default_splitter(n_folds, not design.is_numeric, design.groups)
     if isinstance(cv, str):
         raise TypeError(f"cv must be a number, a splitter or splits, got {cv!r}.")
     return cv if hasattr(cv, "split") else list(cv)
@@ -362,25 +373,6 @@ def _splitter(cv: Any, design: Design) -> Any:
 
 def _draw_folds(splitter: Any, design: Design) -> list[tuple[Array, Array]]:
     return draw_folds(splitter, design.y[:, None], design.y, design.groups)
-
-
-def _check_training_classes(
-    design: Design, classes: Array | None, folds: list[tuple[Array, Array]]
-) -> None:
-    for label, name in enumerate([] if classes is None else classes.tolist()):
-        if all(label in design.y[train] for train, _ in folds):
-            continue
-        owners = np.unique(design.groups.codes[design.y == label])
-        names = listing([design.groups.names[owner] for owner in owners])
-        remedy = (
-            "Leave it out, or merge it with another"
-            if owners.size == 1
-            else "Use other folds"
-        )
-        raise ValueError(
-            f"The class {name!r} belongs only to the subject(s) {names}, so it cannot "
-            f"be learnt while they are held out. {remedy}."
-        )
 
 
 def _under_permutation(

@@ -6,12 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from sklearn import config_context
 from sklearn.base import clone, is_classifier
-from sklearn.model_selection import (
-    GroupKFold,
-    KFold,
-    StratifiedGroupKFold,
-    StratifiedKFold,
-)
 from sklearn.pipeline import Pipeline
 from sklearn.utils import _safe_indexing
 from sklearn.utils.metadata_routing import get_routing_for_object
@@ -19,14 +13,7 @@ from sklearn.utils.validation import has_fit_parameter
 
 from .._engine._wrapping import does_nothing, learns_nothing
 from .._utils._typing import Array
-
-N_FOLDS = 5
-
-
-def group_splitter(n_folds: int, stratified: bool, has_groups: bool) -> Any:
-    if not stratified:
-        return GroupKFold(n_folds) if has_groups else KFold(n_folds)
-    return StratifiedGroupKFold(n_folds) if has_groups else StratifiedKFold(n_folds)
+from ._folds import N_FOLDS, group_splitter, is_a_count
 
 
 def without_shared_steps(estimator: Any, X: Any) -> tuple[Any, Any]:
@@ -50,9 +37,9 @@ def split_searches_by_group(estimator: Any, n_groups: int) -> None:
     """Let each search that has no splitter of its own keep the groups apart."""
     for part in [estimator, *estimator.get_params().values()]:
         is_search = hasattr(part, "param_grid") or hasattr(part, "param_distributions")
-        if is_search and (part.cv is None or isinstance(part.cv, int)) and n_groups > 1:
+        if is_search and is_a_count(part.cv) and n_groups > 1:
             n_folds = min(part.cv or N_FOLDS, n_groups)
-            part.set_params(cv=group_splitter(n_folds, is_classifier(part), True))
+            part.set_params(cv=group_splitter(n_folds, is_classifier(part)))
 
 
 def _fit(estimator: Any, X: Any, y: Array, groups: Array | None) -> Any:
@@ -62,13 +49,19 @@ def _fit(estimator: Any, X: Any, y: Array, groups: Array | None) -> Any:
     with config_context(enable_metadata_routing=True):
         if _asks_for_groups(estimator):
             return estimator.fit(X, y, groups=groups)
+    name = group_parameter(estimator)
+    params = {name: groups} if name else {}
+    with config_context(enable_metadata_routing=False):
+        return estimator.fit(X, y, **params)
+
+
+def group_parameter(estimator: Any) -> str | None:
+    """Return the keyword by which `fit` takes groups without metadata routing."""
     last, prefix = estimator, ""
     while isinstance(last, Pipeline):
         name, last = last.steps[-1]
         prefix += f"{name}__"
-    params = {f"{prefix}groups": groups} if has_fit_parameter(last, "groups") else {}
-    with config_context(enable_metadata_routing=False):
-        return estimator.fit(X, y, **params)
+    return f"{prefix}groups" if has_fit_parameter(last, "groups") else None
 
 
 def _asks_for_groups(estimator: Any) -> bool:

@@ -8,7 +8,8 @@ from scipy import stats
 
 from .._utils._reports import Table
 from .._utils._typing import Array
-from ._designs import Design, Groups
+from ._designs import Design
+from ._folds import Groups
 from ._predictions import Predicted
 
 _N_DRAWS = 2000

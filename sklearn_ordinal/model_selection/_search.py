@@ -1,8 +1,8 @@
 """The grid search that computes each feature setting once."""
 
 import time
-from collections.abc import Callable, Hashable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import chain
 from pickle import PicklingError
@@ -19,7 +19,6 @@ from sklearn.metrics import check_scoring
 from sklearn.model_selection import (
     GridSearchCV,
     ParameterGrid,
-    check_cv,
     cross_validate,
 )
 from sklearn.pipeline import Pipeline
@@ -27,12 +26,22 @@ from sklearn.utils import indexable
 from sklearn.utils.metadata_routing import process_routing
 from sklearn.utils.parallel import Parallel, delayed
 
-from .._data._missing import masked_as_nan, refuse_missing_targets
+from .._data._epoch_array import with_subjects
+from .._data._missing import refuse_missing_targets
+from .._data._reading import as_rows, count_rows, subjects_of
+from .._data._subjects import are_independent
 from .._engine._wrapping import does_nothing, learns_nothing
 from .._utils._memo import remembering
 from .._utils._messages import warn
 from .._utils._typing import Array
-from ._designs import Folds
+from ._folds import (
+    Folds,
+    folds_like_sklearn,
+    is_a_count,
+    known_groups,
+    routing_splitter,
+)
+from ._predictions import group_parameter
 from ._ridge_path import RidgePath, is_plain_ridge
 
 
@@ -50,7 +59,7 @@ class FeatureSearchCV(GridSearchCV):
     Parameters
     ----------
     estimator : estimator
-        Usually a Pipeline. Any other is searched exactly as by `GridSearchCV`.
+        Usually a Pipeline. Any other is searched as by `GridSearchCV`.
     param_grid : dict or list of dicts
         The values to try for each parameter.
     scoring : str, callable, list, tuple or dict, default=None
@@ -61,7 +70,9 @@ class FeatureSearchCV(GridSearchCV):
     refit : bool, str or callable, default=True
         Whether, and by which score, the best candidate is fitted on all data.
     cv : int, splitter or iterable, default=None
-        The folds; by default five.
+        The folds; by default five. Where the subjects are known, from `groups` or from
+        `X`, they hold whole subjects, and no more folds are made than each class has
+        subjects. Folds that part one of several subjects are refused.
     verbose : int, default=0
         How much to print.
     pre_dispatch : int or str, default="2*n_jobs"
@@ -110,7 +121,8 @@ class FeatureSearchCV(GridSearchCV):
         y : array-like of shape (n_epochs,), default=None
             The target.
         **params : dict
-            As for `GridSearchCV`, such as `groups`.
+            As for `GridSearchCV`, such as `groups`. That is by default what `X`
+            carries, and may be "independent".
 
         Returns
         -------
@@ -118,23 +130,69 @@ class FeatureSearchCV(GridSearchCV):
             The fitted search.
         """
         self._validate_params()
-        X = masked_as_nan(X)
+        X = as_rows(X) if hasattr(X, "__len__") else X
         refuse_missing_targets(y, params.get("groups"))
-        scorers = self._scorers() if isinstance(self.estimator, Pipeline) else None
-        # Callbacks follow GridSearchCV's own fits, of every candidate in every fold.
-        if scorers is None or getattr(self, "_skl_callbacks", None):
-            return super().fit(X, y, **params)
         X, y = indexable(X, y)
+        if are_independent(params.get("groups")):
+            X = with_subjects(X, None)
+        folds, params = self._draw_folds(X, y, params)
+        with self._using(folds):
+            # GridSearchCV would keep `groups` from a model that takes them.
+            is_ours = isinstance(self.estimator, Pipeline) or "groups" in params
+            scorers = self._scorers() if is_ours else None
+            # Callbacks follow GridSearchCV's own fits, of each candidate in each fold.
+            if scorers is None or getattr(self, "_skl_callbacks", None):
+                return super().fit(X, y, **params)
+        return self._fit_shared(X, y, params, folds, scorers)
+
+    def get_metadata_routing(self) -> Any:
+        """Get the routing of `GridSearchCV`, in which the default folds take `groups`.
+
+        Returns
+        -------
+        routing : MetadataRouter
+            Where the metadata go.
+        """
+        with self._using(routing_splitter(self.cv) if is_a_count(self.cv) else self.cv):
+            return super().get_metadata_routing()
+
+    @contextmanager
+    def _using(self, cv: Any) -> Iterator[None]:
+        """Let the inherited methods see other folds."""
+        given: Any = self.cv  # type: ignore[has-type]
+        self.cv = cv
+        try:
+            yield
+        finally:
+            self.cv = given
+
+    def _draw_folds(self, X: Any, y: Any, params: dict) -> tuple[Folds, dict]:
+        """Return the folds, and the parameters that are left for the fits in them."""
+        params = dict(params)
+        given = params.pop("groups", None)
+        groups = known_groups(given, count_rows(X), subjects_of(X))
+        labels = None if groups is None or given is None else groups.labels
+        for_split = {}
         if get_config()["enable_metadata_routing"]:
-            routed = process_routing(self, "fit", **params)
-            for_split = routed.splitter.split
-            for_fit = routed.estimator.fit
-            for_folds = params
-        else:
-            for_split = {"groups": params.pop("groups", None)}
-            for_fit = for_folds = params
-        splitter = check_cv(self.cv, y, classifier=is_classifier(self.estimator))
-        folds = Folds(splitter, list(splitter.split(X, y, **for_split)))
+            params |= {} if labels is None else {"groups": labels}
+            for_split = dict(process_routing(self, "fit", **params).splitter.split)
+            for_split.pop("groups", None)
+        elif labels is not None:  # a model that tunes itself needs them too
+            settings = ParameterGrid(self.param_grid)
+            names = {group_parameter(self._configured(s)) for s in settings}
+            if len(names) == 1 and (name := names.pop()):
+                params.setdefault(name, labels)
+        stratifies = is_classifier(self.estimator)
+        return folds_like_sklearn(
+            self.cv, X, y, groups, stratifies, **for_split
+        ), params
+
+    def _fit_shared(
+        self, X: Any, y: Any, params: dict, folds: Folds, scorers: dict
+    ) -> Self:
+        for_fit = params
+        if get_config()["enable_metadata_routing"]:
+            for_fit = process_routing(self, "fit", **params).estimator.fit
         settings = list(ParameterGrid(self.param_grid))
         if not (settings and folds.splits):
             raise ValueError(
@@ -144,7 +202,7 @@ class FeatureSearchCV(GridSearchCV):
             "y": y,
             "cv": folds,
             "scoring": scorers,
-            "params": for_folds,
+            "params": params,
             "error_score": self.error_score,
             "return_train_score": self.return_train_score,
             "verbose": max(0, self.verbose - 1),

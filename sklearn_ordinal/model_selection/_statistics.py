@@ -11,7 +11,8 @@ from .._utils._messages import listing, warn
 from .._utils._numbers import nan_mean
 from .._utils._params import check_option
 from .._utils._typing import Array
-from ._designs import Design, Groups, check_labels
+from ._designs import Design
+from ._folds import Groups, check_labels
 
 _TAILS = (0.975, 0.025)
 _LARGEST = 1e3  # of a t statistic; beyond it SciPy's distributions crawl
@@ -266,6 +267,11 @@ def check_design(y: Any, groups: Groups, kind: Any) -> tuple[Design, Array | Non
     values, places = np.unique(labels, return_inverse=True)
     if values.size < 2:
         raise ValueError(f"y holds only one value, {values.tolist()[0]!r}.")
+    if groups.size == 1:
+        raise ValueError(
+            "All epochs are of one subject, and subjects are the unit of the test. If "
+            'the epochs are independent trials, pass groups="independent".'
+        )
     kind = _kind_of(values) if kind is None else kind
     if check_option(kind, "kind", ("conditions", "number")) == "conditions":
         return Design(groups, places, is_numeric=False), values

@@ -8,15 +8,22 @@ from .._data._description import Description
 from .._data._epoch_array import carried_description, with_description
 from .._data._epochs import Epochs
 from .._data._opening import is_continuous, open_recording
-from .._data._reading import as_items, read_epochs
+from .._data._reading import as_items, read_epochs, subjects_of
 from .._data._recording import Recording, description_of, notes_of
 from .._data._sources import is_mne, mne_description, mne_doubts, mne_samples
+from .._data._subjects import join_subjects
+from .._utils._typing import Array
 
 Part: TypeAlias = Epochs | Recording
 
 
 def description_of_part(part: Part) -> Description:
     return part.description if isinstance(part, Epochs) else description_of(part)
+
+
+def subjects_of_parts(parts: list[Part]) -> Array | None:
+    each = [p.subjects if isinstance(p, Epochs) else subjects_of([p]) for p in parts]
+    return join_subjects(each)
 
 
 def doubts_about(part: Part, picks: list[int]) -> dict[str, str]:

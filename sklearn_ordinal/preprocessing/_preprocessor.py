@@ -19,7 +19,7 @@ from .._data._description import (
     types_by_name,
     unit_gains,
 )
-from .._data._epoch_array import EpochArray, with_description
+from .._data._epoch_array import EpochArray, with_description, with_subjects
 from .._data._epochs import Epochs
 from .._data._opening import open_recording, read_stream, wrap_recording
 from .._data._recording import Recording, source_of
@@ -29,7 +29,13 @@ from .._utils._numbers import fill
 from .._utils._parallel import run_tasks, share_jobs
 from .._utils._typing import Array
 from ._chain import Chain
-from ._parts import Part, description_of_part, doubts_about, read_parts
+from ._parts import (
+    Part,
+    description_of_part,
+    doubts_about,
+    read_parts,
+    subjects_of_parts,
+)
 from ._processed import processed
 from ._settings import PreprocessorSettings, check_preprocessor_settings
 
@@ -383,14 +389,15 @@ class Preprocessor(
         )
         each = list(transformed)
         results = each[0] if len(each) == 1 else [one for part in each for one in part]
-        if any(isinstance(part[0], Recording) for part in each):
-            return [
+        has_recordings = any(isinstance(part[0], Recording) for part in each)
+        if has_recordings or len({epoch.shape for epoch in results}) > 1:
+            described: Any = [
                 r if isinstance(r, Recording) else with_description(r, output)
                 for r in results
             ]
-        if len({epoch.shape for epoch in results}) > 1:
-            return [with_description(epoch, output) for epoch in results]
-        return with_description(np.asarray(results), output)
+        else:
+            described = with_description(np.asarray(results), output)
+        return with_subjects(described, subjects_of_parts(parts))
 
     def _transform_part(self, output: Description, task: tuple[Part, Chain]) -> Any:
         """Return a part's epochs, of which a recording with gaps stays a recording."""

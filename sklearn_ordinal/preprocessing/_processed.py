@@ -14,6 +14,7 @@ from .._data._recording import (
     keeps_bad_spans,
     nanoseconds_to_read,
     source_of,
+    subject_of,
 )
 from .._data._samples import Origin
 from .._events._stretches import Stretch
@@ -68,6 +69,7 @@ class Processed:
         self.types = types_by_name(chain.output)
         self.doubts = doubts_about(recording, chain.picks)
         self.keeps_bad_spans = keeps_bad_spans(recording)
+        self.subject = subject_of(recording)
         self.stretches, n_times = [], 0
         for start, stop, onset in recording.stretches:
             self.stretches.append(

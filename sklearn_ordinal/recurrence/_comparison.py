@@ -14,6 +14,7 @@ from .._utils._messages import warn
 from .._utils._numbers import indices
 from .._utils._params import check_int, check_rng
 from .._utils._typing import Array, Seed
+from ..model_selection._folds import check_groups
 from ._domains import check_labels
 
 
@@ -36,7 +37,7 @@ class DomainComparison(NamedTuple):
     Examples
     --------
     >>> from sklearn_ordinal.recurrence import compare_domains
-    >>> compare_domains([[1], [1], [2], [2]], [0, 0, 1, 1]).statistic
+    >>> compare_domains([[1], [1], [2], [2]], [0, 0, 1, 1], "independent").statistic
     array([4.])
     """
 
@@ -65,9 +66,10 @@ def compare_domains(
         Aligned domains, such as a segmenter's `labels_`.
     y : array-like of shape (n_epochs,)
         The condition of each epoch.
-    groups : array-like of shape (n_epochs,), default=None
-        The subject of each epoch. Conditions are then shuffled within each subject, or
-        between whole subjects if none has more than one.
+    groups : array-like of shape (n_epochs,) or "independent"
+        The subject of each epoch, which must be given. Conditions are shuffled within
+        each subject, or between whole subjects if none has more than one.
+        "independent" says that each epoch is of another subject.
     n_permutations : int, default=999
         How often to shuffle, up to a million.
     random_state : int, Generator or RandomState, default=None
@@ -86,7 +88,8 @@ def compare_domains(
     --------
     >>> from sklearn_ordinal.recurrence import compare_domains
     >>> labels = [[1, 1, 2]] * 8 + [[1, 2, 2]] * 8  # the second half switches earlier
-    >>> compare_domains(labels, [0] * 8 + [1] * 8, random_state=0).pvalues <= 0.05
+    >>> y = [0] * 8 + [1] * 8
+    >>> compare_domains(labels, y, "independent", random_state=0).pvalues <= 0.05
     array([False,  True, False])
     """
     count = check_int(n_permutations, "n_permutations", high=10**6)
@@ -98,7 +101,7 @@ def compare_domains(
     conditions = _codes(y, "y", len(rows))
     if conditions.max() == 0 or type_of_target(y) == "continuous":
         raise ValueError("y must name two or more conditions.")
-    subjects = 0 * conditions if groups is None else _codes(groups, "groups", len(rows))
+    subjects = check_groups(groups, len(rows), "epochs").codes
     table = _Cells(np.array(rows))
     statistic = table.chi_square(conditions[None])[:, 0]
     shuffles = _shuffles(conditions, subjects, count, check_rng(random_state))

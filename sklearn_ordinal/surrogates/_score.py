@@ -7,16 +7,18 @@ from typing import Any
 import numpy as np
 from sklearn import get_config
 from sklearn.base import is_classifier
-from sklearn.model_selection import check_cv, cross_val_score
+from sklearn.model_selection import cross_val_score
 from sklearn.utils.metadata_routing import get_routing_for_object
 
+from .._data._epoch_array import with_subjects
 from .._data._missing import refuse_missing_targets
 from .._data._reading import read_epochs
+from .._data._subjects import make_subjects
 from .._engine._wrapping import Form
 from .._utils._parallel import progress, run_tasks
 from .._utils._params import check_int, check_n_jobs, check_rng, check_verbose
 from .._utils._typing import Array, Seed
-from ..model_selection._designs import Folds
+from ..model_selection._folds import folds_like_sklearn, known_groups, routing_splitter
 from ._methods import Null, check_recipe
 from ._sampling import epoch_rng
 from ._significance import rank_pvalues
@@ -54,10 +56,10 @@ def surrogate_test_score(
         The epochs.
     y : array-like of shape (n_epochs,)
         The target.
-    groups : array-like of shape (n_epochs,), default=None
-        The patient or recording of each epoch, for the splitter.
+    %(groups)s
     cv : int, splitter or iterable, default=None
-        The folds, by default five. All runs use the same.
+        The folds, by default five, which hold whole subjects if those are known. All
+        runs use the same.
     scoring : str or callable, default=None
         As for `sklearn.model_selection.cross_val_score`.
     params : dict, default=None
@@ -106,12 +108,14 @@ def surrogate_test_score(
     epochs = read_epochs(X)
     recipe.check(epochs)
     refuse_missing_targets(y, groups)
-    splitter = check_cv(cv, y, classifier=is_classifier(estimator))
-    for_split = {"groups": groups}
+    for_split = {}
     if params and get_config()["enable_metadata_routing"]:
-        wanted = get_routing_for_object(splitter).consumes("split", params)
-        for_split |= {name: params[name] for name in wanted}
-    folds = Folds(splitter, list(splitter.split(np.zeros(len(epochs)), y, **for_split)))
+        routing = get_routing_for_object(routing_splitter(cv))
+        for_split = {name: params[name] for name in routing.consumes("split", params)}
+    groups = for_split.pop("groups", groups)
+    subjects = known_groups(groups, len(epochs), epochs.subjects)
+    rows, stratifies = np.zeros(len(epochs)), is_classifier(estimator)
+    folds = folds_like_sklearn(cv, rows, y, subjects, stratifies, **for_split)
     options = {
         "cv": folds,
         "scoring": scoring,
@@ -121,7 +125,12 @@ def surrogate_test_score(
     evaluate = partial(cross_val_score, estimator, y=y, **options)
     seed, *seeds = check_rng(random_state).integers(2**63, size=1 + count).tolist()
     nulls = [recipe.prepare(x, epoch_rng(seed, x)) for x in epochs.floats()]
-    run = partial(_score, evaluate, nulls, Form.of(epochs))
+    carried = (
+        None
+        if subjects is None
+        else make_subjects(subjects.labels, np.argsort(subjects.order))
+    )
+    run = partial(_score, evaluate, nulls, Form.of(epochs), carried)
     score = run(None)
     results = run_tasks(run, seeds, n_jobs=n_jobs)
     scores = np.array(
@@ -135,8 +144,12 @@ def surrogate_test_score(
 
 
 def _score(
-    evaluate: Callable, nulls: Sequence[Null], form: Form, seed: int | None
+    evaluate: Callable,
+    nulls: Sequence[Null],
+    form: Form,
+    subjects: Array | None,
+    seed: int | None,
 ) -> float:
     rng = np.random.default_rng(seed)
     epochs = [null.observed if seed is None else null.draw(1, rng)[0] for null in nulls]
-    return float(evaluate(form.present(epochs)).mean())
+    return float(evaluate(with_subjects(form.present(epochs), subjects)).mean())

@@ -33,18 +33,31 @@ def test_an_event_that_labels_no_epoch(event, function):
             function(recording(6, [(0, 2, "sz"), (*event, "sz")]), 10, events=events)
 
 
-def test_intervals_with_texts_show_how_to_choose():
+def test_intervals_with_texts():
     intervals = [(0, 2, "bckg"), (2, 3, "seiz"), (3, 4, "bckg")]
-    with pytest.warns(DataWarning, match="annotations=intervals.*events='seiz'"):
-        assert labels(4, events=intervals) == [1, 1, 1, 1]
+    assert labels(4, events=intervals) == [0, 0, 1, 0]
     assert labels(4, intervals, events="seiz") == [0, 0, 1, 0]
     assert labels(3, events=[(0, 1, "sz_foc"), (2, 3, "sz_gen")]) == [1, 0, 1]
+    with pytest.raises(ValueError, match="one kind.*texts='seiz'"):
+        labels(4, events=[*intervals, (0, 1, "chewing")])
+
+
+def test_spellings_are_one_text():
+    marks = [(0, 1, "sz"), (1, 2, "sz@@C3"), (2, 3, "SZ."), (3, 4, "blink")]
+    assert labels(4, marks, events="sz") == [1, 1, 1, 0]
+    assert labels(5, [*marks, (4, 5, "sz")]) == ["sz", "sz", "sz", "blink", "sz"]
+    codes = [(0, 1, "a"), (1, 2, "A"), (2, 3, "go"), (3, 4, "GO")]
+    assert labels(4, codes, events="a") == [1, 0, 0, 0]
+    assert labels(4, codes, events={"go": 1, "GO": 2}) == [0, 0, 1, 2]
 
 
 def test_a_night_without_one_stage():
-    with pytest.warns(DataWarning, match="No annotation reads 'R'"):
-        found = labels(3, [(0, 1, "W"), (1, 3, "N2")], events={"W": 1, "N2": 2, "R": 4})
-    assert found == [1, 2, 2]
+    marks, stages = [(0, 1, "W"), (1, 3, "N2")], {"W": 1, "N2": 2, "REM sleep": 4}
+    assert labels(3, marks, events=stages) == [1, 2, 2]
+    with pytest.warns(DataWarning, match="reads 'REM sleep'.*'R' are left out"):
+        assert labels(4, [*marks, (3, 4, "R")], events=stages) == [1, 2, 2, 0]
+    with pytest.raises(ValueError, match="reads 'REM sleep'; there are"):
+        labels(4, [*marks, (3, 4, "REM slep")], events=stages)
 
 
 @pytest.mark.parametrize(
@@ -57,6 +70,7 @@ def test_a_night_without_one_stage():
         pd.DataFrame({"onset": pd.to_timedelta(["1s"]), "duration": [3]}),
         polars.DataFrame({"onset": [1], "duration": [3]}),
         mne.Annotations([1], [3], ["sz"]),
+        mne.Annotations([1], [3], ["sz"]).to_data_frame(),
     ],
 )
 def test_tables_of_events(table):
@@ -69,18 +83,18 @@ def test_tables_of_events(table):
 def test_tables_that_cannot_be_read():
     with pytest.raises(ValueError, match="onset and duration.*'a', 'b'"):
         labels(5, events=pd.DataFrame({"a": [1], "b": [3]}))
+    dated = mne.Annotations([1], [3], ["sz"], "2020-01-01 10:00:00.000000")
     with pytest.raises(ValueError, match="'onset'.*must hold seconds"):
-        labels(5, events=mne.Annotations([1], [3], ["sz"]).to_data_frame())
+        labels(5, events=dated.to_data_frame())
 
 
 def test_a_pair_of_markers():
     marks = [(1, 1, "on"), (3, 3, "off"), (4, 4, "on"), (5, 5, "off")]
     for events in (("on", "off"), [("on", "off")], {("on", "off"): 1}):
         assert labels(6, marks, events=events) == [0, 1, 1, 0, 1, 0]
-    with pytest.warns(DataWarning, match="no end"):
-        assert labels(6, marks[:3], events=("on", "off")) == [0, 1, 1, 0, 1, 1]
-    with pytest.warns(DataWarning, match="no start"):
-        assert labels(6, marks[1:], events=("on", "off")) == [1, 1, 1, 0, 1, 0]
+    for part, fault in [(marks[:3], "no end at 4 s"), (marks[1:], "no start at 3 s")]:
+        with pytest.raises(ValueError, match=fault):
+            labels(6, part, events=("on", "off"))
     with pytest.raises(ValueError, match="take turns.*again at 4 s"):
         labels(6, [marks[0], *marks[2:]], events=("on", "off"))
     # Two texts that last mean either of them, as ever.

@@ -4,7 +4,6 @@ import csv
 import io
 import sys
 import warnings
-import zipfile
 from datetime import UTC, datetime, time, timedelta
 from pathlib import Path
 
@@ -117,65 +116,42 @@ def test_what_has_one_reading_is_read(read, table, expected):
 
 
 @pytest.mark.parametrize(
-    ("table", "message", "found", "columns", "settled"),
-    [
-        (
-            "onset,duration,begsample,offset,stage_hum\n0,30,1,0,N2",
-            "'stage_hum' may hold labels",
-            [(0, 30, "")],
-            {"text": "stage_hum"},
-            [(0, 30, "N2")],
-        ),
-        (
-            "start,end,type,label\n1,2,focal,sz",
-            "from 'label', and not from 'type'",
-            [(1, 2, "sz")],
-            {"text": "Type"},
-            [(1, 2, "focal")],
-        ),
-        (
-            "start,end,label,clinical onset\n1,9,sz,4",
-            "not from 'clinical onset'",
-            [(1, 9, "sz")],
-            {"start": "clinical onset"},
-            [(4, 9, "sz")],
-        ),
-        (
-            "patient,start,end\np1,1,2\np2,3,4",
-            "events of 'p1', 'p2'",
-            [(1, 2, ""), (3, 4, "")],
-            {"file": "patient"},
-            [(1, 2, "")],
-        ),
-        (
-            "start,end\n0:00:10,0:00:20",
-            "1 as time of day, and 1 as time since",
-            [(10, 20, "")],
-            {"start": ("start", "clock")},
-            [(70, 80, "")],
-        ),
-        (
-            "start,end\n0:00:10,0:00:20",
-            "read as time since",
-            [(10, 20, "")],
-            {"start": ("start", "elapsed")},
-            [(10, 20, "")],
-        ),
-    ],
-)
-def test_what_has_several_is_named(read, table, message, found, columns, settled):
-    with pytest.warns(DataWarning, match=f"{message}.*columns="):
-        assert read(table, recording=night()) == found
-    assert read(table, recording=night(), columns=columns) == settled
-
-
-@pytest.mark.parametrize(
     ("table", "columns", "expected"),
     [
         (
             "Beginn,Ende,Art\n1,2,a",
             {"start": "Beginn", "stop": "Ende", "text": "Art"},
             [(1, 2, "a")],
+        ),
+        (
+            "onset,duration,begsample,offset,stage_hum\n0,30,1,0,N2",
+            {"text": "stage_hum"},
+            [(0, 30, "N2")],
+        ),
+        (
+            "start,end,Art\n1,2,Anfall\n3,4,Kauen",
+            {"text": "Art"},
+            [(1, 2, "Anfall"), (3, 4, "Kauen")],
+        ),
+        ("start,end,type,label\n1,2,focal,sz", {"text": "Type"}, [(1, 2, "focal")]),
+        (
+            "start,end,label,clinical onset\n1,9,sz,4",
+            {"start": "clinical onset"},
+            [(4, 9, "sz")],
+        ),
+        ("patient,start,end\np1,1,2\np2,3,4", {"file": "patient"}, [(1, 2, "")]),
+        ("file,start,end\nrenamed.edf,1,2", {"file": None}, [(1, 2, "")]),
+        ("start,end\n0:00:10,0:00:20", {"start": ("start", "clock")}, [(70, 80, "")]),
+        ("start,end\n0:00:10,0:00:20", {"start": ("start", "elapsed")}, [(10, 20, "")]),
+        (
+            "date,start,end\n2020-01-01,1,2\n2020-01-02,3,4",
+            {"date": None},
+            [(1, 2, ""), (3, 4, "")],
+        ),
+        (
+            "Start (ms),Duration\n1000,2000",
+            {"duration": ("Duration", "ms")},
+            [(1, 3, "")],
         ),
         ("Start (ms),End\n10000,20000", {"stop": ("End", "ms")}, [(10, 20, "")]),
         ("Start (ms),End\n10000,20", {"stop": ("End", "s")}, [(10, 20, "")]),
@@ -243,8 +219,9 @@ def test_a_list_of_many_files(read):
     assert read(table, recording="night3") == []
     with pytest.warns(DataWarning, match="No row .* names night4.edf"):
         assert read(table, recording="night4.edf") == []
-    with pytest.warns(DataWarning, match="all are returned.*recording="):
-        assert len(read(table)) == 3
+    with pytest.raises(ValueError, match="recording=.*columns="):
+        read(table)
+    assert len(read(table.removesuffix("\nnight3.edf,,"), columns={"file": None})) == 3
     folders = "path,start,end\np1\\night1.edf,1,2\np2/night1.edf,3,4"
     assert read(folders, recording=night()) == [(1, 2, "")]
     with pytest.raises(ValueError, match="'file' is empty"):
@@ -279,10 +256,75 @@ def test_the_reading_that_fits_the_recording_is_taken(read):
         read("start,end\n22:10:00,22:09:00", recording=evening)
     with pytest.raises(ValueError, match="starts on 2020"):
         read("onset,duration\n2021-05-05 10:00:00,1", recording=evening)
-    with pytest.warns(DataWarning, match="over a day"):
-        days = night(3 * 86400, datetime(2020, 1, 1, 22))
-        found = read("start,duration\n11:00 PM,1\n10:30 PM,1", recording=days)
-    assert [event.start for event in found] == [3600, 86400 + 1800]
+    with pytest.raises(ValueError, match="'clock'|\"clock\""):
+        read(
+            "start,end\n14:00:00,14:01:00",
+            recording=night(20 * 3600, datetime(2020, 1, 1, 8)),
+        )
+
+
+def test_a_time_of_day_in_three_days_needs_its_date(read):
+    days = night(3 * 86400, datetime(2020, 1, 1, 22))
+    with pytest.raises(ValueError, match='more than once.*"date"'):
+        read("Tag,start,duration\n2020-01-02,11:00 PM,1", recording=days)
+    found = read(
+        "Tag,start,duration\n2020-01-02,11:00 PM,1",
+        recording=days,
+        columns={"date": "Tag"},
+    )
+    assert found == [(90000, 90001, "")]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Date,Start,End\n2020-03-01,10:00:00,10:01:00\n2020-03-02,11:00:00,11:00:30",
+        "Date,Start,End\n01.03.2020,10:00:00,10:01:00\n02.03.2020,11:00:00,11:00:30",
+        "Start,End\n3/1/20 10:00:00,10:01:00\n3/2/20 11:00:00,11:00:30",
+    ],
+)
+def test_each_day_gets_its_own_rows(read, table):
+    days = [night(4 * 3600, datetime(2020, 3, day, 9)) for day in (1, 2, 4)]
+    found = [read(table, recording=day) for day in days]
+    assert found == [[(3600, 3660, "")], [(7200, 7230, "")], []]
+    with pytest.raises(ValueError, match="start_time"):
+        read(table, recording=night(4 * 3600, datetime(1985, 1, 1, 9)))
+
+
+def test_a_hypnogram_with_dates_and_seconds(read):
+    titles = "Date,Time,Recording onset,Duration,Annotation"
+    rows = "01.01.20,23.59.00,0,30,W\n02.01.20,00.00.00,60,30,N1"
+    assert read(f"{titles}\n{rows}") == [(0, 30, "W"), (60, 90, "N1")]
+
+
+def test_a_cell_at_midnight(tmp_path):
+    rows = [["Start", "Duration"], [datetime(2020, 1, 2), 5]]
+    path = save_workbook(tmp_path / "a.xlsx", a=rows)
+    assert read_events(path, recording=night()) == [(60, 65, "")]
+
+
+def test_what_mne_saves_without_a_date(tmp_path):
+    raw = as_raw(Recording(np.zeros((1, 3000)), sfreq=10))
+    raw.annotations.append(102.5, 4, "sz")
+    raw.annotations.save(path := tmp_path / "marks.csv")
+    assert (
+        read_events(path) == read_events(path, recording=raw) == [(102.5, 106.5, "sz")]
+    )
+
+
+def test_no_row_that_could_be_the_event_is_dropped_in_silence(read):
+    table = "onset,duration,label\n1,1,seizure\n3,1,Seizure\n5,1,seizure.\n7,1,chewing"
+    assert [event.start for event in read(table, texts="seizure")] == [1, 3, 5]
+    for text in ("seizure 2", "siezure", "Seizure?", "sz"):
+        with pytest.warns(DataWarning, match="left out, though they resemble"):
+            assert len(read(f"{table}\n9,1,{text}", texts="seizure")) == 3
+
+
+def test_a_text_that_matches_nothing_names_the_encoding(read_text):
+    table = "onset;duration;label\n812;3;приступ"
+    with pytest.raises(ValueError, match="encoding="):
+        read_text(table, "cp1251", texts="приступ")
+    assert len(read_text(table, "cp1251", texts="приступ", encoding="cp1251")) == 1
 
 
 @pytest.mark.parametrize("suffix", ["csv", "txt", "frame"])
@@ -311,8 +353,9 @@ def test_choosing_by_text(read):
     assert read(table, texts=lambda text: "ch" in text) == [(2, 3, "chewing")]
     assert read(table, texts=("sz onset", "sz offset")) == [(1, 5, "sz onset")]
     assert len(read(table, texts=[("sz onset", "sz offset"), "bckg"])) == 2
-    with pytest.warns(DataWarning, match="reads 'sz'; there are 'bckg', 'chewing'"):
-        assert read(table, texts="sz") == []
+    with pytest.raises(ValueError, match="reads 'sz'; there are 'bckg', 'chewing'"):
+        read(table, texts="sz")
+    assert read(table, texts=lambda text: text == "sz") == []
     with pytest.raises(TypeError, match="texts must be"):
         read(table, texts=3)
 
@@ -399,26 +442,6 @@ def test_a_workbook_with_several_tables(tmp_path):
     assert read_events(path, sheet="b") == [(1, 9, "")]
     with pytest.raises(ValueError, match="no sheet 'c'"):
         read_events(path, sheet="c")
-
-
-@pytest.mark.parametrize("cell", ["#DIV/0!", "=A2*2"])
-def test_a_formula_without_a_value_is_no_marker(cell, tmp_path):
-    path = save_workbook(tmp_path / "a.xlsx", a=[["onset", "duration"], [1, cell]])
-    with pytest.warns(DataWarning, match="formulas that gave an error"):
-        read_events(path)
-
-
-def test_a_workbook_past_its_limits(tmp_path):
-    workbook = openpyxl.Workbook()
-    workbook.active["A1"] = workbook.active["XFD1048576"] = "start"
-    workbook.save(tmp_path / "wide.xlsx")
-    with zipfile.ZipFile(
-        tmp_path / "packed.xlsx", "w", zipfile.ZIP_DEFLATED
-    ) as archive:
-        archive.writestr("xl/sharedStrings.xml", bytes(2**26 + 1))
-    for name in ("wide.xlsx", "packed.xlsx"):
-        with pytest.raises(ValueError, match="too large.*64 MiB"):
-            read_events(tmp_path / name)
 
 
 def test_a_missing_reader_names_the_extra(tmp_path, monkeypatch):

@@ -6,7 +6,11 @@ from sklearn.exceptions import NotFittedError
 from sklearn.model_selection import KFold, ShuffleSplit
 
 from sklearn_ordinal import EventDetector
-from sklearn_ordinal.detection import evaluate_events, score_events
+from sklearn_ordinal.detection import (
+    evaluate_events,
+    load_seizure_detector,
+    score_events,
+)
 from sklearn_ordinal.detection._scoring import szcore_counts, szcore_scores
 from sklearn_ordinal.exceptions import DataWarning
 from sklearn_ordinal.io import Annotation, Recording, write_events
@@ -55,7 +59,7 @@ def test_false_alarms_count_against_judged_time(detector, patients):
 def test_the_curve_equals_predicting_at_each_threshold(detector, patients):
     levels = [0.1, 0.9, 1]
     found = evaluate_events(
-        detector, patients, [SEIZURE] * 4, cv="prefit", thresholds=levels
+        detector, patients, [SEIZURE] * 4, "independent", cv="prefit", thresholds=levels
     )
     assert found.curve["threshold"].tolist() == [0.1, 0.8, 0.9, 1]
     for row, level in enumerate(found.curve["threshold"]):
@@ -77,12 +81,22 @@ def test_threshold_for_is_not_fooled_by_merged_alarms(result):
         other.threshold_for(false_alarms_per_day=0.5)
 
 
-def test_doubtful_splits_are_named(patients):
+def test_doubtful_splits_are_refused(patients):
     X, y = patients[:3], [SEIZURE] * 3
-    with pytest.warns(DataWarning, match="each recording is taken for another"):
+    with pytest.raises(ValueError, match='groups=.*"independent"'):
         evaluate_events(EventDetector(), X, y)
-    with pytest.warns(DataWarning, match="same group.*'b'"):
+    with pytest.raises(ValueError, match="same subject.*'b'"):
         evaluate_events(EventDetector(), X, y, GROUPS[:3], cv=KFold(3))
+
+
+def test_the_ready_detector_is_not_scored_on_its_own_patients(patients):
+    ready, y = load_seizure_detector(), [SEIZURE] * 3
+    groups = ["chb01", "chb02", "chb21"]
+    with pytest.warns(DataWarning, match="'chb01', 'chb21' of CHB-MIT.*left out"):
+        found = evaluate_events(ready, patients[:3], y, groups, cv="prefit")
+    assert (found.by_group["group"].tolist(), len(found.events)) == (["chb02"], 1)
+    with pytest.raises(ValueError, match="nobody is left"):
+        evaluate_events(ready, patients[:1], y[:1], ["chb03"], cv="prefit")
 
 
 @pytest.mark.parametrize(

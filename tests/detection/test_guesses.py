@@ -25,12 +25,11 @@ pytestmark = pytest.mark.filterwarnings("error::UserWarning")
         ([(60, 60, "sz onset"), (90, 90, "sz offset")], "'sz onset', 'sz offset'\\)"),
     ],
 )
-def test_events_of_several_kinds_are_named(events, advice, patients):
-    with pytest.warns(DataWarning, match=f"one kind.*{advice}"):
+def test_events_of_several_kinds_are_refused(events, advice, patients):
+    with pytest.raises(ValueError, match=f"one kind.*{advice}"):
         score_events([events], [SEIZURE], [120])
-    with pytest.warns(DataWarning) as caught:
+    with pytest.raises(ValueError, match="one kind"):
         EventDetector().fit(patients[:2], [events, SEIZURE])
-    assert "one kind" in str(caught[0].message)
 
 
 def test_types_of_seizure_are_one_kind():

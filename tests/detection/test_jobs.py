@@ -20,7 +20,7 @@ def nights(patients, tmp_path_factory):
     for number, patient in enumerate(patients):
         write_edf(folder / f"night{number}.edf", patient)
         write_events(folder / f"night{number}.tsv", SEIZURE)
-    return read_folder(folder)[0]
+    return read_folder(folder, patients="file")[0]
 
 
 def on_dask(client, job):

@@ -103,7 +103,7 @@ def test_mismatches_are_named(x):
         "for each of the 2": ([named, named], {"events": [(0, 1)]}),
         "start <= stop": (named, {"events": [(2, 1)]}),
         "in seconds from its first": (named, {"events": [(200, 400)]}),
-        r"No annotation reads 'Go'; there are \['go'\]": (named, {"events": "Go"}),
+        r"No annotation reads 'goo'; there are \['go'\]": (named, {"events": "goo"}),
         "min_overlap": (x, {"min_overlap": 50}),
         "empty": ([], {}),
     }

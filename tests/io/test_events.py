@@ -77,8 +77,26 @@ def test_missing_values(read):
     assert read("onset,duration\n") == []
     with pytest.warns(DataWarning, match="line 2 has no onset"):
         assert read("onset,duration\nn/a,1\n2,1") == [(2, 3, "")]
-    with pytest.warns(DataWarning, match="not as time of day"):
-        assert read("start,end\n0:01:00,0:01:30") == [(60, 90, "")]
+
+
+def test_a_dial_without_a_clock_has_two_readings(read):
+    table = "start,end\n0:01:00,0:01:30"
+    with pytest.raises(ValueError, match='times of day.*"elapsed"'):
+        read(table)
+    assert read(table, columns={"start": ("start", "elapsed")}) == [(60, 90, "")]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "cause"),
+    [
+        ("a.csv", "1,2,3\n" + "0,1,0\n0,0,\n" * 20, "a 0 or a 1 for each moment"),
+        ("a.edf.seizures", bytes(9), "binary format of WFDB.*summary.txt"),
+        ("a.mat", b"MATLAB 5.0 MAT-file\xff\x00", "MATLAB.*loadmat"),
+    ],
+)
+def test_other_forms_are_told_their_cause(name, content, cause, tmp_path):
+    with pytest.raises(ValueError, match=cause):
+        read_events(lay_out(tmp_path, {name: content}) / name)
 
 
 @pytest.mark.parametrize(

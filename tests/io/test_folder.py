@@ -111,8 +111,10 @@ def test_layouts(files, patient, tmp_path):
 def test_no_annotation_is_not_no_seizure(tmp_path):
     with pytest.raises(ValueError, match="no EDF"):
         read_folder(tmp_path)
-    lay_out(tmp_path, {"a/1.edf": None, "a/1.tsv": "onset\tduration", "a/10.edf": None})
-    with pytest.warns(DataWarning, match=r"found for a.10\.edf.*left out"):
+    lay_out(
+        tmp_path, {"p1/1.edf": None, "p1/1.tsv": "onset\tduration", "p1/10.edf": None}
+    )
+    with pytest.warns(DataWarning, match=r"found for p1.10\.edf.*left out"):
         assert read_folder(tmp_path)[1] == [[]]
     assert read_folder(tmp_path, unannotated="keep")[1] == [[], []]
     with pytest.raises(ValueError, match=r"10\.edf"):

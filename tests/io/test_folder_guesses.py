@@ -1,7 +1,8 @@
-"""`read_folder` reads what has one reading, and names what has several."""
+"""`read_folder` reads what has one reading, and refuses what has several."""
 
 import pickle
 import sys
+from datetime import date, time
 
 import edfio
 import mne
@@ -18,6 +19,7 @@ from sklearn_ordinal.exceptions import DataWarning
 from sklearn_ordinal.io import (
     Recording,
     make_epochs,
+    read_events,
     read_folder,
     read_recording,
     write_events,
@@ -58,14 +60,14 @@ def test_each_night_gets_its_own_table(ending, tmp_path):
         ("night.csv", "night (second reader).csv"),
     ],
 )
-def test_two_tables_are_both_named(first, second, tmp_path):
-    lay_out(tmp_path, {"night.edf": None, first: TABLE, second: OTHER})
-    with pytest.warns(DataWarning, match="several tables.*tables=") as caught:
-        study = read_folder(tmp_path)
-    assert starts(study) == [[1]]
-    for text in (str(caught[0].message), study.summary()):
-        assert first in text
-        assert second in text
+def test_two_tables_are_refused_unless_they_agree(first, second, tmp_path):
+    lay_out(tmp_path, {"night.edf": None, first: TABLE, second: TABLE})
+    assert starts(read_folder(tmp_path)) == [[1]]
+    lay_out(tmp_path, {second: OTHER})
+    with pytest.raises(ValueError, match="several tables.*tables=") as caught:
+        read_folder(tmp_path)
+    assert first in str(caught.value)
+    assert second in str(caught.value)
     for tables in (lambda path: path.with_name(second), lambda path: second):
         assert starts(read_folder(tmp_path, tables=tables)) == [[3]]
 
@@ -73,7 +75,7 @@ def test_two_tables_are_both_named(first, second, tmp_path):
 def test_tables_may_give_a_list_or_the_events(tmp_path):
     seizures = "file,start,end\nnight1.edf,1,2\nnight2.edf,3,4"
     lay_out(
-        tmp_path, {f"night{k}.edf": None for k in (1, 2, 3)} | {"all.csv": seizures}
+        tmp_path, {f"p1/night{k}.edf": None for k in (1, 2, 3)} | {"all.csv": seizures}
     )
     frame = pd.read_csv(tmp_path / "all.csv")
     for tables in (lambda path: "all.csv", lambda path: frame):
@@ -96,11 +98,21 @@ def test_tables_may_give_a_list_or_the_events(tmp_path):
         ["ann_night1", "bob_night1"],
         ["train/PN00-1", "test/PN01-1"],
         ["day1/rest", "day2/rest"],
+        ["2023/smith/night", "2024/smith/night"],
+        ["p01_night1/eeg", "p01_night2/eeg"],
+        ["smith_pre/eeg", "smith_post/eeg"],
+        ["p01/night", "P1/night2"],
+        ["open/p1/rest", "closed/p1/rest"],
+        ["alpha/p1", "beta/p1"],
+        ["alpha/smith", "beta/smith"],
+        ["s1/p01", "s2/p01"],
+        ["eeg1", "eeg2", "eeg3"],
+        ["a/sub-01/sub-01_eeg", "b/sub-01/sub-01_eeg"],
     ],
 )
-def test_doubtful_patients_are_named(names, tmp_path):
+def test_doubtful_patients_are_refused(names, tmp_path):
     lay_out(tmp_path, annotated(names))
-    with pytest.warns(DataWarning, match="taken for one patient.*patients="):
+    with pytest.raises(ValueError, match='patients="file".*patients="folder"'):
         read_folder(tmp_path)
     study = read_folder(tmp_path, patients=lambda path: path.stem[:5])
     assert set(study.groups) == {name.rpartition("/")[2][:5] for name in names}
@@ -111,12 +123,33 @@ def test_doubtful_patients_are_named(names, tmp_path):
     [
         (["p1/ictal/a", "p1/interictal/a", "p2/ictal/a"], ["p1", "p1", "p2"]),
         (["Ann/day 1/a", "Ann/day 2/a", "Bob/day 1/a"], ["Ann", "Ann", "Bob"]),
+        (["p1/baseline_s1_t1", "p1/followup_s1_t1"], ["p1", "p1"]),
+        (["p1/s1/x", "p2/s1/x"], ["p1", "p2"]),
+        (["test/Ann/Ann_1", "test/Ann/Ann_2", "train/Bob/x7"], ["Ann", "Ann", "Bob"]),
         (["Ann/rest", "Ann/task", "Bob/rest"], ["Ann", "Ann", "Bob"]),
         (["S001/S001R01", "S001/S001R02", "S002/S002R01"], ["S001", "S001", "S002"]),
     ],
 )
 def test_clear_patients_are_not(names, patients, tmp_path):
     assert read_folder(lay_out(tmp_path, annotated(names))).groups.tolist() == patients
+
+
+def test_a_file_or_its_folder_names_the_patient(tmp_path):
+    lay_out(tmp_path, annotated(["2023/smith/a", "2024/smith/edf/b"]))
+    assert read_folder(tmp_path, patients="file").groups.tolist() == ["a", "b"]
+    assert read_folder(tmp_path, patients="folder").groups.tolist() == ["smith"] * 2
+    with pytest.raises(ValueError, match="patients"):
+        read_folder(tmp_path, patients="path")
+
+
+def test_the_patient_travels_from_the_folder_to_the_epochs(tmp_path):
+    study = read_folder(lay_out(tmp_path, annotated(["p1/a", "p1/b", "p2/a"])))
+    cleaned = [Preprocessor(band=(None, 3)).apply(one) for one in study.recordings]
+    X, _, groups, _ = make_epochs(pickle.loads(pickle.dumps(cleaned)), 25)
+    assert X.groups.tolist() == groups.tolist() == ["p1"] * 4 + ["p2"] * 2
+    assert make_epochs(cleaned[2][:, 10:], 25).groups.tolist() == ["p2"]
+    with pytest.raises(ValueError, match="groups="):
+        make_epochs([cleaned[0], read_recording(tmp_path / "p2/a.edf")], 25)
 
 
 @pytest.mark.parametrize(
@@ -145,8 +178,9 @@ def test_events_inside_the_file(tmp_path):
     assert starts(read_folder(tmp_path, texts="Anfall")) == [[1]]
     assert starts(read_folder(tmp_path, tables=lambda path: path)) == [[1, 4]]
     lay_out(tmp_path, {"a.csv": "onset,duration\n"})
-    with pytest.warns(DataWarning, match="'Anfall' where the table has no event"):
+    with pytest.raises(ValueError, match="'Anfall' at 1 s.*no event.*tables="):
         read_folder(tmp_path)
+    assert starts(read_folder(tmp_path, tables=lambda path: "a.csv")) == [[]]
 
 
 BIDS = "sub-01/ses-1/eeg/sub-01_ses-1_task-a_run-1"
@@ -183,7 +217,7 @@ def test_bids_channels_give_the_bad_ones_and_the_units(tmp_path):
     assert Preprocessor(["C3"], unit="V").apply(recording).path == recording.path
     lay_out(tmp_path, {f"{BIDS}_eeg.edf": edf(["C3", "C4"], unit="uV")})
     with pytest.warns(DataWarning, match="'C4' another unit"):
-        assert read_recording(recording.path).units == ("uV", "uV")
+        assert read_recording(recording.path).units == ("uV", "")
 
 
 @pytest.mark.parametrize("suffix", [".vhdr", ".set", ".fif", "_raw.fif.gz"])
@@ -200,10 +234,76 @@ def test_other_formats_are_read(suffix, tmp_path):
 
 
 def test_one_recording_in_two_formats_counts_once(tmp_path):
-    lay_out(tmp_path, annotated(["a"]) | {"a.vhdr": by_mne, "a-epo.fif": b"x"})
-    with pytest.warns(DataWarning, match="'a.vhdr' are left out, as copies"):
-        study = read_folder(tmp_path)
+    files = {"a.edf": by_mne, "a.tsv": TABLE, "a.vhdr": by_mne, "a-epo.fif": b"x"}
+    study = read_folder(lay_out(tmp_path, files))
     assert study.to_frame().file.tolist() == ["a.edf", "a-epo.fif", "a.vhdr"]
+
+
+@pytest.mark.parametrize("other", [{"a.fif": by_mne}, {"a.vhdr": "cut short"}])
+def test_another_recording_under_the_same_name_is_refused(other, tmp_path):
+    lay_out(tmp_path, annotated(["a"]) | {"a.edf": edf(["C3"], rates=[100])} | other)
+    (name,) = other
+    if name.endswith("fif"):  # as long, with the same channel, but other samples
+        raw = as_raw(Recording(np.arange(500.0)[None], sfreq=100, channel_names=["C3"]))
+        raw.save(tmp_path / name, overwrite=True, verbose="error")
+    with pytest.raises(ValueError, match=f'{name} differs from a.edf.*errors="skip"'):
+        read_folder(tmp_path)
+    with pytest.warns(DataWarning, match=name):
+        assert len(read_folder(tmp_path, errors="skip").recordings) == 1
+
+
+def test_a_file_has_one_clock(tmp_path):
+    signal = edfio.EdfSignal(np.arange(7200.0), 1, label="C3")
+    day = edfio.Recording(startdate=date(2020, 1, 1))
+    edfio.Edf([signal], recording=day, starttime=time(22)).write(
+        path := tmp_path / "a.edf"
+    )
+    table = pd.DataFrame({"start": ["2020-01-01T23:10:00+01:00"], "duration": [5]})
+    for recording in (path, mne.io.read_raw(path, verbose="error")):
+        assert read_events(table, recording=recording) == [(4200, 4205, "")]
+
+
+def test_a_new_segment_of_brainvision_is_a_gap(tmp_path):
+    path = lay_out(tmp_path, {"a.vhdr": by_mne}) / "a.vhdr"
+    with (tmp_path / "a.vmrk").open("a") as markers:
+        markers.write("Mk8=New Segment,,1,1,0,20200101100000000000\n")
+        markers.write("Mk9=New Segment,,201,1,0,20200101110000000000\n")
+    assert [part[:2] for part in read_recording(path).stretches] == [
+        (0, 200),
+        (200, 500),
+    ]
+
+
+def test_the_sample_times_of_persyst_are_gaps(tmp_path):
+    header = (
+        "[FileInfo]\nFile=a.dat\nFileType=Interleaved\nSamplingRate=100\nHeaderLength=0\n"
+        "Calibration=1\nWaveformCount=1\nDataType=0\n[Patient]\nFirst=A\nMiddle=\nLast=B\n"
+        "Sex=m\nHand=r\nBirthDate=01/01/90\nTestDate=01/01/2020\nTestTime=10:00:00\n"
+        "[ChannelMap]\nC3=1\n[SampleTimes]\n0=36000.0\n100=36001.0\n200=36060.0\n"
+    )
+    lay_out(tmp_path, {"a.lay": header, "a.dat": np.arange(500, dtype="<i2").tobytes()})
+    assert read_recording(tmp_path / "a.lay").stretches == ((0, 200, 0), (200, 500, 60))
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        [f"EXG Channel {k}" for k in range(4)],
+        ["RAW_TP9", "RAW_AF7", "RAW_AF8", "RAW_TP10"],
+    ],
+)
+def test_the_eeg_of_small_devices(labels, tmp_path):
+    lay_out(tmp_path, {"a.edf": edf([*labels, "Accel Channel 0"])})
+    kept = read_recording(tmp_path / "a.edf", channels="eeg")
+    assert kept.channel_names == tuple(labels)
+    assert Preprocessor("eeg").apply(read_recording(kept.path)).shape[0] == 4
+
+
+def test_a_type_in_bids_decides_what_is_eeg(tmp_path):
+    channels = "name\ttype\nC3\tEEG\nFp1\tEOG\n"
+    files = {f"{BIDS}_eeg.edf": edf(["C3", "Fp1"]), f"{BIDS}_channels.tsv": channels}
+    path = lay_out(tmp_path, files) / f"{BIDS}_eeg.edf"
+    assert read_recording(path, channels="eeg").channel_names == ("C3",)
 
 
 def test_a_split_fif_file_counts_once(tmp_path):

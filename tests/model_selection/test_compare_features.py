@@ -158,7 +158,7 @@ def test_constant_columns_and_nan(design, n_conditions, rng):
 def test_a_perfect_difference_is_significant():
     groups, y = np.arange(20) // 2, np.arange(20) % 2
     assert compare(np.c_[y + groups], y, groups).pvalues[0] <= 0.02
-    assert compare(np.c_[y], y, None).pvalues[0] == 0.01
+    assert compare(np.c_[y], y, "independent").pvalues[0] == 0.01
 
 
 def test_whole_numbers_that_could_be_either_are_named(rng):
@@ -191,12 +191,12 @@ def test_the_table_has_the_real_channel_names(rng):
     eeg = Recording(rng.normal(size=(2, 1200)), sfreq=100, channel_names=["a__b", "Cz"])
     X, y = make_epochs(eeg, 100).X, ["open", "shut"] * 6
     counter = OrdinalPatternCounter(2, sparse_output=True)
-    effects = pickle.loads(pickle.dumps(compare_features(counter, X, y)))
+    effects = pickle.loads(pickle.dumps(compare_features(counter, X, y, "independent")))
     assert effects.to_frame()["channel"].tolist() == ["a__b", "a__b", "Cz", "Cz"]
-    assert "No groups were given" in str(effects)
+    assert "counts as a subject of its own" in str(effects)
     assert "'shut' minus 'open'" in str(effects)
     frame = pd.DataFrame(rng.normal(size=(12, 2)), columns=["age", "iq"])
-    assert compare(frame, y, None).features["name"].tolist() == ["age", "iq"]
+    assert compare(frame, y, "independent").features["name"].tolist() == ["age", "iq"]
 
 
 def test_closed_eyes_differ_and_shuffled_labels_do_not(real_data, rng):

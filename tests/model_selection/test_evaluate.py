@@ -24,7 +24,8 @@ from sklearn_ordinal import (
 )
 from sklearn_ordinal.exceptions import DataWarning
 from sklearn_ordinal.model_selection import _scores, evaluate
-from sklearn_ordinal.model_selection._designs import Design, check_groups
+from sklearn_ordinal.model_selection._designs import Design
+from sklearn_ordinal.model_selection._folds import check_groups
 from sklearn_ordinal.model_selection._predictions import Predicted
 from tests.helpers import assert_equal
 from tests.model_selection.studies import simulate
@@ -87,11 +88,11 @@ def test_a_between_design_is_scored_by_subject_too(rng):
 def test_a_regressor_without_groups(rng):
     X = rng.normal(size=(50, 2))
     y = X[:, 0] + 0.5 * rng.normal(size=50)
-    result = evaluate(Ridge(), X, y, n_permutations=19)
+    result = evaluate(Ridge(), X, y, "independent", n_permutations=19)
     assert_equal(result.predictions, cross_val_predict(Ridge(), X, y))
     assert list(result.scores) == ["r2", "mean_absolute_error", "correlation"]
     assert result.pvalue == 0.05
-    assert "No groups were given" in str(result)
+    assert "counts as a subject of its own" in str(result)
 
 
 def test_intervals_count_subjects_and_not_epochs(rng):
@@ -195,7 +196,7 @@ def test_steps_that_learn_nothing_run_once(rng, monkeypatch):
     )
     X, y = rng.normal(size=(30, 2, 50)), np.arange(30) % 2
     model = make_pipeline(OrdinalPatternCounter(3), StandardScaler(), RidgeClassifier())
-    result = evaluate(model, X, y, n_permutations=3)
+    result = evaluate(model, X, y, "independent", n_permutations=3)
     assert len(calls) == 1
     expected = cross_val_predict(model, X, y, cv=PredefinedSplit(result.folds))
     assert_equal(result.predictions, expected)
@@ -206,7 +207,7 @@ def test_doubts_are_named(rng):
     X, y, groups = simulate(rng, "within")
     with pytest.warns(DataWarning, match="design is mixed.*not in 3"):
         evaluate(RidgeClassifier(), X, np.where(groups == 3, 0, y), groups)
-    with pytest.warns(DataWarning, match="same group"):
+    with pytest.raises(ValueError, match="same subject"):
         evaluate(RidgeClassifier(), X, y, groups, cv=KFold(3, shuffle=True))
     with pytest.warns(DataWarning, match="too few permutations"):
         evaluate(RidgeClassifier(), X, y, groups % 4, n_permutations=1)
@@ -218,8 +219,8 @@ def test_bad_input(rng):
         evaluate(RidgeClassifier(), X, np.where(groups == 1, 2, y), groups)
     with pytest.raises(ValueError, match="y is missing"):
         evaluate(Ridge(), X, np.r_[np.nan, y[1:]], groups)
-    with pytest.raises(ValueError, match="at least two"):
-        evaluate(Ridge(), X, y, 0 * groups)
+    with pytest.raises(ValueError, match="there is only one"):
+        evaluate(Ridge(), X, y, 0 * groups, n_permutations=9)
     with pytest.raises(TypeError, match="classifier or a regressor"):
         evaluate(WindowedEntropyFeatures(), X, y, groups)
 

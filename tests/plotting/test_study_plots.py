@@ -17,7 +17,9 @@ def effects_on(names, rng):
     X[y == 1, 0] = X[y == 1, 0].cumsum(axis=-1)
     entropy = WindowedEntropyFeatures(3, (1, 2), measures=["entropy", "contingency"])
     epochs = EpochArray(X, channel_names=names)
-    return compare_features(entropy, epochs, y, n_permutations=99, random_state=0)
+    return compare_features(
+        entropy, epochs, y, "independent", n_permutations=99, random_state=0
+    )
 
 
 def test_effects_on_the_scalp_drop_no_column(ax, rng):

@@ -19,7 +19,7 @@ def test_the_statistic_is_pearsons(rng):
     labels, y = rng.integers(-1, 4, (20, 9)), rng.choice(["a", "b", "c"], 20)
     tables = [crosstab(y, column).count for column in labels.T]
     expected = [chi2_contingency(table, correction=False).statistic for table in tables]
-    assert_equal(compare_domains(labels, y).statistic, expected)
+    assert_equal(compare_domains(labels, y, "independent").statistic, expected)
 
 
 def test_permutations_give_the_same_in_any_batches(rng, monkeypatch):
@@ -27,7 +27,9 @@ def test_permutations_give_the_same_in_any_batches(rng, monkeypatch):
     labels, y = labels_of_subjects(rng, subjects), np.arange(10) % 3
     draws = np.random.default_rng(1)
     expected = [
-        compare_domains(labels, draws.permutation(y)[subjects]).statistic.max()
+        compare_domains(
+            labels, draws.permutation(y)[subjects], subjects
+        ).statistic.max()
         for _ in range(11)
     ]
     for size in (1, 500, 10**6):
@@ -43,7 +45,7 @@ def test_permutations_give_the_same_in_any_batches(rng, monkeypatch):
 def test_true_nulls_are_rejected_at_their_level(design, rng):
     subjects = np.arange(24) // (1 if design == "independent" else 2)
     y = np.arange(24) % 2 if design == "within" else subjects % 2
-    groups = None if design == "independent" else subjects
+    groups = design if design == "independent" else subjects
     results = [
         compare_domains(
             labels_of_subjects(rng, subjects),

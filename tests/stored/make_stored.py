@@ -136,7 +136,7 @@ def results_of_version_2(X, fitted):
         "detector_course": detector.time_course(night),
         "event": detector.predict([night])[0][0],
         "explanation": detector.explain(night, (50, 65)),
-        "comparison": recurrence.compare_domains(labels, y, random_state=0),
+        "comparison": recurrence.compare_domains(labels, y, 0 * y, random_state=0),
         "scorer": event_scorer(),
         "scorer_f1": event_scorer("f1"),
     }
