@@ -274,7 +274,7 @@ def test_rows_are_counted_after_reading(rng):
 
 def test_lengths_that_go_with_the_label_are_refused(rng):
     X = [rng.normal(size=(1, n)) for n in [60] * 20 + [300] * 20]
-    y, entropy = np.arange(40) >= 20, so.WindowedEntropyFeatures()
+    y, entropy = np.arange(40) >= 20, so.WindowedEntropyFeatures(measures="entropy")
     with pytest.raises(ValueError, match="60 to 300 samples.*window="):
         compare_features(entropy, X, y, "independent")
     with pytest.raises(ValueError, match="window="):
