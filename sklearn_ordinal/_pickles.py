@@ -184,6 +184,8 @@ def _to_format_4(kind: str, state: State) -> State:
         state["_channel_types"] = ("misc",) * state["n_channels_in_"]
     if kind == "CorrespondenceProjector" and "components_" in state:
         state["_names_by_input"] = False  # the next step knows them as ch0, ch1, ...
+    if kind == "SurrogateTest" and "estimator_" in state:
+        state["_stand_ins"] = {}
     if kind == "CouplingFeatures" and not _has_read_epochs(state):
         state["pairs"] = _pairs_by_place(state["pairs"], state["channel_names"])
     if kind.startswith(("MultiView", "OrdinalF", "OrdinalPatternCl")):

@@ -4,7 +4,7 @@ __all__ = ["CalibrationWarning", "DataWarning", "UndersamplingWarning"]
 
 
 class CalibrationWarning(UserWarning):
-    """The p-values of a surrogate test may be too small."""
+    """The p-values of a surrogate test may be too small, or are withheld."""
 
 
 class DataWarning(UserWarning):

@@ -225,7 +225,11 @@ def check_input_features(estimator: Any, input_features: Any) -> None:
     seen = getattr(estimator, "feature_names_in_", None)
     if seen is not None and not np.array_equal(seen, input_features):
         raise ValueError("input_features is not equal to feature_names_in_")
-    if len(input_features) != estimator.n_features_in_:
+    # One column of a data frame may hold whole epochs.
+    holds_epochs = len(input_features) == 1 and not getattr(
+        estimator, "_fitted_on_table", True
+    )
+    if len(input_features) != estimator.n_features_in_ and not holds_epochs:
         raise ValueError(
             "input_features should have length equal to the number of features "
             f"({estimator.n_features_in_}), got {len(input_features)}"

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from sklearn.base import is_classifier, is_regressor
+from sklearn.compose import ColumnTransformer
 from sklearn.exceptions import NotFittedError
 from sklearn.pipeline import FeatureUnion, Pipeline
 from sklearn.utils.validation import check_is_fitted
@@ -26,6 +28,7 @@ class Column(NamedTuple):
     variant: str | None = None  # such as a band, an axis or a domain
     summary: str | None = None
     link: str = ""  # between the two channels
+    order: int | None = None  # of its patterns; a name leaves it out
 
     @property
     def site(self) -> str | None:
@@ -113,8 +116,8 @@ def describe_features(estimator: Any) -> Table:
     features : Table
         A row for each column: its "name" as in `get_feature_names_out`, "measure",
         "channel" by its real name, "second_channel", "delay" in samples, "scale",
-        "pattern", "variant" (such as a band) and "summary". What does not apply is
-        None.
+        "pattern", "variant" (such as a band), "summary" and "order". What does not
+        apply is None.
 
     See Also
     --------
@@ -129,7 +132,10 @@ def describe_features(estimator: Any) -> Table:
     array(['ch0', 'ch0', 'ch1', 'ch1'], dtype=object)
     """
     check_is_fitted(estimator)
-    described = describe_step(getattr(estimator, "best_estimator_", estimator))
+    step = getattr(estimator, "best_estimator_", estimator)
+    # A discriminant analysis can transform too.
+    learns = isinstance(step, Pipeline) and (is_classifier(step) or is_regressor(step))
+    described = describe_step(step[:-1] if learns and len(step) > 1 else step)
     if described is None:
         raise TypeError(
             f"The columns of {estimator!r} are not known, since it is no transformer "
@@ -149,6 +155,8 @@ def describe_step(step: Any, before: Described | None = None) -> Described | Non
         return before
     if isinstance(step, FeatureUnion):
         return _of_union(step, before)
+    if isinstance(step, ColumnTransformer):
+        return _of_column_transformer(step, before)
     if hasattr(step, "_real_columns"):
         columns = step._real_columns(before.columns if before else [])
         names = step.get_feature_names_out(before and before.names)
@@ -167,6 +175,27 @@ def _of_union(union: FeatureUnion, before: Described | None) -> Described | None
         names += [f"{prefix}__{name}" if is_verbose else name for name in part.names]
         columns += part.columns
     return Described(names, columns)
+
+
+def _of_column_transformer(
+    step: ColumnTransformer, before: Described | None
+) -> Described | None:
+    if (whole := _of_foreign_step(step, before)) is None:
+        return None
+    numbered = (f"x{place}" for place in range(step.n_features_in_))
+    inputs = before or Described.by_names(getattr(step, "feature_names_in_", numbered))
+    columns = list(whole.columns)
+    for name, part, _ in step.transformers_:
+        outputs = step.output_indices_[name]
+        if outputs.stop > outputs.start:
+            # Only this private attribute has the places for every kind of selector.
+            places = step._transformer_to_input_indices[name]
+            own = Described(
+                [inputs.names[k] for k in places], [inputs.columns[k] for k in places]
+            )
+            if described := describe_step(part, own):
+                columns[outputs] = described.columns
+    return whole._replace(columns=columns)
 
 
 def _of_foreign_step(step: Any, before: Described | None) -> Described | None:

@@ -63,7 +63,13 @@ class Plan(NamedTuple):
         labels = pattern_labels(self.pattern_order)
         for delay in self.pattern_delays:
             for label in labels:
-                yield Column("sqrt", "pooled", delay=delay, pattern=label)
+                yield Column(
+                    "sqrt",
+                    "pooled",
+                    delay=delay,
+                    pattern=label,
+                    order=self.pattern_order,
+                )
         yield from self._by_channel("weighted_entropy", channels)
         for group in self.groups:
             pairs = group[np.transpose(np.triu_indices(group.size))].tolist()

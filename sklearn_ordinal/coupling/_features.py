@@ -149,10 +149,16 @@ class CouplingExtractor(Extractor):
         for name, pairs, embeddings in self._parts():
             measure = self.measure(name)
             delays = [e.delay if measure.ordinal else None for e in embeddings]
+            order = embeddings[0].order if measure.ordinal else None
             for a, b in pairs.tolist():
                 for delay in delays:
                     yield Column(
-                        name, channels[a], channels[b], delay, link=measure.link
+                        name,
+                        channels[a],
+                        channels[b],
+                        delay,
+                        link=measure.link,
+                        order=order,
                     )
 
     def n_columns(self, n_channels: int, length: int) -> int:

@@ -1,6 +1,6 @@
 """How well a detector does on patients that it has not seen."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
@@ -20,19 +20,16 @@ from .._utils._params import check_n_jobs, check_real, check_several
 from .._utils._reports import Table, format_table
 from .._utils._typing import Array
 from ..model_selection._folds import Groups, check_groups, draw_folds
-from ..model_selection._scores import Score, Scores, bootstrap_counts, with_interval
+from ..model_selection._intervals import Scores
 from ._detector import EventDetector
+from ._event_intervals import scores_of, with_intervals
 from ._ready import has_learnt_from
-from ._scoring import Counts, check_targets, count, pooled, szcore_counts, szcore_scores
+from ._scoring import Counts, check_targets, count, szcore_counts, szcore_scores
 
 _SHOWN = ("n_events", "n_found", "n_false_alarms", "false_alarms_per_day")
 
 _MOST_FOLDS = 10
 _THRESHOLDS = (0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.92, 0.94, 0.96, 0.97, 0.98, 0.99)
-_SCORES = (
-    *("sensitivity", "precision", "f1", "latency_seconds", "false_alarms_per_day"),
-    *("background_in_alarm", "unjudged_share"),
-)
 
 
 @dataclass(eq=False, repr=False)
@@ -46,9 +43,10 @@ class EventEvaluation:
     unjudged : list of lists of Annotation
         The spans of each that it could not judge.
     scores : Scores
-        Pooled over all recordings, with 95% bootstrap intervals over the patients:
-        "sensitivity", "precision", "f1", "latency_seconds", "false_alarms_per_day" of
-        judged time, "background_in_alarm" and "unjudged_share".
+        Pooled over all recordings, with 95% intervals over the patients, or NaN if they
+        are too few or too alike: "sensitivity", "precision", "f1", "latency_seconds",
+        "false_alarms_per_day" of judged time, "background_in_alarm" and
+        "unjudged_share".
     szcore : dict of str to float
         The figures of SzCORE's own evaluation, which cuts events down to whole
         seconds, counts all time as judged, and averages over the patients.
@@ -317,17 +315,17 @@ def _summarise(
         Counts.total([one.counts[threshold] for one in each]) for each in of_patients
     ]
     curve = [
-        {"threshold": level} | _scores([one.counts[level] for one in scored])
+        {"threshold": level} | scores_of([one.counts[level] for one in scored])
         for level in levels
     ]
     by_group = [
-        {"group": name} | _scores([total])
+        {"group": name} | scores_of([total])
         for name, total in zip(patients.names, totals, strict=True)
     ]
     return EventEvaluation(
         events=[one.events for one in scored],
         unjudged=[one.unjudged for one in scored],
-        scores=Scores(_with_intervals(totals)),
+        scores=with_intervals(totals),
         szcore=szcore_scores(
             [np.sum([one.szcore for one in each], 0) for each in of_patients]
         ),
@@ -336,26 +334,6 @@ def _summarise(
         threshold=threshold,
         prefit=is_prefit,
     )
-
-
-def _scores(each: Sequence[Counts]) -> dict[str, float]:
-    total = Counts.total(each)
-    recorded = total.seconds + total.unjudged_seconds
-    return pooled(total) | {
-        "judged_hours": total.seconds / 3600,
-        "unjudged_share": total.unjudged_seconds / recorded,
-    }
-
-
-def _with_intervals(patients: list[Counts]) -> Iterator[tuple[str, Score]]:
-    draws = [
-        _scores([patients[k] for k in np.repeat(range(len(patients)), counts)])
-        for counts in bootstrap_counts(len(patients), np.random.default_rng(0))
-    ]
-    values = _scores(patients)
-    for name in _SCORES:
-        replicates = np.array([draw[name] for draw in draws])
-        yield name, with_interval(values[name], replicates, len(patients))
 
 
 def _as_columns(rows: list[dict[str, Any]]) -> Table:

@@ -20,6 +20,7 @@ from .._utils._params import check_option, check_real
 from .._utils._typing import Array
 
 _BEFORE, _AFTER = 30, 60  # the seconds by which SzCORE lets an alarm miss an event
+_APART = 90  # seconds, below which SzCORE takes two events for one
 _RATE = 10  # at which timescoring works
 _LOSSES = ("false_alarms_per_day", "latency_seconds", "background_in_alarm")
 _SCORES = ("sensitivity", "precision", "f1", *(f"neg_{name}" for name in _LOSSES))
@@ -162,12 +163,21 @@ def count(
 
 def _latencies(within: Array, raised: Array) -> list[float]:
     latencies = []
-    for start, stop in _runs(within):
+    for start, stop in _merged(_runs(within)):
         first = max(0, round((start - _BEFORE) * _RATE))
         near = raised[first : round((stop + _AFTER) * _RATE)]
         if near.any():
             latencies.append((first + int(near.argmax())) / _RATE - start)
     return latencies
+
+
+def _merged(events: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    merged = events[:1]
+    for start, stop in events[1:]:
+        if start - merged[-1][1] < _APART:
+            start, _ = merged.pop()
+        merged.append((start, stop))
+    return merged
 
 
 def _mask(intervals: Sequence[Sequence], size: int) -> Array:

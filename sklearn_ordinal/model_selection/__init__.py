@@ -5,7 +5,7 @@ from .._utils._docs import publish as _publish
 from .._utils._reports import Table
 from ._compare import FeatureComparison, compare_features
 from ._evaluate import Evaluation, evaluate
-from ._scores import Score, Scores
+from ._intervals import Score, Scores
 from ._search import FeatureSearchCV
 
 __all__ = [

@@ -12,7 +12,7 @@ from sklearn.utils import check_array
 from .._data._reading import as_rows, count_rows, subjects_of
 from .._engine._columns import Described, describe_step, tabulate
 from .._utils import _limits
-from .._utils._messages import listing, warn
+from .._utils._messages import held_warnings, listing, warn
 from .._utils._parallel import progress, run_tasks
 from .._utils._params import (
     check_int,
@@ -34,6 +34,9 @@ _CORRECTIONS = {
     None: "uncorrected",
 }
 
+# The false discovery rate multiplies p by up to the number of columns, so the few
+# columns that almost no permutation reaches get enough for a corrected p of 1/_FINER.
+_FEW_REACHED, _FINER = 10, 200
 _MOST_AT_ONCE = 100  # permutations in a task
 
 
@@ -175,7 +178,8 @@ def compare_features(
         chance of any false finding (Nichols & Holmes, 2002). "fdr" bounds their
         expected share, after Benjamini & Hochberg (1995).
     n_permutations : int, default=9999
-        The smallest p-value is one over one more than this.
+        The smallest p-value is one over one more than this. Under "fdr", the strongest
+        columns get as many more as the correction needs.
     kind : {"conditions", "number"}, default=None
         What `y` is. By default texts, two values, or up to ten whole numbers are
         conditions.
@@ -232,7 +236,16 @@ def compare_features(
     )
     pvalues = by_largest if correction == "max" else by_itself.copy()
     if correction == "fdr":
+        coarse = np.flatnonzero(by_itself <= _FEW_REACHED / (1 + n_permutations))
+        n_needed = _FINER * tested.sum() // max(1, coarse.size)
+        if coarse.size and n_needed > n_permutations:
+            with held_warnings(), np.errstate(divide="ignore", invalid="ignore"):
+                finer = choose_test(table[:, coarse], design, conditions)
+            by_itself[coarse], _ = _permute(
+                finer, statistic[coarse], n_needed, rng, n_jobs, verbose
+            )
         pvalues[tested] = stats.false_discovery_control(by_itself[tested])
+    design.warn_if_too_small()
     return FeatureComparison(
         features=Table(tabulate(*described)),
         statistic=statistic,

@@ -1,12 +1,15 @@
 """How the labels of a study lie on its subjects."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import stats
+from scipy.special import gammaln
 
 from .._data._opening import is_continuous, wrap_recording
 from .._engine._windowed import WindowedTransformer
+from .._utils._messages import warn
 from .._utils._numbers import run_bounds
 from .._utils._typing import Array
 from ._folds import Groups
@@ -39,6 +42,34 @@ class Design(NamedTuple):
     @property
     def name(self) -> str:
         return "between" if self.is_between else "within"
+
+    @property
+    def counts(self) -> Array:
+        """The subjects of each class of a between design, or else of all."""
+        if self.is_between and not self.is_numeric:
+            return np.bincount(self.of_groups)
+        return np.array([self.groups.size])
+
+    @property
+    def least_pvalue(self) -> float:
+        """The share of all permutations that tie with even a perfect result."""
+        if not self.is_between:
+            n_labels = 2 if self.is_numeric else np.unique(self.y).size
+            return math.exp((1 - self.varies.sum()) * math.lgamma(n_labels + 1))
+        sizes = np.unique(self.of_groups, return_counts=True)[1]
+        # Equally large classes may swap names, and numbers may be reversed.
+        n_ties = gammaln(np.bincount(sizes) + 1).sum()
+        if self.is_numeric:
+            n_ties = math.log(2) * np.array_equal(sizes, sizes[::-1])
+        return math.exp(n_ties + gammaln(sizes + 1).sum() - gammaln(sizes.sum() + 1))
+
+    def warn_if_too_small(self) -> None:
+        if self.least_pvalue > 0.05:
+            warn(
+                f"These {self.groups.size} subjects allow too few permutations: even a "
+                f"perfect result has a p of {self.least_pvalue:.2g}, and cannot reach "
+                f"0.05."
+            )
 
     def permuted(self, rng: np.random.Generator) -> "Design":
         if self.is_between:

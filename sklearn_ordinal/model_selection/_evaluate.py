@@ -1,6 +1,6 @@
 """How well an estimator does on subjects that it has not seen."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -29,6 +29,7 @@ from ._folds import (
     is_a_count,
     refuse_unlearnt_classes,
 )
+from ._intervals import CrossValidated, Score, Scores, bootstrap_counts
 from ._predictions import (
     FoldPredictor,
     Predicted,
@@ -36,36 +37,35 @@ from ._predictions import (
 )
 from ._scores import (
     Scorer,
-    Scores,
-    bootstrap_counts,
+    by_subject,
     chance_levels,
     group_means,
     permutation_statistic,
     scorer_of_groups,
-    with_interval,
 )
 
-_FEWEST_FOR_A_TEST = 6  # with 5, even a perfect result can have a p of 1/16
+_N_DRAWS = 500  # only their deviation is used
 
 
 @dataclass(eq=False, repr=False)
 class Evaluation:
     """An estimator's scores on held-out subjects.
 
-    The intervals show how much the scores depend on which subjects were tested. They
-    leave out how much they depend on which were trained on.
+    The AUC and the correlation compare only predictions of the same fold, since each
+    fold's model has an offset of its own. They are NaN if no fold holds any that can be
+    compared, as when each subject of a between design is left out alone.
 
     Attributes
     ----------
     scores : Scores
         "accuracy", "balanced_accuracy" and "auc", or "r2", "mean_absolute_error" and
-        "correlation", over all epochs; each with a 95% bootstrap interval over the
-        subjects, and its chance level. A between design also has each with the prefix
-        `subject_`, from the subjects' mean predictions.
+        "correlation", over all epochs. Each has a 95% interval over the subjects, and
+        its chance level, which is what guessing gets in the same folds. A between
+        design also has each with the prefix `subject_`, from the subjects' predictions.
     by_group : Table
         For each subject its "group", "n_epochs", "score" (the accuracy or the mean
         absolute error) and mean "prediction"; in a between design also its "label". Of
-        classes, the prediction is the likeliest, and "mean_<class>" follows for each.
+        classes, the prediction is the commonest, and "mean_<class>" follows for each.
     pvalue : float or None
         From `n_permutations`, for the balanced accuracy or R² with all subjects
         weighted equally. It is never 0.
@@ -130,14 +130,16 @@ class Evaluation:
                 raise ValueError(
                     f"The results differ in their {name}, so they cannot be paired."
                 )
-        first, second = self._scorer(), other._scorer()
+        design = self._design()
+        first, second = self._scorer(design), other._scorer(design)
 
         def differences(weights: Array) -> dict[str, float]:
             subtracted = second(weights)
             return {name: v - subtracted[name] for name, v in first(weights).items()}
 
-        n_groups = len(self.by_group["group"])
-        return _with_intervals(differences, n_groups, {}, np.random.default_rng(0))
+        interval = CrossValidated(design.counts).of_difference
+        rng = np.random.default_rng(0)
+        return _with_intervals(differences, design, interval, {}, rng)
 
     def to_frame(self) -> Any:
         """Return `scores` as a pandas DataFrame.
@@ -149,14 +151,17 @@ class Evaluation:
         """
         return self.scores.to_frame()
 
-    def _scorer(self) -> Scorer:
-        y, values = self.y, self.predictions
-        if self.classes is not None:
-            y, values = (np.searchsorted(self.classes, x) for x in (y, values))
+    def _places(self, labels: Array) -> Array:
+        return labels if self.classes is None else np.searchsorted(self.classes, labels)
+
+    def _design(self) -> Design:
         given = INDEPENDENT if self.groups is None else self.groups
-        groups = check_groups(given, len(y), "epochs")
-        design = Design(groups, y, is_numeric=self.classes is None)
-        return scorer_of_groups(design, Predicted(values, self._evidence))
+        groups = check_groups(given, len(self.y), "epochs")
+        return Design(groups, self._places(self.y), is_numeric=self.classes is None)
+
+    def _scorer(self, design: Design) -> Scorer:
+        values = self._places(self.predictions)
+        return scorer_of_groups(design, Predicted(self.folds, values, self._evidence))
 
     def __repr__(self) -> str:
         n_groups = len(self.by_group["group"])
@@ -166,6 +171,16 @@ class Evaluation:
             "over the subjects:",
             repr(self.scores),
         ]
+        if any(np.isnan(score.value) for score in self.scores.values()):
+            lines.append(
+                "A score is withheld, since within each fold the labels or the "
+                "predictions are all alike. Fewer folds may help."
+            )
+        if any(np.isnan(s.low) and not np.isnan(s.value) for s in self.scores.values()):
+            lines.append(
+                "An interval is withheld, since the subjects are too few, or show no "
+                "error by which to size it."
+            )
         if self.pvalue is not None:
             lines.append(f"p = {self.pvalue:.2g}, from refitting on permuted labels.")
         return "\n".join(lines)
@@ -179,12 +194,13 @@ def summarise(
     rng: np.random.Generator,
 ) -> Evaluation:
     groups = design.groups
-    held_out_in = np.empty(design.y.size, np.int64)
-    for fold, (_, test) in enumerate(folds):
-        held_out_in[test] = fold
+    interval, chance = (
+        CrossValidated(design.counts).of_score,
+        chance_levels(design, folds),
+    )
     scorer = scorer_of_groups(design, predicted)
     result = Evaluation(
-        scores=_with_intervals(scorer, groups.size, chance_levels(design), rng),
+        scores=_with_intervals(scorer, design, interval, chance, rng),
         by_group=_by_group(design, classes, predicted),
         pvalue=None,
         design=design.name,
@@ -193,22 +209,25 @@ def summarise(
         classes=classes,
         y=design.y.copy() if classes is None else classes[design.y],
         groups=groups.labels if groups.were_given else None,
-        folds=held_out_in,
+        folds=predicted.folds,
     )
     result._evidence = predicted.evidence
     return result
 
 
 def _with_intervals(
-    scorer: Scorer, n_groups: int, chance: dict[str, float], rng: np.random.Generator
+    scorer: Scorer,
+    design: Design,
+    interval: Callable[[str, float, Array], tuple[float, float]],
+    chance: dict[str, float],
+    rng: np.random.Generator,
 ) -> Scores:
-    draws = list(map(scorer, bootstrap_counts(n_groups, rng)))
+    n_groups = design.groups.size
+    draws = list(map(scorer, bootstrap_counts(n_groups, _N_DRAWS, rng)))
     scores = Scores()
     for name, value in scorer(np.ones(n_groups)).items():
-        replicates = np.array([draw[name] for draw in draws])
-        scores[name] = with_interval(
-            value, replicates, n_groups, chance.get(name, np.nan)
-        )
+        low, high = interval(name, value, np.array([draw[name] for draw in draws]))
+        scores[name] = Score(value, low, high, chance.get(name, np.nan))
     return scores
 
 
@@ -219,14 +238,14 @@ def _by_group(design: Design, classes: Array | None, predicted: Predicted) -> Ta
         table["label"] = (
             design.of_groups if classes is None else classes[design.of_groups]
         )
-    if classes is None or predicted.evidence is None:
+    of_subjects = by_subject(groups, predicted)
+    if classes is None or of_subjects.evidence is None:
         table["score"] = group_means(abs(predicted.values - design.y), groups)
-        table["prediction"] = group_means(predicted.values, groups)
+        table["prediction"] = of_subjects.values
         return table
-    means = group_means(predicted.evidence, groups)
     table["score"] = group_means(predicted.values == design.y, groups)
-    table["prediction"] = classes[means.argmax(axis=1)]
-    for name, column in zip(classes, means.T, strict=True):
+    table["prediction"] = classes[of_subjects.values]
+    for name, column in zip(classes, of_subjects.evidence.T, strict=True):
         table[f"mean_{name}"] = column
     return table
 
@@ -309,16 +328,16 @@ def evaluate(
             "Labels are permuted by subject, and there is only one. If its epochs are "
             f'independent trials, pass groups="{INDEPENDENT}".'
         )
-    if n_permutations and subjects.size < _FEWEST_FOR_A_TEST:
-        warn(
-            f"{subjects.size} subjects allow too few permutations for a small p-value."
-        )
+    if n_permutations:
+        design.warn_if_too_small()
 
     rest, features = without_shared_steps(estimator, X)
     (features,) = indexable(features)
     names = subjects.labels if subjects.were_given else None
     predictor = FoldPredictor(rest, features, names, classes)
-    parts = run_tasks(partial(predictor.predict, design.y), folds, n_jobs=n_jobs)
+    parts = run_tasks(
+        partial(predictor.predict, design.y), enumerate(folds), n_jobs=n_jobs
+    )
     parts = progress(parts, total=len(folds), unit="fold", verbose=verbose)
     predicted = Predicted.joined(list(parts), [test for _, test in folds])
 
@@ -383,7 +402,7 @@ def _under_permutation(
         folds = _draw_folds(splitter, permuted)  # stratified ones follow the labels
         if any(np.ptp(permuted.y[train]) == 0 for train, _ in folds):
             return np.nan  # most classifiers refuse one class
-        parts = [predictor.predict(permuted.y, fold) for fold in folds]
+        parts = [predictor.predict(permuted.y, task) for task in enumerate(folds)]
     predicted = Predicted.joined(parts, [test for _, test in folds])
     return permutation_statistic(permuted, predicted)
 

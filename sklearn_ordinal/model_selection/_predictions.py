@@ -7,13 +7,13 @@ import numpy as np
 from sklearn import config_context
 from sklearn.base import clone, is_classifier
 from sklearn.pipeline import Pipeline
-from sklearn.utils import _safe_indexing
+from sklearn.utils import _safe_indexing, get_tags
 from sklearn.utils.metadata_routing import get_routing_for_object
 from sklearn.utils.validation import has_fit_parameter
 
 from .._engine._wrapping import does_nothing, learns_nothing
 from .._utils._typing import Array
-from ._folds import N_FOLDS, group_splitter, is_a_count
+from ._folds import N_FOLDS, Fold, group_splitter, is_a_count
 
 
 def without_shared_steps(estimator: Any, X: Any) -> tuple[Any, Any]:
@@ -71,6 +71,7 @@ def _asks_for_groups(estimator: Any) -> bool:
 
 
 class Predicted(NamedTuple):
+    folds: Array  # in which each sample was held out
     values: Array  # numbers, or the places of classes
     evidence: Array | None = None  # (n_samples, n_classes); higher is likelier
     has_probabilities: bool = False
@@ -82,6 +83,7 @@ class Predicted(NamedTuple):
         values = np.concatenate([part.values for part in parts])[order]
         evidence = [part.evidence for part in parts if part.evidence is not None]
         return cls(
+            np.concatenate([part.folds for part in parts])[order],
             values,
             np.vstack(evidence)[order] if evidence else None,
             all(part.has_probabilities for part in parts),
@@ -94,26 +96,47 @@ class FoldPredictor(NamedTuple):
     groups: Array | None
     classes: Array | None
 
-    def predict(self, y: Array, fold: tuple[Array, Array]) -> Predicted:
-        """`y` holds numbers, or the places of `classes`."""
-        train, test = fold
+    def predict(self, y: Array, task: tuple[int, Fold]) -> Predicted:
+        """`y` holds numbers, or the places of `classes`; `task` is a numbered fold."""
+        number, (train, test) = task
         labels = y if self.classes is None else self.classes[y]
         groups = None if self.groups is None else self.groups[train]
-        known, new = (_safe_indexing(self.X, rows) for rows in fold)
-        fitted = _fit(clone(self.estimator), known, labels[train], groups)
+        known, new = _safe_indexing(self.X, train), _safe_indexing(self.X, test)
+        if _takes_a_kernel(self.estimator):
+            known, new = (_safe_indexing(rows, train, axis=1) for rows in (known, new))
+        fitted = _fit(
+            _one_against_rest(clone(self.estimator)), known, labels[train], groups
+        )
+        folds = np.full(len(test), number)
         predicted = np.asarray(fitted.predict(new)).reshape(len(test))
         if self.classes is None:
-            return Predicted(predicted.astype(np.float64))
+            return Predicted(folds, predicted.astype(np.float64))
         places = np.searchsorted(self.classes, predicted)
         seen = np.searchsorted(self.classes, getattr(fitted, "classes_", self.classes))
         if hasattr(fitted, "predict_proba"):
             probabilities = np.zeros((len(test), self.classes.size))
             probabilities[:, seen] = fitted.predict_proba(new)
-            return Predicted(places, probabilities, has_probabilities=True)
+            return Predicted(folds, places, probabilities, has_probabilities=True)
         if not hasattr(fitted, "decision_function"):
-            return Predicted(places, np.eye(self.classes.size)[places])
+            return Predicted(folds, places, np.eye(self.classes.size)[places])
+        _one_against_rest(getattr(fitted, "best_estimator_", fitted))
         scores = fitted.decision_function(new)
         scores = np.column_stack([-scores, scores]) if scores.ndim == 1 else scores
         evidence = np.full((len(test), self.classes.size), scores.min() - 1)
         evidence[:, seen] = scores
-        return Predicted(places, evidence)
+        return Predicted(folds, places, evidence)
+
+
+def _takes_a_kernel(estimator: Any) -> bool:
+    return (
+        hasattr(estimator, "__sklearn_tags__")
+        and get_tags(estimator).input_tags.pairwise
+    )
+
+
+def _one_against_rest(estimator: Any) -> Any:
+    """Make an SVC give a score for each class, which changes none of its decisions."""
+    for name, value in estimator.get_params().items():
+        if name.endswith("decision_function_shape") and value == "ovo":
+            estimator.set_params(**{name: "ovr"})
+    return estimator

@@ -1,127 +1,28 @@
-"""Scores with intervals, from drawing the groups with replacement."""
+"""The scores of held-out predictions, for any weights of the subjects."""
 
-from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
-from scipy import stats
 
-from .._utils._reports import Table
+from .._utils._numbers import ratio
 from .._utils._typing import Array
 from ._designs import Design
-from ._folds import Groups
+from ._folds import Fold, Groups
 from ._predictions import Predicted
 
-_N_DRAWS = 2000
-
 Scorer = Callable[[Array], dict[str, float]]
-
-
-class Score(NamedTuple):
-    """A score with its 95% interval, from drawing the groups with replacement.
-
-    Attributes
-    ----------
-    value : float
-        The score.
-    low, high : float
-        The ends of the interval; NaN if there is only one group.
-    chance : float
-        What guessing would give, or NaN where that has no meaning.
-
-    See Also
-    --------
-    evaluate : Gives such scores.
-
-    Examples
-    --------
-    >>> from sklearn_ordinal.model_selection import Score
-    >>> float(Score(0.8, 0.7, 0.9, 0.5))
-    0.8
-    """
-
-    value: float
-    low: float
-    high: float
-    chance: float = float("nan")
-
-    def __float__(self) -> float:
-        return self.value
-
-
-class Scores(dict):
-    """`Score` objects by name, which print as a table.
-
-    See Also
-    --------
-    Score : One of them.
-
-    Examples
-    --------
-    >>> from sklearn_ordinal.model_selection import Score, Scores
-    >>> Scores(auc=Score(0.8, 0.7, 0.9, 0.5))
-    score  value  low  high  chance
-    auc      0.8  0.7   0.9     0.5
-    """
-
-    def _table(self) -> Table:
-        table = Table(score=list(self))
-        for field in Score._fields:
-            table[field] = [getattr(score, field) for score in self.values()]
-        if np.isnan(table["chance"]).all():
-            del table["chance"]
-        return table
-
-    def to_frame(self) -> Any:
-        """Return them as a pandas DataFrame.
-
-        Returns
-        -------
-        frame : pandas.DataFrame
-            A row for each score, under its name.
-        """
-        return self._table().to_frame().set_index("score")
-
-    def __repr__(self) -> str:
-        return repr(self._table())
-
-
-def bootstrap_counts(n_groups: int, rng: np.random.Generator) -> Iterator[Array]:
-    """Yield, for each draw, how often it holds each group."""
-    for _ in range(_N_DRAWS):
-        yield np.bincount(rng.integers(n_groups, size=n_groups), minlength=n_groups)
-
-
-def with_interval(
-    value: float, replicates: Array, n_groups: int, chance: float = np.nan
-) -> Score:
-    """Take the expanded percentile interval of the draws in which a score exists.
-
-    The plain one is too narrow for few groups (Hesterberg, 2015).
-    """
-    known = replicates[~np.isnan(replicates)]
-    if n_groups < 2 or not known.size:
-        return Score(float(value), np.nan, np.nan, float(chance))
-    width = stats.t.ppf(0.975, n_groups - 1) * np.sqrt(n_groups / (n_groups - 1))
-    low, high = np.quantile(known, stats.norm.cdf([-width, width]))
-    return Score(float(value), float(low), float(high), float(chance))
 
 
 def _share(part: Any, whole: Any) -> float:
     return float(part / whole) if whole > 0 else np.nan
 
 
-def _class_scorer(y: Array, predicted: Array, evidence: Array) -> Scorer:
+def _class_scorer(y: Array, predicted: Predicted, evidence: Array) -> Scorer:
     n_classes = evidence.shape[1]
-    is_right = predicted == y
+    is_right = predicted.values == y
     scored = [1] if n_classes == 2 else range(n_classes)
-    ranks = {k: np.unique(evidence[:, k], return_inverse=True)[1] for k in scored}
-
-    def auc(label: int, weights: Array) -> float:
-        positive = np.bincount(ranks[label], weights * (y == label))
-        negative = np.bincount(ranks[label], weights * (y != label))
-        beaten = np.cumsum(negative) - negative / 2  # a tie counts half
-        return _share(positive @ beaten, positive.sum() * negative.sum())
+    aucs = [_auc(y == k, evidence[:, k], predicted.folds) for k in scored]
 
     def scores(weights: Array) -> dict[str, float]:
         totals = np.bincount(y, weights, n_classes)
@@ -129,23 +30,44 @@ def _class_scorer(y: Array, predicted: Array, evidence: Array) -> Scorer:
         return {
             "accuracy": _share(hits.sum(), totals.sum()),
             "balanced_accuracy": float(np.mean(list(map(_share, hits, totals)))),
-            "auc": float(np.mean([auc(label, weights) for label in scored])),
+            "auc": float(np.mean([auc(weights) for auc in aucs])),
         }
 
     return scores
 
 
-def _number_scorer(y: Array, predicted: Array) -> Scorer:
-    errors = predicted - y
+def _auc(is_positive: Array, evidence: Array, folds: Array) -> Callable[[Array], float]:
+    """Count only pairs of one fold: each fold's model has an offset of its own."""
+    ranks = np.unique(evidence, return_inverse=True)[1]
+    keys, cells = np.unique(folds * evidence.size + ranks, return_inverse=True)
+    fold_of = keys // evidence.size  # of each cell, which is one value in one fold
+
+    def auc(weights: Array) -> float:
+        positive = np.bincount(cells, weights * is_positive)
+        negative = np.bincount(cells, weights * ~is_positive)
+        of_folds = np.bincount(fold_of, negative)
+        in_earlier_folds = (np.cumsum(of_folds) - of_folds)[fold_of]
+        beaten = (
+            np.cumsum(negative) - in_earlier_folds - negative / 2
+        )  # ties count half
+        return _share(positive @ beaten, positive @ of_folds[fold_of])
+
+    return auc
+
+
+def _number_scorer(y: Array, predicted: Predicted) -> Scorer:
+    errors = predicted.values - y
+    everywhere = np.zeros(y.size, np.int64)
 
     def scores(weights: Array) -> dict[str, float]:
         shares = weights / weights.sum()
-        # From a drawn value, so that equal ones give exact zeros.
-        true, guessed = (x - x[weights.argmax()] for x in (y, predicted))
-        true, guessed = true - shares @ true, guessed - shares @ guessed
+        variance = shares @ _centred(y, shares, everywhere) ** 2
+        # Each fold's predictions carry its training mean, which runs against its own.
+        true = _centred(y, shares, predicted.folds)
+        guessed = _centred(predicted.values, shares, predicted.folds)
         spreads = np.sqrt(shares @ true**2) * np.sqrt(shares @ guessed**2)
         return {
-            "r2": 1 - _share(shares @ errors**2, shares @ true**2),
+            "r2": 1 - _share(shares @ errors**2, variance),
             "mean_absolute_error": float(shares @ abs(errors)),
             "correlation": _share(shares @ (true * guessed), spreads),
         }
@@ -153,21 +75,34 @@ def _number_scorer(y: Array, predicted: Array) -> Scorer:
     return scores
 
 
+def _centred(values: Array, weights: Array, folds: Array) -> Array:
+    """Subtract each fold's weighted mean; equal values give exact zeros."""
+    drawn = np.zeros(folds.max() + 1)
+    drawn[folds[weights > 0]] = values[weights > 0]
+    shifted = values - drawn[folds]
+    means = ratio(np.bincount(folds, weights * shifted), np.bincount(folds, weights))
+    return shifted - means[folds]
+
+
 def group_means(values: Array, groups: Groups) -> Array:
     return np.array([values[members].mean(axis=0) for members in groups.members])
 
 
-def _by_subject(design: Design, predicted: Predicted) -> Predicted:
+def by_subject(groups: Groups, predicted: Predicted) -> Predicted:
+    """Give each subject its mean number, or the class that most of its epochs got."""
+    folds = predicted.folds[[members[0] for members in groups.members]]
     if predicted.evidence is None:
-        return Predicted(group_means(predicted.values, design.groups))
-    evidence = group_means(predicted.evidence, design.groups)
-    return Predicted(evidence.argmax(axis=1), evidence)
+        return Predicted(folds, group_means(predicted.values, groups))
+    evidence = group_means(predicted.evidence, groups)
+    votes = group_means(np.eye(evidence.shape[1])[predicted.values], groups)
+    leads = votes == votes.max(axis=1, keepdims=True)
+    return Predicted(folds, np.where(leads, evidence, -np.inf).argmax(axis=1), evidence)
 
 
 def _scorer(y: Array, predicted: Predicted) -> Scorer:
     if predicted.evidence is None:
-        return _number_scorer(y, predicted.values)
-    return _class_scorer(y, predicted.values, predicted.evidence)
+        return _number_scorer(y, predicted)
+    return _class_scorer(y, predicted, predicted.evidence)
 
 
 def _has_subject_scores(design: Design) -> bool:
@@ -179,7 +114,7 @@ def scorer_of_groups(design: Design, predicted: Predicted) -> Scorer:
     of_epochs = _scorer(design.y, predicted)
     if not _has_subject_scores(design):
         return lambda weights: of_epochs(weights[design.groups.codes])
-    of_subjects = _scorer(design.of_groups, _by_subject(design, predicted))
+    of_subjects = _scorer(design.of_groups, by_subject(design.groups, predicted))
 
     def scores(weights: Array) -> dict[str, float]:
         return of_epochs(weights[design.groups.codes]) | _prefixed(of_subjects(weights))
@@ -191,21 +126,21 @@ def _prefixed(scores: dict[str, float]) -> dict[str, float]:
     return {f"subject_{name}": value for name, value in scores.items()}
 
 
-def chance_levels(design: Design) -> dict[str, float]:
-    """Return the scores of the best constant prediction."""
-
-    def levels(y: Array) -> dict[str, float]:
+def chance_levels(design: Design, folds: list[Fold]) -> dict[str, float]:
+    """Score guessing the training mean, or the commonest class, in the same folds."""
+    parts = []
+    for number, (train, test) in enumerate(folds):
+        known, numbers = design.y[train], np.full(test.size, number)
         if design.is_numeric:
-            error = float(np.mean(abs(y - np.median(y))))
-            return {"r2": 0, "mean_absolute_error": error, "correlation": 0}
-        counts = np.bincount(y)
-        return {
-            "accuracy": counts.max() / y.size,
-            "balanced_accuracy": 1 / counts.size,
-            "auc": 0.5,
-        }
-
-    return levels(design.y) | _prefixed(levels(design.of_groups))
+            parts.append(Predicted(numbers, np.full(test.size, known.mean())))
+        else:
+            prior = np.bincount(known, minlength=design.y.max() + 1) / known.size
+            evidence = np.tile(prior, (test.size, 1))
+            parts.append(Predicted(numbers, evidence.argmax(axis=1), evidence))
+    guessed = Predicted.joined(parts, [test for _, test in folds])
+    levels = scorer_of_groups(design, guessed)(np.ones(design.groups.size))
+    by_ranks = {"auc": 0.5, "correlation": 0.0}  # of which a constant has none
+    return levels | by_ranks | _prefixed(by_ranks)
 
 
 def permutation_statistic(design: Design, predicted: Predicted) -> float:

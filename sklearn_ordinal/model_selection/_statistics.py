@@ -1,6 +1,7 @@
 """The tests of `compare_features`: their effect sizes, statistics and choice."""
 
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -19,6 +20,7 @@ _LARGEST = 1e3  # of a t statistic; beyond it SciPy's distributions crawl
 
 _FLOOR = 1e-12  # of a sum of squares, as a share of the total; below it is rounding
 
+_FEWEST_RANKS = 4
 _MOST_CODES = 10  # so many whole numbers may well stand for conditions
 _ROUNDING = 1e-12  # as a share of a column's largest value
 
@@ -71,12 +73,10 @@ def of_f(f: Array, n_above: int, n_below: Any) -> Effects:
     return Effects(explained, low / (low + size), high / (high + size))
 
 
-def of_correlation(rho: Array, n_subjects: int) -> Effects:
+def of_correlation(rho: Array, n_subjects: Array) -> Effects:
     """Use Fisher's z, with the variance for ranks of Bonett & Wright (2000)."""
     z = np.arctanh(rho.clip(-1, 1))
-    reach = stats.norm.ppf(0.975) * np.sqrt(
-        (1 + rho**2 / 2) / np.float64(n_subjects - 3)
-    )
+    reach = stats.norm.ppf(0.975) * np.sqrt((1 + rho**2 / 2) / (n_subjects - 3))
     return Effects(rho, np.tanh(z - reach), np.tanh(z + reach))
 
 
@@ -181,13 +181,27 @@ class Spearman(_Between):
     name = effect_name = "Spearman's correlation"
 
     def __init__(self, values: Array, numbers: Array) -> None:
-        self.ranks, self.identity = unit_ranks(values), unit_ranks(numbers)
+        self.identity = unit_ranks(numbers)
+        is_known = ~np.isnan(values)
+        self.count = is_known.sum(axis=0)
+        # Columns that lack the same subjects share the ranks of the others' numbers.
+        columns: dict[bytes, list[int]] = defaultdict(list)
+        for column in np.flatnonzero(self.count >= _FEWEST_RANKS).tolist():
+            columns[is_known[:, column].tobytes()].append(column)
+        self.parts = []
+        for alike in columns.values():
+            known = is_known[:, alike[0]]
+            self.parts.append((alike, known, unit_ranks(values[known][:, alike])))
 
     def statistics(self, arrangements: Array) -> Array:
-        return arrangements @ self.ranks
+        out = np.full((len(arrangements), self.count.size), np.nan)
+        for columns, known, ranks in self.parts:
+            own = arrangements if known.all() else unit_ranks(arrangements.T[known]).T
+            out[:, columns] = own @ ranks
+        return out
 
     def effects(self, statistic: Array) -> Effects:
-        return of_correlation(statistic, len(self.ranks))
+        return of_correlation(statistic, self.count)
 
 
 def unit_ranks(x: Array) -> Array:
@@ -323,7 +337,7 @@ def _between(table: Array, design: Design, conditions: Array | None) -> Test:
     means = np.array([nan_mean(table[rows], 0) for rows in design.groups.members])
     means, labels = _without_constant(means, _range(means)), design.of_groups
     if conditions is None:
-        if len(means) < 4:
+        if len(means) < _FEWEST_RANKS:
             raise ValueError(f"A correlation needs four subjects, got {len(means)}.")
         return Spearman(means, labels)
     for label, name in enumerate(conditions.tolist()):

@@ -9,11 +9,13 @@ from ._counter import OrdinalPatternCounter
 from ._counts import pattern_counts
 from ._features import WindowedEntropyFeatures
 from ._functions import *
+from ._interval import EntropyInterval, entropy_interval
 from ._measures import complexity_bounds
 from ._projector import CorrespondenceProjector
 
 __all__ = [
     "CorrespondenceProjector",
+    "EntropyInterval",
     "OrdinalPatternCounter",
     "PatternClustering",
     "WindowedEntropyFeatures",
@@ -21,6 +23,7 @@ __all__ = [
     "complexity_bounds",
     "decode",
     "encode",
+    "entropy_interval",
     "pattern_counts",
     "transition_matrix",
 ]

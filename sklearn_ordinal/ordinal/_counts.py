@@ -113,7 +113,13 @@ class PatternTable:
         check_size(100 * n_names, f"{n_names:,} column names", "Use a lower order")
         labels = pattern_labels(self.embeddings[0].order)
         return (
-            Column(self.scaling, channel, delay=embedding.delay, pattern=label)
+            Column(
+                self.scaling,
+                channel,
+                delay=embedding.delay,
+                pattern=label,
+                order=embedding.order,
+            )
             for channel in (["pooled"] if self.pool_channels else channels)
             for embedding in self.embeddings
             for label in labels

@@ -116,7 +116,9 @@ class OrdinalExtractor(Extractor):
 
     def columns(self, channels: Sequence[str], length: int) -> list[Column]:
         return [
-            Column(name, channel, delay=embedding.delay, scale=scale)
+            Column(
+                name, channel, delay=embedding.delay, scale=scale, order=embedding.order
+            )
             for name in self.names
             for channel in channels_or_none(channels, self.measure(name).per_channel)
             for embedding in self.embeddings

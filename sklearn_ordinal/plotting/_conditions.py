@@ -229,10 +229,9 @@ def _panels(effects: FeatureComparison, measure: str | None) -> Panels:
         measures if measure is None else [check_option(measure, "measure", measures)]
     )
     panels: Panels = {}
-    for place, fields in enumerate(
-        zip(*map(effects.features.get, FIELDS), strict=True)
-    ):
-        column = Column(*fields)._replace(link="–")
+    fields = [field for field in FIELDS if field in effects.features]
+    for place in range(effects.pvalues.size):
+        column = Column(link="–", **{f: effects.features[f][place] for f in fields})
         if column.measure in wanted:
             name = column._replace(channel=None, second_channel=None).name
             while column.site in panels.setdefault(name, {}):  # a union may repeat one

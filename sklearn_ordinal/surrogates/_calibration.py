@@ -1,4 +1,4 @@
-"""Where a method is known to reject a true null hypothesis too often."""
+"""Where a textbook method is known to reject a true null hypothesis too often."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -25,7 +25,6 @@ class Traits(NamedTuple):
     roughness: Array  # variance of the second difference over that of the series
     tied: Array  # the share of neighbours that are equal
     non_gaussian: Array
-    clipped: Array  # many samples sit at an extreme
 
     @classmethod
     def of(cls, samples: Array) -> "Traits":
@@ -36,13 +35,10 @@ class Traits(NamedTuple):
         varies, squares = x.any(axis=-1), x * x
         skewness = np.mean(squares * x, -1)
         kurtosis = np.mean(squares**2, -1) - 3
-        lowest = samples == samples.min(axis=-1, keepdims=True)
-        highest = samples == samples.max(axis=-1, keepdims=True)
         return cls(
             np.where(varies, roughness, np.inf),
             varies * np.mean(np.diff(samples) == 0, axis=-1),
             varies & ((abs(skewness) > 1) | (kurtosis > 2) | (kurtosis < -1.2)),
-            varies & (np.mean(lowest | highest, axis=-1) > 0.1),
         )
 
 
@@ -60,23 +56,6 @@ OPEN_ENDS = Doubt(lambda t: t.roughness < 0.3, "smooth", "Use match_ends=True")
 PHASE_DOUBTS = _SKEWED, _TIED
 IAAFT_DOUBTS = _SMOOTH, _SKEWED, _TIED
 AAFT_DOUBTS = (Doubt(lambda t: t.roughness < 0.3, "smooth", _USE_LATENT), _TIED)
-LATENT_DOUBTS = (
-    Doubt(
-        lambda t: (t.roughness < 0.05) & t.non_gaussian,
-        "both very smooth and far from Gaussian",
-        "Keep only every second or fourth sample, or undo a known distortion",
-    ),
-    Doubt(
-        lambda t: t.tied > 0.3,
-        "so heavily rounded that many neighbours are equal",
-        "Keep only every second or fourth sample, or use a finer recording",
-    ),
-    Doubt(
-        lambda t: t.clipped & (t.roughness < 1),
-        "smooth and heavily clipped",
-        "Ordinal statistics bear this; for amplitudes, leave out the clipped epochs",
-    ),
-)
 
 
 def warn_if_miscalibrated(

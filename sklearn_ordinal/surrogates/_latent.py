@@ -1,19 +1,15 @@
-"""The linear Gaussian series behind an observed one, and the way back.
+"""The linear Gaussian series behind an observed one, by way of a smooth map.
 
 Equal samples say only that the hidden values lay in a common interval, as after
 rounding or clipping. Those values are drawn afresh from the fitted linear model, so
 that surrogates are rounded once, like the data, and not twice.
 """
 
-import zlib
-from typing import NamedTuple
-
 import numpy as np
 from numba import uint64
 from scipy.special import ndtr
 
-from .._utils._jit import frozen, jit
-from .._utils._numbers import centred, ratio, unit_scale
+from .._utils._jit import jit
 from .._utils._typing import Array
 
 _KNOTS = np.r_[0, ndtr(np.linspace(-2, 2, 7)), 1]
@@ -70,6 +66,14 @@ def whitening_filter(products: Array) -> Array:
     weights[0] = 1
     _solve(system, weights[1:])
     return weights
+
+
+def fit_whitening(series: Array) -> tuple[Array, float]:
+    """Return the whitening filter of a centred series, and its prediction error."""
+    n, order = series.size, ar_order(series.size)
+    lagged = np.array([series[order - lag : n - lag] for lag in range(order + 1)])
+    weights = whitening_filter(lagged @ lagged.T)
+    return weights, max(float(np.sqrt(np.mean((weights @ lagged) ** 2))), 1e-9)
 
 
 @jit
@@ -170,95 +174,17 @@ def _resample(
                 errors[uint64(t) + lag] += weights[lag] * move
 
 
-def _impute(series: Array, low: Array, high: Array, rng: np.random.Generator) -> None:
+def impute(series: Array, low: Array, high: Array, rng: np.random.Generator) -> None:
     """Alternate fitting the linear model and redrawing the tied values, in place.
 
     The rounding noise leaves slowly from a smooth series, so this goes on until the
     prediction error stops falling.
     """
-    n = series.size
-    order = ar_order(series.size)
-    errors = []
+    n, errors = series.size, []
     for _ in range(_MAX_ROUNDS):
-        lagged = np.array([series[order - lag : n - lag] for lag in range(order + 1)])
-        weights = whitening_filter(lagged @ lagged.T)
-        errors.append(max(np.sqrt(np.mean((weights @ lagged) ** 2)), 1e-9))
+        weights, error = fit_whitening(series)
+        errors.append(error)
         if len(errors) > _PATIENCE and errors[-1] > 0.98 * errors[-1 - _PATIENCE]:
             return
         noise = rng.standard_normal((_N_SWEEPS, n)), rng.random((_N_SWEEPS, 2, n))
         _resample(series, low, high, weights / errors[-1], *noise)
-
-
-@jit
-def _interpolate(rows: Array, knots: Array, values: Array) -> Array:
-    """Do as `np.interp`, but look each segment up in a table of even steps."""
-    out, last = np.empty(rows.shape), knots.size - 1
-    low = knots[min(1, last)]
-    density = 4 * knots.size / max(knots[last - 1] - knots[min(1, last)], 1e-3)
-    table = np.empty(4 * knots.size + 2, np.uint32)
-    k = 0
-    for cell in range(table.size):  # the last knot that lies well below each cell
-        while k + 1 < last and cell and knots[k + 1] < low + (cell - 1.001) / density:
-            k += 1
-        table[cell] = k
-    for row in range(len(rows)):
-        for t in range(rows.shape[1]):
-            x = rows[row, t]
-            if not knots[0] < x < knots[last]:
-                out[row, t] = values[0 if x <= knots[0] else last]
-                continue
-            k = table[int(min(max((x - low) * density + 1, 0), table.size - 1))]
-            while knots[k + 1] <= x:
-                k += 1
-            slope = (values[k + 1] - values[k]) / (knots[k + 1] - knots[k])
-            out[row, t] = slope * (x - knots[k]) + values[k]
-    return out
-
-
-class Observation(NamedTuple):
-    """An increasing map from hidden to observed values, flat where samples tie."""
-
-    hidden: Array
-    observed: Array
-
-    def __call__(self, series: Array) -> Array:
-        rows = frozen(series.reshape(-1, series.shape[-1]))
-        return _interpolate(rows, *self).reshape(series.shape)
-
-
-def _extend(hidden: Array, observed: Array, clipped: Array) -> Observation:
-    """Carry the map on beyond the data: straight, or flat where they were clipped."""
-    span = max(1, hidden.size // 100) * 2
-    ends, inner = [0, -1], [span, -1 - span]
-    slopes = ratio(observed[ends] - observed[inner], hidden[ends] - hidden[inner])
-    reach = np.array([-100.0, 100.0])  # standard deviations
-    far = hidden[ends] + reach
-    values = observed[ends] + reach * slopes * ~clipped
-    knots = np.insert(far, 1, hidden)
-    levels = np.insert(values, 1, observed)
-    return Observation(knots, levels)
-
-
-def recover(x: Array, seed: int) -> tuple[Array, Observation]:
-    """Return the hidden series of one channel, and the map that gives `x` from it."""
-    levels, firsts, index, counts = np.unique(
-        x, return_index=True, return_inverse=True, return_counts=True
-    )
-    if levels.size == 1:
-        return np.zeros(x.size), Observation(np.zeros(1), levels)
-    centres = gaussianise(centred(x / unit_scale(x)))[firsts]
-    # Rounding must not merge or swap neighbouring levels.
-    centres = np.maximum.accumulate(centres) + 1e-13 * np.arange(centres.size)
-    # More than two equal extremes are taken for clipping, with any value beyond.
-    clipped = counts[[0, -1]] > 2
-    outer = (
-        np.where(clipped, 3, np.diff(centres)[[0, -1]] / 2) * [-1, 1] + centres[[0, -1]]
-    )
-    bounds = np.r_[outer[0], (centres[1:] + centres[:-1]) / 2, outer[1]]
-    low, high = (np.where(counts > 1, b, centres) for b in (bounds[:-1], bounds[1:]))
-    series = centres[index]
-    if counts.max() > 1:
-        # Seeded by the ranks: equal channels stay equal, and others unrelated.
-        rng = np.random.default_rng([seed, zlib.crc32(index.tobytes())])
-        _impute(series, low[index], high[index], rng)
-    return series, _extend(np.c_[low, high].ravel(), levels.repeat(2), clipped)

@@ -15,7 +15,7 @@ from .._utils._params import check_bool, check_int, check_option, check_rng
 from .._utils._typing import Array, Seed
 from . import _calibration
 from ._fourier import aaft, cross_fade, iaaft, randomise_phases
-from ._latent import recover
+from ._observation import Trust, recover
 
 
 class Recipe(NamedTuple):
@@ -62,6 +62,7 @@ class Null(ABC):
 
     periodic: ClassVar[bool] = False  # takes the series for one period
     doubts: ClassVar[tuple[_calibration.Doubt, ...]] = ()
+    trust: tuple[Trust, ...] = ()  # of each channel, if the method can tell
 
     def __init__(self, x: Array, recipe: Recipe, rng: np.random.Generator) -> None:
         self.recipe = recipe
@@ -127,12 +128,14 @@ class Iaaft(Shuffle):
 
 
 class Latent(Null):
-    periodic, doubts = True, _calibration.LATENT_DOUBTS
+    periodic = True
 
     def __init__(self, x: Array, recipe: Recipe, rng: np.random.Generator) -> None:
         self.recipe = recipe
         seed = int(rng.integers(2**63))
-        hidden, self.maps = zip(*(recover(channel, seed) for channel in x), strict=True)
+        hidden, self.maps, self.trust = zip(
+            *(recover(channel, seed) for channel in x), strict=True
+        )
         self.hidden = recipe.shorten(np.array(hidden))
         self.observed = self._observe(self.hidden)
 

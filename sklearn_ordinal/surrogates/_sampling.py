@@ -1,11 +1,12 @@
 """The statistics of an epoch or a window, and of its surrogates."""
 
 import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.stats import rankdata
 
 from .._data._epoch_array import with_description
 from .._data._epochs import Epochs
@@ -24,22 +25,31 @@ from .._engine._windows import (
 from .._engine._wrapping import Form
 from .._utils._numbers import centred, ratio, spread_sample
 from .._utils._typing import Array
-from ._methods import Recipe
+from ._methods import Null, Recipe
+from ._observation import Trust
 
 _N_EXAMPLES = 20
 
 
+def digest_of(x: Array) -> int:
+    content = np.ascontiguousarray(x + 0.0).data
+    return int.from_bytes(hashlib.blake2b(content, digest_size=16).digest())
+
+
 def epoch_rng(seed: int, x: Array) -> np.random.Generator:
     """Seed by the samples, so that neither position nor batch matters."""
-    digest = hashlib.blake2b(
-        np.ascontiguousarray(x + 0.0).data, digest_size=16
-    ).digest()
-    return np.random.default_rng([seed, len(x), int.from_bytes(digest)])
+    return np.random.default_rng([seed, len(x), digest_of(x)])
 
 
 def observed(recipe: Recipe, seed: int, x: Array) -> Array:
     """Return the epoch as its surrogates will be compared with it."""
     return recipe.prepare(x, epoch_rng(seed, x)).observed
+
+
+class Sample(NamedTuple):
+    statistic: Array
+    null: Array  # a row for each surrogate
+    withheld: Array  # the statistics whose p-value would not hold
 
 
 class Sampler(NamedTuple):
@@ -48,6 +58,9 @@ class Sampler(NamedTuple):
     recipe: Recipe
     seed: int
     n_surrogates: int
+    # For each epoch that `estimator` has learnt from, by its digest: a clone that has
+    # not, or None if none could be fitted.
+    stand_ins: Mapping[str, Any] = {}
 
     def statistics(self, epochs: Array) -> Array:
         X = self.form.present(epochs)
@@ -63,8 +76,15 @@ class Sampler(NamedTuple):
         first = self.recipe.shorten(next(epochs.floats()))
         return self.statistics(first[None]).shape[1]
 
-    def sample(self, x: Array) -> tuple[Array, Array]:
+    def sample(self, x: Array) -> Sample:
         """Return the statistics of one epoch and of its surrogates."""
+        estimator = self.stand_ins.get(str(digest_of(x)), self.estimator)
+        if estimator is not None:
+            return self._replace(estimator=estimator)._sample(x)
+        sample = self._sample(x)
+        return sample._replace(withheld=np.ones_like(sample.withheld))
+
+    def _sample(self, x: Array) -> Sample:
         rng = epoch_rng(self.seed, x)
         null = self.recipe.prepare(x, rng)
         statistic = self.statistics(null.observed[None])[0]
@@ -73,7 +93,25 @@ class Sampler(NamedTuple):
         )
         kept = self._only_rounding_differs(null.observed, statistic, values)
         values[:, kept] = statistic[kept]
-        return statistic, values
+        return Sample(statistic, values, self._untrusted(null, statistic, rng))
+
+    def _untrusted(
+        self, null: Null, statistic: Array, rng: np.random.Generator
+    ) -> Array:
+        """Find the statistics that depend on what the surrogates cannot be trusted in.
+
+        An estimator does not say what it reads, so that is changed, to see what moves.
+        """
+        if set(null.trust) <= {Trust.ALL}:
+            return np.zeros(statistic.size, bool)
+        changed = np.array([null.observed] * 2)
+        for channel, trust in enumerate(null.trust):
+            if trust is not Trust.ALL:
+                changed[:, channel] = _with_the_same_ranks(null.observed[channel])
+            if trust is Trust.NONE:
+                changed[:, channel] = rng.permuted(changed[:, channel], axis=-1)
+        moved = ~np.isclose(self.statistics(changed), statistic, rtol=1e-9, atol=0)
+        return moved[0] | moved[1]
 
     def _only_rounding_differs(
         self, x: Array, statistic: Array, values: Array
@@ -109,6 +147,12 @@ def _nudged(x: Array, size: float) -> Array:
     step = size * spread + 1e-14 * abs(x).mean(axis=-1, keepdims=True)
     change = step * (1 + z + np.sin(1000 * z))
     return np.array([x + change, x - change])
+
+
+def _with_the_same_ranks(x: Array) -> Array:
+    """Return two series of other shapes, within the range of this one."""
+    shares = rankdata(x, "dense") / (x.size + 1)
+    return x.min() + np.ptp(x) * np.array([shares, (shares + shares**4) / 2])
 
 
 def some_windows(recording: Recording, windows: Windows) -> Array:

@@ -15,13 +15,18 @@ from .._data._missing import refuse_missing_targets
 from .._data._reading import read_epochs
 from .._data._subjects import make_subjects
 from .._engine._wrapping import Form
+from .._utils._messages import warn
 from .._utils._parallel import progress, run_tasks
 from .._utils._params import check_int, check_n_jobs, check_rng, check_verbose
 from .._utils._typing import Array, Seed
+from ..exceptions import CalibrationWarning
 from ..model_selection._folds import folds_like_sklearn, known_groups, routing_splitter
 from ._methods import Null, check_recipe
+from ._observation import Trust
 from ._sampling import epoch_rng
 from ._significance import rank_pvalues
+
+_TOLERATED_SHARE = 0.1
 
 
 def surrogate_test_score(
@@ -140,6 +145,14 @@ def surrogate_test_score(
         raise ValueError(
             "A score is NaN, so there is no p-value. Check scoring and cv."
         )
+    trust = [of_channel for null in nulls for of_channel in null.trust]
+    if trust.count(Trust.NONE) > _TOLERATED_SHARE * len(trust):
+        warn(
+            "The p-value is withheld as NaN, since many series are smooth, and clipped "
+            "or very short. No surrogates are faithful to those.",
+            CalibrationWarning,
+        )
+        return score, scores, np.nan
     return score, scores, float(rank_pvalues(np.array(score), scores, (1,)))
 
 

@@ -29,7 +29,7 @@ class SurrogateResult(NamedTuple):
     zscores : ndarray of shape (n_epochs, n_features)
         The statistic in standard deviations of the null distribution.
     pvalues : ndarray of shape (n_epochs, n_features)
-        From ranks, with the correction that was asked for.
+        From ranks, with the correction that was asked for; NaN where none would hold.
     gaussian_pvalues : ndarray of shape (n_epochs, n_features)
         From the z-scores, uncorrected; right only if the null is Gaussian.
 
@@ -96,11 +96,17 @@ CORRECTIONS: dict[str | None, Callable[[Array, Array, tuple[int, ...]], Array]] 
 
 
 def judge(
-    statistic: Array, null: Array, signs: tuple[int, ...], correction: str | None
+    statistic: Array,
+    null: Array,
+    withheld: Array,
+    signs: tuple[int, ...],
+    correction: str | None,
 ) -> tuple[Array, Array, Array]:
     """Return z, p and Gaussian p for one epoch; NaN where a feature is not finite."""
     z, p = np.full((2, statistic.size), np.nan)
     known = np.isfinite(statistic) & np.isfinite(null).all(axis=0)
     z[known] = zscores(statistic[known], null[:, known])
-    p[known] = CORRECTIONS[correction](statistic[known], null[:, known], signs)
-    return z, p, len(signs) * np.min([ndtr(-sign * z) for sign in signs], axis=0)
+    tested = known & ~withheld
+    p[tested] = CORRECTIONS[correction](statistic[tested], null[:, tested], signs)
+    gaussian = len(signs) * np.min([ndtr(-sign * z) for sign in signs], axis=0)
+    return z, p, np.where(tested, gaussian, np.nan)

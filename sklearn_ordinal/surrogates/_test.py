@@ -20,13 +20,20 @@ from .._engine._loops import time_course
 from .._engine._windows import require_windows
 from .._engine._wrapping import Form, fits_its_epochs, learns_nothing, reads_amplitude
 from .._utils._limits import check_output_size
-from .._utils._messages import warn
+from .._utils._messages import held_warnings, warn
 from .._utils._parallel import progress, run_tasks
 from .._utils._params import check_int, check_option, check_rng
 from .._utils._typing import Array, Length, Seed
 from ..exceptions import CalibrationWarning
 from ._methods import Recipe, check_recipe
-from ._sampling import Sampler, SurrogateExtractor, observed, some_windows
+from ._sampling import (
+    Sample,
+    Sampler,
+    SurrogateExtractor,
+    digest_of,
+    observed,
+    some_windows,
+)
 from ._significance import ALTERNATIVES, SurrogateResult, judge
 
 
@@ -36,8 +43,10 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
     `fit` tests the training epochs, `test` any others, and `transform` returns
     z-scores, so that distance from the null is a feature (Albano et al., 2008).
 
-    If `estimator` learns from its input, as a projector or a PCA does, p-values on
-    its training epochs are too small: `fit` on some epochs and `test` others.
+    A p-value that would not hold is NaN, with a warning that says why, while its
+    z-score stays. An `estimator` that learns, as a projector or a PCA does, is never
+    tested on its own training epochs: a clone that has seen only the other half of
+    them stands in.
 
     Parameters
     ----------
@@ -68,7 +77,7 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
     estimator_ : transformer or callable
         The fitted clone.
     statistic_ : ndarray of shape (n_epochs, n_features_out)
-        Its values on the training epochs.
+        Its values on the training epochs, or those of its stand-ins.
     null_distribution_ : ndarray of shape (n_epochs, n_surrogates, n_features_out)
         Its values on their surrogates.
     zscores_ : ndarray of shape (n_epochs, n_features_out)
@@ -143,7 +152,8 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
             What `fit` stores for the training epochs, as a named tuple.
         """
         epochs = self._read_like_fit(X)
-        return self._collect(self._samples(epochs), len(epochs), self._n_statistics)
+        samples = self._run(epochs, self._sampler(epochs))
+        return self._collect(samples, len(epochs), self._n_statistics)
 
     def time_course(
         self,
@@ -191,7 +201,7 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
         check_output_size(self.n_surrogates, len(names), "Use fewer surrogates")
         extractor = SurrogateExtractor(fitted._sampler(epochs), judge_window, names)
         channels = self._name_channels(description_of(source))
-        return time_course(
+        course = time_course(
             extractor,
             source,
             windows,
@@ -199,6 +209,8 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
             n_jobs=self.n_jobs,
             verbose=self.verbose,
         )
+        _warn_of_withheld(course["zscore"], course["pvalue"])
+        return course
 
     def _ready(self, examples: Array, is_1d: bool) -> Self:
         """Return a copy that can test windows like these, without having tested any."""
@@ -215,6 +227,7 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
         sampler = ready._new_sampler(epochs)
         ready.estimator_ = sampler.estimator
         ready.seed_ = sampler.seed
+        ready._stand_ins = {}
         ready._n_statistics = sampler.width(epochs)
         ready._remember(X, epochs)
         return ready
@@ -234,8 +247,11 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
         self._recipe().check(epochs)
         sampler = self._new_sampler(epochs)
         width = sampler.width(epochs)
+        if hasattr(sampler.estimator, "fit") and fits_its_epochs(sampler.estimator):
+            sampler = sampler._replace(stand_ins=self._fit_stand_ins(epochs, sampler))
         result = self._collect(self._run(epochs, sampler), len(epochs), width)
         self.estimator_, self.seed_ = sampler.estimator, sampler.seed
+        self._stand_ins = sampler.stand_ins
         self._n_statistics, self.n_iter_ = width, sampler.recipe.max_iter
         self.statistic_ = result.statistic
         self.null_distribution_ = result.null_distribution
@@ -245,11 +261,12 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
 
     def _fit_transform(self, epochs: Epochs) -> Array:
         self._fit(epochs)
-        return self.zscores_.copy()
+        # The next step must get the same columns in training as afterwards.
+        return self._transform(epochs) if self._stand_ins else self.zscores_.copy()
 
     def _transform(self, epochs: Epochs) -> Array:
         check_output_size(len(epochs), self._n_statistics, "Pass fewer epochs")
-        samples = self._samples(epochs)
+        samples = self._run(epochs, self._sampler(epochs)._replace(stand_ins={}))
         judge_epoch = self._judge()
         return np.array([judge_epoch(*sample)[0] for sample in samples])
 
@@ -306,13 +323,26 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
             if recipe.match_ends and recipe.kind.periodic:
                 error.add_note("match_ends=True makes each epoch a sixteenth shorter.")
             raise
-        if fits_its_epochs(estimator):
-            warn(
-                "The estimator learns from its input, so pvalues_ of the training "
-                "epochs are too small. Use test() on held-out epochs.",
-                CalibrationWarning,
-            )
         return estimator
+
+    def _fit_stand_ins(self, epochs: Epochs, sampler: Sampler) -> dict[str, Any]:
+        """Give the even epochs a clone fitted on the odd ones, and the reverse."""
+        digests = [str(digest_of(x)) for x in epochs.floats()]
+        halves = {digest: k % 2 for k, digest in enumerate(dict.fromkeys(digests))}
+        clones: list[Any] = [None, None]
+        for half in (0, 1):
+            others = np.flatnonzero([halves[digest] != half for digest in digests])
+            # Half of the epochs may be too few to fit, or to give the same columns.
+            with suppress(ValueError), held_warnings():
+                if others.size:
+                    fitted = self._fit_estimator(
+                        epochs.take(others), sampler.recipe, sampler.form, sampler.seed
+                    )
+                    if sampler._replace(estimator=fitted).width(
+                        epochs
+                    ) == sampler.width(epochs):
+                        clones[half] = fitted
+        return {digest: clones[half] for digest, half in halves.items()}
 
     def _map(
         self, function: Callable[[Array], Any], epochs: Epochs, passes: int
@@ -322,14 +352,11 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
             function, epochs.floats(), n_jobs=self.n_jobs, nanoseconds=work
         )
 
-    def _run(self, epochs: Epochs, sampler: Sampler) -> Iterator[tuple[Array, Array]]:
+    def _run(self, epochs: Epochs, sampler: Sampler) -> Iterator[Sample]:
         samples = self._map(sampler.sample, epochs, sampler.n_surrogates)
         yield from progress(
             samples, total=len(epochs), unit="epoch", verbose=self.verbose
         )
-
-    def _samples(self, epochs: Epochs) -> Iterator[tuple[Array, Array]]:
-        return self._run(epochs, self._sampler(epochs))
 
     def _sampler(self, epochs: Epochs) -> Sampler:
         recipe = self._recipe()
@@ -339,7 +366,12 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
         fits = callable(self.estimator_) or (epochs.lengths == self._n_times).all()
         form = Form.of(epochs)._replace(is_table=self._fitted_on_table and bool(fits))
         return Sampler(
-            self.estimator_, form, recipe, self.seed_, int(self.n_surrogates)
+            self.estimator_,
+            form,
+            recipe,
+            self.seed_,
+            int(self.n_surrogates),
+            self._stand_ins,
         )
 
     def _warn_if_too_few(self, width: int) -> None:
@@ -352,7 +384,7 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
             )
 
     def _collect(
-        self, samples: Iterable[tuple], n_epochs: int, width: int
+        self, samples: Iterable[Sample], n_epochs: int, width: int
     ) -> SurrogateResult:
         count = int(self.n_surrogates)
         judge_epoch = self._judge()
@@ -364,7 +396,22 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
         result = SurrogateResult(rows[0], np.empty((n_epochs, count, width)), *rows[1:])
         for index, sample in enumerate(samples):
             for field, values in zip(
-                result, (*sample, *judge_epoch(*sample)), strict=True
+                result,
+                (sample.statistic, sample.null, *judge_epoch(*sample)),
+                strict=True,
             ):
                 field[index] = values
+        _warn_of_withheld(result.zscores, result.pvalues)
         return result
+
+
+def _warn_of_withheld(zscores: Array, pvalues: Array) -> None:
+    if n_withheld := np.sum(np.isnan(pvalues) & ~np.isnan(zscores)):
+        warn(
+            f"{n_withheld} of {pvalues.size} p-values are withheld as NaN, since they "
+            f"would be too small. A series that is clipped, strongly distorted or "
+            f"short allows only statistics of its ranks, such as the ordinal ones. A "
+            f"smooth one that is clipped or very short allows none. A learner needs "
+            f"enough epochs to be fitted on half of them.",
+            CalibrationWarning,
+        )

@@ -2,35 +2,28 @@
 
 import sys
 import warnings
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+from joblib import Parallel, delayed
 from scipy import stats
-from sklearn.base import BaseEstimator, ClassifierMixin
 
+from sklearn_ordinal.detection._event_intervals import with_intervals
 from sklearn_ordinal.model_selection import compare_features, evaluate
 
 sys.path.append(str(Path(__file__).parents[2]))
-from tests.model_selection.studies import simulate
+from tests.model_selection.studies import (
+    NearestMean,
+    coverage,
+    simulate,
+    simulate_ages,
+    simulate_alarms,
+    simulate_rare,
+)
 
-N_RUNS = 1000
+N_RUNS, N_INTERVALS = 1000, 400
 DESIGNS = ("between", "within")
-
-
-class NearestMean(ClassifierMixin, BaseEstimator):
-    """A linear classifier that is quick enough for a million fits."""
-
-    def fit(self, X, y):
-        self.classes_ = np.unique(y)
-        first, second = (X[y == label].mean(axis=0) for label in self.classes_)
-        self.direction_, self.middle_ = second - first, (first + second) / 2
-        return self
-
-    def decision_function(self, X):
-        return (X - self.middle_) @ self.direction_
-
-    def predict(self, X):
-        return self.classes_[(self.decision_function(X) > 0).astype(int)]
 
 
 def levels(design, rng):
@@ -51,26 +44,39 @@ def levels(design, rng):
     print(f"{design}: evaluate, t, F, t over epochs reject", rates, flush=True)
 
 
-def coverage_of_scores(design, n_subjects, rng):
-    """The truth is the mean score of the folds' models on 2,000 new subjects."""
-    new_X, new_y, _ = simulate(rng, design, 2000, effect=3)
-    covered = []
-    for _ in range(N_RUNS // 2):
-        X, y, groups = simulate(rng, design, n_subjects, effect=3)
-        result = evaluate(NearestMean(), X, y, groups, random_state=rng)
-        hits = np.mean(
-            [
-                NearestMean().fit(X[rest], y[rest]).predict(new_X) == new_y
-                for rest in (result.folds != fold for fold in range(5))
-            ],
-            axis=0,
-        )
-        truth = np.mean([hits[new_y == label].mean() for label in (0, 1)])
-        score = result.scores["balanced_accuracy"]
-        covered.append(score.low <= truth <= score.high)
+STUDIES = {
+    "between, no effect": lambda rng, n: simulate(rng, "between", n),
+    "between, some effect": lambda rng, n: simulate(rng, "between", n, effect=3),
+    "between, nearly perfect": lambda rng, n: simulate(rng, "between", n, effect=10),
+    "within, some effect": lambda rng, n: simulate(rng, "within", n, effect=3),
+    "a number, no effect": simulate_ages,
+    "a number, some effect": partial(simulate_ages, effect=3),
+    "a quarter are patients": partial(simulate_rare, effect=3),
+    "three classes": lambda rng, n: simulate(
+        rng, "between", n, effect=3, n_conditions=3
+    ),
+}
+
+
+def coverage_of_scores(name, n_subjects):
+    with warnings.catch_warnings(action="ignore"):
+        found = coverage(STUDIES[name], n_subjects, N_INTERVALS)
+    cells = [
+        f"{k} {holds:.3f} ({withheld:.2f} withheld, {width:.2f} wide)"
+        for k, (holds, withheld, width) in found.items()
+    ]
+    print(f"{name}, {n_subjects}:", "; ".join(cells), flush=True)
+
+
+def coverage_of_events(n_patients, spread):
+    rng, holds = np.random.default_rng(0), []
+    for _ in range(N_INTERVALS):
+        scores = with_intervals(simulate_alarms(rng, n_patients, spread))
+        truths = {"sensitivity": 0.8, "false_alarms_per_day": 12}
+        holds.append([scores[k].low <= v <= scores[k].high for k, v in truths.items()])
     print(
-        f"{design}, {n_subjects}: balanced accuracy covered",
-        np.mean(covered),
+        f"{n_patients} patients, spread {spread}: sensitivity, false alarms",
+        np.mean(holds, axis=0),
         flush=True,
     )
 
@@ -78,7 +84,7 @@ def coverage_of_scores(design, n_subjects, rng):
 def coverage_of_effects(n_subjects, rng):
     """Each column is a study of its own, with a true d of 0.8."""
     y, rates = np.arange(n_subjects) % 2, []
-    between = rng.normal(size=(n_subjects, 5000)) + 0.8 * y[:, None], y, None
+    between = rng.normal(size=(n_subjects, 5000)) + 0.8 * y[:, None], y, "independent"
     pairs = np.arange(2 * n_subjects)
     within = rng.normal(size=(pairs.size, 5000)) / 2**0.5 + 0.8 * (pairs % 2)[:, None]
     for study in (between, (within, pairs % 2, pairs // 2)):
@@ -92,9 +98,21 @@ def coverage_of_effects(n_subjects, rng):
 if __name__ == "__main__":
     warnings.simplefilter("ignore", UserWarning)
     rng = np.random.default_rng(0)
-    for design in DESIGNS:
-        levels(design, rng)
-    for n_subjects in (10, 20, 60):
-        coverage_of_effects(n_subjects, rng)
+    parts = sys.argv[1:] or ["scores", "events", "tests"]
+    if "scores" in parts:
+        Parallel(-1)(
+            delayed(coverage_of_scores)(name, n)
+            for n in (8, 16, 40)
+            for name in STUDIES
+        )
+    if "events" in parts:
+        Parallel(-1)(
+            delayed(coverage_of_events)(n, spread)
+            for n in (4, 12)
+            for spread in (0.01, 1)
+        )
+    if "tests" in parts:
         for design in DESIGNS:
-            coverage_of_scores(design, n_subjects, rng)
+            levels(design, rng)
+        for n_subjects in (10, 20, 60):
+            coverage_of_effects(n_subjects, rng)

@@ -1,5 +1,7 @@
 """Series with and without changes, for the tests and the study of change points."""
 
+from functools import partial
+
 import numpy as np
 from scipy.signal import lfilter
 
@@ -13,6 +15,11 @@ def ar2(rng, first=1.6, second=-0.7, n_times=12_000):
     return x / x.std()
 
 
+def wandering(rng):
+    amplitude = np.exp(0.5 * ar2(rng, 0.998, 0))
+    return amplitude * ar2(rng, second=-0.98) + 0.3 * rng.normal(size=12_000)
+
+
 NULLS = {
     "white noise": lambda rng: rng.normal(size=12_000),
     "AR(2)": ar2,
@@ -20,6 +27,37 @@ NULLS = {
     "random walk": lambda rng: rng.normal(size=12_000).cumsum(),
     "step in gain": lambda rng: ar2(rng) * np.repeat([1, 5], 6000),
     "narrow rhythm": lambda rng: ar2(rng, second=-0.98),
+    "very narrow rhythm": lambda rng: ar2(rng, second=-0.995),
+    "wandering rhythm": wandering,
+    "eight mixed channels": lambda rng: (
+        (np.eye(8) + 0.4) @ [ar2(rng, second=-0.98) for _ in range(8)]
+    ),
+}
+
+
+def drifting(rng, coefficient, n_columns=1, n_rows=60, shocks=None):
+    """Return rows that are an autoregressive process, and so have no change."""
+    shape = n_rows + 200, n_columns
+    noise = rng.normal(size=shape) if shocks is None else rng.standard_t(shocks, shape)
+    return lfilter([1], [1, *np.negative(np.atleast_1d(coefficient))], noise, axis=0)[
+        200:
+    ]
+
+
+NULL_TABLES = {
+    **{
+        f"AR({a}), {n} column(s)": partial(drifting, coefficient=a, n_columns=n)
+        for n in (1, 20)
+        for a in (0.3, 0.6, 0.9)
+    },
+    "AR(0.6), 20 rows": partial(drifting, coefficient=0.6, n_rows=20),
+    "AR(0.9), 4 columns, 400 rows": partial(
+        drifting, coefficient=0.9, n_columns=4, n_rows=400
+    ),
+    "AR(1.2, -0.5), 3 columns": partial(drifting, coefficient=(1.2, -0.5), n_columns=3),
+    "a random walk": partial(drifting, coefficient=1, n_columns=2),
+    "heavy tails": partial(drifting, coefficient=0, n_columns=4, shocks=2),
+    "heavy-tailed shocks that decay": partial(drifting, coefficient=0.6, shocks=3),
 }
 
 

@@ -1,6 +1,7 @@
 """The simulated signals on which the surrogate tests are calibrated."""
 
 import numpy as np
+from scipy.integrate import odeint
 from scipy.signal import butter, lfilter, sosfilt
 
 N_TIMES, BURN_IN = 512, 2000
@@ -28,6 +29,14 @@ def henon(rng):
     return np.array([x])
 
 
+def lorenz(rng):
+    def flow(state, _):
+        x, y, z = state
+        return 10 * (y - x), x * (28 - z) - y, x * y - 8 * z / 3
+
+    return odeint(flow, rng.normal(size=3) + 5, 0.03 * np.arange(200 + N_TIMES)).T[:1]
+
+
 def correlated(rng):
     return (np.eye(8) + 0.4) @ smooth(rng, 8)
 
@@ -47,7 +56,30 @@ SIGNALS = {
         -1.3, 1.3
     ),
     "Smooth noise, cubed": lambda rng: smooth(rng) ** 3,
+    "Oscillating noise, cubed": lambda rng: ar(rng, 1.6, -0.7) ** 3,
+    "Rough noise, clipped": lambda rng: scaled(ar(rng, 0.7), 1).clip(-1.3, 1.3),
+    "Smooth noise, clipped": lambda rng: smooth(rng).clip(-1.3, 1.3),
+    "Smooth noise, saturated": lambda rng: np.tanh(1.5 * smooth(rng)),
+    "Oscillating noise, rectified": lambda rng: ar(rng, 1.6, -0.7).clip(0),
+    "Smooth noise, skewed": lambda rng: np.exp(smooth(rng)),
+    "Three correlated channels, cubed": lambda rng: correlated(rng)[:3] ** 3,
+    "Three correlated channels, rounded": lambda rng: np.round(2 * correlated(rng)[:3]),
+    "Smooth noise, cubed, 100 samples": lambda rng: smooth(rng)[:, -100:] ** 3,
+    "Smooth noise, rounded, 100 samples": lambda rng: np.round(3 * smooth(rng))[
+        :, -100:
+    ],
+    "Oscillating noise, 150 samples": lambda rng: ar(rng, 1.6, -0.7)[:, -150:],
+    "Rough noise, 64 samples": lambda rng: ar(rng, 0.7)[:, -64:],
+    "Oscillating noise, clipped, 200 samples": lambda rng: scaled(
+        ar(rng, 1.6, -0.7), 1
+    ).clip(-1.3, 1.3)[:, -200:],
+    "Smooth noise, two levels": lambda rng: np.sign(smooth(rng)),
+    "Hénon map, cubed": lambda rng: henon(rng) ** 3,
+    "Lorenz system": lorenz,
+    "Lorenz system, cubed": lambda rng: lorenz(rng) ** 3,
+    "Lorenz system, rounded": lambda rng: np.round(lorenz(rng) / 2),
 }
+NONLINEAR = [name for name in SIGNALS if name.startswith(("Hénon", "Lorenz"))]
 
 
 def simulate(name, n_runs, seed=0):
