@@ -360,6 +360,30 @@ def strongest_stretch(rows, min_size):
     return max(found)
 
 
+def best_steps(rows, penalty, min_size):
+    n, found = len(rows), []
+    for n_cuts in range(1, n // min_size):
+        for cuts in combinations(range(min_size, n - min_size + 1), n_cuts):
+            parts = np.split(rows, cuts)
+            if min(map(len, parts)) >= min_size:
+                explained = sum(np.sum(p.sum(axis=0) ** 2) / len(p) for p in parts)
+                found.append(explained - penalty * n_cuts)
+    return max(found)
+
+
+def entropy_interval(x, order, delay):
+    """Return the normalised estimate and its standard error."""
+    codes = np.array(encode(x, order, delay, "falling"))
+    runs = np.arange(codes.size) * 10 // codes.size
+
+    def of(kept):
+        return shannon(shares(Counter(kept.tolist()))) / math.log(math.factorial(order))
+
+    without = [of(codes[runs != run]) for run in range(10)]
+    estimate = 10 * of(codes) - 9 * np.mean(without)
+    return estimate, math.hypot(3 * np.std(without), (estimate - of(codes)) / 4)
+
+
 # Signal measures
 
 
@@ -457,6 +481,24 @@ def truncated_ar(weights, low, high, rng, n_draws):
     series = rng.uniform(low, high, (n_draws, len(low)))
     errors = np.array([np.convolve(row, weights, "valid") for row in series])
     return series[rng.random(n_draws) < np.exp(-np.sum(errors**2, axis=1) / 2)]
+
+
+def ordered_ar(weights, levels, reach, rng, n_draws):
+    """Do `truncated_ar` for series whose values rise with `levels`."""
+    bound = np.full(len(levels), reach)
+    series = truncated_ar(weights, -bound, bound, rng, n_draws)
+    is_lower = levels[:, None] < levels
+    return series[(series[:, :, None] < series[:, None])[:, is_lower].all(axis=1)]
+
+
+def between_fixed_ends(weights, series, rng, n_draws):
+    """Redraw all but the least and the greatest value likewise, in the same order."""
+    times = np.argsort(series)
+    drawn = np.tile(series, (n_draws, 1))
+    inner = rng.uniform(series.min(), series.max(), (n_draws, series.size - 2))
+    drawn[:, times[1:-1]] = np.sort(inner)
+    errors = np.array([np.convolve(row, weights, "valid") for row in drawn])
+    return drawn[rng.random(n_draws) < np.exp(-np.sum(errors**2, axis=1) / 2)]
 
 
 # Preprocessing

@@ -30,8 +30,10 @@ _ALONG_AN_AXIS: dict[Callable, tuple[int, int | None]] = {
     np.array_split: (2, 0),
     np.concatenate: (1, 0),
     np.delete: (2, None),
+    np.flip: (1, None),
     np.hstack: (99, 1),
     np.repeat: (2, None),
+    np.roll: (2, None),
     np.split: (2, 0),
     np.stack: (1, 0),
     np.take: (2, None),
@@ -340,12 +342,17 @@ class EpochArray(np.ndarray):
         unwrap = as_numeric if func in _ALONG_AN_AXIS else np.asarray
         bare_args, bare_kwargs = _bare(args, unwrap), _bare(kwargs)
         result = super().__array_function__(func, (np.ndarray,), bare_args, bare_kwargs)
+        if func is np.copyto and isinstance(args[0], EpochArray):
+            args[0]._take_subjects(..., args[1])
+        if isinstance(out := kwargs.get("out"), EpochArray):
+            out._subjects = None
         if func in (np.copy, getattr(np, "astype", None)):
             return self._alike(result)
         # With the next two, NumPy's shuffles move the subjects along with the epochs.
         if func is np.swapaxes and len(args) == 3 and args[1] == args[2]:
             return self
-        if func is np.empty_like and self._subjects is not None and not kwargs:
+        keeps_rows = func is np.nan_to_num or (func is np.empty_like and not kwargs)
+        if keeps_rows and self._subjects is not None:
             return self._describe(result, Description(self.shape[-2]), self._subjects)
         if func not in _ALONG_AN_AXIS or not args:
             return result
@@ -476,9 +483,9 @@ class _Call(NamedTuple):
         if len(self.args) > place:
             axis = self.args[place]
         n_axes += self.func is np.stack
-        if axis is None or n_axes not in (2, 3):
+        if not isinstance(axis, int | np.integer) or n_axes not in (2, 3):
             return None
-        return axis % n_axes - n_axes
+        return int(axis) % n_axes - n_axes
 
     def description(self, n_axes: int) -> Description | None:
         func, axis = self.func, self.axis(n_axes)

@@ -11,6 +11,7 @@ import numpy as np
 MISSING = "n/a"
 _NO_VALUE = {"", MISSING, "na", "nan", "#n/a"}
 
+_DOTTED_DIAL = re.compile(r"[0-2]?\d\.[0-5]\d\.[0-5]\d")
 SECONDS_SUFFIX = re.compile(r"(?<=[\d.]) ?(s|secs?|seconds?)$")
 _NUMBER = {
     mark: re.compile(
@@ -78,9 +79,9 @@ def with_time(cell: Any) -> Any:
 
 
 def tidy(cell: str) -> str:
-    """Undo full-width digits, a spreadsheet's text guards, and spaced thousands."""
+    """Undo full-width digits, text guards, spaced thousands and 23.59.40's dots."""
     if cell.isascii() and cell.replace(".", "").isdigit():
-        return cell
+        return cell.replace(".", ":") if _DOTTED_DIAL.fullmatch(cell) else cell
     cell = unicodedata.normalize("NFKC", cell).strip()
     cell = re.sub(r'^="(.*)"$|^\'(.*)', r"\1\2", cell).replace("−", "-")
     return re.sub(r"(?<=\d)[ '’](?=\d{3}(\D|$))", "", cell)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from .._utils._messages import listing
 from .._utils._params import check_option, check_real
+from ._annotations import mentions_seizure
 from ._cells import CellTable, is_blank
 
 # Each from the most telling name to the least.
@@ -98,6 +99,7 @@ class TimeColumn(NamedTuple):
     title: str
     units: tuple[str, ...]  # empty where nothing states them
     is_elapsed: bool = False  # the user has said that h:mm:ss is no time of day
+    is_stated: bool = False  # the units are the user's, and not the title's
 
 
 class EventColumns(NamedTuple):
@@ -219,7 +221,7 @@ def _candidates(
             'In columns, a title comes with a unit such as "s", "ms", "min", "mm:ss", '
             f'"clock", "elapsed" or "samples"; got {choice!r}.'
         )
-    return [TimeColumn(place, title, units)]
+    return [TimeColumn(place, title, units, is_stated=True)]
 
 
 def refuse_other_times(table: CellTable, sets: list[EventColumns]) -> None:
@@ -276,16 +278,16 @@ def with_texts(
 def _refuse_unread_labels(table: CellTable, places: list[int]) -> None:
     def may_hold_labels(place: int) -> bool:
         words = words_of(table.header[place])
-        if _LABEL_WORDS & set(words):
+        cells = {
+            str(cell).lower() for cell in table.column(place) if not is_blank(cell)
+        }
+        is_flag = len(cells) > 1 and cells <= {"0", "1", "0.0", "1.0", "true", "false"}
+        if _LABEL_WORDS & set(words) or (is_flag and mentions_seizure(" ".join(words))):
             return True
         if _is_bids(table) or any(map(_BOOKKEEPING.fullmatch, words)):
             return False
-        cells = {str(cell) for cell in table.column(place) if not is_blank(cell)}
-        return (
-            bool(words)
-            and len(cells) > 1
-            and any(re.search(r"[^\W\deE]", c) for c in cells)
-        )
+        has_words = len(cells) > 1 and any(re.search(r"[^\W\de]", c) for c in cells)
+        return bool(words) and (is_flag or has_words)
 
     if titles := [table.header[place] for place in places if may_hold_labels(place)]:
         raise ValueError(

@@ -1,6 +1,7 @@
 """Tables whose events have dates, and which of their rows are a recording's."""
 
 from datetime import datetime
+from itertools import pairwise
 from typing import Any
 
 from .._utils._messages import listing, warn
@@ -9,7 +10,7 @@ from ._clock import DAY, Clock, seconds_between
 from ._columns import CLOCK, Choices, EventColumns, chosen_place, words_of
 from ._times import ORDERS, dates_in, is_dial, is_undated
 
-_DATE_TITLES = (["date"], ["datum"], ["start", "date"], ["onset", "date"])
+_DATE_TITLES = (["date"], ["day"], ["datum"], ["start", "date"], ["onset", "date"])
 _FARTHEST = 366 * DAY  # a list with no row nearer than this is on another calendar
 _LONGEST_EVENT = 3600  # seconds, of one that began before the recording
 
@@ -28,7 +29,7 @@ def on_its_days(
         dates = [row.cell(date_place) for row in rows]
         if columns.start.is_elapsed or not all(map(is_dial, starts)):
             return _of_one_day(table, date_place, columns), columns
-        readings = list(map(_joined, _filled_down(dates), starts))
+        readings = list(map(_joined, _filled_down(dates, starts), starts))
         if not all(readings):
             row = rows[readings.index({})]
             raise ValueError(
@@ -44,6 +45,12 @@ def on_its_days(
     if all(is_undated(date) for each in readings for date in each.values()):
         return table, columns
 
+    zones = {date.utcoffset() for each in readings for date in each.values()}
+    if len(zones) > 1 and clock.start_time.tzinfo is None:
+        raise ValueError(
+            f"{table.name} has times in several zones, but the recording names none. "
+            f"Give it one with io.Recording(..., start_time=)."
+        )
     dated = dict(zip(map(id, rows), _in_one_order(table, readings, clock), strict=True))
     if columns.stop and all(
         is_blank(c) or is_dial(c) for c in table.column(columns.stop.place)
@@ -86,16 +93,21 @@ def _readings(cell: Any) -> Readings:
     return dates_in(tidy(cell)) if isinstance(cell, str) and ":" in cell else {}
 
 
-def _filled_down(dates: list[Any]) -> list[Any]:
-    """A date that stands only in the first row of its day holds for the others too."""
-    filled: list[Any] = []
-    for date in dates:
-        filled.append(filled[-1] if filled and is_blank(date) else date)
+def _filled_down(dates: list[Any], starts: list[Any]) -> list[Any]:
+    """A day's date holds for the rows below it, until the time of day falls back."""
+    filled = dates[:1]
+    for date, (earlier, start) in zip(dates[1:], pairwise(starts), strict=True):
+        before, now = (
+            min(_joined("2000-01-01", t).values(), default=None)
+            for t in (earlier, start)
+        )
+        goes_on = is_blank(date) and before and now and before <= now
+        filled.append(filled[-1] if goes_on else date)
     return filled
 
 
 def _joined(date: Any, dial: Any) -> Readings:
-    day = date.date().isoformat() if isinstance(date, datetime) else tidy(str(date))
+    day = date.date().isoformat() if isinstance(date, datetime) else str(date).strip()
     return dates_in(f"{day.removesuffix(' 00:00:00')} {tidy(str(dial))}")
 
 

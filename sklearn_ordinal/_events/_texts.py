@@ -69,7 +69,7 @@ def check_asked(asked: Sequence[str], present: Collection[str], where: str) -> N
         if plain_text(text) not in wanted
         if not (is_background(text) or is_technical(text))
     ]
-    is_mistyped = any(_resembles(text, a) for text in others for a in absent)
+    is_mistyped = any(_resembles(text, a) for text in others if text for a in absent)
     if absent and others and (is_mistyped or len(absent) == len(asked)):
         garbled = (
             ""
@@ -97,7 +97,7 @@ def check_asked(asked: Sequence[str], present: Collection[str], where: str) -> N
 def _resembles(text: str, asked: str) -> bool:
     """Spot "seizure 2", "seizures" and "siezure", but not "stage 2" for "stage 1"."""
     one, other = plain_text(text), plain_text(asked)
-    if is_seizure(one) and is_seizure(other):
+    if not one or (is_seizure(one) and is_seizure(other)):  # an empty text could be any
         return True
     if len(other) > 1 and re.search(rf"(?<![^\W_]){re.escape(other)}(?![^\W_])", one):
         return True

@@ -125,6 +125,8 @@ def _of_dial(dial: re.Match[str], column: TimeColumn) -> Time:
         return Time(_dial_seconds(dial), Kind.TIME_OF_DAY)
     # A spreadsheet turns a typed 03:20 into 03:20:00, whatever the title says.
     contradicts_title = column.units == ("min", "s") and int(hours) > 0
+    if contradicts_title and column.is_stated and seconds == "00":
+        return Time(_dial_seconds(dial) / 60)
     if seconds is None or contradicts_title:
         raise _unknown_form(dial[0], column)
     return Time(_dial_seconds(dial), Kind.EITHER)

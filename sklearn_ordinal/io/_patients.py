@@ -18,7 +18,7 @@ _PERSON = "patient|participant|subject|subj|sub|case|chb|pat|pt|pn|id|p|s"
 _CODE = re.compile(rf"({_PERSON})[-_ ]?0*(\d+)", re.I)
 # A date, or a word that says when or of what a recording is, and so not whose.
 _OCCASION = re.compile(
-    r"(night|day|week|month|run|ses|sess|session|visit|rec|record|recording|file|part"
+    r"(night|nacht|nuit|noche|day|tag|week|month|run|ses|sess|session|visit|rec|record|recording|file|part"
     r"|seg|segment|block|trial|eeg|psg|sz|seizure|ictal|interictal|preictal|sleep|awake"
     r"|rest|resting|task|baseline|follow-?up|pre|post|before|after|eyes|open|closed|e[oc]"
     r"|control|healthy|normal|abnormal|patient(?=s)|placebo|drug|site|group)s?(?![a-z])"
@@ -47,7 +47,7 @@ def patients_of(
         raise ValueError(
             f'The paths do not say who is who: {doubt}. Pass patients="file" if a '
             "file's name is its patient's, patients=\"folder\" if that of the folder "
-            "which holds it is, or a function such as "
+            "which holds it is (equal names are one patient), or a function such as "
             'patients=lambda path: path.stem.split("_")[0].'
         )
     return [_in_corpus(file) or _folders(file, root)[0] for file in files]
@@ -110,11 +110,12 @@ def _doubt_about_folders(files: list[Path], root: Path) -> str | None:
 def _may_be_another_person(name: str, folder: str, is_alone: bool) -> bool:
     if _identity(name) == _identity(folder):
         return False
+    own = _CODE.fullmatch(folder)
     if code := _CODE.match(name):
         # Below a patient's code, s1 is a session.
-        own = _CODE.fullmatch(folder)
         return not (own and own[1].lower() != "s" and code[1].lower() == "s")
-    if _CODE.fullmatch(folder) or is_alone:
+    # A folder s1 may be a session too.
+    if is_alone or (own and (own[1].lower() != "s" or name[0].isdigit())):
         return False
     return not (_OCCASION.match(name) or (name.isalpha() and len(name) == 1))
 

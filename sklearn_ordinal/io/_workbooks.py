@@ -53,7 +53,7 @@ def table_of_workbook(path: Path, choices: Choices, sheet: str | None) -> CellTa
             raise ValueError(f"{path} has no sheet {sheet!r}, only {listing(names)}.")
         tables = {}
         for name in names if sheet is None else [sheet]:
-            cells = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            cells = _cells(book.get_sheet_by_name(name))
             if found := _table(cells, f"sheet {name!r} in {path}", choices):
                 tables[name] = found
     except (calamine.CalamineError, zipfile.BadZipFile, ParseError, KeyError) as error:
@@ -78,6 +78,16 @@ def table_of_workbook(path: Path, choices: Choices, sheet: str | None) -> CellTa
         table, header, survey.failed[names.index(filled[0])], choices
     )
     return table
+
+
+def _cells(sheet: Any) -> list[list[Any]]:
+    """A cell that is merged with those below it holds for their rows too."""
+    cells = sheet.to_python(skip_empty_area=False)
+    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+        for row in cells[top + 1 : bottom + 1]:
+            if left < len(row) and any(cell != "" for cell in row):
+                row[left] = cells[top][left]
+    return cells
 
 
 def _table(

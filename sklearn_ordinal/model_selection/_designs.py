@@ -50,6 +50,17 @@ class Design(NamedTuple):
             return np.bincount(self.of_groups)
         return np.array([self.groups.size])
 
+    def n_pairs(self, folds: Array) -> int:
+        """Count the independent comparisons that an AUC within folds rests on."""
+        if self.is_numeric or not self.is_between:
+            return self.groups.size
+        of_groups = np.empty(self.groups.size, np.int64)
+        of_groups[self.groups.codes] = folds
+        table = np.zeros((folds.max() + 1, self.y.max() + 1), np.int64)
+        np.add.at(table, (of_groups, self.of_groups), 1)
+        others = table.sum(axis=1, keepdims=True) - table
+        return int(np.minimum(table, others).sum(axis=0).min())
+
     @property
     def least_pvalue(self) -> float:
         """The share of all permutations that tie with even a perfect result."""
@@ -67,7 +78,7 @@ class Design(NamedTuple):
         if self.least_pvalue > 0.05:
             warn(
                 f"These {self.groups.size} subjects allow too few permutations: even a "
-                f"perfect result has a p of {self.least_pvalue:.2g}, and cannot reach "
+                f"perfect result has a p of {self.least_pvalue:.3g}, and cannot reach "
                 f"0.05."
             )
 

@@ -137,7 +137,9 @@ class Evaluation:
             subtracted = second(weights)
             return {name: v - subtracted[name] for name, v in first(weights).items()}
 
-        interval = CrossValidated(design.counts).of_difference
+        interval = CrossValidated(
+            design.counts, design.n_pairs(self.folds)
+        ).of_difference
         rng = np.random.default_rng(0)
         return _with_intervals(differences, design, interval, {}, rng)
 
@@ -194,10 +196,8 @@ def summarise(
     rng: np.random.Generator,
 ) -> Evaluation:
     groups = design.groups
-    interval, chance = (
-        CrossValidated(design.counts).of_score,
-        chance_levels(design, folds),
-    )
+    interval = CrossValidated(design.counts, design.n_pairs(predicted.folds)).of_score
+    chance = chance_levels(design, folds)
     scorer = scorer_of_groups(design, predicted)
     result = Evaluation(
         scores=_with_intervals(scorer, design, interval, chance, rng),

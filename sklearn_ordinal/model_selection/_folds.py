@@ -78,7 +78,22 @@ def check_groups(
         )
     labels = check_labels(groups, n_samples, "groups", what)
     names, codes = np.unique(labels, return_inverse=True)
+    if carried is not None:
+        _refuse_parted(labels_of(carried), codes, what)
     return Groups(names.tolist(), codes, were_given=True, order=order)
+
+
+def _refuse_parted(carried: Array, codes: Array, what: str) -> None:
+    """Groups may join subjects, as sites do, or cut the only one into blocks."""
+    names, own = np.unique(carried, return_inverse=True)
+    owners = np.unique(own * codes.size + codes) // codes.size
+    if names.size > 1 and (parted := names[np.bincount(owners) > 1]).size:
+        raise ValueError(
+            f"groups parts the {what} that carry the subject(s) "
+            f"{listing(parted.tolist())}. Were they shuffled without it? Leave groups "
+            f"out, or correct the subjects with io.EpochArray(X, groups=...) or "
+            f"read_folder(patients=...)."
+        )
 
 
 class _Runs(NamedTuple):

@@ -130,6 +130,7 @@ class CrossValidated(NamedTuple):
     """
 
     counts: Array  # the subjects of each class of a between design, or else of all
+    n_pairs: int  # of subjects, without one twice, that an AUC compares
 
     def of_score(self, name: str, value: float, draws: Array) -> tuple[float, float]:
         draws = draws[~np.isnan(draws)]
@@ -137,7 +138,7 @@ class CrossValidated(NamedTuple):
             return _WITHHELD
         if scale := _SCALES.get(name.removeprefix("subject_")):
             return self._of_number(scale, value, draws)
-        return self._of_share(value, self._reach(draws, 2))
+        return self._of_share(value, self._reach(draws, 2), self._n_trials(name))
 
     def of_difference(
         self, name: str, value: float, draws: Array
@@ -149,7 +150,7 @@ class CrossValidated(NamedTuple):
             reach = self._reach(draws, scale.inflation)
             return value - reach, value + reach
         # Two models that agree on all these subjects may differ on the next.
-        reach = max(self._reach(draws, 2), 1 / (self._freedom + 1))
+        reach = max(self._reach(draws, 2), 1 / self._n_trials(name))
         return max(-1.0, value - reach), min(1.0, value + reach)
 
     @property
@@ -158,18 +159,25 @@ class CrossValidated(NamedTuple):
         n = self.counts
         return float(np.sum(1 / n) ** 2 / np.sum(1 / (n**2 * (n - 1))))
 
+    def _n_trials(self, name: str) -> float:
+        """Return how many independent outcomes a perfect score stands for."""
+        n_subjects = self._freedom + 1
+        return min(n_subjects, self.n_pairs) if name.endswith("auc") else n_subjects
+
     def _reach(self, draws: Array, inflation: float) -> float:
         unbiased = np.sum(1 / (self.counts - 1)) / np.sum(1 / self.counts)
         deviation = np.sqrt(inflation * unbiased) * draws.std()
         return float(_student(self._freedom) * deviation)
 
-    def _of_share(self, value: float, reach: float) -> tuple[float, float]:
+    def _of_share(
+        self, value: float, reach: float, n_trials: float
+    ) -> tuple[float, float]:
         """Take Wilson's interval, and at least the exact one of a perfect score."""
         variance = max(0, value * (1 - value))
         k = reach**2 / variance if variance > 1e-12 else 0
         half = np.sqrt(k * variance + k**2 / 4)
         low, high = (value + k / 2 + np.array([-half, half])) / (1 + k)
-        edge = 0.025 ** (1 / (self._freedom + 1))
+        edge = 0.025 ** (1 / n_trials)
         return float(np.clip(low, 0, edge)), float(np.clip(high, 1 - edge, 1))
 
     def _of_number(

@@ -46,6 +46,15 @@ def _fit(estimator: Any, X: Any, y: Array, groups: Array | None) -> Any:
     if groups is None:
         return estimator.fit(X, y)
     split_searches_by_group(estimator, np.unique(groups).size)
+    last = estimator[-1] if isinstance(estimator, Pipeline) else estimator
+    if hasattr(last, "final_estimator"):
+        # A stack would hand the groups to its final estimator too, so it gets folds.
+        if is_a_count(last.cv) and (n_groups := np.unique(groups).size) > 1:
+            splitter = group_splitter(
+                min(last.cv or N_FOLDS, n_groups), is_classifier(last)
+            )
+            last.set_params(cv=list(splitter.split(y, y, groups)))
+        return estimator.fit(X, y)
     with config_context(enable_metadata_routing=True):
         if _asks_for_groups(estimator):
             return estimator.fit(X, y, groups=groups)

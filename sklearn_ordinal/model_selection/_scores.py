@@ -85,7 +85,9 @@ def _centred(values: Array, weights: Array, folds: Array) -> Array:
 
 
 def group_means(values: Array, groups: Groups) -> Array:
-    return np.array([values[members].mean(axis=0) for members in groups.members])
+    """Equal values give exactly that value, so that rounding breaks no tie."""
+    each = (values[members].astype(np.float64) for members in groups.members)
+    return np.array([own[0] + (own - own[0]).mean(axis=0) for own in each])
 
 
 def by_subject(groups: Groups, predicted: Predicted) -> Predicted:

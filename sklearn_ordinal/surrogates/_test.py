@@ -261,12 +261,19 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
 
     def _fit_transform(self, epochs: Epochs) -> Array:
         self._fit(epochs)
+        if not self._stand_ins:
+            return self.zscores_.copy()
         # The next step must get the same columns in training as afterwards.
-        return self._transform(epochs) if self._stand_ins else self.zscores_.copy()
+        count, form = int(self.n_surrogates), Form.of(epochs)
+        sampler = Sampler(self.estimator_, form, self._recipe(), self.seed_, count)
+        return self._zscores(epochs, sampler)
 
     def _transform(self, epochs: Epochs) -> Array:
         check_output_size(len(epochs), self._n_statistics, "Pass fewer epochs")
-        samples = self._run(epochs, self._sampler(epochs)._replace(stand_ins={}))
+        return self._zscores(epochs, self._sampler(epochs)._replace(stand_ins={}))
+
+    def _zscores(self, epochs: Epochs, sampler: Sampler) -> Array:
+        samples = self._run(epochs, sampler)
         judge_epoch = self._judge()
         return np.array([judge_epoch(*sample)[0] for sample in samples])
 

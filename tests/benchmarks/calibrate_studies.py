@@ -101,9 +101,7 @@ if __name__ == "__main__":
     parts = sys.argv[1:] or ["scores", "events", "tests"]
     if "scores" in parts:
         Parallel(-1)(
-            delayed(coverage_of_scores)(name, n)
-            for n in (8, 16, 40)
-            for name in STUDIES
+            delayed(coverage_of_scores)(name, n) for n in (8, 24) for name in STUDIES
         )
     if "events" in parts:
         Parallel(-1)(

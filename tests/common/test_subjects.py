@@ -3,6 +3,7 @@
 import copy
 import pickle
 import warnings
+from functools import partial
 
 import joblib
 import mne
@@ -109,6 +110,14 @@ def test_without_subjects_a_test_is_refused(study):
             call()
 
 
+def test_groups_that_were_not_shuffled_along_are_refused(study):
+    X, y = study
+    for call in (partial(evaluate, nearest()), search().fit):
+        with pytest.raises(ValueError, match="groups parts.*shuffled"):
+            call(X, y, groups=np.sort(X.groups))
+        call(X, y, groups=X.groups // 2)
+
+
 @pytest.mark.parametrize("is_bare", [False, True])
 def test_folds_that_part_a_subject_are_refused(study, is_bare):
     X, y = study
@@ -194,6 +203,8 @@ ROUTES = {
     "take": lambda X: X.take([5, 1], axis=0),
     "delete": lambda X: np.delete(X, [0, 4], 0),
     "repeat": lambda X: np.repeat(X, 2, axis=0),
+    "flip and roll": lambda X: np.roll(np.flip(X, 0), 2, axis=0),
+    "without NaN": np.nan_to_num,
     "split": lambda X: np.array_split(X, 2)[1],
     "concatenate": lambda X: np.concatenate([X[6:], X[:2]]),
     "stack": lambda X: np.stack(list(X)[::-1]),

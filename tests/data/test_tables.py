@@ -140,6 +140,13 @@ def test_what_has_one_reading_is_read(read, table, expected):
             [(4, 9, "sz")],
         ),
         ("patient,start,end\np1,1,2\np2,3,4", {"file": "patient"}, [(1, 2, "")]),
+        ("ID,start,end\np1,1,2\np2,3,4", {"file": "ID"}, [(1, 2, "")]),
+        (
+            "onset,duration,seizure\n0,1,False\n5,1,True",
+            {"text": "seizure"},
+            [(0, 1, "False"), (5, 6, "True")],
+        ),
+        ("Day,start,duration\n3,23:59:40,1", {"date": None}, [(40, 41, "")]),
         ("file,start,end\nrenamed.edf,1,2", {"file": None}, [(1, 2, "")]),
         ("start,end\n0:00:10,0:00:20", {"start": ("start", "clock")}, [(70, 80, "")]),
         ("start,end\n0:00:10,0:00:20", {"start": ("start", "elapsed")}, [(10, 20, "")]),
@@ -232,6 +239,7 @@ def test_a_list_of_many_files(read):
     "row",
     [
         "23:59:40,00:00:30",
+        "23.59.40,00.00.30",
         "11:59:40 PM,12:00:30 am",
         "2020-01-01 23:59:40.000,2020-01-02T00:00:30",
         "01.01.2020 23:59:40,02.01.2020 00:00:30",
@@ -448,3 +456,41 @@ def test_a_missing_reader_names_the_extra(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "python_calamine", None)
     with pytest.raises(ImportError, match="'eeg' extra"):
         read_events(save_workbook(tmp_path / "a.xlsx", a=[["start", "end"]]))
+
+
+@pytest.mark.parametrize("columns", [None, {"file": "patient"}])
+def test_a_list_of_patients_whose_files_are_named_alike(read, columns):
+    rows = "p1,night1.edf,1,2\np1,night2.edf,3,4\np2,night1.edf,5,6"
+    table = f"patient,file,start,end\n{rows}"
+    assert read(table, recording=night(), columns=columns) == [(1, 2, "")]
+    with pytest.raises(ValueError, match="events of 'p1', 'p2'"):
+        read(table, recording=night(name="copies/night1.edf"), columns=columns)
+
+
+def test_a_date_holds_for_the_rows_below_until_midnight(read):
+    table = "date,start,duration\n2020-01-01,23:59:10,1\n,23:59:30,1"
+    assert read(table, recording=night()) == [(10, 11, ""), (30, 31, "")]
+    with pytest.raises(ValueError, match="make no date"):
+        read(f"{table}\n,00:01:00,1", recording=night())
+    with pytest.raises(ValueError, match="several zones"):
+        read(
+            "start,duration\n2020-01-01T23:59:10Z,1\n2020-01-01T23:59:10+01:00,1",
+            recording=night(),
+        )
+
+
+def test_merged_cells_and_minutes_that_became_hours(tmp_path):
+    rows = [
+        ["label", "Start (mm:ss)", "Duration (s)"],
+        ["sz", time(1, 30), 5],
+        [None, time(2), 5],
+    ]
+    workbook = openpyxl.load_workbook(
+        path := save_workbook(tmp_path / "a.xlsx", a=rows)
+    )
+    workbook["a"].merge_cells("A2:A3")
+    workbook.save(path)
+    with pytest.raises(ValueError, match="columns="):
+        read_events(path)
+    columns = {"start": ("Start (mm:ss)", "mm:ss")}
+    assert read_events(path, columns=columns) == [(90, 95, "sz"), (120, 125, "sz")]

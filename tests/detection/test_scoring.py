@@ -76,3 +76,8 @@ def test_the_latency_counts_from_30_s_before_to_60_s_after(alarm, latency):
     scores = score_events([[(1000, 1020)]], [[alarm]], [3600])
     np.testing.assert_allclose(scores["latency_seconds"], latency)
     assert scores["n_found"] == (not np.isnan(latency))
+
+
+def test_the_latency_counts_from_the_first_of_merged_seizures():
+    scores = score_events([[(100, 110), (190, 200)]], [[(192, 196)]], [600])
+    assert (scores["n_events"], scores["latency_seconds"]) == (1, 92)

@@ -106,6 +106,7 @@ def test_tables_may_give_a_list_or_the_events(tmp_path):
         ["alpha/p1", "beta/p1"],
         ["alpha/smith", "beta/smith"],
         ["s1/p01", "s2/p01"],
+        ["S1/anna", "S1/bert", "S2/anna"],
         ["eeg1", "eeg2", "eeg3"],
         ["a/sub-01/sub-01_eeg", "b/sub-01/sub-01_eeg"],
     ],

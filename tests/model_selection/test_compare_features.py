@@ -208,3 +208,31 @@ def test_closed_eyes_differ_and_shuffled_labels_do_not(real_data, rng):
     shuffles = (eeg.target ^ rng.integers(2, size=20)[subjects] for _ in range(20))
     found = [compare(table, y, subjects).pvalues.min() <= 0.05 for y in shuffles]
     assert sum(found) <= 4
+
+
+def test_a_design_that_cannot_reach_the_level_says_so(rng):
+    groups, y = np.arange(10) // 2, np.arange(10) % 2
+    with pytest.warns(DataWarning, match="p of 0.062, and cannot reach 0.05"):
+        effects = compare_features(None, np.c_[y + 0.01 * rng.random(10)], y, groups)
+    assert effects.pvalues[0] == pytest.approx(1 / 16, abs=0.01)
+
+
+def test_the_false_discovery_rate_has_no_floor(rng):
+    X, y = rng.normal(size=(40, 1216)), np.arange(40) % 2
+    X[:, :2] += 10 * y[:, None]
+    effects = compare_features(
+        None, X, y, "independent", correction="fdr", random_state=0
+    )
+    assert (effects.pvalues[:2] < 0.01).all()
+    assert np.sum(effects.pvalues <= 0.05) <= 4
+
+
+def test_a_correlation_skips_the_subject_without_a_value(rng):
+    y = rng.normal(size=30)
+    X = y[:, None] + rng.normal(size=(30, 2))
+    X[4, 1] = np.nan
+    with pytest.warns(DataWarning, match="hold NaN"):
+        effects = compare_features(None, X, y, "independent")
+    expected = [stats.spearmanr(x, y, nan_policy="omit").statistic for x in X.T]
+    assert_equal(effects.statistic, expected)
+    assert (effects.pvalues < 0.05).all()

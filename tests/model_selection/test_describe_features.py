@@ -1,6 +1,9 @@
 import numpy as np
+import pandas as pd
 import pytest
+from sklearn.compose import ColumnTransformer
 from sklearn.decomposition import PCA
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.exceptions import NotFittedError
 from sklearn.feature_selection import SelectKBest
 from sklearn.linear_model import RidgeClassifier
@@ -29,13 +32,19 @@ def last_row(estimator):
     [
         (
             so.OrdinalPatternCounter(3, 2),
-            {"measure": "frequency", "delay": 2, "pattern": "210"},
+            {"measure": "frequency", "delay": 2, "pattern": "210", "order": 3},
         ),
         (
             so.WindowedEntropyFeatures(
                 3, measures="entropy", scale=(1, 2), summary="max"
             ),
-            {"measure": "entropy", "delay": 1, "scale": 2, "summary": "max"},
+            {
+                "measure": "entropy",
+                "delay": 1,
+                "scale": 2,
+                "summary": "max",
+                "order": 3,
+            },
         ),
         (
             so.WindowedSignalFeatures("band_power", bands={"x__y": (8, 13)}),
@@ -108,3 +117,36 @@ def test_what_cannot_be_described(X):
     )
     with pytest.raises(TypeError, match="without get_feature_names_out"):
         so.describe_features(model)
+
+
+def test_the_input_of_a_learner_that_also_transforms(X):
+    model = make_pipeline(
+        so.WindowedSignalFeatures("variance"), LinearDiscriminantAnalysis()
+    )
+    assert last_row(model.fit(X, np.arange(12) % 2))["channel"] == NAMES[1]
+
+
+def test_two_orders_are_told_apart(X):
+    union = make_union(
+        *(so.WindowedEntropyFeatures(k, measures="entropy") for k in (3, 4))
+    )
+    assert so.describe_features(union.fit(X))["order"].tolist() == [3, 3, 4, 4]
+
+
+def test_through_a_column_transformer(X):
+    entropy = so.WindowedEntropyFeatures(3, (1, 2), measures="entropy")
+    picked = ColumnTransformer(
+        [("last", StandardScaler(), [3])], remainder="passthrough"
+    )
+    table = so.describe_features(make_pipeline(entropy, picked).fit(X))
+    assert (table["channel"][0], table["delay"].tolist()) == (NAMES[1], [2, 1, 2, 1])
+
+    frame = pd.DataFrame(
+        {"eeg": pd.Series(list(X), dtype=object), "age": np.arange(12)}
+    )
+    both = ColumnTransformer(
+        [("eeg", entropy, "eeg"), ("age", StandardScaler(), ["age"])]
+    )
+    names = both.fit(frame).get_feature_names_out().tolist()
+    assert names[3:] == [f"eeg__entropy__{NAMES[1]}__delay2__mean", "age__age"]
+    assert so.describe_features(both)["delay"].tolist() == [1, 2, 1, 2, None]

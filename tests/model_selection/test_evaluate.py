@@ -45,7 +45,7 @@ def test_weighted_scores_equal_scikit_learns(n_classes, seed):
         metrics.roc_auc_score(y == k, e, **options) for k, e in enumerate(evidence.T)
     ]
     assert_equal(
-        list(_scores._scorer(y, Predicted(guess, evidence))(weights).values()),
+        list(_scores._scorer(y, Predicted(0 * y, guess, evidence))(weights).values()),
         [
             metrics.accuracy_score(y, guess, **options),
             metrics.balanced_accuracy_score(y, guess, **options),
@@ -53,7 +53,7 @@ def test_weighted_scores_equal_scikit_learns(n_classes, seed):
         ],
     )
     assert_equal(
-        list(_scores._scorer(y, Predicted(numbers))(weights).values()),
+        list(_scores._scorer(y, Predicted(0 * y, numbers))(weights).values()),
         [
             metrics.r2_score(y, numbers, **options),
             metrics.mean_absolute_error(y, numbers, **options),
@@ -76,9 +76,10 @@ def test_a_between_design_is_scored_by_subject_too(rng):
     means = [expected[groups == k, 1].mean() for k in range(16)]
     assert_equal(result.by_group["mean_well"], means)
     auc = result.scores["subject_auc"]
-    assert auc.value == pytest.approx(
-        metrics.roc_auc_score(result.by_group["label"], means)
-    )
+    is_well, own = result.by_group["label"] == "well", np.array(means)
+    fold = np.array([result.folds[groups == k][0] for k in range(16)])
+    pairs = (fold[:, None] == fold) & (is_well[:, None] > is_well)
+    assert auc.value == pytest.approx(np.mean((own[:, None] > own)[pairs]))
     assert auc.low < auc.value <= auc.high
     assert result.scores["accuracy"].chance == np.mean(y == "ill")
     assert "Between design" in str(pickle.loads(pickle.dumps(result)))
@@ -137,7 +138,7 @@ def test_compare_pairs_the_subjects(rng):
     gain = full.compare(blind)["auc"]
     assert gain.value == full.scores["auc"].value - blind.scores["auc"].value
     assert 0 < gain.low < gain.value < gain.high
-    assert full.compare(full)["accuracy"][:3] == (0, 0, 0)
+    assert full.compare(full)["accuracy"][:3] == pytest.approx((0, -1 / 16, 1 / 16))
     with pytest.raises(ValueError, match="differ in their folds"):
         full.compare(evaluate(RidgeClassifier(), X, y, groups, cv=LeaveOneGroupOut()))
 

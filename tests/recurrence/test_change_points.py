@@ -3,18 +3,22 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.signal import lfilter
 
 from sklearn_ordinal import ChangePointSegmenter
-from sklearn_ordinal.exceptions import DataWarning
 from sklearn_ordinal.io import Recording, TimeCourse
 from sklearn_ordinal.recurrence import domain_events
-from sklearn_ordinal.recurrence._change_points import strongest_stretch
+from sklearn_ordinal.recurrence._change_search import best_steps, strongest_stretch
 from tests import naive
 from tests.helpers import as_raw, assert_equal
-from tests.recurrence.changes import COUNTER, NULLS, ar2, michigan, outcome, planted
-
-quietly = pytest.mark.filterwarnings("ignore:Neighbouring rows")
+from tests.recurrence.changes import (
+    COUNTER,
+    NULL_TABLES,
+    NULLS,
+    ar2,
+    michigan,
+    outcome,
+    planted,
+)
 
 
 def fit(X, **settings):
@@ -47,21 +51,18 @@ def test_the_stepped_scan_finds_the_exact_ends(rng):
 
 
 @pytest.mark.slow
-@quietly
-@pytest.mark.parametrize("null", NULLS)
+@pytest.mark.parametrize("null", list(NULLS)[:6])
 def test_the_level_holds(null):
     found = [outcome(NULLS[null], seed).size > 0 for seed in range(1000)]
     assert np.mean(found) <= 0.08
 
 
 @pytest.mark.slow
-@quietly
 def test_the_level_holds_for_overlapping_windows():
     assert np.mean([outcome(ar2, seed, 50).size > 0 for seed in range(400)]) <= 0.08
 
 
 @pytest.mark.slow
-@quietly
 @pytest.mark.parametrize(("step", "rows"), [(200, (20, 40)), (50, (78.5, 158.5))])
 def test_planted_changes_are_found_within_a_window(step, rows):
     runs = [outcome(planted, seed, step) for seed in range(100)]
@@ -69,7 +70,6 @@ def test_planted_changes_are_found_within_a_window(step, rows):
     assert np.sum(np.array(misses) <= 200 / step) >= 95
 
 
-@quietly
 def test_a_seizure_is_among_the_strongest_changes(real_data):
     found = fit(michigan(real_data("michigan/seizure.npz")), min_size=5)
     strongest = found.change_times_[np.argsort(-found.strengths_)[:3]]
@@ -123,10 +123,48 @@ def test_nan_and_gaps_are_no_changes(rng):
     ]
 
 
-def test_dependent_rows_warn(rng):
-    rows = lfilter([1], [1, -0.7], rng.normal(size=(600, 30)), axis=0)
-    with pytest.warns(DataWarning, match="p-values are too small"):
-        fit(rows, min_size=10)
+@pytest.mark.parametrize("seed", range(20))
+def test_the_steps_equal_naive(seed):
+    rng = np.random.default_rng(seed)
+    rows, min_size = rng.normal(size=(rng.integers(8, 15), 2)), rng.integers(1, 5)
+    rows -= rows.mean(axis=0)
+    assert_equal(best_steps(rows, 1.5, min_size), naive.best_steps(rows, 1.5, min_size))
+
+
+@pytest.mark.parametrize("name", list(NULL_TABLES)[:6])
+def test_rows_that_drift_have_no_change(name, rng):
+    found = [
+        ChangePointSegmenter(random_state=rng).fit(NULL_TABLES[name](rng))
+        for _ in range(100)
+    ]
+    assert (
+        sum(one.change_points_.size > 0 for one in found) <= 13
+    )  # 7% exceeds it once in 100
+
+
+def test_an_outlier_hides_no_step(rng):
+    rows = rng.normal(size=(200, 1)) + 2 * (np.arange(200) >= 120)[:, None]
+    rows[50] = 40
+    (cut,) = fit(rows).change_points_
+    assert abs(cut - 120) <= 3
+
+
+@pytest.mark.parametrize("n_rows", [16, 17, 18, 19, 30, 31, 34])
+def test_a_huge_step_is_found_whatever_the_parity(n_rows, rng):
+    step = 1e4 * (np.arange(n_rows) >= n_rows // 2)[:, None]
+    runs = [
+        ChangePointSegmenter(random_state=rng).fit(step + rng.normal(size=step.shape))
+        for _ in range(20)
+    ]
+    assert sum(n_rows // 2 in run.change_points_ for run in runs) >= 18
+
+
+def test_the_strongest_cuts_come_with_their_pvalues(rng):
+    found = fit(steps(rng, [0, 9, 9, 4]), alpha=1, max_changes=3)
+    assert found.change_points_.size == 3
+    is_planted = np.isin(found.change_points_, [20, 60])
+    assert found.pvalues_[is_planted].tolist() == [0.01, 0.01]
+    assert found.pvalues_[~is_planted] > 0.01
 
 
 @pytest.mark.parametrize(

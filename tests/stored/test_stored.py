@@ -20,6 +20,8 @@ from tests.stored.make_stored import HERE, NIGHT_WAS_WRITTEN, as_array, outputs
 
 PICKLES = sorted(Path(__file__).parent.glob("v*/*.pkl"))
 
+NOT_YET_RELEASED = {"EntropyInterval"}
+
 LOADERS = {
     "pickle": lambda path: pickle.loads(path.read_bytes()),
     "joblib": lambda path: joblib.load("all.joblib")[path.stem],
@@ -82,7 +84,8 @@ def test_every_public_class_is_stored():
     for module in PUBLIC_MODULES:
         members = vars(import_module(f"sklearn_ordinal.{module}"))
         for name in members["__all__"]:
-            assert not isinstance(members[name], type) or name.encode() in newest
+            is_stored = name.encode() in newest or name in NOT_YET_RELEASED
+            assert is_stored or not isinstance(members[name], type)
 
 
 def test_a_folder_that_scan_wrote_is_resumed(tmp_path, monkeypatch, capsys):

@@ -1,6 +1,4 @@
-"""The default holds its level, or else warns."""
-
-import warnings
+"""The default holds its level, or else withholds the p-value."""
 
 import numpy as np
 import pytest
@@ -12,6 +10,7 @@ from sklearn.pipeline import make_pipeline, make_union
 from sklearn.preprocessing import FunctionTransformer, Normalizer, StandardScaler
 
 from sklearn_ordinal import (
+    CorrespondenceProjector,
     OrdinalPatternCounter,
     Preprocessor,
     RecurrenceDomainSegmenter,
@@ -20,11 +19,12 @@ from sklearn_ordinal import (
     WindowedSignalFeatures,
 )
 from sklearn_ordinal.exceptions import CalibrationWarning
+from tests.helpers import assert_equal
 from tests.surrogates.signals import SIGNALS, simulate
 
 ENTROPY = WindowedEntropyFeatures(measures="pooled_entropy")
 N_RUNS, MOST = 600, 45
-WARNED_OF = "Smooth noise, cubed", "Smooth noise, rounded coarsely"
+REROUTED = "Smooth noise, cubed", "Oscillating noise, cubed", "Rough noise, clipped"
 
 
 def fitted(estimator, X, *arguments, n_surrogates=39):
@@ -39,15 +39,40 @@ def test_the_limit_can_tell_a_level_of_5_from_one_of_9_percent():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", [name for name in SIGNALS if name not in WARNED_OF])
+@pytest.mark.filterwarnings("error::sklearn_ordinal.exceptions.CalibrationWarning")
+@pytest.mark.parametrize("name", list(SIGNALS)[:9])
 def test_the_default_holds_its_level_and_finds_chaos(name):
     n_runs = 100 if name == "Hénon map" else N_RUNS
-    action = "ignore" if "clipped" in name else "error"  # that one warns for amplitudes
-    with warnings.catch_warnings(action=action, category=CalibrationWarning):
-        rejected = np.sum(
-            fitted(ENTROPY, simulate(name, n_runs, seed=1)).pvalues_ <= 0.05
-        )
+    rejected = np.sum(fitted(ENTROPY, simulate(name, n_runs, seed=1)).pvalues_ <= 0.05)
     assert rejected >= 95 if name == "Hénon map" else rejected <= MOST
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", REROUTED)
+def test_distorted_noise_is_tested_by_its_ranks_alone(name):
+    both = make_union(ENTROPY, WindowedSignalFeatures("line_length"))
+    with pytest.warns(CalibrationWarning, match="withheld.*ranks"):
+        test = fitted(both, simulate(name, 100, seed=1))
+    assert not np.isnan(test.pvalues_[:, 0]).any()
+    assert np.isnan(test.pvalues_[:, 1]).mean() > 0.9
+    assert np.sum(test.pvalues_ <= 0.05) <= 13  # 7% exceeds it once in 100
+    assert np.isfinite(test.zscores_).all()
+
+
+def test_distorted_chaos_is_still_found():
+    assert (fitted(ENTROPY, simulate("Lorenz system, cubed", 5)).pvalues_ <= 0.05).all()
+
+
+def test_only_what_reads_the_doubtful_channel_is_withheld():
+    X = np.hstack(
+        [simulate(name, 2) for name in ("Rough noise", "Smooth noise, clipped")]
+    )
+    features = WindowedEntropyFeatures(measures=("entropy", "pooled_entropy"))
+    test = SurrogateTest(features, n_surrogates=19, correction="max")
+    with pytest.warns(CalibrationWarning, match="4 of 6 p-values are withheld"):
+        assert np.isfinite(test.fit_transform(X)).all()
+    for found in (test.pvalues_, test.gaussian_pvalues_):
+        assert np.isnan(found).tolist() == [[False, True, True]] * 2
 
 
 @pytest.mark.filterwarnings("ignore::sklearn_ordinal.exceptions.CalibrationWarning")
@@ -99,7 +124,7 @@ class Memoriser(TransformerMixin, BaseEstimator):
     "learner",
     [
         KernelPCA(1),
-        KMeans(2),
+        KMeans(2, random_state=0),
         Memoriser(),
         RecurrenceDomainSegmenter(dimension=2),
         make_pipeline(OrdinalPatternCounter(3), KernelPCA(1), StandardScaler()),
@@ -108,9 +133,22 @@ class Memoriser(TransformerMixin, BaseEstimator):
     ],
     ids=lambda learner: type(learner).__name__,
 )
-def test_any_learner_warns(learner, rng):
-    with pytest.warns(CalibrationWarning, match="held-out"):
-        fitted(learner, rng.normal(size=(6, 64)), n_surrogates=2)
+def test_no_learner_is_tested_on_its_own_epochs(learner, rng):
+    X = rng.normal(size=(6, 64))
+    test = fitted(learner, X, n_surrogates=2)
+    by_the_others = fitted(learner, X[1::2], n_surrogates=2)
+    assert_equal(test.statistic_[::2], by_the_others.test(X[::2]).statistic)
+    assert_equal(test.test(X).pvalues, test.pvalues_)
+
+
+def test_a_learner_holds_the_level(rng):
+    learner = make_pipeline(OrdinalPatternCounter(5), CorrespondenceProjector(1))
+    X = rng.normal(size=(5, 20, 512))
+    assert sum(np.sum(fitted(learner, x).pvalues_ <= 0.05) for x in X) <= 13
+    test = SurrogateTest(learner, n_surrogates=5, random_state=0)
+    assert_equal(test.fit_transform(X[0]), test.transform(X[0]))
+    with pytest.warns(CalibrationWarning, match="enough epochs"):
+        assert np.isnan(fitted(Memoriser(), X[0, :1]).pvalues_).all()
 
 
 @pytest.mark.filterwarnings("error::sklearn_ordinal.exceptions.CalibrationWarning")

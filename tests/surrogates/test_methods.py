@@ -4,8 +4,10 @@ from scipy.signal import lfilter
 
 from sklearn_ordinal.surrogates import make_surrogates, match_ends
 from sklearn_ordinal.surrogates._fourier import Ranker, iaaft
-from sklearn_ordinal.surrogates._latent import _resample, recover
+from sklearn_ordinal.surrogates._latent import _resample
 from sklearn_ordinal.surrogates._methods import METHODS
+from sklearn_ordinal.surrogates._observation import recover
+from sklearn_ordinal.surrogates._ranks import stretch_ranks, sweep_levels
 from tests import naive
 from tests.helpers import assert_equal
 
@@ -173,6 +175,37 @@ def test_resampling_draws_from_the_truncated_model(rng):
         np.testing.assert_allclose(
             moment(draws, axis=0), moment(expected, axis=0), atol=0.04
         )
+
+
+def assert_alike(draws, expected, tolerance):
+    for moment in (np.mean, np.std):
+        np.testing.assert_allclose(
+            moment(draws, axis=0), moment(expected, axis=0), atol=tolerance
+        )
+
+
+def test_sweeping_the_levels_draws_from_the_model(rng):
+    weights, levels = np.array([1.0, -0.5]), np.array([1, 0, 1, 2])
+    expected = naive.ordered_ar(weights, levels, 6.0, rng, 600_000)
+    series, draws = levels - 1.0, []
+    times, bounds = np.argsort(levels), np.array([0, 1, 3, 4])
+    for _ in range(20_000):
+        noise = rng.normal(size=(5, 4)), rng.random((5, 2, 4))
+        sweep_levels(series, times, bounds, weights, *noise)
+        draws.append(series.copy())
+    assert_alike(draws, expected, 0.2)  # of deviations near 1.5, from some 400 draws
+
+
+def test_stretching_the_ranks_draws_from_the_model(rng):
+    weights, series = np.array([1.0, -0.5]), np.array([0.2, -1, 0.5, 1.5, -0.3, 0.9])
+    expected = naive.between_fixed_ends(weights, series, rng, 60_000)
+    times, draws = np.argsort(series), []
+    for _ in range(40_000):
+        half = int(rng.integers(1, 3))
+        noise = rng.normal(size=4), rng.random(4)
+        stretch_ranks(series, times, weights, half, int(rng.integers(2 * half)), *noise)
+        draws.append(series.copy())
+    assert_alike(draws, expected, 0.04)
 
 
 def test_match_ends_is_the_cross_fade(n_times, rng):
