@@ -3,7 +3,7 @@ import pickle
 import numpy as np
 import pytest
 from sklearn.exceptions import NotFittedError
-from sklearn.model_selection import KFold, ShuffleSplit
+from sklearn.model_selection import GroupShuffleSplit, KFold
 
 from sklearn_ordinal import EventDetector
 from sklearn_ordinal.detection import (
@@ -32,9 +32,12 @@ def test_each_patient_is_left_out(result, patients):
             e.confidence for e in expected
         ]
     pooled = score_events([SEIZURE] * 4, result.events, patients)
-    for name in ("sensitivity", "precision", "f1", "latency_seconds"):
+    for name in ("sensitivity", "precision", "f1"):
         value, low, high, _ = result.scores[name]
         assert low <= value == pooled[name] <= high
+    value, low, *_ = result.scores["latency_seconds"]
+    assert value == pooled["latency_seconds"]
+    assert np.isnan(low)  # four latencies bound no median
     assert result.to_frame()["n_events"].to_dict() == {"a": 1, "b": 2, "c": 1}
     assert str(pickle.loads(pickle.dumps(result))) == str(result)
 
@@ -105,7 +108,7 @@ def test_the_ready_detector_is_not_scored_on_its_own_patients(patients):
         ({"groups": list("aaaa")}, ValueError, "at least two"),
         ({"groups": list("ab")}, ValueError, "each of the 4 recordings"),
         ({"groups": ["a", None, "b", "b"]}, ValueError, "missing"),
-        ({"cv": ShuffleSplit(1)}, ValueError, "exactly one test fold"),
+        ({"cv": GroupShuffleSplit(1)}, ValueError, "exactly one test fold"),
         ({"cv": "prefit"}, NotFittedError, "not fitted"),
         ({"thresholds": [2]}, ValueError, "thresholds"),
         ({"events": [SEIZURE, [], [], []]}, ValueError, "no event is left"),

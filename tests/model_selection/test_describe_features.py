@@ -55,6 +55,7 @@ def last_row(estimator):
             {
                 "measure": "order_recurrence",
                 "second_channel": NAMES[0],
+                "order": 3,
                 "delay": 1,
                 "summary": "mean",
             },

@@ -119,14 +119,14 @@ def test_a_precomputed_kernel(rng):
 
 
 def test_stacking_and_mnes_own_estimators(rng):
-    X, y = rng.normal(size=(60, 3, 200)), np.arange(60) % 2
+    X, y = rng.normal(size=(160, 3, 200)), np.arange(160) % 2
     X[y == 1, 0, 1:] += 2 * X[y == 1, 0, :-1]
     epochs = mne.EpochsArray(X, mne.create_info(3, 100, "eeg"), verbose=False)
     for model in (
         StackingClassifier([("views", MultiViewClassifier(["patterns"]))], cv=2),
         make_pipeline(mne.decoding.CSP(2), LogisticRegression()),
     ):
-        result = evaluate(model, epochs, y, np.arange(60) // 10, cv=2)
+        result = evaluate(model, epochs, y, np.arange(160) // 20, cv=2)
         assert result.scores["accuracy"].value > 0.9
 
 

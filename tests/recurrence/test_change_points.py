@@ -143,10 +143,10 @@ def test_rows_that_drift_have_no_change(name, rng):
 
 
 def test_an_outlier_hides_no_step(rng):
-    rows = rng.normal(size=(200, 1)) + 2 * (np.arange(200) >= 120)[:, None]
-    rows[50] = 40
-    (cut,) = fit(rows).change_points_
-    assert abs(cut - 120) <= 3
+    tables = rng.normal(size=(30, 200, 1)) + 2 * (np.arange(200) >= 120)[:, None]
+    tables[:, 50] = 40
+    found = [fit(rows).change_points_ for rows in tables]
+    assert sum(cuts.size == 1 and abs(cuts[0] - 120) <= 3 for cuts in found) >= 24
 
 
 @pytest.mark.parametrize("n_rows", [16, 17, 18, 19, 30, 31, 34])

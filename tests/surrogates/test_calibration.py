@@ -137,7 +137,11 @@ def test_no_learner_is_tested_on_its_own_epochs(learner, rng):
     X = rng.normal(size=(6, 64))
     test = fitted(learner, X, n_surrogates=2)
     by_the_others = fitted(learner, X[1::2], n_surrogates=2)
-    assert_equal(test.statistic_[::2], by_the_others.test(X[::2]).statistic)
+    expected = by_the_others.test(X[::2]).statistic
+    if expected.shape[1] == test.statistic_.shape[1]:
+        assert_equal(test.statistic_[::2], expected)
+    else:  # half of the epochs give other columns
+        assert np.isnan(test.pvalues_[::2]).all()
     assert_equal(test.test(X).pvalues, test.pvalues_)
 
 

@@ -15,6 +15,7 @@ from sklearn_ordinal import (
 )
 from sklearn_ordinal.io import Recording, make_epochs
 from sklearn_ordinal.surrogates import _latent, surrogate_test_score
+from sklearn_ordinal.surrogates._observation import Observation
 from tests import naive
 from tests.helpers import assert_equal, peak_bytes
 from tests.surrogates.signals import simulate
@@ -102,7 +103,7 @@ def test_the_kernels_of_the_default_method_equal_naive(seed):
         np.sort(rng.normal(size=knots.size)),
         np.r_[knots, -200, 200, 3 * rng.normal(size=500)],
     )
-    assert_equal(_latent.Observation(knots, values)(x), np.interp(x, knots, values))
+    assert_equal(Observation(knots, values)(x), np.interp(x, knots, values))
 
     left, part, root = rng.integers(4, size=60), rng.random(60), rng.normal(size=(5, 5))
     hats = np.eye(5)[left] * (1 - part[:, None]) + np.eye(5)[left + 1] * part[:, None]

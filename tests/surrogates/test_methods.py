@@ -145,7 +145,7 @@ def test_ranks_equal_naive_and_ties_ignore_time(rng):
 def test_the_hidden_series_is_recovered_and_maps_back(warp, rng):
     hidden = lfilter([1], [1, -1.6, 0.7], rng.normal(size=2000))
     x = warp(hidden / hidden.std())
-    series, observe = recover(x, 0)
+    series, observe, _ = recover(x, 0)
     np.testing.assert_array_equal(observe(series), x)
     recovered, observed = np.corrcoef([hidden, series, x])[0, 1:]
     # Ties lose information for good, but the model should win some of it back.

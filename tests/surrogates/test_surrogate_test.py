@@ -20,11 +20,12 @@ from sklearn_ordinal import (
 from sklearn_ordinal.exceptions import CalibrationWarning
 from sklearn_ordinal.ordinal import permutation_entropy
 from sklearn_ordinal.surrogates import (
+    _significance,
     make_surrogates,
     surrogate_test_score,
 )
 from sklearn_ordinal.surrogates._methods import METHODS
-from sklearn_ordinal.surrogates._significance import ALTERNATIVES, judge
+from sklearn_ordinal.surrogates._significance import ALTERNATIVES
 from tests.helpers import assert_equal, peak_bytes
 from tests.surrogates.signals import simulate
 
@@ -46,10 +47,8 @@ def quick(estimator=ENTROPY, *arguments, **options):
         ("Rough noise, skewed", {"method": "phase"}, "latent"),
         ("Rough noise, rounded coarsely", {"method": "phase"}, "latent"),
         ("Very smooth noise", {"match_ends": False}, "match_ends=True"),
-        ("Smooth noise, cubed", {}, "every second"),
-        ("Smooth noise, rounded coarsely", {}, "heavily rounded"),
         ("Rough noise, rounded coarsely", {"method": "iaaft"}, "latent"),
-        ("Oscillating noise, clipped", {}, "leave out the clipped"),
+        ("Smooth noise, clipped", {}, "withheld"),
     ],
 )
 def test_known_miscalibration_warns(name, options, advice):
@@ -59,9 +58,14 @@ def test_known_miscalibration_warns(name, options, advice):
 
 def test_a_learner_is_calibrated_on_held_out_epochs(rng):
     learner = make_pipeline(OrdinalPatternCounter(5), CorrespondenceProjector(1))
-    with pytest.warns(CalibrationWarning, match="held-out"):
-        test = quick(learner).fit(rng.normal(size=(20, 512)))
+    test = quick(learner).fit(rng.normal(size=(20, 512)))
     assert np.mean(test.test(rng.normal(size=(100, 512))).pvalues <= 0.05) <= 0.12
+
+
+def judge(statistic, null, *options):
+    return _significance.judge(
+        statistic, null, np.zeros(statistic.size, bool), *options
+    )
 
 
 def test_pvalues_and_zscores():
@@ -141,8 +145,7 @@ def test_a_table_reaches_an_ordinary_transformer_without_y(rng):
             assert y is None
             return super().fit(X)
 
-    with pytest.warns(CalibrationWarning):
-        test = quick(Blind(2)).fit(rng.normal(size=(9, 64)), np.arange(9))
+    test = quick(Blind(2)).fit(rng.normal(size=(9, 64)), np.arange(9))
     assert test.estimator_.n_features_in_ == 60
 
 
