@@ -381,7 +381,8 @@ def entropy_interval(x, order, delay):
 
     without = [of(codes[runs != run]) for run in range(10)]
     estimate = 10 * of(codes) - 9 * np.mean(without)
-    return estimate, math.hypot(3 * np.std(without), (estimate - of(codes)) / 4)
+    error = math.hypot(3 * np.std(without), (estimate - of(codes)) / 4)
+    return min(estimate, 1), error
 
 
 # Signal measures

@@ -137,9 +137,12 @@ class Evaluation:
             subtracted = second(weights)
             return {name: v - subtracted[name] for name, v in first(weights).items()}
 
-        interval = CrossValidated(
-            design.counts, design.n_pairs(self.folds)
-        ).of_difference
+        study = CrossValidated(design.counts, design.n_pairs(self.folds))
+
+        def interval(name: str, value: float, draws: Array) -> tuple[float, float]:
+            pair = self.scores[name].value, other.scores[name].value
+            return study.of_difference(name, value, draws, pair)
+
         rng = np.random.default_rng(0)
         return _with_intervals(differences, design, interval, {}, rng)
 
@@ -383,7 +386,10 @@ def _splitter(cv: Any, design: Design) -> Any:
         most = design.groups.size if design.groups.size > 1 else design.y.size
         if not design.is_numeric:  # stratifying needs a class with an epoch a fold
             most = max(2, min(most, np.bincount(design.y).max()))
-        n_folds = min(N_FOLDS, most) if cv is None else check_int(cv, "cv", 2, most)
+        # More folds than a class has subjects would leave an AUC no pairs to compare.
+        with_pairs = max(2, int(design.counts.max())) if design.is_between else most
+        usual = min(N_FOLDS, most, with_pairs)
+        n_folds = usual if cv is None else check_int(cv, "cv", 2, most)
         return default_splitter(n_folds, not design.is_numeric, design.groups)
     if isinstance(cv, str):
         raise TypeError(f"cv must be a number, a splitter or splits, got {cv!r}.")

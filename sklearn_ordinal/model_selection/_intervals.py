@@ -93,6 +93,11 @@ def _student(freedom: float) -> float:
     return float(stats.t.ppf(0.975, freedom))
 
 
+def _edge(n_trials: float) -> float:
+    """Return the low end of the exact interval of a perfect score."""
+    return float(0.025 ** (1 / n_trials))
+
+
 def percentile_interval(draws: Array, n_groups: int) -> tuple[float, float]:
     """Take the expanded percentile interval of the draws in which a score exists.
 
@@ -141,8 +146,9 @@ class CrossValidated(NamedTuple):
         return self._of_share(value, self._reach(draws, 2), self._n_trials(name))
 
     def of_difference(
-        self, name: str, value: float, draws: Array
+        self, name: str, value: float, draws: Array, pair: tuple[float, float]
     ) -> tuple[float, float]:
+        """`value` is the first score of `pair` minus the second."""
         draws = draws[~np.isnan(draws)]
         if self.counts.min() < 2 or np.isnan(value) or not draws.size:
             return _WITHHELD
@@ -151,7 +157,11 @@ class CrossValidated(NamedTuple):
             return value - reach, value + reach
         # Two models that agree on all these subjects may differ on the next.
         reach = max(self._reach(draws, 2), 1 / self._n_trials(name))
-        return max(-1.0, value - reach), min(1.0, value + reach)
+        # A score near a limit is as doubtful here as in its own interval.
+        edge, (first, second) = _edge(self._n_trials(name)), pair
+        down = max(reach, first - edge, 1 - edge - second)
+        up = max(reach, second - edge, 1 - edge - first)
+        return max(-1.0, value - down), min(1.0, value + up)
 
     @property
     def _freedom(self) -> float:
@@ -177,7 +187,7 @@ class CrossValidated(NamedTuple):
         k = reach**2 / variance if variance > 1e-12 else 0
         half = np.sqrt(k * variance + k**2 / 4)
         low, high = (value + k / 2 + np.array([-half, half])) / (1 + k)
-        edge = 0.025 ** (1 / n_trials)
+        edge = _edge(n_trials)
         return float(np.clip(low, 0, edge)), float(np.clip(high, 1 - edge, 1))
 
     def _of_number(

@@ -141,6 +141,10 @@ def chance_levels(design: Design, folds: list[Fold]) -> dict[str, float]:
             parts.append(Predicted(numbers, evidence.argmax(axis=1), evidence))
     guessed = Predicted.joined(parts, [test for _, test in folds])
     levels = scorer_of_groups(design, guessed)(np.ones(design.groups.size))
+    if not design.is_numeric:
+        # Where folds tip the balance, the commonest class does worse than a die.
+        by_die = 1 / (int(design.y.max()) + 1)
+        levels = {name: max(level, by_die) for name, level in levels.items()}
     by_ranks = {"auc": 0.5, "correlation": 0.0}  # of which a constant has none
     return levels | by_ranks | _prefixed(by_ranks)
 

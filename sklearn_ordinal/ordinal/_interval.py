@@ -29,8 +29,7 @@ class EntropyInterval(NamedTuple):
     Attributes
     ----------
     estimate : float or ndarray
-        The entropy without most of its bias. For white noise it is therefore above the
-        largest possible entropy as often as below.
+        The entropy without most of its bias, but at most the largest possible one.
     standard_error : float or ndarray
         Its standard error, with nine degrees of freedom.
     low, high : float or ndarray
@@ -151,7 +150,7 @@ def _jackknife(codes: Array, n_codes: int, confidence: float) -> Array:
     # Near the maximum an entropy hardly varies, but a lower true one would vary more.
     k = reach**2 / np.maximum(1 - plain, 1e-12)
     low = estimate - k / 2 - np.sqrt(reach**2 + k**2 / 4)
-    return np.array([estimate, error, low.clip(0, 1), (estimate + reach).clip(0, 1)])
+    return np.array([estimate, error, low, estimate + reach]).clip(0, 1)
 
 
 def _entropy(counts: Array) -> Array:

@@ -23,9 +23,9 @@ class ChangePointSegmenter(BaseEstimator):
     """Find where a time course changes, with a test of each change.
 
     It looks for the stretch of rows whose mean differs most from the rest, cuts there
-    if that is significant, and repeats in each part (circular binary segmentation;
+    if the rows make steps, and repeats in each part (circular binary segmentation;
     Olshen et al., 2004). So it finds an episode, such as a seizure, as well as a
-    lasting change. A cut must pass two tests: against shuffled rows, and against
+    lasting change. The steps face two tests: against shuffled rows, and against
     stationary series with the same spectrum, which drift but make no steps.
 
     Columns count by their variance. Roots of pooled pattern frequencies need no
@@ -120,11 +120,11 @@ class ChangePointSegmenter(BaseEstimator):
         table = validate_data(self, values, dtype=float, ensure_all_finite="allow-nan")
         known = _complete_rows(table, self.min_size)
         scale = unit_scale(table[known]).item()
-        rows = table[known] / scale
+        raw = table[known] / scale
 
-        rows = without_outliers(rows, search.min_size * stride)
+        rows = without_outliers(raw, search.min_size * stride)
         found: dict[int, float] = {}
-        for cuts in search.cuts(rows[::stride]):
+        for cuts in search.cuts(raw[::stride], rows[::stride]):
             found |= cuts
             if len(found) >= most:
                 break

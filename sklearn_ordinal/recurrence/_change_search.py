@@ -1,8 +1,8 @@
 """Finding and testing the changes in a table of rows."""
 
 import heapq
-from collections.abc import Iterator
-from itertools import islice, pairwise
+from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -36,11 +36,11 @@ def _contrast(sums: Array, start: int, stop: int, min_size: int) -> float:
 
 
 @jit
-def _running_sums(rows: Array, order: Array) -> Array:
+def _running_sums(rows: Array) -> Array:
     sums = np.empty((len(rows) + 1, rows.shape[1]))
     sums[0] = 0
     for place in range(len(rows)):
-        row, before, after = rows[order[place]], sums[place], sums[place + 1]
+        row, before, after = rows[place], sums[place], sums[place + 1]
         for column in range(uint64(row.size)):
             after[column] = before[column] + row[column]
     return sums
@@ -69,12 +69,9 @@ def _refined(sums: Array, start: int, stop: int, min_size: int) -> tuple:
 
 
 @jit
-def strongest_stretch(rows: Array, order: Array, min_size: int) -> tuple:
-    """Return the contrast, start and stop of the stretch that differs most.
-
-    The rows are centred, and taken in the given order.
-    """
-    sums, n = _running_sums(rows, order), len(rows)
+def strongest_stretch(rows: Array, min_size: int) -> tuple:
+    """Return the contrast, start and stop of the centred rows that differ most."""
+    sums, n = _running_sums(rows), len(rows)
     best, best_start, best_stop = -1.0, 0, min_size
     length = min_size
     while length <= n - min_size:
@@ -102,7 +99,7 @@ def best_steps(rows: Array, penalty: float, min_size: int) -> float:
     It has at least one step. Far back, only some starts of the last stair are tried.
     """
     n = len(rows)
-    sums = _running_sums(rows, np.arange(n))
+    sums = _running_sums(rows)
     best = np.full(n + 1, -np.inf)  # for the rows before each place
     starts = np.zeros(n + 1, np.int64)  # of the last stair of that staircase
     for stop in range(min_size, n + 1):
@@ -127,6 +124,7 @@ def _penalty(rows: Array) -> float:
 
 
 def _leading_components(rows: Array) -> Array:
+    rows = centred(rows.T).T
     if rows.shape[1] <= _N_COMPONENTS:
         return rows
     if rows.shape[1] <= len(rows):
@@ -135,16 +133,26 @@ def _leading_components(rows: Array) -> Array:
     return (vectors * np.sqrt(values.clip(0)))[:, -_N_COMPONENTS:]
 
 
+def _limit(distances: Array) -> float:
+    """Return the distance beyond which a row is an outlier; equal rows do not count."""
+    usual = distances[distances > 0] if distances.any() else distances
+    return float(np.median(usual) + _OUTLYING * median_abs_deviation(usual))
+
+
 def without_outliers(rows: Array, min_size: int) -> Array:
-    """Draw in the rows that lie far off for less long than a segment lasts."""
-    distances = np.linalg.norm(np.diff(rows, axis=0), axis=1) / np.sqrt(2)
-    limit = np.median(distances) + _OUTLYING * median_abs_deviation(distances)
-    medians = median_filter(rows, (2 * min_size - 1, 1), mode="mirror")
-    offsets = rows - medians
+    """Replace the rows that lie far off for less long than a segment lasts."""
+    whole_windows = np.arange(len(rows)).clip(min_size - 1, len(rows) - min_size)
+    medians = median_filter(rows, (2 * min_size - 1, 1))[whole_windows]
+    limit = _limit(np.linalg.norm(np.diff(rows, axis=0), axis=1) / np.sqrt(2))
+    is_far = np.linalg.norm(rows - medians, axis=1, keepdims=True) > limit
+    return np.where(is_far, medians, rows)
+
+
+def _winsorised(rows: Array) -> Array:
+    """Draw in the far rows whatever their order, as a test by shuffles needs."""
+    offsets = rows - np.median(rows, axis=0)
     lengths = np.linalg.norm(offsets, axis=1, keepdims=True)
-    return np.where(
-        lengths > limit, medians + offsets * ratio(np.array(limit), lengths), rows
-    )
+    return offsets * ratio(np.minimum(lengths, _limit(lengths)), lengths)
 
 
 class Finding(NamedTuple):
@@ -161,67 +169,77 @@ class Search(NamedTuple):
     n_permutations: int
     rng: np.random.Generator
 
-    def cuts(self, rows: Array) -> Iterator[dict[int, float]]:
-        """Yield the one or two cuts of each finding, with their p-value."""
+    def cuts(self, rows: Array, cleaned: Array) -> Iterator[dict[int, float]]:
+        """Yield the one or two cuts of each finding, with their p-value.
+
+        `cleaned` is the same rows without outliers.
+        """
         waiting: list[Finding] = []
         bounds: tuple[int, ...] = 0, len(rows)
         while True:
             for first, stop in pairwise(bounds):
-                if finding := self._test(rows[first:stop], first):
+                if finding := self._test(rows[first:stop], cleaned[first:stop], first):
                     heapq.heappush(waiting, finding)
             if not waiting:
                 return
             _, bounds, pvalue = heapq.heappop(waiting)
             yield dict.fromkeys(bounds[1:-1], pvalue)
 
-    def _test(self, part: Array, first: int) -> Finding | None:
+    def _test(self, part: Array, cleaned: Array, first: int) -> Finding | None:
         n = len(part)
-        if n < 2 * self.min_size or not np.ptp(part, axis=0).any():
+        if n < 2 * self.min_size or not np.ptp(cleaned, axis=0).any():
             return None
-        rows = frozen(centred(part.T).T)
-        contrast, *ends = strongest_stretch(rows, np.arange(n), self.min_size)
-        by_shuffles = self._pvalue(contrast, self._shuffled_contrasts(rows))
+        by_shuffles = self._against_shuffles(_leading_components(_winsorised(part)))
         if by_shuffles > self.alpha:
             return None
         # Rows that drift pass that test too, but make no steps.
-        leading = _leading_components(rows)
-        by_steps = self._pvalue(self._steps(leading), self._steps_of_drifts(leading))
-        if by_steps > self.alpha:
+        leading = _leading_components(cleaned)
+        by_drifts = self._against_drifts(leading)
+        if by_drifts > self.alpha:
             return None
+        rows = frozen(centred(cleaned.T).T)
+        contrast, *ends = strongest_stretch(rows, self.min_size)
         cuts = _needed(leading, sorted(set(ends) - {0, n}))
         bounds = tuple(first + bound for bound in (0, *cuts, n))
-        return Finding(-contrast, bounds, max(by_shuffles, by_steps))
+        return Finding(-contrast, bounds, max(by_shuffles, by_drifts))
 
-    def _pvalue(self, observed: float, by_chance: Iterator[float]) -> float:
-        """Stop as soon as it is known to exceed `alpha`."""
-        n_as_strong, total = 1, self.n_permutations + 1  # the observed is one of them
-        for value in islice(by_chance, self.n_permutations):
-            n_as_strong += value >= observed - 1e-9 * abs(observed)
-            if n_as_strong / total > self.alpha:
-                break
-        return n_as_strong / total
-
-    def _shuffled_contrasts(self, rows: Array) -> Iterator[float]:
+    def _against_shuffles(self, rows: Array) -> float:
         """Shuffle pairs of rows, which keeps some of what neighbours have in common.
 
         A short series has too few pairs, and a segment of two rows would survive.
         """
-        n = len(rows)
+        n, penalty = len(rows), _penalty(rows)
         size = 2 if n >= _FEWEST_FOR_PAIRS and self.min_size > 2 else 1
-        while True:
+
+        def by_chance() -> float:
             firsts = size * self.rng.permutation(ceil_divide(n, size))
             order = np.add.outer(firsts, np.arange(size)).ravel()
-            yield strongest_stretch(rows, order[order < n], self.min_size)[0]
+            return self._steps(rows[order[order < n]], penalty)
 
-    def _steps(self, rows: Array) -> float:
-        return best_steps(frozen(rows), _penalty(rows), self.min_size)
+        return self._pvalue(self._steps(rows, penalty), by_chance)
 
-    def _steps_of_drifts(self, rows: Array) -> Iterator[float]:
+    def _against_drifts(self, rows: Array) -> float:
         """Draw stationary series with the same spectrum, by flipping cosines."""
         cosines = fft.dct(rows, axis=0, norm="ortho")
-        while True:
+
+        def by_chance() -> float:
             signs = self.rng.choice([-1.0, 1.0], (len(rows), 1))
-            yield self._steps(fft.idct(cosines * signs, axis=0, norm="ortho"))
+            drift = fft.idct(cosines * signs, axis=0, norm="ortho")
+            return self._steps(drift, _penalty(drift))
+
+        return self._pvalue(self._steps(rows, _penalty(rows)), by_chance)
+
+    def _steps(self, rows: Array, penalty: float) -> float:
+        return best_steps(frozen(rows), penalty, self.min_size)
+
+    def _pvalue(self, observed: float, by_chance: Callable[[], float]) -> float:
+        """Stop as soon as it is known to exceed `alpha`."""
+        n_as_strong, total = 1, self.n_permutations + 1  # the observed is one of them
+        for _ in range(self.n_permutations):
+            n_as_strong += by_chance() >= observed - 1e-9 * abs(observed)
+            if n_as_strong / total > self.alpha:
+                break
+        return n_as_strong / total
 
 
 def _needed(rows: Array, cuts: list[int]) -> list[int]:
@@ -238,7 +256,7 @@ def best_splits(rows: Array, cuts: Array, reach: int) -> Array:
     for index in range(1, len(bounds) - 1):
         first, cut, stop = bounds[index - 1 : index + 2]
         part = rows[first:stop]
-        sums = _running_sums(frozen(part - part.mean(axis=0)), np.arange(len(part)))
+        sums = _running_sums(frozen(part - part.mean(axis=0)))
         places = range(max(first + 1, cut - reach), cut + 1)
         bounds[index] = max(places, key=lambda at: _contrast(sums, 0, at - first, 1))
     return bounds[1:-1]

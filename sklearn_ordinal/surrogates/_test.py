@@ -46,7 +46,8 @@ class SurrogateTest(MetaEstimatorMixin, SeriesTransformer):
     A p-value that would not hold is NaN, with a warning that says why, while its
     z-score stays. An `estimator` that learns, as a projector or a PCA does, is never
     tested on its own training epochs: a clone that has seen only the other half of
-    them stands in.
+    them stands in. Only `transform` uses the whole `estimator_` for every epoch, so
+    that a column keeps its meaning.
 
     Parameters
     ----------
@@ -416,9 +417,10 @@ def _warn_of_withheld(zscores: Array, pvalues: Array) -> None:
     if n_withheld := np.sum(np.isnan(pvalues) & ~np.isnan(zscores)):
         warn(
             f"{n_withheld} of {pvalues.size} p-values are withheld as NaN, since they "
-            f"would be too small. A series that is clipped, strongly distorted or "
-            f"short allows only statistics of its ranks, such as the ordinal ones. A "
-            f"smooth one that is clipped or very short allows none. A learner needs "
-            f"enough epochs to be fitted on half of them.",
+            f"would be too small. There are three causes. An estimator that learns "
+            f"needs enough epochs to be fitted on half of them. A series that is "
+            f"clipped, strongly distorted or short allows only statistics of its "
+            f"ranks, such as the ordinal ones. A smooth one that is clipped or very "
+            f"short allows none.",
             CalibrationWarning,
         )

@@ -120,7 +120,7 @@ def test_a_precomputed_kernel(rng):
 
 def test_stacking_and_mnes_own_estimators(rng):
     X, y = rng.normal(size=(160, 3, 200)), np.arange(160) % 2
-    X[y == 1, 0, 1:] += 2 * X[y == 1, 0, :-1]
+    X[y == 1, 0] = X[y == 1, 0].cumsum(axis=-1)
     epochs = mne.EpochsArray(X, mne.create_info(3, 100, "eeg"), verbose=False)
     for model in (
         StackingClassifier([("views", MultiViewClassifier(["patterns"]))], cv=2),
@@ -144,3 +144,22 @@ def test_the_intervals_of_events_cover(rng):
     each = [with_intervals(simulate_alarms(rng, 4, 1)) for _ in range(60)]
     for name, truth in {"sensitivity": 0.8, "false_alarms_per_day": 12}.items():
         assert np.mean([s[name].low <= truth <= s[name].high for s in each]) >= 0.88
+
+
+@pytest.mark.parametrize("cv", [None, LeaveOneGroupOut()])
+@pytest.mark.parametrize("n_subjects", [4, 6, 12])
+def test_chance_is_no_less_than_a_coin_gets(n_subjects, cv, rng):
+    groups = np.arange(n_subjects).repeat(10)
+    X = rng.normal(size=(groups.size, 5))
+    scores = evaluate(NearestMean(), X, groups % 2, groups, cv=cv).scores
+    assert {score.chance for score in scores.values()} == {0.5}
+    assert np.isnan(scores["auc"].value) == (cv is not None)
+
+
+def test_a_perfect_score_stays_doubtful_in_a_comparison(rng):
+    groups = np.arange(10).repeat(6)
+    study = rng.normal(size=(60, 2)) + 9 * (groups % 2)[:, None], groups % 2, groups
+    perfect, dummy = (evaluate(m, *study) for m in (NearestMean(), DummyClassifier()))
+    for name, gain in perfect.compare(dummy).items():
+        assert gain.low <= perfect.scores[name].low - 0.5 + 1e-12
+        assert dummy.compare(perfect)[name].high == pytest.approx(-gain.low)

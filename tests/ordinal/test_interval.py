@@ -60,3 +60,9 @@ def test_a_duration_and_a_confidence(rng):
 def test_bad_input(x, options, message):
     with pytest.raises(ValueError, match=message):
         entropy_interval(x, **options)
+
+
+def test_the_estimate_lies_within_its_interval(rng):
+    found = entropy_interval(rng.normal(size=(200, 256)), normalize=True)
+    assert np.all((found.low <= found.estimate) & (found.estimate <= found.high))
+    assert found.estimate.max() == 1

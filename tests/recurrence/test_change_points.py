@@ -33,9 +33,8 @@ def steps(rng, levels, size=20):
 def test_the_scan_equals_naive(seed):
     rng = np.random.default_rng(seed)
     rows, min_size = rng.normal(size=(rng.integers(10, 60), 3)), rng.integers(1, 6)
-    order = rng.permutation(len(rows))
-    contrast, *ends = strongest_stretch(rows - rows.mean(axis=0), order, min_size)
-    expected, *expected_ends = naive.strongest_stretch(rows[order], min_size)
+    contrast, *ends = strongest_stretch(rows - rows.mean(axis=0), min_size)
+    expected, *expected_ends = naive.strongest_stretch(rows, min_size)
     assert_equal(contrast, expected)
     assert {*ends, 0, len(rows)} == {*expected_ends, 0, len(rows)}
 
@@ -46,7 +45,7 @@ def test_the_stepped_scan_finds_the_exact_ends(rng):
         start = rng.integers(3, 500)
         stop = start + rng.integers(5, 490)
         rows[start:stop] += 4
-        found = strongest_stretch(rows - rows.mean(axis=0), np.arange(1000), 3)
+        found = strongest_stretch(rows - rows.mean(axis=0), 3)
         assert found[1:] == (start, stop)
 
 
@@ -198,3 +197,26 @@ def test_a_change_is_placed_between_the_rows_that_are_tested(row, rng):
     # The windows overlap, so only every fourth row is tested.
     course = TimeCourse(values, ["a", "b"], 25 * np.arange(160), 100, None)
     assert row in fit(course).change_points_
+
+
+@pytest.mark.parametrize(("n_blocks", "length"), [(8, 20), (10, 10), (20, 20)])
+def test_every_change_of_a_block_design_is_found(n_blocks, length, rng):
+    places = np.arange(n_blocks * length)
+    rows = (rng.normal(size=places.size) + 20 * (places // length % 2))[:, None]
+    found = ChangePointSegmenter(random_state=0).fit(rows).change_points_
+    assert set(found) >= set(places[length::length])
+    assert found.size <= n_blocks + 1
+
+
+@pytest.mark.parametrize("share", [0.1, 0.3, 0.5])
+def test_a_column_of_coin_tosses_has_no_change(share, rng):
+    segmenter = ChangePointSegmenter(random_state=rng)
+    runs = [segmenter.fit_predict(rng.random((60, 1)) < share) for _ in range(200)]
+    assert np.mean([labels.max() > 1 for labels in runs]) <= 0.09
+
+
+@pytest.mark.parametrize("end", [slice(2), slice(-2, None)])
+def test_an_artefact_at_an_end_hides_no_change(end, rng):
+    rows = rng.normal(size=(60, 1)) + np.repeat([0, 10], 30)[:, None]
+    rows[end] = -50
+    assert 30 in ChangePointSegmenter(random_state=0).fit(rows).change_points_
