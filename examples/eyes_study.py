@@ -48,15 +48,14 @@ def simulate(folder):
 
 
 def read_epochs(folder):
-    def condition(path):  # in place of a table: one event over the whole file
-        return [(0, 60, "closed" if path.stem.endswith("R02") else "open")]
+    def closed(path):  # in place of a table: one event over the whole file
+        return [(0, 56, "closed")] if path.stem.endswith("R02") else []
 
-    recordings, events, subjects = io.read_folder(folder, tables=condition)
+    recordings, events, _ = io.read_folder(folder, tables=closed)
     # The real files may end in zeros, so the last seconds are left out.
     cut = [recording[:, : 56 * 160] for recording in recordings]
-    X, _, files, _ = io.make_epochs(cut, 640)
-    conditions = np.array([marked[0].text for marked in events])
-    return X, conditions[files], subjects[files]
+    X, y, subjects, _ = io.make_epochs(cut, 640, events=events)
+    return X, np.where(y, "closed", "open"), subjects
 
 
 parser = argparse.ArgumentParser(description="Compare open with closed eyes.")

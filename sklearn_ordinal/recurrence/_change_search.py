@@ -144,7 +144,8 @@ def without_outliers(rows: Array, min_size: int) -> Array:
     whole_windows = np.arange(len(rows)).clip(min_size - 1, len(rows) - min_size)
     medians = median_filter(rows, (2 * min_size - 1, 1))[whole_windows]
     limit = _limit(np.linalg.norm(np.diff(rows, axis=0), axis=1) / np.sqrt(2))
-    is_far = np.linalg.norm(rows - medians, axis=1, keepdims=True) > limit
+    # Only gross ones, since medians in place of ordinary rows would look like stairs.
+    is_far = np.linalg.norm(rows - medians, axis=1, keepdims=True) > 2 * limit
     return np.where(is_far, medians, rows)
 
 

@@ -33,7 +33,7 @@ def cuts_of(make, seed):
     return ChangePointSegmenter(random_state=rng).fit(make(rng)).change_points_
 
 
-def simulated(n_runs=1000):
+def simulated(n_runs=400):
     for name, make in NULLS.items():
         runs = [outcome(make, seed) for seed in range(n_runs)]
         print(f"{name}: a change in {np.mean([cuts.size > 0 for cuts in runs]):.3f}")
