@@ -126,11 +126,14 @@ def _trust(
         return Trust.ALL
     if is_clipped and _roughness(x) < _VERY_SMOOTH:
         return Trust.NONE
+    shows_little = x.size <= _AMPLE or np.unique(x).size == 2
+    if is_clipped and shows_little and _roughness(x) < _ROUGH:
+        return Trust.NONE
     if x.size < _AMPLE:
         roughness = min(_roughness(x), _roughness(ndtri(rankdata(x) / (x.size + 1))))
         if roughness < _SMOOTH and (has_ties or is_strained or x.size < _SHORTEST):
             return Trust.NONE
-        if roughness < _ROUGH:
+        if roughness < _ROUGH or x.size < _SHORTEST:
             return Trust.RANKS
     return Trust.RANKS if is_clipped or is_strained else Trust.ALL
 
