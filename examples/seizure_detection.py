@@ -16,11 +16,10 @@ import argparse
 import joblib
 import matplotlib.pyplot as plt
 import numpy as np
-from sklearn.model_selection import GroupKFold
 
 from sklearn_ordinal import EventDetector, Preprocessor
 from sklearn_ordinal.datasets import make_seizure_recording
-from sklearn_ordinal.detection import score_events
+from sklearn_ordinal.detection import evaluate_events
 from sklearn_ordinal.io import read_edf, read_folder
 from sklearn_ordinal.plotting import plot_detection, plot_detection_tradeoff
 
@@ -46,23 +45,14 @@ def read(options):
         yield read_edf(path, channels=options.channels), seizures, patient
 
 
-def held_out_detectors(recordings, seizures, patients):
-    """Return, for each recording, a detector that never saw its patient."""
-    detectors = {}
-    folds = GroupKFold(min(10, len(set(patients))))
-    for train, test in folds.split(recordings, groups=patients):
-        known = [recordings[k] for k in train], [seizures[k] for k in train]
-        detectors |= dict.fromkeys(test, EventDetector().fit(*known))
-    return [detectors[k] for k in range(len(recordings))]
-
-
 def detect(recordings, seizures, patients):
-    detectors = held_out_detectors(recordings, seizures, patients)
-    found = [d.predict([r])[0] for d, r in zip(detectors, recordings, strict=True)]
-    scores = score_events(seizures, found, recordings)
+    result = evaluate_events(EventDetector(), recordings, seizures, patients)
+    scores = {name: score.value for name, score in result.scores.items()}
     hours = sum(r.shape[1] / r.sfreq for r in recordings) / 3600
     print(f"{', '.join(dict.fromkeys(patients))}: {hours:.2f} h")
-    counts = "({n_found} of {n_events})".format(**scores)
+    counts = (
+        f"({sum(result.by_group['n_found'])} of {sum(result.by_group['n_events'])})"
+    )
     print(f"event sensitivity: {scores['sensitivity']:.2f} {counts}")
     print(f"false alarms per hour: {scores['false_alarms_per_day'] / 24:.2f}")
     print(f"background in alarm: {scores['background_in_alarm']:.1%}")
@@ -71,9 +61,12 @@ def detect(recordings, seizures, patients):
         1, 2, figsize=(14, 6), width_ratios=[2, 1], layout="constrained"
     )
     first = next(k for k, events in enumerate(seizures) if events)
-    plot_detection(detectors[first], recordings[first], seizures[first][0], ax=traces)
+    others = [k for k, patient in enumerate(patients) if patient != patients[first]]
+    known = [recordings[k] for k in others], [seizures[k] for k in others]
+    detector = EventDetector().fit(*known)
+    plot_detection(detector, recordings[first], seizures[first][0], ax=traces)
     traces.set_title(f"First seizure of {patients[first]}", parse_math=False)
-    plot_detection_tradeoff(detectors, recordings, seizures, ax=curve)
+    plot_detection_tradeoff(result, ax=curve)
     return figure
 
 

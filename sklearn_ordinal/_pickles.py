@@ -1,7 +1,8 @@
 """What users have stored: the number of its format, and the way from each older one.
 
-Nothing else in the package knows of earlier formats. To change what a class stores,
-raise `FORMAT` and add a function from the last format's state to the new one.
+Nothing else knows of earlier formats, but `_command/_migration.py` for the folders of
+`scan`. To change what a class stores, raise `FORMAT` and add a function from the last
+format's state to the new one.
 """
 
 import copyreg
@@ -195,7 +196,17 @@ def _to_format_4(kind: str, state: State) -> State:
         state["_cleaned"] = _by_name(fields, state["_cleaned"])
     if kind == "Recording":
         state |= _recording_in_format_4(state)
+    if kind == "Detection":
+        state["events"] = _remembering(state["events"], state["unjudged"])
+    if kind == "EventEvaluation":
+        state["events"] = list(map(_remembering, state["events"], state["unjudged"]))
     return state
+
+
+def _remembering(events: list, unjudged: list) -> list:
+    return pkgutil.resolve_name(f"{__package__}.detection:DetectedEvents")(
+        events, unjudged
+    )
 
 
 def _by_name(fields: str, values: tuple) -> State:

@@ -566,9 +566,34 @@ def sign_covariance(x, delay):
 # Detection
 
 
-def minus_running_median(x, size, least):
-    pasts = ([v for v in x[max(0, t - size) : t] if v == v] for t in range(len(x)))
+def minus_running_median(x, size, least, enters):
+    pasts = ([v for v in x[:t][enters[:t]][-size:] if v == v] for t in range(len(x)))
     return x - [np.median(past) if len(past) >= least else math.nan for past in pasts]
+
+
+def held_course(x, probability_of, size, least, n_smoothed, threshold, longest):
+    """Return one series' smoothed probabilities, and which follow too long an alarm."""
+    past, each, smoothed, is_after = [], [], [], []
+    n_held = n_to_settle = 0
+    has_overrun = False
+    for value in x:
+        known = [v for v in past[-size:] if v == v]
+        is_known = len(known) >= least and value == value
+        each.append(probability_of(value - np.median(known)) if is_known else 0)
+        smoothed.append(sum(each[-n_smoothed:]) / n_smoothed)
+        is_alarm = smoothed[-1] > threshold
+        goes_on = is_alarm or smoothed[-1] >= 0.5
+        if has_overrun and not goes_on:
+            has_overrun, n_to_settle = False, size
+        elif n_held == longest and goes_on:
+            has_overrun = True
+        is_after.append(has_overrun or n_to_settle > 0)
+        n_to_settle = max(0, n_to_settle - 1)
+        is_held = not is_after[-1] and (is_alarm or (n_held and goes_on))
+        n_held = n_held + 1 if is_held else 0
+        if not is_held:
+            past.append(value)
+    return smoothed, is_after
 
 
 def recurrence_plot(x, dimension, delay, metric, epsilon=None, rate=None):

@@ -1,6 +1,5 @@
 """The commands `detect`, `train` and `evaluate`, and what they share with `scan`."""
 
-import hashlib
 import io
 import re
 import sys
@@ -9,19 +8,18 @@ from pathlib import Path
 from typing import NamedTuple
 
 import joblib
-from sklearn.base import clone
 
 from .._data._recording import Recording
-from .._events._annotations import Annotation, is_seizure
+from .._events._annotations import is_seizure
 from .._events._texts import likeliest_choice, unlike_texts
-from .._utils._files import write_bytes, write_text
+from .._utils._files import Ledger, digest, write_bytes, write_text
 from .._utils._messages import held_warnings, listing
 from .._utils._reports import printable
 from ..detection import Detection, EventDetector, evaluate_events, load_seizure_detector
 from ..detection._ready import NUMBERS
-from ..detection._results import doubt_about, is_much
+from ..detection._results import doubt_about
 from ..io import Study, read_folder, read_recording
-from ..io._event_writing import check_replaceable, event_table
+from ..io._event_writing import event_table
 
 EXPECTED = (OSError, ValueError, ImportError)  # which need no traceback
 
@@ -69,27 +67,14 @@ def _load(path: Path) -> EventDetector:
     return detector
 
 
-def digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
-
-
 def model_digest(path: Path | None) -> str:
     return digest((path or NUMBERS).read_bytes())
 
 
 def table_of(found: Detection, recording: Recording) -> str:
-    """Return SzCORE's table, which calls no long unjudged time background."""
-    end = recording.end_seconds
-    rows: list[Annotation] = list(found.events)
-    if not rows and not is_much(found.unjudged, found.recorded_seconds):
-        rows = [Annotation(0, end, "bckg")]
-    elif not rows:
-        starts = [0, *(span.stop for span in found.unjudged)]
-        stops = [*(span.start for span in found.unjudged), end]
-        judged = zip(starts, stops, strict=True)
-        least = found.time_course.window / (found.time_course.sfreq or 1) / 100
-        rows = [Annotation(a, b, "bckg") for a, b in judged if b - a > least]
-    return event_table(rows, recording.start_time, end)
+    return event_table(
+        found.events, found.unjudged, recording.start_time, recording.end_seconds
+    )
 
 
 def detect(model: Path, source: Path, output: Path) -> None:
@@ -97,17 +82,28 @@ def detect(model: Path, source: Path, output: Path) -> None:
         raise ValueError(f"{output} must be a file in a folder that exists.")
     if output.exists() and any(map(output.samefile, (model, source))):
         raise ValueError(f"{output} is one of the inputs, and would be overwritten.")
-    check_replaceable(output)
+    _check_output(output)
     with held_warnings() as held:
         detector = load_model(model)
         recording = read_recording(source)
         detector.set_params(verbose=recording.end_seconds >= _LONG_SECONDS)
         found = detector.detect(recording)
-    write_text(output, table_of(found, recording))
+    _check_output(output)  # again, since detecting can take minutes
+    table = table_of(found, recording)
+    if output.is_file() or not output.exists():
+        Ledger(output.parent).enter(output, table.encode())
+    write_text(output, table)
     doubts = [*(message for message, _ in held), doubt_about(found, str(source))]
     for message in dict.fromkeys(filter(None, doubts)):
         say("warning", message)
     print(f"{len(found.events)} event(s) written to {output}")
+
+
+def _check_output(output: Path) -> None:
+    if (
+        output.is_file() and output.stat().st_size
+    ):  # a pipe or an empty file holds nothing
+        Ledger(output.parent).check_replaceable(output, "name another file")
 
 
 class Reading(NamedTuple):
@@ -168,7 +164,7 @@ def _example(texts: list[str]) -> str:
 def train(reading: Reading, model: Path, jobs: int | None) -> None:
     _check_free(model)
     study = reading.read()
-    detector = clone(load_seizure_detector()).set_params(n_jobs=jobs, verbose=True)
+    detector = EventDetector(n_jobs=jobs, verbose=True)
     detector.fit(study.recordings, study.events)
     content = io.BytesIO()
     joblib.dump(detector.set_params(n_jobs=None, verbose=False), content)

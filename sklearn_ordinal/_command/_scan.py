@@ -2,6 +2,7 @@
 
 import errno
 import os
+from collections import defaultdict
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -10,31 +11,38 @@ from typing import Any, NamedTuple
 from sklearn.base import clone
 
 from .._data._recording import Recording
-from .._utils._files import write_text
+from .._utils._files import without_folders
 from .._utils._messages import held_warnings
 from .._utils._parallel import run_tasks, share_jobs
 from .._utils._params import check_n_jobs
 from .._utils._reports import printable
 from .._utils._version import __version__
 from ..detection import EventDetector
-from ..detection._results import describe_causes, doubt_about
-from ..io._layouts import RECORDING_SUFFIXES, list_folder, suffix_of
-from ..io._recordings import Sidecars, open_file
+from ..detection._results import doubt_about
+from ..detection._unjudged import describe_causes
+from ..io import read_recording
+from ..io._layouts import list_folder
 from ._commands import EXPECTED, load_model, model_digest, say, table_of
-from ._report import index_page, recording_page
-from ._shelf import Place, Shelf
+from ._report import recording_page
+from ._shelf import Result, Shelf, open_shelf
+from ._sources import Source, content_of, find_sources, stamps_of
 
 _DISK_IS_FULL = (errno.ENOSPC, getattr(errno, "EDQUOT", errno.ENOSPC))
 
 
-class _Input(NamedTuple):
-    path: Path
-    name: str  # for people
-    place: Place
+class _Job(NamedTuple):
+    """What all recordings of a scan share."""
 
-    @property
-    def key(self) -> str:
-        return str(self.path.resolve())
+    detector: EventDetector
+    model_name: str
+    settings: dict[str, Any]
+    report: bool
+
+
+class _Task(NamedTuple):
+    source: Source
+    result: Result
+    has_changed: bool  # so that its table is not of this recording any more
 
 
 class _Scanned(NamedTuple):
@@ -52,145 +60,196 @@ def scan(
     report: bool,
 ) -> int:
     """Return the number of inputs that failed."""
-    detector = load_model(model, threshold)
+    detector, jobs = load_model(model, threshold), check_n_jobs(jobs)
     settings = {
         "model": model_digest(model),
         "threshold": detector.threshold,
         "version": __version__,
     }
-    files, n_failed = _find_recordings(paths)
-    if any(out.resolve() in file.resolve().parents for file in files):
+    job = _Job(detector, printable(model.name) if model else "ready", settings, report)
+    sources, n_faults = find_sources(paths)
+    _check_out(out, sources)
+    try:
+        with open_shelf(Path(os.path.realpath(out))) as shelf:
+            waiting = _plan(shelf, sources, job)
+            n_failed = _work_through(waiting, shelf, job, jobs)
+    except OSError as error:
+        if error.errno not in _DISK_IS_FULL:
+            raise
+        raise OSError(
+            f"{out} is full ({error.strerror}). The finished tables are whole: make "
+            "room, and run the same command again."
+        ) from error
+    overview = out / (shelf.index if report else shelf.summary).name
+    print(
+        f"{len(waiting) - n_failed} scanned, {len(sources) - len(waiting)} done "
+        f"before, {n_failed + n_faults} failed. See {printable(str(overview))}."
+    )
+    return n_failed + n_faults
+
+
+def _check_out(out: Path, sources: list[Source]) -> None:
+    folder = Path(os.path.realpath(out))
+    holds_an_input = any(
+        folder in Path(os.path.realpath(source.path)).parents for source in sources
+    )
+    if holds_an_input or list_folder(folder).recordings:
         raise ValueError(
             f"--out {out} holds recordings, beside which a model's events would pass "
             "for annotations. Name a folder of its own."
         )
-    shelf = Shelf(out)
-    inputs = [
-        _Input(file, printable(name.as_posix()), shelf.place_of(file, name))
-        for file, name in files.items()
-    ]
-    waiting = [one for one in inputs if not _is_done(one, settings, report)]
-    unfinished = {
-        one.key: {"recording": one.name, "status": "not scanned"} for one in waiting
-    }
-    over_files, within_file = share_jobs(check_n_jobs(jobs), list(map(_size, waiting)))
-    detector.set_params(n_jobs=within_file)
-    model_name = printable(model.name) if model else "ready"
-    work = partial(_scan_one, settings, model_name, report, detector)
+
+
+def _plan(shelf: Shelf, sources: list[Source], job: _Job) -> list[_Task]:
+    """Give each source its result, and return those that are still to do."""
+    by_source = {result.record["source"]: result for result in shelf.results}
+    results = [by_source.pop(source.key, None) for source in sources]
+    unclaimed = defaultdict(list)
+    for other in by_source.values():
+        unclaimed[other.summary["recording"]].append(other)
+    waiting = []
+    for source, result in zip(sources, results, strict=True):
+        namesakes = unclaimed[printable(str(source.name))]
+        same = _result_of_the_same(source, [result] if result else namesakes)
+        if same and not result:  # its folder was moved or renamed
+            namesakes.remove(same)
+        result = same or result or shelf.new_result(source)
+        if same and _is_done(same, job):
+            result.belong_to(source, "done")
+            shelf.save_record(result)
+        else:
+            result.belong_to(source, "not scanned")
+            waiting.append(_Task(source, result, has_changed=not same))
+    return waiting
+
+
+def _result_of_the_same(source: Source, results: list[Result]) -> Result | None:
+    """Return the result that came from just these samples, if there is one."""
+    if not results:
+        return None
     try:
-        outcomes = run_tasks(work, waiting, n_jobs=over_files)
-        for number, (one, outcome) in enumerate(zip(waiting, outcomes, strict=True), 1):
-            print(f"[{number}/{len(waiting)}] {one.name}: ", end="")
-            if failure := _store(one, outcome):
-                n_failed += 1
-                unfinished[one.key] |= {"status": "failed", "messages": failure}
-            else:
-                del unfinished[one.key]
+        files = source.files()
+    except Exception:  # scanning it will name the fault
+        files = [source.path]
+    with suppress(OSError):
+        stamps = stamps_of(files)
+        for result in results:
+            # Two patients' files can share a size and a time, so these are no proof.
+            may_trust = result.record["source"] == source.key or not result.record.get(
+                "content"
+            )
+            if may_trust and result.record.get("stamps") == stamps:
+                return result
+        content = content_of(files)
+        for result in results:
+            if result.record.get("content") == content:
+                result.record["stamps"] = stamps
+                return result
+    return None
+
+
+def _is_done(result: Result, job: _Job) -> bool:
+    return (
+        result.record.get("settings") == job.settings
+        and result.has_its_table
+        and (result.file(".html").exists() or not job.report)
+    )
+
+
+def _work_through(
+    waiting: list[_Task], shelf: Shelf, job: _Job, jobs: int | None
+) -> int:
+    """Return how many failed."""
+    shelf.write_overview(job.report)  # so that a kill leaves nothing stale in it
+    over_files, within_file = share_jobs(jobs, [_size(one.source) for one in waiting])
+    job.detector.set_params(n_jobs=within_file)
+    try:
+        obstacles = [_set_aside(task, shelf) for task in waiting]
+        free = (task for task, why in zip(waiting, obstacles, strict=True) if not why)
+        scanned = run_tasks(partial(_scan_one, job), free, n_jobs=over_files)
+        for place, task in enumerate(waiting):
+            _store(task, obstacles[place] or next(scanned), shelf)
+            _tell(task.result.summary, f"[{place + 1}/{len(waiting)}]")
+        next(scanned, None)  # so that joblib sees the end
     except BaseException:
         with suppress(OSError):  # the first fault is the one to report
-            _write_overview(shelf, unfinished, report)
+            shelf.write_overview(job.report)
         raise
-    _write_overview(shelf, unfinished, report)
-    print(
-        f"{len(waiting) - len(unfinished)} scanned, {len(inputs) - len(waiting)} done "
-        f"before, {n_failed} failed. See {shelf.index if report else shelf.summary}."
-    )
-    return n_failed
+    shelf.write_overview(job.report)
+    return sum(task.result.summary["status"] == "failed" for task in waiting)
 
 
-def _find_recordings(paths: list[Path]) -> tuple[dict[Path, Path], int]:
-    """Map each recording to its path below the inputs' common folder; count faults."""
-    files: dict[Path, Path] = {}  # by their real paths, so that none comes twice
-    folders: list[Path] = []
-    faults: list[str] = []
-    for path in (Path(os.path.normpath(path.absolute())) for path in paths):
-        found = [path]
-        if path.is_dir() and suffix_of(path) not in RECORDING_SUFFIXES:
-            listing = list_folder(path)
-            found = listing.recordings
-            faults += map(str, listing.failures)
-            if not found:
-                faults.append(f"{path} holds no recording of a known format.")
-            for left_out, why in listing.skipped.items():
-                say("note", f"{left_out} is left out: {why}.")
-            for twin, first in listing.twins.items():
-                say("note", f"{twin} is a copy of {first.name}, and is left out.")
-        folders.append(path.parent if found == [path] else path)
-        for file in found:
-            files.setdefault(file.resolve(), file)
-    if not files:
-        raise ValueError(" ".join(faults))
-    for fault in faults:
-        say("error", fault)
-    root = os.path.commonpath(folders)
-    return {file: file.relative_to(root) for file in files.values()}, len(faults)
-
-
-def _size(one: _Input) -> int:
+def _size(source: Source) -> int:
     with suppress(OSError):
-        return one.path.stat().st_size
+        return source.path.stat().st_size
     return 0
 
 
-def _states(path: Path, parts: list[str]) -> dict[str, list[int]]:
-    """Return the size and the time of change of each file that a result rests on."""
-    channel_tables = Sidecars(path.parent).find(path, "channels")[:1]
-    files = [path, *channel_tables, *map(Path, parts)]
-    return {str(f.resolve()): [f.stat().st_size, f.stat().st_mtime_ns] for f in files}
+def _set_aside(task: _Task, shelf: Shelf) -> str | None:
+    """Take back an earlier result; return why no new one could be stored, if so."""
+    try:
+        shelf.check_replaceable(task.result)
+        if task.has_changed:
+            shelf.retire(task.result)
+        shelf.save_record(task.result)
+    except OSError as error:
+        return _reason(error)
+    return None
 
 
-def _is_done(one: _Input, settings: dict[str, Any], report: bool) -> bool:
-    record = one.place.read_record()
-    with suppress(OSError):  # scanning it will name the fault
-        return (
-            one.place.is_finished(record)
-            and record["settings"] == settings
-            and record["files"] == _states(one.path, list(record["files"]))
-            and (one.place.page.exists() or not report)
-        )
-    return False
+def _reason(error: OSError) -> str:
+    """Say why one recording's files cannot be written. A full disk ends the scan."""
+    if error.errno in _DISK_IS_FULL:
+        raise error
+    return str(error)
 
 
-def _scan_one(
-    settings: dict[str, Any],
-    model_name: str,
-    report: bool,
-    detector: EventDetector,
-    one: _Input,
-) -> _Scanned | str:
+def _scan_one(job: _Job, task: _Task) -> _Scanned | str:
     """Return the outputs, or why there are none. Nothing is written here."""
     try:
-        one.place.check_ours()
-        with held_warnings() as held:
-            recording, _, parts = open_file(one.path, Sidecars(one.path.parent))
-            states = _states(one.path, list(map(str, parts)))
-            found = detector.detect(recording)
-            shown = _for_the_eye(detector, recording)
-        doubts = [*(text for text, _ in held), doubt_about(found, "the recording")]
-        messages = list(dict.fromkeys(map(printable, filter(None, doubts))))
-        summary = {
-            "recording": one.name,
-            "status": "done",
-            "n_events": str(len(found.events)),
-            "hours": f"{found.recorded_seconds / 3600:.3f}",
-            "unjudged_percent": f"{100 * found.unjudged_share:.1f}",
-            "unjudged": describe_causes(found.unjudged),
-            "model": model_name,
-            "threshold": f"{detector.threshold:g}",
-            "messages": " ".join(messages),
-        }
-        page = recording_page(summary, found, shown) if report else None
+        return _outputs(job, task)
     except Exception as error:  # one strange file must not end a night's work
         return str(error) if isinstance(error, EXPECTED) else repr(error)
+
+
+def _outputs(job: _Job, task: _Task) -> _Scanned:
+    files = task.source.files()
+    stamps, content = stamps_of(files), content_of(files)
+    with held_warnings() as held:
+        recording = read_recording(task.source.path)
+        found = job.detector.detect(recording)
+        shown = _for_the_eye(job.detector, recording)
+    doubts = dict.fromkeys(_without_paths(text, task) for text, _ in held)
+    summary = task.result.summary | {
+        "status": "done",
+        "n_events": str(len(found.events)),
+        "hours": f"{found.recorded_seconds / 3600:.3f}",
+        "unjudged_percent": f"{100 * found.unjudged_share:.1f}",
+        "unjudged": describe_causes(found.unjudged),
+        "model": job.model_name,
+        "threshold": f"{job.detector.threshold:g}",
+        "messages": " ".join(
+            [*doubts, doubt_about(found, "the recording") or ""]
+        ).strip(),
+    }
     record = {
-        "source": one.key,
-        "files": states,
-        "settings": settings,
+        "stamps": stamps,
+        "content": content,
+        "settings": job.settings,
         "summary": summary,
+        "seconds": found.recorded_seconds,
         "channels": found.channels,
         "unjudged": [span._asdict() for span in found.unjudged],
     }
+    page = None
+    if job.report:
+        page = recording_page(task.result.stem, summary, list(doubts), found, shown)
     return _Scanned(record, table_of(found, recording), page)
+
+
+def _without_paths(message: str, task: _Task) -> str:
+    paths = task.source.path, task.result.file(".tsv")
+    return printable(without_folders(message, paths))
 
 
 def _for_the_eye(detector: EventDetector, recording: Recording) -> Recording:
@@ -200,35 +259,36 @@ def _for_the_eye(detector: EventDetector, recording: Recording) -> Recording:
     return preprocessor._applied(Recording(recording, reject=()))
 
 
-def _store(one: _Input, outcome: _Scanned | str) -> str | None:
-    """Write the outputs and say so; return the reason if that fails."""
-    if isinstance(outcome, _Scanned):
-        summary = outcome.record["summary"]
-        try:
-            one.place.store(*outcome)
-        except OSError as error:
-            if error.errno in _DISK_IS_FULL:
-                print("failed")
-                raise OSError(
-                    f"{one.place.folder} is full ({error.strerror}). The finished "
-                    "tables are whole: make room, and run the same command again."
-                ) from error
-            outcome = str(error)
+def _store(task: _Task, outcome: _Scanned | str, shelf: Shelf) -> None:
     if isinstance(outcome, str):
-        print("failed", flush=True)
-        say("error", f"{one.name}: {outcome}")
-        return printable(outcome)
-    unjudged = summary["unjudged_percent"]
-    print(f"{summary['n_events']} event(s), {unjudged}% not judged", flush=True)
+        _store_failure(task, outcome, shelf)
+        return
+    try:
+        shelf.store(task.result, *outcome)
+    except OSError as error:
+        _store_failure(task, _reason(error), shelf)
+
+
+def _store_failure(task: _Task, reason: str, shelf: Shelf) -> None:
+    result = task.result
+    result.record = {"summary": {"messages": _without_paths(reason, task)}}
+    result.belong_to(task.source, "failed")
+    with suppress(OSError):  # by which it is known again in a renamed folder
+        result.record["stamps"] = stamps_of([task.source.path])
+    try:
+        shelf.retire(result)
+        shelf.save_record(result)
+    except OSError as error:
+        _reason(error)  # the summary lists it all the same
+
+
+def _tell(summary: dict[str, str], count: str) -> None:
+    name, has_failed = summary["recording"], summary["status"] == "failed"
+    outcome = "failed"
+    if not has_failed:
+        outcome = "{n_events} event(s), {unjudged_percent}% not judged".format(
+            **summary
+        )
+    print(f"{count} {name}: {outcome}", flush=True)
     if summary["messages"]:
-        say("warning", f"{one.name}: {summary['messages']}")
-    return None
-
-
-def _write_overview(
-    shelf: Shelf, unfinished: dict[str, dict[str, str]], report: bool
-) -> None:
-    rows = shelf.rows(unfinished)
-    shelf.write_summary(rows)
-    if report or shelf.index.exists():
-        write_text(shelf.index, index_page(rows))
+        say("error" if has_failed else "warning", f"{name}: {summary['messages']}")

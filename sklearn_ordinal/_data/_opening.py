@@ -5,7 +5,6 @@ What is read here has NaN wherever the recording has no signal.
 
 import os
 from bisect import bisect_right
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import Any, NamedTuple
@@ -97,18 +96,18 @@ class Signal(NamedTuple):
             samples[marked] = np.nan
         return samples
 
-    def losses(self, channels: list[int]) -> Counter[str]:
-        """Count the samples of some channels that `read` gives as NaN, by cause."""
+    def losses(self) -> dict[str, Array]:
+        """Count each channel's samples that `read` gives as NaN, by cause."""
         samples = to_float(self.span.read())
-        missing = np.isnan(samples)[channels, self.kept]
-        flat = np.isnan(without_dropouts(samples, self.description))[
-            channels, self.kept
-        ]
-        marked = np.isnan(to_float(self.read()))[channels] & ~flat
-        counts = missing.sum(), np.sum(flat & ~missing), marked.sum()
-        return Counter(
-            dict(zip(("missing", "flat", "marked bad"), counts, strict=True))
-        )
+        missing = np.isnan(samples)[:, self.kept]
+        flat = np.isnan(without_dropouts(samples, self.description))[:, self.kept]
+        lost = np.isnan(to_float(self.read()))
+        masks = {
+            "missing": missing,
+            "flat": flat & ~missing,
+            "marked bad": lost & ~flat,
+        }
+        return {cause: mask.sum(axis=1) for cause, mask in masks.items()}
 
 
 def signal_of(recording: Recording, start: int, stop: int) -> Signal:

@@ -67,7 +67,7 @@ class TimeCourse:
     start: Array
     window: int
     sfreq: float | None = None
-    annotations: tuple[Annotation, ...] = ()
+    annotations: Sequence[Annotation] = ()
     stretches: tuple[Stretch, ...] = ()
     start_time: datetime | None = None
     _mne_offset = 0.0  # as in `Clock`

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -46,15 +47,17 @@ class DetectedEvent(Annotation):
     text : str
         What it is.
     confidence : float
-        The highest probability within it, so that any lower threshold finds it too. It
-        is not the chance that the event is real.
+        The highest probability within it. It is not the chance that the event is real.
     channels : tuple of str
         The third of the channels that raised the alarm, most probable first. They are
         no localisation of its source.
+    may_go_on : bool
+        Whether the detector gave up on it after 30 minutes, so that it may last beyond
+        `stop`.
 
     See Also
     --------
-    EventDetector.detect : Gives them.
+    EventDetector.predict : Gives them.
 
     Examples
     --------
@@ -65,10 +68,43 @@ class DetectedEvent(Annotation):
 
     confidence = float("nan")
     channels: tuple[str, ...] = ()
+    may_go_on = False
 
     def __repr__(self) -> str:
         details = f"confidence={self.confidence:.3f}, channels={self.channels}"
+        details += ", may_go_on=True" * self.may_go_on
         return f"{super().__repr__().removesuffix(')')}, {details})"
+
+
+class DetectedEvents(list):
+    """The list of one recording's events, which remembers what was not judged.
+
+    `io.write_events` therefore calls none of that time background.
+
+    Parameters
+    ----------
+    events : iterable of DetectedEvent, default=()
+        The entries.
+    unjudged : iterable of Annotation, default=()
+        The attribute of that name: the spans, as in `Detection`.
+
+    See Also
+    --------
+    EventDetector.predict : Gives one for each recording.
+
+    Examples
+    --------
+    >>> from sklearn_ordinal.detection import DetectedEvents
+    >>> from sklearn_ordinal.io import Annotation
+    >>> DetectedEvents([], [Annotation(0, 60, "baseline")]).unjudged
+    [Annotation(start=0, stop=60, text='baseline')]
+    """
+
+    def __init__(
+        self, events: Iterable[DetectedEvent] = (), unjudged: Iterable[Annotation] = ()
+    ) -> None:
+        super().__init__(events)
+        self.unjudged = list(unjudged)
 
 
 @lru_cache(maxsize=2**12)

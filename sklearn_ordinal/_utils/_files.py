@@ -1,8 +1,10 @@
-"""Writing a file whole or not at all."""
+"""Writing a file whole or not at all, and never over somebody else's."""
 
+import hashlib
 import os
 import secrets
 import shutil
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -45,3 +47,63 @@ def _copy_permissions(source: Path, target: Path) -> None:
             os.chown(target, -1, status.st_gid)
             os.chown(target, status.st_uid, -1)
     shutil.copymode(source, target)
+
+
+def digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def source_key(path: Path) -> str:
+    """Return what tells a file from all others, but not where it lies."""
+    return digest(os.fsencode(os.path.realpath(path)))
+
+
+def without_folders(message: str, paths: Iterable[Path]) -> str:
+    """Cut the folders above some absolute paths out of a text: they may name people."""
+    places = (place for path in paths for place in (path, Path(os.path.realpath(path))))
+    folders = {f"{up}{os.sep}" for place in places for up in place.parents[:-1]}
+    spellings = folders | {repr(folder)[1:-1] for folder in folders}
+    for folder in sorted(spellings, key=len, reverse=True):
+        message = message.replace(folder, "")
+    return message
+
+
+class Ledger:
+    """Knows the files below a folder that we wrote, and that nobody has changed.
+
+    A hidden file lists a digest of each name with its content. The entry is made
+    first, so that a file is ours wherever the writing was cut off.
+    """
+
+    def __init__(self, folder: Path) -> None:
+        self.folder, self.path = folder, folder / ".sklearn-ordinal-written"
+        self.entries = (
+            set(self.path.read_bytes().split()) if self.path.exists() else set()
+        )
+
+    def _entry(self, path: Path, content: bytes) -> bytes:
+        name = os.fsencode(path.relative_to(self.folder).as_posix())
+        return digest(name + b"\0" + content).encode()
+
+    def is_ours(self, path: Path) -> bool:
+        return path.is_file() and self._entry(path, path.read_bytes()) in self.entries
+
+    def check_replaceable(self, path: Path, remedy: str) -> None:
+        if path.exists() and not self.is_ours(path):
+            raise FileExistsError(
+                f"{path} was not written by this command, or was changed since, so it "
+                f"is kept. Move it away, or {remedy}."
+            )
+
+    def enter(self, path: Path, content: bytes) -> None:
+        entry = self._entry(path, content)
+        if entry not in self.entries:
+            with self.path.open("ab") as file:
+                file.write(b"\n" + entry)  # which also ends a line that was torn
+                file.flush()
+                os.fsync(file.fileno())
+            self.entries.add(entry)
+
+    def write(self, path: Path, text: str) -> None:
+        self.enter(path, text.encode())
+        write_text(path, text)

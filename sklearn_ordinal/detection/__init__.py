@@ -1,6 +1,6 @@
 """Finding events, such as seizures, in continuous recordings, and scoring them."""
 
-from .._events._annotations import DetectedEvent
+from .._events._annotations import DetectedEvent, DetectedEvents
 from .._utils._docs import publish as _publish
 from ._detector import EventDetector
 from ._evaluate_events import EventEvaluation, evaluate_events
@@ -10,6 +10,7 @@ from ._scoring import event_scorer, score_events
 
 __all__ = [
     "DetectedEvent",
+    "DetectedEvents",
     "Detection",
     "EventDetector",
     "EventEvaluation",

@@ -13,7 +13,7 @@ from .._data._opening import open_timed_recordings, read_stream
 from .._data._recording import clock_of
 from .._engine._base import as_fitted, snapshot
 from .._engine._course import TimeCourse
-from .._events._annotations import Annotation
+from .._events._annotations import DetectedEvents
 from .._events._forms import check_events
 from .._utils._messages import warn
 from .._utils._params import (
@@ -23,8 +23,9 @@ from .._utils._params import (
     check_verbose,
 )
 from .._utils._typing import Array, Delay
-from ._fitted import DetectorSettings, FittedDetector, leading_third, mean_probabilities
-from ._recipe import check_preprocessor, default_classifier, default_features
+from ._fitted import FittedDetector
+from ._judge import DetectorSettings, leading_third, mean_probabilities
+from ._recipe import check_preprocessor, default_features
 from ._results import Detection, EventLists, doubt_about
 from ._scoring import check_targets, score_events
 from ._training import train
@@ -53,17 +54,18 @@ class EventDetector(BaseEstimator):
     channels. The highest third of their probabilities is averaged, smoothed over the
     past and thresholded.
 
-    The running median is blind for the first 10 s, and adapts to an event that fills
-    half of it. This is research software, not a medical device.
+    The running median stands still during an alarm, for up to 30 minutes, and cannot
+    rule an event out in the first minute. This is research software, not a medical
+    device.
 
     Parameters
     ----------
     features : transformer, default=None
         Turns windows, as epochs of one channel, into rows. By default the log line
-        length, the entropy and the weighted entropy.
+        length, the entropy, the weighted entropy and three measures of rhythm.
     classifier : classifier, default=None
-        It needs `predict_proba`. By default a logistic regression that weighs events
-        and background equally.
+        It needs `predict_proba`. By default 100 boosted trees that weigh events and
+        background equally, or for fewer than five events a logistic regression.
     preprocessor : "auto", Preprocessor or None, default="auto"
         "auto" gives 100 Hz, 1 to 25 Hz, and NaN for flat or clipped seconds. It takes
         the longitudinal bipolar pairs if the channels allow eight, or half as many as
@@ -71,8 +73,8 @@ class EventDetector(BaseEstimator):
     order : int, default=4
         Points in a pattern of the default features.
     delay : int, str or a sequence of those, default=(1, 2, 4, 8, 16)
-        Their delays, in samples after preprocessing. A text is a duration, such as
-        "16ms".
+        The delays of their entropies and line length, in samples after preprocessing.
+        A text is a duration, such as "16ms".
     window_seconds, step_seconds : float, default=4 and 2
         The length of a window, and the time from one to the next.
     baseline_seconds : float or None, default=600
@@ -82,7 +84,7 @@ class EventDetector(BaseEstimator):
         in every recording, and a window with any bad channel is skipped.
     smooth_seconds : float, default=10
         The past that the probability is averaged over. It may change after `fit`.
-    threshold : float, default=0.8
+    threshold : float, default=0.94
         The probability above which the alarm is on. It may change after `fit`.
     %(sfreq)s
     %(n_jobs)s
@@ -117,9 +119,9 @@ class EventDetector(BaseEstimator):
     >>> from sklearn_ordinal.datasets import make_seizure_recording
     >>> known, new = (make_seizure_recording(random_state=k) for k in (0, 1))
     >>> detector = EventDetector().fit([known], [[(180, 230)]])  # simulated
-    >>> (events,) = detector.predict([new])  # a brief false alarm, then the seizure
+    >>> (events,) = detector.predict([new])
     >>> [(event.start, event.stop) for event in events]
-    [(146.0, 148.0), (188.0, 230.0)]
+    [(190.0, 230.0)]
     """
 
     def __init__(
@@ -135,7 +137,7 @@ class EventDetector(BaseEstimator):
         baseline_seconds: float | None = 600,
         per_channel: bool = True,
         smooth_seconds: float = 10,
-        threshold: float = 0.8,
+        threshold: float = 0.94,
         sfreq: float | None = None,
         n_jobs: int | None = None,
         verbose: bool = False,
@@ -178,13 +180,10 @@ class EventDetector(BaseEstimator):
         features = self.features
         if features is None:
             features = default_features(self.order, self.delay)
-        classifier = (
-            default_classifier() if self.classifier is None else self.classifier
-        )
         model, names, spread = train(
             check_preprocessor(self.preprocessor),
             clone(features),
-            clone(classifier),
+            None if self.classifier is None else clone(self.classifier),
             self._settings(),
             recordings,
             events,
@@ -203,7 +202,7 @@ class EventDetector(BaseEstimator):
         self._cleaned = model.cleaned._asdict()  # a pickle then names no class
         self._fitted_params = snapshot(self, _LEARNT_WITH)
 
-    def predict(self, X: Any) -> list[list[Annotation]]:
+    def predict(self, X: Any) -> list[DetectedEvents]:
         """Find the events of each recording. None spans a gap.
 
         It warns where a minute in a row, or over 5% of a recording, could not be
@@ -216,15 +215,16 @@ class EventDetector(BaseEstimator):
 
         Returns
         -------
-        events : list of lists of Annotation
-            `(start, stop, text)` in seconds, for each recording.
+        events : list of DetectedEvents
+            For each recording, a list of `(start, stop, text)` in seconds. Each event
+            also has its `confidence` and leading `channels`.
         """
         model, recordings = self._model(), open_timed_recordings(X, self.sfreq)
         events = EventLists()
         for index, found in enumerate(model.detect_each(recordings)):
             name = recordings[index].path or f"recording {index}"
             _warn_of_unjudged(found, str(name))
-            events.append([Annotation(*event) for event in found.events])
+            events.append(found.events)
         return events
 
     def detect(self, recording: Any) -> Detection:
@@ -295,6 +295,7 @@ class EventDetector(BaseEstimator):
         course : TimeCourse
             One or more new windows. Its `annotations` are the events that they belong
             to, as far as those have come; the last version of each is `predict`'s.
+            `annotations.unjudged` are the spans of these windows that were not judged.
         """
         model = self._model()
         if stream := read_stream(chunks, self.sfreq):
@@ -306,7 +307,7 @@ class EventDetector(BaseEstimator):
         Parameters
         ----------
         recording : array-like, data frame, mne.io.Raw or Recording
-            The recording; only the event and its baseline are read.
+            The recording, which is read up to the event.
         event : (start, stop)
             In seconds, such as one from `predict`.
 
@@ -320,18 +321,17 @@ class EventDetector(BaseEstimator):
         """
         (source,) = open_timed_recordings([recording], self.sfreq)
         (checked,) = check_events([event], "event", clock_of(source))
-        model = self._model()
-        clean, featuriser = model.prepare(source)
-        within = model.values_within(clean, featuriser, checked)
-        means = mean_probabilities(model.probabilities(within))
+        channels, within = self._model().within(source, checked)
+        means = within and mean_probabilities(np.vstack([v.channels for v in within]))
         if not means:
             raise ValueError(
                 f"No window could be judged from {checked.start:g} to "
                 f"{checked.stop:g} s."
             )
-        leading = within[:, list(means)[: leading_third(len(means))]]
+        relative = np.vstack([verdicts.relative for verdicts in within])
+        leading = relative[:, list(means)[: leading_third(len(means))]]
         shifts = np.nanmean(leading, axis=(0, 1)) / self.background_std_
-        channels, features = featuriser.channel_names, self.feature_names_
+        features = self.feature_names_
         return Bunch(
             channels={channels[k]: mean for k, mean in means.items()},
             features={features[k]: float(shifts[k]) for k in np.argsort(-abs(shifts))},

@@ -13,7 +13,7 @@ from sklearn.utils.validation import check_is_fitted
 from .._data._opening import open_timed_recordings
 from .._data._reading import subjects_of
 from .._data._recording import Recording, clock_of
-from .._events._annotations import Annotation, DetectedEvent
+from .._events._annotations import Annotation, DetectedEvents
 from .._utils._messages import import_extra, listing, warn
 from .._utils._parallel import progress, run_tasks
 from .._utils._params import check_n_jobs, check_real, check_several
@@ -38,7 +38,7 @@ class EventEvaluation:
 
     Attributes
     ----------
-    events : list of lists of DetectedEvent
+    events : list of DetectedEvents
         What was found in each recording, by the detector that had not seen it.
     unjudged : list of lists of Annotation
         The spans of each that it could not judge.
@@ -63,6 +63,7 @@ class EventEvaluation:
     See Also
     --------
     evaluate_events : Gives it.
+    sklearn_ordinal.plotting.plot_detection_tradeoff : Draws its curve.
 
     Examples
     --------
@@ -72,10 +73,10 @@ class EventEvaluation:
     >>> ready = load_seizure_detector()
     >>> result = evaluate_events(ready, X, y, "independent", cv="prefit")
     >>> result.by_group["judged_hours"]
-    array([0.08])
+    array([0.06666667])
     """
 
-    events: list[list[DetectedEvent]]
+    events: list[DetectedEvents]
     unjudged: list[list[Annotation]]
     scores: Scores
     szcore: dict[str, float]
@@ -153,7 +154,7 @@ def evaluate_events(
     """Score a detector on patients that it was not trained on.
 
     Events count as in `score_events`, but false alarms are set against the judged time
-    only. An event in unjudged time counts as missed.
+    only. An event in unjudged time counts as missed, unless it raised an alarm.
 
     Parameters
     ----------
@@ -171,7 +172,8 @@ def evaluate_events(
         scores a fitted detector as it is; it must not have learnt from these patients.
         Those of CHB-MIT that the ready detector knows are left out of the result.
     thresholds : sequence of float, default=(0.5, ..., 0.99)
-        The points of the curve, besides the detector's own threshold.
+        The points of the curve, besides the detector's own threshold. Each is a run
+        of the classifier of its own, since alarms hold the baseline.
     %(n_jobs)s
     %(verbose)s
 
@@ -284,7 +286,7 @@ def _fit(
 class _Scored(NamedTuple):
     """One recording."""
 
-    events: list
+    events: DetectedEvents
     unjudged: list[Annotation]
     counts: dict[float, Counts]  # at each threshold
     szcore: Array
@@ -294,11 +296,13 @@ def _score(
     levels: list[float], task: tuple[EventDetector, Recording, list[Annotation]]
 ) -> _Scored:
     detector, recording, true = task
-    found, model = detector.detect(recording), detector._model()
-    counts = {}
-    for level in levels:
-        alarms = model.events(found.time_course, level)
-        counts[level] = count(recording, true, alarms, found.unjudged)
+    model = detector._model()
+    each = dict(zip(levels, model.detect_at(recording, levels), strict=True))
+    counts = {
+        level: count(recording, true, found.events, found.unjudged)
+        for level, found in each.items()
+    }
+    found = each[model.settings.threshold]
     szcore = szcore_counts(recording.end_seconds, true, found.events)
     return _Scored(found.events, found.unjudged, counts, szcore)
 

@@ -7,12 +7,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from sklearn.base import clone
-from sklearn.ensemble import HistGradientBoostingClassifier
-from sklearn.pipeline import FeatureUnion
 
 from .._data._description import Description
-from ..signal import WindowedSignalFeatures
 from ._detector import EventDetector
 from ._fitted import FittedDetector
 from ._recipe import default_features
@@ -33,26 +29,6 @@ def has_learnt_from(detector: EventDetector, patient: Any, path: Path | None) ->
     return isinstance(detector.classifier_, Trees) and bool(_LEARNT_FROM.search(names))
 
 
-def recipe() -> EventDetector:
-    detector = EventDetector()
-    rhythm = WindowedSignalFeatures(
-        ("line_length_range", "pearson_kurtosis", "rank_rhythm"), (2, 8), log=True
-    )
-    usual = default_features(detector.order, detector.delay).transformer_list
-    features = FeatureUnion(
-        [*usual, ("rhythm", rhythm)], verbose_feature_names_out=False
-    )
-    trees = HistGradientBoostingClassifier(
-        max_iter=100,
-        max_depth=4,
-        min_samples_leaf=40,
-        class_weight="balanced",
-        early_stopping=False,
-        random_state=0,
-    )
-    return detector.set_params(features=features, classifier=trees)
-
-
 def load_seizure_detector() -> EventDetector:
     """Return a fitted detector of seizures in scalp EEG, which needs no training data.
 
@@ -63,8 +39,8 @@ def load_seizure_detector() -> EventDetector:
     Returns
     -------
     detector : EventDetector
-        Its `threshold` and `smooth_seconds` may be changed. `sklearn.base.clone` gives
-        the unfitted recipe, and `fit` trains that on your patients alone.
+        Its `threshold` and `smooth_seconds` may be changed. Its recipe is that of
+        `EventDetector()`, so `fit` trains it anew, on your patients alone.
 
     See Also
     --------
@@ -76,15 +52,15 @@ def load_seizure_detector() -> EventDetector:
     >>> from sklearn_ordinal.detection import load_seizure_detector
     >>> eeg = make_seizure_recording(300, seizures=[], random_state=0)  # simulated
     >>> load_seizure_detector().detect(eeg)
-    0 event(s) on 18 channel(s); 4.0% not judged (baseline: 12 s)
+    0 event(s) on 18 channel(s); 20.0% not judged (baseline: 60 s)
     """
     numbers = json.loads(NUMBERS.read_text("utf-8"))
-    detector = recipe().set_params(threshold=numbers["threshold"])
+    detector = EventDetector(threshold=numbers["threshold"])
     cleaned = Description(1, numbers["sfreq"], units=("uV",))
     names = numbers["feature_names"]
     model = FittedDetector(
         preprocessor=detector.preprocessor,
-        features=clone(detector.features),
+        features=default_features(detector.order, detector.delay),
         n_features=len(names),
         classifier=Trees.of(numbers["trees"]),
         cleaned=cleaned,

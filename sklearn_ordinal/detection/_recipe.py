@@ -4,16 +4,19 @@ from collections.abc import Sequence
 from statistics import mode
 from typing import Any
 
+import numpy as np
 from sklearn.base import clone
+from sklearn.ensemble import HistGradientBoostingClassifier
 from sklearn.linear_model import LogisticRegression
-from sklearn.pipeline import make_pipeline, make_union
+from sklearn.pipeline import FeatureUnion, make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from .._data._description import ChannelNotes, exponent
-from .._data._electrodes import find_eeg
+from .._data._electrodes import find_eeg, is_other_signal
 from .._data._opening import require_rate
 from .._data._recording import Recording, notes_of
 from .._utils._messages import listing, warn
+from .._utils._typing import Array
 from ..ordinal import WindowedEntropyFeatures
 from ..preprocessing import Preprocessor
 from ..preprocessing._design import RESAMPLER_PASSES
@@ -22,19 +25,43 @@ from ..signal import WindowedSignalFeatures
 
 MAX_CLIPPED: float | None = 0.05
 _HIGHEST_HZ, _SLOWEST_RATE = 25, 10
+_EVENTS_FOR_TREES = 5
 
 
 def default_features(order: Any, delay: Any) -> Any:
-    return make_union(
-        WindowedSignalFeatures("line_length", delay, log=True),
-        WindowedEntropyFeatures(order, delay, measures=("entropy", "weighted_entropy")),
-    ).set_params(verbose_feature_names_out=False)
+    # These tell a lasting rhythm from a blink or a popping electrode.
+    rhythm = "line_length_range", "pearson_kurtosis", "rank_rhythm"
+    entropies = "entropy", "weighted_entropy"
+    parts = {
+        "line_length": WindowedSignalFeatures("line_length", delay, log=True),
+        "entropies": WindowedEntropyFeatures(order, delay, measures=entropies),
+        "rhythm": WindowedSignalFeatures(rhythm, (2, 8), log=True),
+    }
+    return FeatureUnion(list(parts.items()), verbose_feature_names_out=False)
 
 
-def default_classifier() -> Any:
-    # Balanced, so that a threshold means the same however much background there was.
-    logistic = LogisticRegression(class_weight="balanced", max_iter=1000)
-    return make_pipeline(StandardScaler(), logistic)
+def default_classifier(n_events: int) -> Any:
+    """It expects the classes `in_equal_numbers`."""
+    if n_events < _EVENTS_FOR_TREES:
+        # Trees learn so few by heart. The weight lets a line reach their threshold.
+        logistic = LogisticRegression(class_weight={0: 1, 1: 4}, max_iter=1000)
+        return make_pipeline(StandardScaler(), logistic)
+    return HistGradientBoostingClassifier(
+        max_iter=100,
+        max_depth=4,
+        min_samples_leaf=40,
+        early_stopping=False,
+        random_state=0,
+    )
+
+
+def in_equal_numbers(classes: Sequence[Array]) -> list[Array]:
+    """Repeat the rarer rows, so that a threshold does not depend on how rare they are.
+
+    Weights would do the same, but slow the trees' binning down tenfold or more.
+    """
+    size = max(map(len, classes))
+    return [rows[np.arange(size) * len(rows) // size] for rows in classes]
 
 
 def auto_preprocessor(
@@ -106,6 +133,8 @@ def _watched_channels(
     if eeg.places:
         eeg.warn_of_doubtful("To watch them, list the channels in preprocessor=.")
         labels = [labels[place] for place in eeg.places]
+    else:
+        labels = _without_other_signals(labels, notes.types) or labels
     if eeg.has_contacts:
         if fitted_names and set(fitted_names) < set(labels):
             warn(
@@ -115,6 +144,40 @@ def _watched_channels(
             labels = list(fitted_names)
         return labels, None
     return labels, _pairs_of(labels)
+
+
+def _without_other_signals(names: Sequence[str], types: dict[str, str]) -> list[str]:
+    """Leave out what is known to be no EEG. A blank name and "misc" say nothing."""
+    stated = {name: kind for name, kind in types.items() if kind != "misc"}
+    return [
+        name
+        for name in names
+        if not (is_other_signal(name, stated) and any(map(str.isalpha, name)))
+    ]
+
+
+def refuse_other_signals(
+    recording: Recording, fitted_names: Sequence[str] | None
+) -> None:
+    """Refuse a recording without EEG, unless the detector has learnt from such."""
+    names = recording.channel_names
+    if not names or _without_other_signals(names, notes_of(recording).types):
+        return
+    if not fitted_names or _without_other_signals(fitted_names, {}):
+        raise ValueError(
+            f"The recording holds no EEG, only {listing(names)}. If some are EEG, "
+            "rename them with io.Recording(recording, channel_names=...). To learn "
+            "from other signals, fit a detector with a preprocessor= of your own."
+        )
+
+
+def unmarked_share(recording: Recording) -> float:
+    """Return the share of the EEG that `auto_preprocessor` does not drop as bad."""
+    names, notes = recording.channel_names, notes_of(recording)
+    if not (names and notes.bads):
+        return 1
+    eeg = [names[place] for place in find_eeg(names, notes.types).places] or names
+    return sum(name not in notes.bads for name in eeg) / len(eeg)
 
 
 def _pairs_of(labels: list[str]) -> list[tuple[str, str]] | None:

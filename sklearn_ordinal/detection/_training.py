@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from statistics import median
 from typing import Any
 
 import numpy as np
@@ -14,16 +15,14 @@ from .._events._annotations import Annotation, is_seizure, plain_text
 from .._events._stretches import to_seconds
 from .._utils._messages import warn
 from .._utils._typing import Array
+from ._baseline import LEAST_SECONDS, Phase
 from ._featuriser import Batch, are_good
-from ._fitted import (
-    LEAST_BASELINE_SECONDS,
-    DetectorSettings,
-    FittedDetector,
-    leading_third,
-    preprocessor_for,
-)
+from ._fitted import FittedDetector, preprocessor_for
+from ._judge import DetectorSettings, leading_third
+from ._recipe import default_classifier, in_equal_numbers
 
 MAX_VALUES = 2**21  # kept of each class
+_USUAL_SECONDS = 60  # an event up to this long is always learnt from in full
 _LEAST_LEADING = 2  # channels of an event's window that are learnt from
 
 
@@ -60,6 +59,8 @@ def train(
     """Return the fitted model, its features' names, and their background spread."""
     if not recordings:
         raise ValueError("X holds no recordings.")
+    if is_default := classifier is None:
+        classifier = default_classifier(sum(map(len, events)))
     if not hasattr(classifier, "predict_proba"):
         raise TypeError(f"classifier must have predict_proba, got {classifier!r}.")
     first = recordings[0]
@@ -71,9 +72,12 @@ def train(
     model = model._replace(n_features=len(names))
     outside, within = Thinned(), Thinned()
     prepared = list(map(model.prepare, recordings))
+    lengths = [stop - start for marked in events for start, stop, _ in marked]
+    usual = max(_USUAL_SECONDS, median(lengths or [0]))
     for index, batches in enumerate(model.batches_of_each(prepared)):
         clean, _ = prepared[index]
-        if idle := _collect(model, clean, batches, events[index], outside, within):
+        idle = _collect(model, clean, batches, events[index], usual, outside, within)
+        if idle:
             warn(
                 f"{len(idle)} event(s) of recording {index}, such as "
                 f"{tuple(min(idle))}, cover half of no window, so nothing is learnt "
@@ -83,19 +87,23 @@ def train(
         if not kept.windows:
             raise ValueError(
                 f"The recordings hold no usable window {where} an event. The baseline "
-                f"needs {LEAST_BASELINE_SECONDS} s of background before an event."
+                f"needs {LEAST_SECONDS} s of background before an event."
             )
     background = np.vstack(outside.windows)
-    _fit_classifier(classifier, background, within.windows)
+    _fit_classifier(classifier, background, within.windows, balance=is_default)
     return model, names, np.maximum(background.std(axis=0), 1e-12)
 
 
-def _fit_classifier(classifier: Any, background: Array, windows: list[Array]) -> None:
+def _fit_classifier(
+    classifier: Any, background: Array, windows: list[Array], *, balance: bool
+) -> None:
     """Fit to all channels of the events, and again to those that seem to take part."""
 
     def fit(rows: Array) -> None:
-        labels = np.repeat([0, 1], [len(background), len(rows)])
-        classifier.fit(np.vstack([background, rows]), labels)
+        classes = (
+            in_equal_numbers([background, rows]) if balance else [background, rows]
+        )
+        classifier.fit(np.vstack(classes), np.repeat([0, 1], list(map(len, classes))))
 
     rows = np.vstack(windows)
     fit(rows)
@@ -148,21 +156,40 @@ def _collect(
     clean: Recording,
     batches: Iterable[Batch],
     events: list[Annotation],
+    usual_seconds: float,
     outside: Thinned,
     within: Thinned,
 ) -> set[Annotation]:
     """Sort a recording's windows, and return the events that label none."""
     seconds = model.windows.length / model.sfreq
     labeller = Labeller(np.arange(2), [events])
-    baseline_of_labels = model.new_baseline()
+    baseline, hold = model.settings.new_baseline(), model.settings.new_hold()
     idle = set(events)
-    for starts, values in model.relative(batches):
+    for starts, values in batches:
         times = to_seconds(starts, model.sfreq, clean.stretches)
         labels = labeller.choose(times, seconds, 0.5)
         idle -= labeller.used(times, seconds, labels)
-        stands_out = labels == 1
-        if baseline_of_labels:  # once events fill half of it, they no longer do
-            stands_out = baseline_of_labels.subtract(labels.astype(float)) == 1
-        within.add(values[stands_out])
-        outside.add(values[labels == 0])
+        is_event, is_background = labels == 1, labels == 0
+        if baseline:  # which an event holds, as its alarm will
+            phases = np.array([hold.step(one, not one) for one in is_event.tolist()])
+            is_event = phases == Phase.HELD
+            is_background &= phases == Phase.FOLLOWING
+            values = baseline.subtract(values, ~is_event).values
+        step = model.windows.step / model.sfreq
+        is_event &= _thin_out(events, usual_seconds, times + seconds / 2, step)
+        within.add(values[is_event])
+        outside.add(values[is_background])
     return idle
+
+
+def _thin_out(
+    events: list[Annotation], usual_seconds: float, times: Array, step: float
+) -> Array:
+    """Say which windows to keep, so that no long event outweighs the usual ones."""
+    is_kept = np.ones(times.size, bool)
+    for start, stop, _ in events:
+        if usual_seconds < stop - start < np.inf:
+            spacing = step * (stop - start) / usual_seconds
+            is_within = (times >= start) & (times <= stop)
+            is_kept[is_within] = (times[is_within] - start) % spacing < step
+    return is_kept

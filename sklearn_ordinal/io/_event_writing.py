@@ -13,7 +13,7 @@ import numpy as np
 
 from .._data._opening import open_recording
 from .._data._recording import clock_of
-from .._events._annotations import Annotation, DetectedEvent
+from .._events._annotations import Annotation, DetectedEvent, DetectedEvents
 from .._events._cells import MISSING
 from .._events._clock import Clock
 from .._events._forms import check_events
@@ -25,6 +25,7 @@ from ._table_files import has_header, read_text
 from ._workbooks import is_workbook
 
 _SZCORE = "onset duration eventType confidence channels dateTime recordingDuration"
+_SLIVER_SECONDS = 0.05  # by which resampling may move the end of a stretch
 
 
 def write_events(
@@ -36,9 +37,10 @@ def write_events(
 ) -> None:
     """Write events as SzCORE's tab-separated table, whole or not at all.
 
-    An event without text gets the type "sz", and no event at all gives one "bckg" row
-    over the whole recording. A text that a spreadsheet would run as a formula gets an
-    apostrophe in front, which `read_events` removes.
+    An event without text gets the type "sz". No event at all gives one "bckg" row over
+    the whole recording, or for a detector's list one for each span that it has judged.
+    A text that a spreadsheet would run as a formula gets an apostrophe in front, which
+    `read_events` removes.
 
     Parameters
     ----------
@@ -46,7 +48,7 @@ def write_events(
         The file. One that exists is replaced only if it is a table of events, and keeps
         its permissions.
     events : sequence of (start, stop) or (start, stop, text)
-        In seconds from the first sample. The events of `EventDetector.detect` also fill
+        In seconds from the first sample. The events of an `EventDetector` also fill
         the columns `confidence` and `channels`.
     recording : Recording or mne.io.Raw, default=None
         Gives the columns `dateTime` and `recordingDuration`, which are otherwise "n/a".
@@ -85,12 +87,15 @@ def write_events(
             "recording=, with a rate, or duration_seconds=."
         )
     check_replaceable(target)
-    rows = sorted(checked) or [Annotation(0, length, "bckg")]
-    write_text(target, event_table(rows, clock.start_time, length))
+    unjudged = events.unjudged if isinstance(events, DetectedEvents) else []
+    write_text(target, event_table(sorted(checked), unjudged, clock.start_time, length))
 
 
 def event_table(
-    events: Iterable[Annotation], start_time: datetime | None, length: float
+    events: Sequence[Annotation],
+    unjudged: Sequence[Annotation],
+    start_time: datetime | None,
+    length: float,
 ) -> str:
     when = f"{start_time:%Y-%m-%d %H:%M:%S}" if start_time else MISSING
     rows = [
@@ -103,9 +108,17 @@ def event_table(
             when,
             _number(length),
         ]
-        for event in events
+        for event in events or _background(unjudged, length)
     ]
     return tab_separated([_SZCORE.split(), *rows])
+
+
+def _background(unjudged: Sequence[Annotation], length: float) -> list[Annotation]:
+    starts = [0, *(span.stop for span in unjudged)]
+    stops = [*(min(span.start, length) for span in unjudged), length]
+    least = _SLIVER_SECONDS if unjudged else 0
+    judged = zip(starts, stops, strict=True)
+    return [Annotation(a, b, "bckg") for a, b in judged if b - a > least]
 
 
 def tab_separated(rows: Iterable[Sequence[str]]) -> str:

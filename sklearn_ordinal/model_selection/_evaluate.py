@@ -91,8 +91,8 @@ class Evaluation:
     >>> from sklearn.dummy import DummyClassifier
     >>> from sklearn_ordinal.model_selection import evaluate
     >>> result = evaluate(DummyClassifier(), [[0]] * 8, [0, 1] * 4, list("aabbccdd"))
-    >>> result.scores["auc"]
-    Score(value=0.5, low=0.5, high=0.5, chance=0.5)
+    >>> result.scores["auc"].value
+    0.5
     """
 
     scores: Scores

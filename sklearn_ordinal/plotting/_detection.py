@@ -9,8 +9,8 @@ from .._data._opening import open_timed_recordings
 from .._data._recording import clock_of, description_of
 from .._events._forms import check_events
 from .._utils._params import check_real
-from ..detection import EventDetector, score_events
-from ..detection._fitted import leading_third
+from ..detection import EventDetector, EventEvaluation
+from ..detection._judge import leading_third
 from ._style import (
     COLOURS,
     GREY,
@@ -97,7 +97,8 @@ def plot_detection(
         trace = len(shown) - row + samples[channel] / spacing
         ax.plot(times, trace, color=colour, linewidth=0.5)
 
-    course = model.detect(source).time_course
+    found = model.detect(source)
+    course = found.time_course
     near = (course.times >= left) & (
         course.times <= right + model.settings.step_seconds
     )
@@ -105,7 +106,7 @@ def plot_detection(
     level = _PANEL * (model.settings.threshold - 1)
     ax.step(course.times[near], height, where="pre", color=COLOURS[0])
     ax.axhline(level, color=GREY, linestyle=":")
-    for start, stop, _ in model.events(course):
+    for start, stop, _ in found.events:
         ax.plot(
             [start, stop], [0.2, 0.2], color=_ALARM, linewidth=4, solid_capstyle="butt"
         )
@@ -127,12 +128,7 @@ def plot_detection(
 
 
 def plot_detection_tradeoff(
-    detectors: EventDetector | Sequence[EventDetector],
-    recordings: Sequence[Any],
-    events: Sequence[Sequence],
-    *,
-    thresholds: Sequence[float] = (0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99),
-    ax: "Axes | None" = None,
+    result: EventEvaluation, *, ax: "Axes | None" = None
 ) -> "Axes":
     """Draw the sensitivity against the false alarms, over thresholds.
 
@@ -141,14 +137,8 @@ def plot_detection_tradeoff(
 
     Parameters
     ----------
-    detectors : EventDetector, or a list with one for each recording
-        Fitted on other patients than those of the recordings.
-    recordings : list of recordings
-        What to detect events in.
-    events : list of lists of (start, stop)
-        Their true events, in seconds.
-    thresholds : sequence of float, default=(0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99)
-        The thresholds to try.
+    result : EventEvaluation
+        Its `curve` is drawn.
     %(ax)s
 
     Returns
@@ -157,57 +147,36 @@ def plot_detection_tradeoff(
 
     See Also
     --------
-    sklearn_ordinal.detection.score_events : The scores at one threshold.
+    sklearn_ordinal.detection.evaluate_events : Gives the result.
 
     Examples
     --------
-    >>> from sklearn_ordinal import EventDetector
     >>> from sklearn_ordinal.datasets import make_seizure_recording
+    >>> from sklearn_ordinal.detection import EventDetector, evaluate_events
     >>> from sklearn_ordinal.plotting import plot_detection_tradeoff
-    >>> eeg = make_seizure_recording(120, [(60, 90)], random_state=0)  # simulated
-    >>> detector = EventDetector().fit([eeg], [[(60, 90)]])
-    >>> unseen = make_seizure_recording(120, [(70, 100)], random_state=1)
-    >>> ax = plot_detection_tradeoff(detector, [unseen], [[(70, 100)]])
+    >>> y = [[(70, 100)]] * 2
+    >>> X = [make_seizure_recording(120, y[k], random_state=k) for k in range(2)]
+    >>> result = evaluate_events(EventDetector(), X, y, ["a", "b"])  # simulated
+    >>> ax = plot_detection_tradeoff(result)
     """
-    each = (
-        [detectors] * len(recordings)
-        if isinstance(detectors, EventDetector)
-        else detectors
-    )
-    if len(each) != len(recordings):
-        raise ValueError(
-            f"There are {len(each)} detectors for {len(recordings)} recordings."
+    if not isinstance(result, EventEvaluation):
+        raise TypeError(
+            f"result must come from evaluate_events, got {type(result).__name__}."
         )
-    sources = [
-        open_timed_recordings([r], d.sfreq)[0]
-        for d, r in zip(each, recordings, strict=True)
-    ]
-    courses = [
-        (d._model(), d.time_course(r)) for d, r in zip(each, sources, strict=True)
-    ]
-    levels = sorted(check_real(t, "thresholds", 0, 1, closed=True) for t in thresholds)
-    scores = [
-        score_events(
-            events, [model.events(course, level) for model, course in courses], sources
-        )
-        for level in levels
-    ]
-    x, y = (
-        [of_level[key] for of_level in scores]
-        for key in ("false_alarms_per_day", "sensitivity")
-    )
+    curve = result.curve
+    levels, shares = curve["threshold"], curve["background_in_alarm"]
+    x, y = curve["false_alarms_per_day"], curve["sensitivity"]
     ax = get_axes(ax, (8, 4.5))
     ax.plot(x, y, color=GREY)
     handles = [
         ax.plot(*point, "o", color=colour, markersize=8, clip_on=False)[0]
         for *point, colour in zip(x, y, ordered_colours(len(levels)), strict=True)
     ]
-    shares = (of_level["background_in_alarm"] for of_level in scores)
     add_legend(
         ax, handles, map("threshold {:g}: {:.1%} in alarm".format, levels, shares)
     )
     ax.set(
-        xlabel="false alarms a day",
+        xlabel="false alarms in a day of judged time",
         ylabel="sensitivity",
         ylim=(0, 1.05),
         xlim=(0, None),

@@ -2,7 +2,6 @@
 
 import math
 from bisect import bisect_right
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import takewhile
@@ -104,16 +103,15 @@ class Chain:
             x = stage.apply(x, *span, length)
             yield x
 
-    def losses(self, x: Array, start: int, stop: int, n_times: int) -> Counter[str]:
-        """Count the samples behind a span that the stages turn into NaN, by cause."""
+    def losses(self, x: Array, start: int, stop: int, n_times: int) -> dict[str, Array]:
+        """Count each channel's samples that the stages turn into NaN, by cause."""
         if n_times < self.shortest:
-            return Counter({"too short": x.size})
-        losses: Counter[str] = Counter()
-        n_lost = int(np.isnan(x).sum())
+            return {"too short": np.full(len(x), x.shape[1])}
+        losses = {}
+        n_lost = np.isnan(x).sum(axis=1)
         outputs = self._after_each(x, start, stop, n_times)
         for stage in takewhile(lambda stage: stage.blanks, self.stages):
-            n_before = n_lost
-            n_lost = int(np.isnan(next(outputs)).sum())
+            n_before, n_lost = n_lost, np.isnan(next(outputs)).sum(axis=1)
             losses[stage.blanks] = n_lost - n_before
         return losses
 

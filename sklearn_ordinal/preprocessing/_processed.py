@@ -1,8 +1,8 @@
 """A recording whose samples are preprocessed when they are read."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from operator import methodcaller
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from .._data._recording import (
     clock_of,
     keeps_bad_spans,
     nanoseconds_to_read,
+    notes_of,
     source_of,
     subject_of,
 )
@@ -23,6 +24,8 @@ from .._utils._numbers import fill
 from .._utils._typing import Array
 from ._chain import Chain
 from ._parts import doubts_about
+
+Span: TypeAlias = tuple[int, int]  # of samples
 
 
 class _Job(NamedTuple):
@@ -110,11 +113,32 @@ def processed(preprocessor: Any, chain: Chain, recording: Recording) -> Recordin
     return result
 
 
-def cause_of_loss(clean: Recording, start: int, stop: int) -> str:
-    """Say why a span of a `processed` recording holds no signal."""
-    piece = source_of(clean).defer(start, stop)
-    losses: Counter[str] = Counter()
+def cause_of_loss(clean: Recording, span: Span, usual: Span | None) -> str:
+    """Say why a span of a `processed` recording holds too little signal.
+
+    A channel that is lost in the `usual` span too is not what made the difference.
+    """
+    losses = _losses(clean, span)
+    lost_anyway = _losses(clean, usual) if usual else {}
+    new = {key: n for key, n in losses.items() if lost_anyway.get(key, 0) < 0.5}
+    totals: dict[str, float] = defaultdict(float)
+    for (cause, _), share in (new or losses).items():
+        totals[cause] += share
+    has_bads = bool(notes_of(source_of(clean).recording).bads)
+    return max(
+        totals, key=totals.__getitem__, default="marked bad" if has_bads else "flat"
+    )
+
+
+def _losses(clean: Recording, span: Span) -> dict[tuple[str, int], float]:
+    """Return the share of a span's input that is lost, by cause and channel."""
+    piece = source_of(clean).defer(*span)
+    chain, losses = piece.chain, Counter[tuple[str, int]]()
     for signal, first, within in piece.jobs:
-        x = piece.chain.select(signal.read(), Origin.in_recording(first))
-        losses += signal.losses(piece.chain.picks) + piece.chain.losses(x, *within)
-    return max(losses, key=losses.__getitem__, default="flat")
+        x = chain.select(signal.read(), Origin.in_recording(first))
+        in_reading = [(why, n[chain.picks]) for why, n in signal.losses().items()]
+        for cause, counts in [*in_reading, *chain.losses(x, *within).items()]:
+            for channel in np.flatnonzero(counts > 0).tolist():
+                losses[cause, channel] += int(counts[channel])
+    n_times = sum(job.signal.n_times for job in piece.jobs)
+    return {key: n_lost / n_times for key, n_lost in losses.items()}

@@ -6,11 +6,12 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
-from seizure_data import HeldOut, chbmit_runs, seizure_free
+from seizure_data import HeldOut, Remembering, chbmit_runs, seizure_free
 from sklearn.base import BaseEstimator, clone
 
-from sklearn_ordinal.detection import _ready
+from sklearn_ordinal.detection import EventDetector, _ready
 from sklearn_ordinal.detection._featuriser import are_good
+from sklearn_ordinal.detection._recipe import default_classifier, in_equal_numbers
 
 N_DRAWN = 20_000  # channel-windows of each kind of background
 MOST_FALSE_ALARMS_A_DAY = 5
@@ -29,8 +30,9 @@ class WithBackground(BaseEstimator):
         self.rows = rows
 
     def fit(self, X, y):
-        labels = np.r_[y, np.zeros(len(self.rows), int)]
-        self.fitted_ = clone(self.classifier).fit(np.vstack([X, self.rows]), labels)
+        classes = in_equal_numbers([np.vstack([X[y == 0], self.rows]), X[y == 1]])
+        labels = np.repeat([0, 1], len(classes[0]))
+        self.fitted_ = clone(self.classifier).fit(np.vstack(classes), labels)
         return self
 
     def predict_proba(self, X):
@@ -44,19 +46,23 @@ def fit(detector, runs):
 
 def trainer(recipe, seed=0):
     """Return what trains the recipe on seizures and on several kinds of background."""
-    model = fit(recipe, chbmit_runs()[:1])._model()  # only its features are used
+    # Only its features are used.
+    model = Remembering(*fit(recipe, chbmit_runs()[:1])._model())
 
     @cache
     def judged_rows(recording):
-        batches = model.relative(model.batches(*model.prepare(recording)))
-        return np.vstack([values[are_good(values)] for _, values in batches])
+        baseline, rows = model.settings.new_baseline(), []
+        for _, values in model.batches(*model.prepare(recording)):
+            relative = baseline.subtract(values, np.ones(len(values), bool)).values
+            rows.append(relative[are_good(relative)])
+        return np.vstack(rows)
 
     def train(seizures, kinds):
         rng, drawn = np.random.default_rng(seed), []
         for runs in kinds:
             rows = np.vstack([judged_rows(run.recording) for run in runs])
             drawn.append(rng.choice(rows, N_DRAWN, replace=False))
-        classifier = WithBackground(recipe.classifier, np.vstack(drawn))
+        classifier = WithBackground(default_classifier(len(seizures)), np.vstack(drawn))
         return fit(clone(recipe).set_params(classifier=classifier), seizures)
 
     return train
@@ -88,16 +94,17 @@ def as_complete_trees(boosted):
 
 
 def choose_threshold(held_out):
-    for threshold in np.arange(50, 100) / 100:
-        counts = held_out.counts(threshold)
-        if counts.n_false_alarms <= MOST_FALSE_ALARMS_A_DAY * counts.seconds / 86400:
-            return float(threshold)
-    raise ValueError("No threshold keeps the false alarms low enough.")
+    """Return the lowest from which on all keep the false alarms low enough."""
+    for percent in range(99, 49, -1):
+        counts = held_out.counts(percent / 100)
+        if counts.n_false_alarms > MOST_FALSE_ALARMS_A_DAY * counts.seconds / 86400:
+            return (percent + 1) / 100
+    return 0.5
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", UserWarning)
-    train, seizures, kinds = trainer(_ready.recipe()), chbmit_runs(), seizure_free()
+    train, seizures, kinds = trainer(EventDetector()), chbmit_runs(), seizure_free()
     detector = train(seizures, kinds.values())
     numbers = {
         "credit": CREDIT,

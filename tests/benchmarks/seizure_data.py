@@ -1,11 +1,16 @@
 """The real recordings behind the detectors, and folds that keep each person apart."""
 
+import copy
+from functools import cache
 from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 from tasks import load, runs
 
+from sklearn_ordinal._data._recording import source_of
+from sklearn_ordinal.detection import _recipe
+from sklearn_ordinal.detection._fitted import FittedDetector
 from sklearn_ordinal.detection._scoring import Counts, count
 from sklearn_ordinal.io import Recording
 
@@ -19,6 +24,7 @@ class Run(NamedTuple):
     fold: int
 
 
+@cache
 def chbmit_runs(seed=None):
     """With a seed, 0 to 30 s are cut off each start, so that onsets differ."""
     signals, file = runs("chbmit/runs.npz")
@@ -54,8 +60,26 @@ def michigan():
     return Recording(file["data"], sfreq=100, channel_names=names, units="uV")
 
 
+@cache
+def _features(recording, features, max_clipped):
+    """`features` is the `repr` of some that learn nothing, so all folds share them."""
+    return []
+
+
+class Remembering(FittedDetector):
+    """Computes the features of each recording once."""
+
+    def batches_of_each(self, prepared):
+        for one in prepared:
+            recording = source_of(one[0]).recording
+            kept = _features(recording, repr(self.features), _recipe.MAX_CLIPPED)
+            if not kept:
+                kept += chain.from_iterable(super().batches_of_each([one]))
+            yield kept
+
+
 class HeldOut:
-    """Each run's probabilities, from a detector that has not seen its person."""
+    """Each run, with a detector that has not seen its person."""
 
     def __init__(self, train, seizures, kinds, tested=None):
         self.with_seizure, self.without = [], []
@@ -64,17 +88,22 @@ class HeldOut:
                 [run for run in seizures if run.fold != fold],
                 [[run for run in kind if run.fold != fold] for kind in kinds.values()],
             )
-            self.events = detector._model().events
             for run in chain(tested or seizures, *kinds.values()):
                 if run.fold == fold:
                     kept = self.with_seizure if run.events else self.without
-                    kept.append((run, detector.detect(run.recording)))
+                    kept.append((run, Remembering(*detector._model())))
+
+    def tested_on(self, seizures):
+        models = {run.fold: model for run, model in self.with_seizure}
+        other = copy.copy(self)
+        other.with_seizure = [(run, models[run.fold]) for run in seizures]
+        return other
 
     def peaks(self):
-        """Return each seizure's highest probability, in falling order."""
+        """Return each seizure's highest probability before any alarm, falling."""
         peaks = []
-        for run, found in self.with_seizure:
-            course = found.time_course
+        for run, model in self.with_seizure:
+            course = model.detect_at(run.recording, [1])[0].time_course
             peaks.append(course["probability"][course.times > run.events[0][0]].max())
         return np.sort(peaks)[::-1]
 
@@ -82,13 +111,14 @@ class HeldOut:
         return np.nextafter(self.peaks()[n_seizures - 1], 0)
 
     def counts(self, threshold, with_seizure=False):
-        each = [
-            count(
-                run.recording,
-                run.events,
-                self.events(found.time_course, threshold),
-                found.unjudged,
-            )
-            for run, found in (self.with_seizure if with_seizure else self.without)
-        ]
+        each = []
+        for run, model in self.with_seizure if with_seizure else self.without:
+            (found,) = model.detect_at(run.recording, [threshold])
+            each.append(count(run.recording, run.events, found.events, found.unjudged))
         return Counts.total(each)
+
+    def share_of_the_longest(self, threshold):
+        """Return how much of the longest seizure is in alarm."""
+        run, model = max(self.with_seizure, key=lambda one: one[0].recording.shape[1])
+        course = model.detect_at(run.recording, [threshold])[0].time_course
+        return course["alarm"][course.times > run.events[0][0]].mean()

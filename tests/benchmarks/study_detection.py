@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 from build_seizure_detector import fit, trainer
 from seizure_data import HeldOut, chbmit_runs, michigan, seizure_free
-from sklearn.base import clone
 from tasks import load
 
 from sklearn_ordinal import (
@@ -18,12 +17,12 @@ from sklearn_ordinal import (
     WindowedSignalFeatures,
 )
 from sklearn_ordinal.detection import _recipe, load_seizure_detector
-from sklearn_ordinal.detection._fitted import pool
+from sklearn_ordinal.detection._judge import pool, probabilities_of
 from sklearn_ordinal.io import Recording, read_edf
 
 DELAYS = (1, 2, 4, 8, 16)
 READY = load_seizure_detector()
-WITHOUT_ENTROPIES = clone(READY).set_params(features__windowedentropyfeatures="drop")
+WITHOUT_ENTROPIES = _recipe.default_features(4, DELAYS).set_params(entropies="drop")
 LINE_LENGTH = WindowedSignalFeatures("line_length", DELAYS, log=True)
 ENTROPIES = WindowedEntropyFeatures(4, DELAYS, measures=("entropy", "weighted_entropy"))
 
@@ -44,14 +43,13 @@ def on_shuffled_labels(detector, seed):
 
 
 ROWS = {
-    "Ready": partial(trainer, clone(READY)),
-    "Without the entropies": partial(trainer, WITHOUT_ENTROPIES),
-    "On CHB-MIT alone": partial(on_seizures_alone, READY),
+    "Ready": partial(trainer, EventDetector()),
+    "Without the entropies": partial(trainer, EventDetector(WITHOUT_ENTROPIES)),
     "Default": partial(on_seizures_alone, EventDetector()),
     "Clipped seconds kept": partial(on_seizures_alone, EventDetector()),
     "Line length alone": partial(on_seizures_alone, EventDetector(LINE_LENGTH)),
     "Entropies alone": partial(on_seizures_alone, EventDetector(ENTROPIES)),
-    "Shuffled labels": partial(on_shuffled_labels, READY),
+    "Shuffled labels": partial(on_shuffled_labels, EventDetector()),
 }
 
 
@@ -60,7 +58,11 @@ def held_out(row, seed, kinds):
 
 
 def print_row(row, kinds):
-    each = [held_out(row, seed, kinds) for seed in range(5)]
+    if ROWS[row].func is on_seizures_alone:  # whose training needs no seed
+        first = held_out(row, 0, kinds)
+        each = [first.tested_on(chbmit_runs(seed)) for seed in range(5)]
+    else:
+        each = [held_out(row, seed, kinds) for seed in range(5)]
     print(row)
     for n_found in (24, 27, 29):
         counts = [one.counts(one.threshold_that_finds(n_found)) for one in each]
@@ -69,6 +71,9 @@ def print_row(row, kinds):
     counts = [one.counts(own) for one in each]
     print(f"  at {own}, found:", [int(np.sum(one.peaks() > own)) for one in each])
     print("  false alarms:", [c.n_false_alarms for c in counts])
+    print(
+        "  longest seizure:", [round(one.share_of_the_longest(own), 2) for one in each]
+    )
     latencies = [
         one.counts(own, with_seizure=True).latencies or [np.nan] for one in each
     ]
@@ -102,7 +107,7 @@ def on_siena(detector):
     for patient in np.unique(file["patient"]):
         clips = file["patient"] == patient
         values[clips] -= np.nanmedian(values[clips & ~ictal], axis=0)
-    passes = pool(model.probabilities(values)) > detector.threshold
+    passes = pool(probabilities_of(model.classifier, values)) > detector.threshold
     return passes[ictal].mean(), passes[~ictal].mean()
 
 
@@ -121,9 +126,10 @@ def print_elsewhere(name, detector):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", UserWarning)
-    print_elsewhere("Ready", READY)
-    print_elsewhere("Default", fit(EventDetector(), chbmit_runs()))
-    print_elsewhere("Line length alone", fit(EventDetector(LINE_LENGTH), chbmit_runs()))
+    if not sys.argv[1:] or "Ready" in sys.argv:
+        print_elsewhere("Ready", READY)
+        for name in ("Default", "Line length alone"):
+            print_elsewhere(name, fit(ROWS[name].args[0], chbmit_runs()))
     for row in sys.argv[1:] or ROWS:
         _recipe.MAX_CLIPPED = None if row == "Clipped seconds kept" else 0.05
         print_row(row, seizure_free())

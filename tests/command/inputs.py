@@ -11,13 +11,16 @@ from sklearn_ordinal.datasets import make_seizure_recording
 from sklearn_ordinal.io import Recording
 
 
-def generalised_seizure(seed):
-    """Simulate two minutes, with large waves of 3 Hz everywhere from 60 to 90 s."""
-    quiet = make_seizure_recording(120, [], random_state=seed)
-    x, t = np.array(quiet), np.arange(30 * 256) / 256
+def generalised_seizure(seed, seconds=120, seizure=(60, 90), n_channels=19):
+    """Simulate a recording with large waves of 3 Hz everywhere during the seizure."""
+    quiet = make_seizure_recording(
+        seconds, [], n_channels=n_channels, random_state=seed
+    )
+    start, stop = (256 * time for time in seizure)
+    x, t = np.array(quiet), np.arange(stop - start) / 256
     phases = np.random.default_rng(seed).random((len(x), 1))
     waves = sum(np.sin(2 * np.pi * k * (3 * t + phases)) / k for k in (1, 2, 3))
-    x[:, 60 * 256 : 90 * 256] += 4 * x.std() * waves
+    x[:, start:stop] += 4 * x.std() * waves
     return Recording(x, sfreq=256, channel_names=quiet.channel_names, units="uV")
 
 

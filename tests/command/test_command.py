@@ -1,4 +1,5 @@
 import shutil
+from pathlib import Path
 
 import edfio
 import joblib
@@ -8,6 +9,7 @@ import pytest
 from sklearn_ordinal import EventDetector
 from sklearn_ordinal.__main__ import main
 from sklearn_ordinal._command import _commands
+from sklearn_ordinal.detection import evaluate_events
 from sklearn_ordinal.io import Recording, read_edf, read_events
 from sklearn_ordinal.plotting import plot_detection, plot_detection_tradeoff
 from tests.detection.conftest import SEIZURE
@@ -24,6 +26,7 @@ def folder(detector, patients, tmp_path, monkeypatch):
     joblib.dump(detector.set_params(sfreq=100), "model")
     joblib.dump(EventDetector(), "unfitted")
     shutil.copy("a.edf", "b.edf")
+    Path("clinician.csv").write_text("onset,duration\n60,30\n")
     return tmp_path
 
 
@@ -47,8 +50,8 @@ def test_detect(folder, detector, capsys, monkeypatch):
         ("unfitted a.edf a.tsv", "before fit"),
         ("model model a.tsv", "not an EDF"),
         ("model a.edf a.edf", "overwritten"),
-        ("model a.edf b.edf", "b.edf exists and is no table of events"),
-        ("model a.edf unfitted", "no table of events"),
+        ("model a.edf b.edf", "b.edf was not written by this command"),
+        ("model a.edf clinician.csv", "is kept"),
         ("model a.edf absent/a.tsv", "folder that exists"),
     ],
 )
@@ -59,6 +62,17 @@ def test_bad_input_gets_one_line(folder, arguments, message, capsys):
     (line,) = capsys.readouterr().err.splitlines()
     assert message in line
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
+
+
+def test_detect_replaces_only_what_it_wrote_and_nobody_changed(folder, detector):
+    main(["detect", "model", "a.edf", "a.tsv"])
+    joblib.dump(detector.set_params(threshold=1), "strict")
+    main(["detect", "strict", "a.edf", "a.tsv"])
+    edited = Path("a.tsv").read_text().replace("bckg", "sz")
+    Path("a.tsv").write_text(edited)
+    with pytest.raises(SystemExit, match="1"):
+        main(["detect", "model", "a.edf", "a.tsv"])
+    assert Path("a.tsv").read_text() == edited
 
 
 def test_the_help_warns_of_untrusted_models(capsys):
@@ -76,5 +90,9 @@ def test_the_pictures(detector, patients):
     ax.figure.canvas.draw()
     assert ax.get_xlim() == (40, 110)
     assert len(ax.get_yticks()) == 32 + 2
-    ax = plot_detection_tradeoff(detector, patients[:1], [SEIZURE], thresholds=[0.8, 1])
-    assert ax.lines[0].get_ydata().tolist() == [1, 0]
+    result = evaluate_events(
+        detector, patients[:1], [SEIZURE], "independent", cv="prefit", thresholds=[0, 1]
+    )
+    (line, *_) = plot_detection_tradeoff(result).lines
+    assert line.get_ydata().tolist() == [1, 1, 0]
+    np.testing.assert_equal(line.get_xdata(), result.curve["false_alarms_per_day"])

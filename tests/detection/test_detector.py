@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 import skops.io
 from joblib import parallel_config
+from numpy.testing import assert_allclose
 from scipy.signal import resample_poly
 from sklearn.base import clone
 from sklearn.ensemble import ExtraTreesClassifier
@@ -26,13 +27,12 @@ from sklearn_ordinal import (
 )
 from sklearn_ordinal._utils import _limits, _parallel
 from sklearn_ordinal.datasets import make_seizure_recording
-from sklearn_ordinal.detection import _training, event_scorer, score_events
-from sklearn_ordinal.detection._fitted import Baseline, pool
+from sklearn_ordinal.detection import _judge, _training, event_scorer, score_events
+from sklearn_ordinal.detection._judge import pool
 from sklearn_ordinal.exceptions import DataWarning
 from sklearn_ordinal.io import Recording
-from tests import naive
 from tests.detection.conftest import SEIZURE
-from tests.helpers import as_raw, assert_equal, awkward_series
+from tests.helpers import as_raw, assert_equal
 
 pytestmark = pytest.mark.filterwarnings("error::sklearn_ordinal.exceptions.DataWarning")
 
@@ -45,17 +45,6 @@ def finds_it(detector, recording):
 def like(recording, x, **changes):
     return Recording(
         x, **{"sfreq": 256, "channel_names": recording.channel_names} | changes
-    )
-
-
-@pytest.mark.parametrize("seed", range(8))
-def test_the_baseline_equals_naive(seed):
-    rng = np.random.default_rng(seed)
-    x, size = awkward_series(rng, 3, 200, nan=True), [1, 2, 7, 40, 500][seed % 5]
-    baseline, cuts = Baseline(size, 3), np.unique(rng.integers(1, 200, seed))
-    found = np.vstack([baseline.subtract(part) for part in np.split(x.T, cuts)])
-    assert_equal(
-        found.T, [naive.minus_running_median(row, size, min(3, size)) for row in x]
     )
 
 
@@ -89,7 +78,8 @@ def test_other_rates_few_channels_and_dead_ones(detector, patients):
     assert finds_it(detector, Preprocessor(montage=[leading]).apply(new))
     # Without names there are no bipolar pairs, so this montage is not that of training.
     unnamed = [Recording(x, sfreq=256)]
-    scores = score_events([SEIZURE], detector.predict(unnamed), unnamed)
+    predicted = deepcopy(detector).set_params(threshold=0.8).predict(unnamed)
+    scores = score_events([SEIZURE], predicted, unnamed)
     assert scores["sensitivity"] == 1
     assert scores["background_in_alarm"] < 0.05
     x[0] = 0
@@ -104,7 +94,7 @@ def test_a_clipping_amplifier_raises_no_alarm(detector, patients, rng):
     x = np.array(make_seizure_recording(120, [], random_state=0))
     x[:, 30 * 256 : 50 * 256] += 400 * rng.normal(size=20 * 256).cumsum() / 10
     x[:, 30 * 256 : 50 * 256] += 900 * rng.normal(size=(19, 20 * 256))
-    with pytest.warns(DataWarning, match="recording 1 could not be judged .clipped"):
+    with pytest.warns(DataWarning, match="recording 1 could not be judged .*clipped"):
         loud, clipped = detector.predict(
             [like(patients[0], x), like(patients[0], x.clip(-500, 500))]
         )
@@ -122,7 +112,8 @@ def test_stream_equals_predict(detector, patients, n_cuts):
         30720,
     ]
     pieces = list(detector.stream(new[:, a:b] for a, b in pairwise(cuts)))
-    course, (events,) = detector.time_course(new), detector.predict([new])
+    found = detector.detect(new)
+    course, events = found.time_course, found.events
     assert_equal(np.vstack([piece.values for piece in pieces]), course.values)
     assert_equal(np.hstack([piece.times for piece in pieces]), course.times)
     assert len(events) > 1
@@ -334,7 +325,7 @@ def test_an_event_does_not_span_a_gap(detector, patients):
     parts = [(0, seam, 0), (seam, patients[0].shape[1], 500)]
     # At this threshold the first window after the gap is enough for an alarm.
     eager = deepcopy(detector).set_params(threshold=0.1)
-    (events,) = eager.predict([Recording(patients[0], stretches=parts)])
+    events = eager.detect(Recording(patients[0], stretches=parts)).events
     assert max(event.stop for event in events if event.start < 500) == 76
     # That window ends at 504 s, and decides on its last step of 2 s.
     assert min(event.start for event in events if event.stop > 500) == 502
@@ -343,13 +334,23 @@ def test_an_event_does_not_span_a_gap(detector, patients):
 class CountingClassifier(LogisticRegression):
     def fit(self, X, y):
         self.counts_ = np.bincount(y).tolist()
+        self.line_length_ = np.median(X[y == 1, 0])
         return super().fit(X, y)
 
 
-def test_windows_that_the_baseline_has_absorbed_are_not_learnt(rng):
+@pytest.mark.parametrize(("longest", "expected"), [(1800, 70), (100, 50)])
+def test_an_event_holds_the_baseline_in_training(longest, expected, rng, monkeypatch):
+    monkeypatch.setattr(_judge, "LONGEST_HOLD_SECONDS", longest)
     x = rng.normal(size=(1, 20_000))
     x[:, 6000:] *= 5
     detector = EventDetector(None, CountingClassifier(), baseline_seconds=40, sfreq=100)
-    _, n_within = detector.fit([x], [[(60, 200)]]).classifier_.counts_
-    # The event has 70 windows, and after ten it fills half of the baseline's twenty.
-    assert n_within == 10
+    fitted = detector.fit([x], [[(60, 200)]]).classifier_
+    # The event has 70 windows, and ten would fill half of the baseline's twenty.
+    assert fitted.counts_[1] == expected
+    assert_allclose(fitted.line_length_, np.log(5), atol=0.05)
+
+
+def test_a_long_event_does_not_outweigh_the_others(rng):
+    x, events = rng.normal(size=(1, 120_000)), [(100, 140), (200, 240), (300, 1100)]
+    detector = EventDetector(None, CountingClassifier(), sfreq=100).fit([x], [events])
+    assert detector.classifier_.counts_[1] == pytest.approx(21 + 21 + 30, abs=1)

@@ -52,7 +52,7 @@ def test_false_alarms_count_against_judged_time(detector, patients):
     half_flat = Recording(x, sfreq=256, channel_names=patients[0].channel_names)
     found = evaluate_events(detector, [half_flat], [[]], cv="prefit")
     judged = 240 - sum(stop - start for start, stop, _ in found.unjudged[0])
-    assert 100 < judged < 110
+    assert 55 < judged < 60
     assert found.scores["false_alarms_per_day"].value == pytest.approx(86400 / judged)
     assert found.scores["unjudged_share"].value == pytest.approx(1 - judged / 240)
     assert found.szcore["false_alarms_per_day"] == 86400 / 240
@@ -64,7 +64,7 @@ def test_the_curve_equals_predicting_at_each_threshold(detector, patients):
     found = evaluate_events(
         detector, patients, [SEIZURE] * 4, "independent", cv="prefit", thresholds=levels
     )
-    assert found.curve["threshold"].tolist() == [0.1, 0.8, 0.9, 1]
+    assert found.curve["threshold"].tolist() == [0.1, 0.78, 0.9, 1]
     for row, level in enumerate(found.curve["threshold"]):
         predicted = detector.set_params(threshold=level).predict(patients)
         scores = score_events([SEIZURE] * 4, predicted, patients)

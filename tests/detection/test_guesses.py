@@ -56,20 +56,20 @@ def test_depth_contacts_beside_quiet_electrodes(detector, patients, rng, typed):
 
 def test_biosemi_is_watched_whole(detector, rng):
     names = [f"{bank}{k}" for bank in "ABCD" for k in range(1, 33)]
-    data = Recording(rng.normal(size=(128, 3000)), sfreq=100, channel_names=names)
+    data = Recording(rng.normal(size=(128, 7000)), sfreq=100, channel_names=names)
     assert detector.time_course(data)["channel_probability"].shape[1] == 128
 
 
 def test_bad_spans_are_not_judged(detector, patients):
     raw = as_raw(patients[0]).set_annotations(mne.Annotations([55], [40], ["BAD_move"]))
-    with pytest.warns(DataWarning, match="not be judged .marked bad: 48 s"):
+    with pytest.warns(DataWarning, match="not be judged .*marked bad: 48 s"):
         assert detector.predict([raw]) == [[]]
     assert detector.predict([Recording(raw, reject=())]) != [[]]
-    assert detector.predict([Recording(raw, reject="BAD")]) == [[]]
+    assert detector.detect(Recording(raw, reject="BAD")).events == []
 
 
 def test_a_stream_of_slices_does_not_hide_a_gap(detector, patients):
-    gappy = Recording(patients[0], stretches=[(0, 5120, 0), (5120, 30720, 900)])
+    gappy = Recording(patients[0], stretches=[(0, 25600, 0), (25600, 30720, 900)])
     with pytest.raises(ValueError, match="gaps"):
         list(detector.stream(gappy[:, k : k + 512] for k in range(0, 30720, 512)))
     assert detector.predict([gappy[:]]) == detector.predict([gappy])

@@ -35,7 +35,7 @@ def test_a_folder_takes_a_task_for_each_file(detector, nights, dask_client):
     serial = detector.predict(nights)
     assert all(serial)
     detector.set_params(n_jobs=2)
-    detector.features_.set_params(windowedentropyfeatures__n_jobs=2)
+    detector.features_.set_params(entropies__n_jobs=2)
     found, n_tasks = on_dask(dask_client, lambda: detector.predict(nights))
     assert found == serial
     assert 2 <= n_tasks <= len(nights)  # joblib may join quick tasks

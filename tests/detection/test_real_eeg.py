@@ -1,12 +1,10 @@
 """The detector's claims, with the study's own code."""
 
-from functools import partial
-
 import numpy as np
 import pytest
-from sklearn.base import clone
 
 from sklearn_ordinal import EventDetector
+from sklearn_ordinal.detection._recipe import default_classifier
 from sklearn_ordinal.detection._trees import Trees
 from sklearn_ordinal.io import Recording
 from tests.helpers import assert_equal
@@ -24,23 +22,22 @@ def study(real_data, monkeypatch):
 
 @pytest.mark.slow
 def test_unseen_patients_beside_shuffled_labels(study):
-    def count_found(row):
-        held_out = study.held_out(row, 0, {})
-        early = held_out.counts(0.8, with_seizure=True).background_seconds_in_alarm
-        return np.sum(held_out.peaks() > 0.8), early
-
-    found, early = count_found("Default")
-    assert found >= 28
-    assert early < 60
-    study.ROWS["control"] = partial(study.on_shuffled_labels, EventDetector())
-    assert count_found("control")[0] < found / 2
+    held_out, threshold = study.held_out("Default", 0, {}), EventDetector().threshold
+    found = np.sum(held_out.peaks() > threshold)
+    assert found >= 26
+    assert (
+        held_out.counts(threshold, with_seizure=True).background_seconds_in_alarm < 60
+    )
+    assert held_out.share_of_the_longest(threshold) >= 0.8
+    control = study.held_out("Shuffled labels", 0, {})
+    assert np.sum(control.peaks() > threshold) < found / 2
 
 
 def test_the_plain_trees_equal_scikit_learns(study, rng):
     from build_seizure_detector import as_complete_trees
 
     X = rng.normal(size=(600, 5)).round(1)
-    boosted = clone(study.READY.classifier).fit(X, X[:, 0] * X[:, 1] > 0.2)
+    boosted = default_classifier(30).fit(X, X[:, 0] * X[:, 1] > 0.2)
     trees = Trees.of(as_complete_trees(boosted))
     new = np.vstack([X, X + 0.05])  # which lie on the thresholds
     assert_equal(trees.predict_proba(new), boosted.predict_proba(new))

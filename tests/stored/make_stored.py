@@ -346,7 +346,7 @@ def outputs(stored, X):
             yield f"{name}_names", list(values)
     elif type(stored).__module__.startswith("sklearn_ordinal.detection"):  # a scorer
         night = [as_night(X)], [[(50, 65)]]
-        scores = stored(so.EventDetector().fit(*night), *night)
+        scores = stored(pickle.loads(Path("detector.pkl").read_bytes()), *night)
         yield "scores", list(scores.values()) if isinstance(scores, dict) else scores
     elif isinstance(stored, io.Recording):
         for name, value in {"raw": as_raw(X), "rows": as_frame(X).iloc}.items():

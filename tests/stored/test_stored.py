@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 from sklearn.base import BaseEstimator, clone
 
-from sklearn_ordinal import OrdinalPatternCounter, _pickles
+from sklearn_ordinal import EventDetector, OrdinalPatternCounter, _pickles
 from sklearn_ordinal.__main__ import main
 from tests.estimators import PUBLIC_MODULES
 from tests.helpers import assert_equal, run_python
@@ -20,7 +20,7 @@ from tests.stored.make_stored import HERE, NIGHT_WAS_WRITTEN, as_array, outputs
 
 PICKLES = sorted(Path(__file__).parent.glob("v*/*.pkl"))
 
-NOT_YET_RELEASED = {"EntropyInterval"}
+NOT_YET_RELEASED = {"DetectedEvents", "EntropyInterval"}
 
 LOADERS = {
     "pickle": lambda path: pickle.loads(path.read_bytes()),
@@ -43,6 +43,11 @@ def test_a_stored_object_gives_its_outputs(path, loader, monkeypatch):
         if key.startswith("slice") and key.endswith(".columns"):
             # These come from a new fit, which numbered the channels then.
             assert tuple(value) == stored.channel_names
+        elif isinstance(stored, EventDetector) and key.endswith(".course"):
+            # From its first alarm on, the baseline now stands still.
+            n_same = 1 + np.argmax(np.r_[expected[key][:, 1], 1])
+            assert value.shape == expected[key].shape
+            assert_equal(value[:n_same], expected[key][:n_same])
         elif value.dtype.kind == "f":
             assert_equal(value, expected[key])
         else:
@@ -88,14 +93,40 @@ def test_every_public_class_is_stored():
             assert is_stored or not isinstance(members[name], type)
 
 
-def test_a_folder_that_scan_wrote_is_resumed(tmp_path, monkeypatch, capsys):
+@pytest.fixture
+def scanned(tmp_path, monkeypatch):
     for name in ("found", "scanned"):
         shutil.copytree(Path(__file__).with_name("v3") / name, tmp_path / name)
     monkeypatch.chdir(tmp_path)
     os.utime("scanned/night.edf", (NIGHT_WAS_WRITTEN, NIGHT_WAS_WRITTEN))
     record = Path("found/night_events.json")
     record.write_text(record.read_text().replace(HERE, Path.cwd().as_posix()))
-    before = {path: path.read_bytes() for path in Path("found").glob("*.tsv")}
-    main(["scan", "scanned", "--out", "found", "--report"])
-    assert "0 scanned, 1 done before, 0 failed" in capsys.readouterr().out
-    assert {path: path.read_bytes() for path in Path("found").glob("*.tsv")} == before
+
+
+@pytest.mark.parametrize("folder", ["scanned", "renamed"])
+def test_a_folder_that_scan_wrote_is_resumed(scanned, folder, capsys):
+    Path("scanned").rename(folder)
+    for expected in ("1 scanned, 0 done before", "0 scanned, 1 done before"):
+        main(["scan", folder, "--out", "found", "--report"])
+        assert expected in capsys.readouterr().out
+    _, row = Path("found/summary.tsv").read_text().splitlines()
+    assert row.startswith("night.edf\tnight_events.tsv\tdone")
+
+
+def test_its_results_stay_beside_those_of_another_folder(scanned):
+    before = {path: path.read_text() for path in Path("found").glob("*.tsv")}
+    Path("other").mkdir()
+    shutil.copy("scanned/night.edf", "other/day.edf")
+    main(["scan", "other", "--out", "found"])
+    for path, text in before.items():
+        assert set(text.splitlines()) <= set(path.read_text().splitlines())
+    assert Path.cwd().name not in Path("found/night_events.json").read_text()
+
+
+@pytest.mark.parametrize("name", ["summary.tsv", "night_events.tsv"])
+def test_a_note_in_it_is_kept(scanned, name):
+    path = Path("found", name)
+    path.write_text(edited := path.read_text().rstrip() + " seen\n")
+    with pytest.raises(SystemExit, match="1"):
+        main(["scan", "scanned", "--out", "found"])
+    assert path.read_text() == edited
