@@ -55,7 +55,7 @@ def load_seizure_detector() -> EventDetector:
     0 event(s) on 18 channel(s); 20.0% not judged (baseline: 60 s)
     """
     numbers = json.loads(NUMBERS.read_text("utf-8"))
-    detector = EventDetector(threshold=numbers["threshold"])
+    detector = EventDetector()
     cleaned = Description(1, numbers["sfreq"], units=("uV",))
     names = numbers["feature_names"]
     model = FittedDetector(

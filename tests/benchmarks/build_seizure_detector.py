@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
-from seizure_data import HeldOut, Remembering, chbmit_runs, seizure_free
+from seizure_data import Remembering, chbmit_runs, seizure_free
 from sklearn.base import BaseEstimator, clone
 
 from sklearn_ordinal.detection import EventDetector, _ready
@@ -14,7 +14,6 @@ from sklearn_ordinal.detection._featuriser import are_good
 from sklearn_ordinal.detection._recipe import default_classifier, in_equal_numbers
 
 N_DRAWN = 20_000  # channel-windows of each kind of background
-MOST_FALSE_ALARMS_A_DAY = 5
 CREDIT = (
     "Fitted on CHB-MIT (Shoeb, 2009; Guttag, 2010; PhysioNet; ODC-By), on EEG under "
     "anaesthesia (Liu, Ma, Fan, Abbod & Shieh, 2018; CC BY 4.0) and on EEG at rest "
@@ -93,26 +92,16 @@ def as_complete_trees(boosted):
     }
 
 
-def choose_threshold(held_out):
-    """Return the lowest from which on all keep the false alarms low enough."""
-    for percent in range(99, 49, -1):
-        counts = held_out.counts(percent / 100)
-        if counts.n_false_alarms > MOST_FALSE_ALARMS_A_DAY * counts.seconds / 86400:
-            return (percent + 1) / 100
-    return 0.5
-
-
 if __name__ == "__main__":
     warnings.simplefilter("ignore", UserWarning)
     train, seizures, kinds = trainer(EventDetector()), chbmit_runs(), seizure_free()
     detector = train(seizures, kinds.values())
     numbers = {
         "credit": CREDIT,
-        "threshold": choose_threshold(HeldOut(train, seizures, kinds)),
         "sfreq": detector.sfreq_,
         "feature_names": detector.feature_names_,
         "background_std": detector.background_std_.tolist(),
         "trees": as_complete_trees(detector.classifier_.fitted_),
     }
     Path(_ready.NUMBERS).write_text(json.dumps(numbers) + "\n", "utf-8")
-    print(f"Wrote {_ready.NUMBERS}, with the threshold {numbers['threshold']}.")
+    print(f"Wrote {_ready.NUMBERS}.")

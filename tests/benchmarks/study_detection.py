@@ -126,10 +126,12 @@ def print_elsewhere(name, detector):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", UserWarning)
-    if not sys.argv[1:] or "Ready" in sys.argv:
+    chosen = sys.argv[1:] or ["Elsewhere", *ROWS]
+    if "Elsewhere" in chosen:
         print_elsewhere("Ready", READY)
         for name in ("Default", "Line length alone"):
             print_elsewhere(name, fit(ROWS[name].args[0], chbmit_runs()))
-    for row in sys.argv[1:] or ROWS:
+    kinds = seizure_free()
+    for row in filter(ROWS.__contains__, chosen):
         _recipe.MAX_CLIPPED = None if row == "Clipped seconds kept" else 0.05
-        print_row(row, seizure_free())
+        print_row(row, kinds)
