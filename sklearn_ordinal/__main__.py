@@ -2,13 +2,10 @@
 
 import argparse
 import textwrap
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ._command._commands import EXPECTED, Reading, detect, evaluate_folder, say, train
-from ._command._scan import scan
 from ._utils._version import __version__
 
 _CAUTION = (
@@ -26,21 +23,14 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser.add_argument(
         "--version", action="version", version=f"%(prog)s {__version__}"
     )
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND", dest="command")
     for add_command in (_add_scan, _add_evaluate, _add_train, _add_detect):
         add_command(commands)
     options = parser.parse_args(arguments)
-    try:
-        with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: say("warning", message)
-            n_failed = options.run(options)
-    except EXPECTED as error:
-        say("error", error)
-        parser.exit(1)
-    except KeyboardInterrupt:
-        parser.exit(130)
-    if n_failed:
-        parser.exit(1)
+    from ._command._run import run  # which takes seconds, and so comes after --help
+
+    if status := run(options):
+        parser.exit(status)
 
 
 def _command(commands: Any, name: str, job: str, details: str, example: str) -> Any:
@@ -76,9 +66,6 @@ def _add_scan(commands: Any) -> None:
     _add_model_options(command)
     _add_jobs(command)
     add("--report", action="store_true", help="also write pages to review in a browser")
-    command.set_defaults(
-        run=lambda o: scan(o.paths, o.out, o.model, o.threshold, o.jobs, o.report)
-    )
 
 
 def _add_evaluate(commands: Any) -> None:
@@ -97,11 +84,6 @@ def _add_evaluate(commands: Any) -> None:
         help="train the model's recipe on these patients, leaving each out in turn",
     )
     _add_jobs(command)
-    command.set_defaults(
-        run=lambda o: evaluate_folder(
-            _reading(o), o.model, o.threshold, o.refit, o.jobs
-        )
-    )
 
 
 def _add_train(commands: Any) -> None:
@@ -115,7 +97,6 @@ def _add_train(commands: Any) -> None:
     _add_reading_options(command)
     command.add_argument("model", metavar="MODEL", type=_path, help="the new file")
     _add_jobs(command)
-    command.set_defaults(run=lambda o: train(_reading(o), o.model, o.jobs))
 
 
 def _add_detect(commands: Any) -> None:
@@ -132,7 +113,6 @@ def _add_detect(commands: Any) -> None:
         "output": "the table to write",
     }.items():
         command.add_argument(name, metavar=name.upper(), type=_path, help=text)
-    command.set_defaults(run=lambda o: detect(o.model, o.input, o.output))
 
 
 def _add_model_options(command: Any) -> None:
@@ -168,18 +148,6 @@ def _add_reading_options(command: Any) -> None:
         help="which of the two names a patient",
     )
     add("--encoding", help="that of the tables, such as cp1251")
-
-
-def _reading(options: argparse.Namespace) -> Reading:
-    return Reading(
-        options.folder,
-        options.text,
-        options.between,
-        options.keep_unannotated,
-        options.skip_damaged,
-        options.patients,
-        options.encoding,
-    )
 
 
 if __name__ == "__main__":

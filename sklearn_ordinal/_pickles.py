@@ -13,11 +13,10 @@ import sys
 from collections.abc import Callable
 from functools import partial
 from types import ModuleType
-from typing import Any, TypeAlias
-
-from sklearn.base import BaseEstimator, clone
+from typing import Any, TypeAlias, TypeVar
 
 FORMAT = 4
+T = TypeVar("T", bound=type)
 State: TypeAlias = dict[str, Any]
 
 # The private modules that pickles name and that are gone, with where each name is now.
@@ -71,8 +70,19 @@ def _find_moved(members: dict[str, str], name: str) -> Any:
 
 def make_storable(cls: Any, package: str) -> None:
     """Let the pickles of a public class hold their format, and no private path."""
-    _store_format(cls)
-    _rebuild_by_public_path(cls, package)
+    if "_blank" not in vars(cls):
+        _store_format(cls)
+        _rebuild_by_public_path(cls, package)
+
+
+def stored_in(subpackage: str) -> Callable[[T], T]:
+    """Do so at once, for a class that is in use before its subpackage is imported."""
+
+    def decorate(cls: T) -> T:
+        make_storable(cls, f"{__package__}.{subpackage}")
+        return cls
+
+    return decorate
 
 
 def _store_format(cls: Any) -> None:
@@ -122,7 +132,7 @@ def migrated(cls: type, stored: State) -> State:
             f"This {cls.__name__} was stored in format {number}, but this release of "
             f"sklearn-ordinal reads only up to {FORMAT}. Upgrade it."
         )
-    if number < FORMAT and issubclass(cls, BaseEstimator):
+    if number < FORMAT and hasattr(cls, "get_params"):
         state = _default_parameters(cls) | state
     for step in _STEPS[number - 1 :]:
         state = step(cls.__name__, state)
@@ -134,8 +144,14 @@ def _default_parameters(cls: type) -> State:
     return {p.name: p.default for p in parameters if p.default is not p.empty}
 
 
+def _clone(value: Any) -> Any:
+    from sklearn.base import clone  # too slow to import with the package
+
+    return clone(value, safe=False)
+
+
 def _copies(state: State, names: str) -> State:
-    return {name: clone(state[name], safe=False) for name in names.split()}
+    return {name: _clone(state[name]) for name in names.split()}
 
 
 def _has_read_epochs(state: State) -> bool:
@@ -235,6 +251,7 @@ def _model_in_format_4(state: State) -> State:
         ),
         "bands": _by_name("n_times thirds octaves", bands),
         "n_times": n_times,
+        "envelopes": (),
     }
     changes["_models"] = {
         view: {
@@ -254,7 +271,7 @@ def _recording_in_format_4(state: State) -> State:
     names = state["channel_names"]
     if hasattr(source, "preprocessor") and source.channel_names != names:
         # It is preprocessed anew when it is opened, and "eeg" now keeps other channels.
-        preprocessor = clone(source.preprocessor).set_params(channels=names)
+        preprocessor = _clone(source.preprocessor).set_params(channels=names)
         if source.shape[0] != state["shape"][0]:
             source = vars(preprocessor.apply(source.recording))["_source"]
     return {

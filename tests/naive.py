@@ -721,6 +721,30 @@ def part_means(x, n_parts):
     return [np.nanmean(x[a:b]) for a, b in pairwise(bounds)]
 
 
+def envelope(x, step):
+    sizes = [abs(b - a) for a, b in zip(x, x[step:], strict=False)]
+    sums = [sum(sizes[k : k + step]) for k in range(0, len(sizes) - step + 1, step)]
+    return [a + b for a, b in pairwise(sums)]
+
+
+def root_frequencies(channels, order, delay):
+    """Pool the channels that hold a pattern."""
+    each = [counts(x, order, delay, "falling") for x in channels]
+    each = [found for found in each if found]
+    return [
+        math.sqrt(np.mean([found[code] / found.total() for found in each]))
+        for code in range(math.factorial(order))
+    ]
+
+
+def relative_ranks(values):
+    known = [value for value in values if value == value]
+    return [
+        (sum(k < v for k in known) + known.count(v) / 2) / len(known) if v == v else v
+        for v in values
+    ]
+
+
 def step_shape(x, delay):
     steps = x[delay:] - x[:-delay]
     size = np.nanmean(abs(steps))

@@ -10,6 +10,7 @@ import pytest
 
 import sklearn_ordinal
 from sklearn_ordinal.io import Recording
+from tests.helpers import run_python
 
 PACKAGE = Path(sklearn_ordinal.__file__).parent
 # Each may import from the rows above its own.
@@ -110,3 +111,27 @@ def test_only_the_data_layer_reaches_into_a_recording():
                     path,
                     node.attr,
                 )
+
+
+@pytest.mark.slow
+def test_the_help_imports_nothing_heavy(tmp_path):
+    code = """
+import contextlib, sys
+from sklearn_ordinal.__main__ import main
+with contextlib.suppress(SystemExit):
+    main(["--version"])
+print({"numpy", "sklearn", "numba"} & sys.modules.keys())
+"""
+    assert run_python(code, tmp_path).endswith("set()")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", sklearn_ordinal._SUBPACKAGES)
+def test_any_subpackage_may_come_first_and_stores_public_paths(name, tmp_path):
+    code = f"""
+import pickle
+import sklearn_ordinal.{name}
+from sklearn_ordinal._events._annotations import Annotation
+print(b"._events" in pickle.dumps(Annotation(0, 1)))
+"""
+    assert run_python(code, tmp_path) == "False"

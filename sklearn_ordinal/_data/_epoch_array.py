@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._events._stretches import Stretch, seen_from
+from .._pickles import stored_in
 from .._utils._parallel import pickle_on_dask
 from .._utils._typing import Array
 from ._description import Description, compare
@@ -67,6 +68,7 @@ class _Strides(tuple):
     description: Any
 
 
+@stored_in("io")
 class EpochArray(np.ndarray):
     """An array of epochs that knows its rate, channel names, units and subjects.
 

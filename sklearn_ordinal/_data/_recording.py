@@ -21,6 +21,7 @@ from .._events._stretches import (
     seen_from,
     to_samples_within,
 )
+from .._pickles import stored_in
 from .._utils._params import check_prefixes
 from .._utils._typing import Array, Names
 from ._description import ChannelNotes, Description, types_by_name
@@ -37,6 +38,7 @@ from ._sources import Source, wrap_source
 from ._subjects import make_subjects
 
 
+@stored_in("io")
 class Recording:
     """A multichannel series with its rate, channel names, units, events and gaps.
 

@@ -108,8 +108,9 @@ def describe_features(estimator: Any) -> Table:
 
     Parameters
     ----------
-    estimator : transformer, Pipeline or search
-        Fitted. Of a Pipeline that ends in a predictor, it describes what that gets.
+    estimator : transformer, Pipeline, search or multi-view model
+        Fitted. Of a Pipeline that ends in a predictor, it describes what that gets. Of
+        a multi-view model it describes the built-in views, and adds the column "view".
 
     Returns
     -------
@@ -133,6 +134,11 @@ def describe_features(estimator: Any) -> Table:
     """
     check_is_fitted(estimator)
     step = getattr(estimator, "best_estimator_", estimator)
+    if hasattr(step, "_view_columns"):
+        of_views = step._view_columns()
+        views = [view for view, columns in of_views.items() for _ in columns]
+        columns = [column for each in of_views.values() for column in each]
+        return Table(tabulate(names_of(columns), columns), view=np.array(views, object))
     # A discriminant analysis can transform too.
     learns = isinstance(step, Pipeline) and (is_classifier(step) or is_regressor(step))
     described = describe_step(step[:-1] if learns and len(step) > 1 else step)

@@ -16,6 +16,7 @@ from .._data._recording import Recording, clock_of, dates_of
 from .._events._annotations import Annotation
 from .._events._clock import Clock
 from .._events._stretches import Stretch, to_seconds
+from .._pickles import stored_in
 from .._utils._messages import import_extra, listing
 from .._utils._params import to_samples
 from .._utils._reports import import_pandas
@@ -23,6 +24,7 @@ from .._utils._typing import Array, Length
 from ._columns import Column, tabulate
 
 
+@stored_in("io")
 @dataclass(eq=False, repr=False)
 class TimeCourse:
     """The values of some measures, window by window.

@@ -48,7 +48,10 @@ def _encode_pairs(samples: Array, origin: Origin, embedding: Embedding) -> Array
     rules = (embedding._replace(falling=f, split=False) for f in (True, False))
     falling, rising = (encode_block(samples, origin, rule) for rule in rules)
     n_codes = embedding.n_codes
-    return np.minimum(falling.astype(np.int32) * n_codes + rising, n_codes**2)
+    pairs = falling if n_codes * (n_codes + 1) < 2**16 else falling.astype(np.int32)
+    pairs *= n_codes
+    pairs += rising
+    return np.minimum(pairs, n_codes**2, out=pairs)
 
 
 def _parts(shape: tuple, overlap: int) -> Iterator[tuple]:

@@ -6,7 +6,10 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
+from .._pickles import stored_in
 
+
+@stored_in("io")
 class Annotation(NamedTuple):
     """An event, in seconds from the first sample of its recording.
 
@@ -35,6 +38,7 @@ class Annotation(NamedTuple):
     text: str = ""
 
 
+@stored_in("detection")
 class DetectedEvent(Annotation):
     """An `Annotation` that also says how sure the detector was, and on which channels.
 
@@ -76,6 +80,7 @@ class DetectedEvent(Annotation):
         return f"{super().__repr__().removesuffix(')')}, {details})"
 
 
+@stored_in("detection")
 class DetectedEvents(list):
     """The list of one recording's events, which remembers what was not judged.
 

@@ -5,12 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._pickles import stored_in
 from .._utils._numbers import ceil_divide
 from .._utils._params import check_int, check_real
 from .._utils._typing import Array
 from ._annotations import Annotation, is_pause, is_seam
 
 
+@stored_in("io")
 class Stretch(NamedTuple):
     """Samples that were recorded without a gap.
 

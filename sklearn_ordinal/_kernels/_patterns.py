@@ -106,8 +106,10 @@ def _has_near_ties(later: Array, earlier: Array, slack: Array, other: Array) -> 
 @lean_jit
 def _join_near_ties(means: Array, slack: Array, spacing: int, reach: int) -> None:
     for t in range(means.size):
-        for lag in range(spacing, min(reach, t) + 1, spacing):
-            earlier = uint64(t - lag)
-            if abs(means[t] - means[earlier]) <= slack[t] + slack[earlier]:
-                means[t] = means[earlier]
-                break
+        # The nearest match comes last and wins, without a branch to mispredict.
+        own = joined = means[t]
+        for back in range(min(reach, t) // spacing, 0, -1):
+            earlier = uint64(t - back * spacing)
+            is_near = abs(own - means[earlier]) <= slack[t] + slack[earlier]
+            joined = means[earlier] if is_near else joined
+        means[t] = joined

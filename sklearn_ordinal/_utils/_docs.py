@@ -229,10 +229,12 @@ groups : array-like of shape (n_epochs,) or "independent", default=None
 texts : str, list or callable, default=None
     The texts of the events to keep, or a function that tells. A tuple such as
     `("sz onset", "sz end")` stands for the time between two markers.
-views : list of str and of (str, transformer), default=None
-    Any of "patterns", "coupling", "spectrum", "covariance", "shape" and "waveform",
-    which is the default, and your own transformers of epochs. Those never see `y`,
-    and their settings can be searched as `name__parameter`.
+views : "ordinal", or list of str and of (str, transformer), default=None
+    By default "patterns", "coupling", "spectrum", "covariance", "shape", "waveform" and
+    "envelope". "ordinal" takes those that no channel's gain, offset or unit changes:
+    "patterns", "coupling", "channels", "envelope" and "timing". A list holds any of
+    these, and your own transformers of epochs. Those never see `y`, and their settings
+    can be searched as `name__parameter`.
 view_scores_ : dict of str to float
     The share of the targets' variance that each view explains alone, on held-out
     epochs. 0 or less means nothing.

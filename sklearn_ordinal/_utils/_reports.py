@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .._pickles import stored_in
 from ._messages import import_extra
 
 _MOST_ROWS = 200  # that a table prints
@@ -37,6 +38,7 @@ def printable(text: str) -> str:
     return text if text.isprintable() else repr(text)[1:-1]
 
 
+@stored_in("model_selection")
 class Table(dict):
     """Named columns of equal length, which print as a table.
 

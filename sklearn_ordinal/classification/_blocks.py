@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import combinations_with_replacement, product
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,6 @@ from .._utils._jit import frozen, lean_jit
 from .._utils._messages import warn
 from .._utils._numbers import ratio
 from .._utils._typing import Array
-from ..ordinal._codes import pattern_labels
 from ..ordinal._counts import PatternTable
 from ..ordinal._features import OrdinalExtractor
 from ..signal._series import mean_steps
@@ -60,30 +60,17 @@ class Plan(NamedTuple):
         return channel_groups(self.n_channels)
 
     def columns(self, channels: Sequence[str]) -> Iterator[Column]:
-        labels = pattern_labels(self.pattern_order)
-        for delay in self.pattern_delays:
-            for label in labels:
-                yield Column(
-                    "sqrt",
-                    "pooled",
-                    delay=delay,
-                    pattern=label,
-                    order=self.pattern_order,
-                )
+        yield from self.pattern_table().columns(channels)
         yield from self._by_channel("weighted_entropy", channels)
-        for group in self.groups:
-            pairs = group[np.transpose(np.triu_indices(group.size))].tolist()
-            for delay in self.delays:
-                for a, b in pairs:
-                    yield Column(
-                        "log_sign_covariance",
-                        channels[a],
-                        channels[b],
-                        delay,
-                        link="--",
-                    )
+        yield from self.coupling_columns(channels)
         if self.amplitude:
             yield from self._by_channel("log_line_length", channels)
+
+    def coupling_columns(self, channels: Sequence[str]) -> Iterator[Column]:
+        for group, delay in product(self.groups, self.delays):
+            for a, b in combinations_with_replacement(group.tolist(), 2):
+                pair = channels[a], channels[b]
+                yield Column("log_sign_covariance", *pair, delay, link="--")
 
     def _by_channel(self, measure: str, channels: Sequence[str]) -> Iterator[Column]:
         for channel in channels:
@@ -150,11 +137,23 @@ class Plan(NamedTuple):
             x = np.pad(x, [(0, 0), (0, 0), (0, lacking)], constant_values=np.nan)
         return x
 
-    def patterns(self, x: Array, has_nan: bool) -> Array:
+    def pattern_table(self, has_nan: bool = False) -> PatternTable:
         embeddings = check_embeddings(
             self.pattern_order, self.pattern_delays, "falling", _policy(has_nan)
         )
-        return PatternTable(embeddings, "sqrt", pool_channels=True).rows(_whole(x))
+        return PatternTable(embeddings, "sqrt", pool_channels=True)
+
+    def channel_table(self, has_nan: bool = False) -> PatternTable:
+        embeddings = check_embeddings(
+            min(self.order, 3), self.pattern_delays, "falling", _policy(has_nan)
+        )
+        return PatternTable(embeddings, "sqrt")
+
+    def patterns(self, x: Array, has_nan: bool) -> Array:
+        return self.pattern_table(has_nan).rows(_whole(x))
+
+    def channels(self, x: Array, has_nan: bool) -> Array:
+        return self.channel_table(has_nan).rows(_whole(x))
 
     def _entropy(self, x: Array, has_nan: bool) -> Array:
         extractor = OrdinalExtractor(

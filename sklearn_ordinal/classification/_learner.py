@@ -18,7 +18,7 @@ from .._utils._typing import Array
 
 _GAMMAS = (0.125, 1.0)  # nearly linear, and as wide as scikit-learn's default
 _PENALTIES = np.array([0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30])
-_ROWS_AT_ONCE = 1000
+ROWS_AT_ONCE = 1000
 
 T = TypeVar("T")
 
@@ -75,24 +75,42 @@ class Tuned(NamedTuple):
         return np.sum(rows * slopes, 0)
 
 
+class Factors(NamedTuple):
+    """The eigendecomposition of a weighted kernel, which needs no labels."""
+
+    gamma: float
+    kernel: Array  # without the weights and the constant
+    values: Array
+    vectors: Array
+
+
+def factorise(
+    rows: Array, weights: Array, gammas: Sequence[float]
+) -> Iterator[Factors]:
+    roots = np.sqrt(weights)[:, None]
+    distances = euclidean_distances(rows, squared=True)
+    for gamma in gammas:
+        kernel = np.exp(-gamma * distances)
+        yield Factors(gamma, kernel, *np.linalg.eigh(roots * (kernel + 1) * roots.T))
+
+
 def tune(
     rows: Array,
     targets: Array,
     weights: Array,
     folds: Array,
-    gammas: Sequence[float] = _GAMMAS,
+    factors: Iterable[Factors] | None = None,
     penalties: Array = _PENALTIES,
 ) -> Tuned:
     """Fit the targets with the kernel and the penalty of least held-out error."""
     prior = np.average(targets, 0, weights)
     roots = np.sqrt(weights)[:, None]
-    distances = euclidean_distances(rows, squared=True)
     wanted = roots * (targets - prior)
     tests = [folds == fold for fold in np.unique(folds)]
     least = np.inf
-    for gamma in gammas:
-        weighted = roots * (np.exp(-gamma * distances) + 1) * roots.T
-        values, vectors = np.linalg.eigh(weighted)
+    for gamma, of_gamma, values, vectors in factors or factorise(
+        rows, weights, _GAMMAS
+    ):
         # The penalties follow how much the kernel varies.
         for alpha in penalties * -np.expm1(-2 * gamma):
             shrunk = vectors / (values + alpha)
@@ -101,13 +119,12 @@ def tune(
             errors = [np.linalg.solve(shrunk[t] @ vectors[t].T, dual[t]) for t in tests]
             loss = sum(np.sum(error**2) for error in errors)
             if loss < least:
-                least = loss
+                least, kernel = loss, of_gamma
                 model = KernelModel(rows, gamma, float(alpha), roots * dual, prior)
                 fold_fits = [
                     (test, roots * (dual - shrunk @ (vectors[test].T @ error)))
                     for test, error in zip(tests, errors, strict=True)
                 ]
-    kernel = np.exp(-model.gamma * distances)
     held_out = np.empty(targets.shape)
     for test, dual in fold_fits:
         held_out[test] = (kernel[test] + 1) @ dual + prior
@@ -162,7 +179,7 @@ def in_groups(batches: Iterable[T], size: Callable[[T], int]) -> Iterator[list[T
     waiting: list[T] = []
     for batch in batches:
         waiting.append(batch)
-        if sum(map(size, waiting)) >= _ROWS_AT_ONCE:
+        if sum(map(size, waiting)) >= ROWS_AT_ONCE:
             yield waiting
             waiting = []
     if waiting:
@@ -213,19 +230,35 @@ class Stack(NamedTuple):
     held_out: Array  # the weighted sum, without the mean of the targets
 
 
+class Prepared(NamedTuple):
+    """All that a view's ridge can work out before it sees the labels."""
+
+    scaling: Scaling
+    rows: Array  # scaled
+    factors: list[Factors]  # none if no column varies
+
+    @property
+    def n_bytes(self) -> int:
+        return self.rows.nbytes + sum(2 * one.kernel.nbytes for one in self.factors)
+
+
+def prepare(rows: Array, weights: Array) -> Prepared:
+    scaling = Scaling.of(rows)
+    if not scaling.total > 0:
+        return Prepared(scaling, rows, [])
+    scaled = scaling.apply(rows)
+    return Prepared(scaling, scaled, list(factorise(scaled, weights, [GAMMA])))
+
+
 def fit_stack(
-    views: dict[str, Array], targets: Array, weights: Array, folds: Array
+    views: Iterable[tuple[str, Prepared]], targets: Array, weights: Array, folds: Array
 ) -> Stack:
-    """Fit each view, which is then taken out of `views` to free its memory."""
     roots = np.sqrt(weights)[:, None]
     prior = np.average(targets, 0, weights)
     fitted, held_out = {}, {}
-    for name in list(views):
-        rows = views.pop(name)
-        scaling = Scaling.of(rows)
-        if scaling.total > 0:
-            rows = scaling.apply(rows)
-            tuned = tune(rows, targets, weights, folds, (GAMMA,), _VIEW_PENALTIES)
+    for name, (scaling, rows, factors) in views:
+        if factors:
+            tuned = tune(rows, targets, weights, folds, factors, _VIEW_PENALTIES)
             fitted[name] = scaling, tuned.model
             held_out[name] = tuned.held_out - prior
     if not fitted:

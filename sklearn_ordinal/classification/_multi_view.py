@@ -11,8 +11,10 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._data._epochs import Epochs
 from .._engine._base import SeriesEstimator
+from .._engine._columns import Column
 from .._engine._wrapping import Form
 from .._utils._messages import warn
+from .._utils._numbers import indices
 from .._utils._typing import Array
 from ._learner import (
     ViewModel,
@@ -24,19 +26,24 @@ from ._learner import (
 from ._training import (
     TrainingSet,
     check_classes,
+    checked_amplitudes,
     choose_landmarks,
     inner_folds,
+    refuse_far_amplitudes,
     screen,
     training_set,
+    training_set_of_table,
 )
-from ._views import (
-    BLIND_TO_GAIN,
+from ._viewer import (
+    MAX_TABLE_BYTES,
+    FromSamples,
+    Memo,
     Viewer,
-    ViewPlan,
+    ViewTable,
     check_views,
     is_pair,
-    make_view_plan,
 )
+from ._views import LOCKED_TO_TIME, ORDINAL, VIEWS, ViewPlan, make_view_plan
 
 _NEVER = 1e-300  # the prior of a class of weight 0, whose logarithm must be finite
 
@@ -50,7 +57,7 @@ class HeldOut(NamedTuple):
 
 
 class MultiViewModel(SeriesEstimator):
-    views: Sequence[Any] | None
+    views: Sequence[Any] | str | None
 
     __metadata_request__fit: ClassVar = {"groups": True}
     _learnt_with = ("views",)
@@ -110,6 +117,34 @@ class MultiViewModel(SeriesEstimator):
             return epochs
         return epochs.in_units(units)
 
+    def _shared_input(self, X: Any, n_jobs: int | None, repeats: bool) -> Any:
+        """Return what `evaluate` may cut into folds in place of `X`.
+
+        That is a table of the views, if they do not depend on the training epochs and
+        are not too many. `repeats` says that the same folds may come again.
+        """
+        epochs = self._read_for_fit(X)
+        plan = make_view_plan(epochs)
+        if plan.n_times is None or self._given_pairs():
+            return X
+        viewer = Viewer(plan, self._views_that_apply(plan)[0], Form.of(epochs))
+        amplitudes = checked_amplitudes(epochs)
+        one_epoch = viewer.rows(epochs.take(indices(1)), None).values()
+        if len(epochs) * sum(rows.nbytes for rows in one_epoch) > MAX_TABLE_BYTES:
+            return X
+        return ViewTable(
+            indices(len(epochs)),
+            viewer.rows(epochs, n_jobs or self.n_jobs),
+            amplitudes,
+            epochs.subjects,
+            Memo(MAX_TABLE_BYTES if repeats else 0),
+        )
+
+    def _training_set(self, X: Any, y: Any, groups: Any) -> TrainingSet:
+        if isinstance(X, ViewTable):
+            return training_set_of_table(X, y, groups)
+        return training_set(self._read_for_fit(X), y, groups)
+
     def _fit_views(
         self,
         X: Any,
@@ -123,42 +158,61 @@ class MultiViewModel(SeriesEstimator):
         `strata` holds each epoch's class, and the classes, by which landmarks and folds
         are chosen.
         """
-        labels, classes = strata
+        if isinstance(X, ViewTable):  # such a model never leaves `evaluate`
+            self.transformers_ = {}
+            return self._learn(X, training, targets, weights, strata)
         epochs = training.epochs
         plan = make_view_plan(epochs)
         views, left_out = self._views_that_apply(plan)
-
-        chosen, stands_for = choose_landmarks(labels)
-        has_more = chosen.size < len(epochs)
-        sample = epochs.take(chosen) if has_more else epochs
+        chosen, _ = choose_landmarks(strata[0])
         form = Form.of(self._with_given_names(epochs))
-        views = {name: _fitted(view, form, sample) for name, view in views.items()}
-        rows = Viewer(plan, views, form).rows(sample, self.n_jobs)
+        views = {name: _fitted(v, form, epochs, chosen) for name, v in views.items()}
+        source = FromSamples(Viewer(plan, views, form), epochs, self.n_jobs)
+        held_out = self._learn(source, training, targets, weights, strata)
+
+        self._remember(X, epochs)
+        constant = [name for name in views if name not in self.view_weights_]
+        self.views_left_out_ = left_out | dict.fromkeys(constant, "no column varies")
+        self.transformers_ = {n: view for n, view in views.items() if view is not None}
+        self._plan = plan.stored()
+        return held_out
+
+    def _learn(
+        self,
+        source: FromSamples | ViewTable,
+        training: TrainingSet,
+        targets: Array,
+        weights: Array,
+        strata: tuple[Array, Array],
+    ) -> HeldOut:
+        labels, classes = strata
+        chosen, stands_for = choose_landmarks(labels)
         tuning = targets[chosen], weights[chosen] * stands_for
         folds = inner_folds(training, chosen, labels, classes)
-        stack = fit_stack(rows, *tuning, folds)
+        stack = fit_stack(source.prepared(chosen, tuning[1]), *tuning, folds)
         models = {name: m for name, m in stack.models.items() if m.weight > 0}
-        if has_more and models:
-            viewer = Viewer(plan, {name: views[name] for name in models}, form)
-            batches = viewer.batches(epochs, self.n_jobs)
-            models = extend_stack(models, batches, targets, weights)
+        if chosen.size < labels.size and models:
+            models = extend_stack(models, source.batches(models), targets, weights)
         if max(stack.scores.values(), default=0) <= 0:
             warn(
                 "No view predicts held-out epochs better than their mean does, so the "
                 "model has learnt little or nothing.",
                 UserWarning,
             )
-
-        self._remember(X, epochs)
-        constant = [name for name in views if name not in stack.models]
         self.view_scores_ = stack.scores
         self.view_weights_ = {name: m.weight for name, m in stack.models.items()}
-        self.views_left_out_ = left_out | dict.fromkeys(constant, "no column varies")
-        self.transformers_ = {n: view for n, view in views.items() if view is not None}
         self._amplitudes = training.amplitudes
-        self._plan = plan.stored()
         self._models = {name: model.stored() for name, model in models.items()}
         return HeldOut(stack.held_out, *tuning)
+
+    def _view_columns(self) -> dict[str, list[Column]]:
+        """Describe each built-in view that it has learnt on."""
+        plan = ViewPlan.restored(self._plan)
+        channels = self._name_channels(self._fitted_description)
+        built_in = (
+            name for name in self.view_scores_ if name not in self.transformers_
+        )
+        return {name: list(VIEWS[name].columns(plan, channels)) for name in built_in}
 
     def _views_that_apply(
         self, plan: ViewPlan
@@ -170,7 +224,7 @@ class MultiViewModel(SeriesEstimator):
         reasons = "; ".join(f"{name!r}, since {why}" for name, why in left_out.items())
         if len(left_out) == len(views):
             raise ValueError(f"No view applies to these epochs: not {reasons}.")
-        if left_out and self.views is not None:
+        if left_out and not isinstance(self.views, str | None):
             warn(f"Some views are left out: {reasons}.")
         return {n: view for n, view in views.items() if n not in left_out}, left_out
 
@@ -178,44 +232,55 @@ class MultiViewModel(SeriesEstimator):
     def _reads_amplitude(self) -> bool:
         return any(
             getattr(self.transformers_.get(name), "_reads_amplitude", True)
-            and (name in self.transformers_ or name not in BLIND_TO_GAIN)
+            and (name in self.transformers_ or name not in ORDINAL)
             for name in self._models
         )
 
     def _deviations(self, X: Any, n_targets: int) -> Array:
         """Return how far the views move each epoch from the mean of the targets."""
+        check_is_fitted(self)
+        source = self._new_views(X)
+        models = {name: ViewModel.restored(m) for name, m in self._models.items()}
+        if not models:
+            return np.zeros((len(source), n_targets))
+        return stacked_scores(models, source.batches(models))
+
+    def _new_views(self, X: Any) -> FromSamples | ViewTable:
+        trained = self._amplitudes if self._reads_amplitude else None
+        if isinstance(X, ViewTable):
+            refuse_far_amplitudes(X.amplitudes[X.places], trained)
+            return X
         epochs = self._read_like_fit(X)
         self._as_fitted()  # which warns of changes
         epochs.check_length(2, "A pattern")
-        screen(epochs, self._amplitudes if self._reads_amplitude else None)
+        screen(epochs, trained)
         plan = ViewPlan.restored(self._plan)
-        models = {name: ViewModel.restored(m) for name, m in self._models.items()}
-        _warn_of_lengths(epochs, plan, models)
-        if not models:
-            return np.zeros((len(epochs), n_targets))
-        views = {name: self.transformers_.get(name) for name in models}
+        _warn_of_lengths(epochs, plan, self._models.keys() - self.transformers_)
+        views = {name: self.transformers_.get(name) for name in self._models}
         form = Form.of(self._with_given_names(epochs))
         viewer = Viewer(plan, views, form._replace(is_table=self._fitted_on_table))
-        return stacked_scores(models, viewer.batches(epochs, self.n_jobs))
+        return FromSamples(viewer, epochs, self.n_jobs)
 
 
-def _fitted(view: Any, form: Form, epochs: Epochs) -> Any:
+def _fitted(view: Any, form: Form, epochs: Epochs, chosen: Array) -> Any:
     """Fit a user's transformer, which never sees the labels."""
     if view is None:
         return None
-    epochs.refuse_gaps("a view of your own")
-    return clone(view).fit(form.present(list(epochs.floats())))
+    sample = epochs.take(chosen)
+    sample.refuse_gaps("a view of your own")
+    return clone(view).fit(form.present(list(sample.floats())))
 
 
 def _warn_of_lengths(epochs: Epochs, plan: ViewPlan, used: Collection[str]) -> None:
     plan.blocks.warn_if_too_short(epochs)
-    others = epochs.lengths[epochs.lengths != plan.n_times]
-    if "waveform" in used and plan.n_times and (others.size or epochs.seams):
-        warn(
-            f"The view 'waveform' needs gapless epochs of {plan.n_times} samples, as "
-            "in fit. It is left out for the others, whose predictions are the weaker "
-            "for it."
-        )
+    differ = np.any(epochs.lengths != plan.n_times) or epochs.seams
+    for name in LOCKED_TO_TIME:
+        if name in used and differ:
+            warn(
+                f"The view {name!r} needs gapless epochs of {plan.n_times} samples, as "
+                "in fit. It is left out for the others, whose predictions are the "
+                "weaker for it."
+            )
 
 
 class MultiViewClassifier(ClassifierMixin, MultiViewModel):
@@ -260,14 +325,14 @@ class MultiViewClassifier(ClassifierMixin, MultiViewModel):
     >>> model = MultiViewClassifier(sfreq=eeg.sfreq)
     >>> model = model.fit(eeg.data[:60], eeg.target[:60], groups=eeg.groups[:60])
     >>> list(model.view_scores_)
-    ['patterns', 'coupling', 'spectrum', 'covariance', 'shape', 'waveform']
+    ['patterns', 'coupling', 'spectrum', 'covariance', 'shape', 'waveform', 'envelope']
     >>> model.predict_proba(eeg.data[60:]).shape
     (20, 2)
     """
 
     def __init__(
         self,
-        views: Sequence[Any] | None = None,
+        views: Sequence[Any] | str | None = None,
         *,
         class_weight: dict | str | None = None,
         sfreq: float | None = None,
@@ -295,7 +360,7 @@ class MultiViewClassifier(ClassifierMixin, MultiViewModel):
         self : object
             The fitted classifier.
         """
-        training = training_set(self._read_for_fit(X), y, groups)
+        training = self._training_set(X, y, groups)
         y = training.y
         classes, labels, weights = check_classes(y, self.class_weight)
         targets = np.eye(classes.size)[labels]
@@ -402,7 +467,7 @@ class MultiViewRegressor(RegressorMixin, MultiViewModel):
 
     def __init__(
         self,
-        views: Sequence[Any] | None = None,
+        views: Sequence[Any] | str | None = None,
         *,
         sfreq: float | None = None,
         channel_names: Sequence[str] | None = None,
@@ -428,7 +493,7 @@ class MultiViewRegressor(RegressorMixin, MultiViewModel):
         self : object
             The fitted regressor.
         """
-        training = training_set(self._read_for_fit(X), y, groups)
+        training = self._training_set(X, y, groups)
         y = training.y
         targets = check_array(
             y[:, None], dtype=np.float64, ensure_min_samples=2, input_name="y"

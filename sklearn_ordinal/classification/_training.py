@@ -16,6 +16,7 @@ from .._utils._messages import listing, warn
 from .._utils._numbers import indices, spread_sample
 from .._utils._typing import Array
 from ..model_selection._folds import known_groups
+from ._viewer import ViewTable
 
 _SHORTEST_BLANK = 16  # samples; fewer can be equal by chance
 _ENOUGH_LEFT = 128  # samples of a channel, or else a quarter of the epoch
@@ -29,7 +30,7 @@ _N_FOLDS = 5
 
 
 class TrainingSet(NamedTuple):
-    epochs: Epochs
+    epochs: Any  # `Epochs`, or a `ViewTable` of them
     y: Array
     groups: Array | None
     places: Array  # in time
@@ -38,11 +39,7 @@ class TrainingSet(NamedTuple):
 
 def training_set(epochs: Epochs, y: Any, groups: Any) -> TrainingSet:
     """Check the arguments of `fit`, and leave out the epochs without signal."""
-    refuse_missing_targets(y, groups)
-    y = check_target(y, len(epochs))
-    subjects = known_groups(groups, len(epochs), epochs.subjects)
-    groups = None if subjects is None else subjects.codes
-    places = indices(len(epochs)) if subjects is None else np.argsort(subjects.order)
+    y, groups, places = _labels(y, groups, len(epochs), epochs.subjects)
     amplitudes = _amplitudes(epochs)
     blank = _blank_epochs(epochs, amplitudes)
     if blank.size == len(epochs):
@@ -58,14 +55,42 @@ def training_set(epochs: Epochs, y: Any, groups: Any) -> TrainingSet:
     return TrainingSet(epochs, y, groups, places, _range_of(amplitudes))
 
 
+def training_set_of_table(table: ViewTable, y: Any, groups: Any) -> TrainingSet:
+    subjects = None if table.subjects is None else table.subjects[table.places]
+    labels = _labels(y, groups, len(table), subjects)
+    return TrainingSet(table, *labels, _range_of(table.amplitudes[table.places]))
+
+
+def _labels(
+    y: Any, groups: Any, n_epochs: int, carried: Array | None
+) -> tuple[Array, Array | None, Array]:
+    """Return each epoch's label, group and place in time."""
+    refuse_missing_targets(y, groups)
+    y = check_target(y, n_epochs)
+    subjects = known_groups(groups, n_epochs, carried)
+    if subjects is None:
+        return y, None, indices(n_epochs)
+    return y, subjects.codes, np.argsort(subjects.order)
+
+
 def screen(epochs: Epochs, trained: AmplitudeRange = None) -> AmplitudeRange:
     """Refuse blank epochs and those far outside `trained`; return their own range."""
+    amplitudes = checked_amplitudes(epochs)
+    refuse_far_amplitudes(amplitudes, trained)
+    return _range_of(amplitudes)
+
+
+def checked_amplitudes(epochs: Epochs) -> Array:
     amplitudes = _amplitudes(epochs)
     if (blank := _blank_epochs(epochs, amplitudes)).size:
         raise ValueError(
             f"Epoch(s) {listing(blank.tolist())} are flat or missing in every channel, "
             "so nothing can be said of them. Leave them out."
         )
+    return amplitudes
+
+
+def refuse_far_amplitudes(amplitudes: Array, trained: AmplitudeRange) -> None:
     least, greatest = trained or (0, np.inf)
     too_low = (amplitudes > 0) & (amplitudes < least / _MOST_GAIN)
     if (far := np.flatnonzero(too_low | (amplitudes > greatest * _MOST_GAIN))).size:
@@ -75,7 +100,6 @@ def screen(epochs: Epochs, trained: AmplitudeRange = None) -> AmplitudeRange:
             f"{greatest:.3g}. Are they in another unit? Bring all data to the same "
             "one, as Preprocessor(unit=...) does, or else leave these epochs out."
         )
-    return _range_of(amplitudes)
 
 
 def _amplitudes(epochs: Epochs) -> Array:

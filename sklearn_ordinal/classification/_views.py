@@ -1,24 +1,25 @@
-"""The default views of an epoch, and running them and the users' own."""
+"""The built-in views of an epoch, and what their columns hold."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import lru_cache
-from itertools import pairwise
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import lru_cache, partial
+from itertools import combinations_with_replacement, pairwise, product
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import fft, sparse
+from scipy import fft
 from scipy.signal.windows import tukey
 
 from .._data._description import Description, unit_gains
 from .._data._epochs import Epochs
-from .._data._samples import Origin, to_float
-from .._engine._wrapping import Form
-from .._utils._limits import check_output_size
+from .._data._samples import Origin
+from .._engine._columns import Column
+from .._utils._jit import frozen
 from .._utils._numbers import centred, indices, nan_mean, ratio
-from .._utils._parallel import cached_property, run_tasks
-from .._utils._params import check_option, is_sequence
+from .._utils._parallel import cached_property
 from .._utils._typing import Array
+from ..ordinal._codes import pattern_labels
 from ._blocks import USUAL_RATE, Plan, log_or_nan, log_triangles, make_plan
+from ._sums import envelope_delays, envelope_patterns, relative_ranks, slack_of
 
 _LOWEST_HZ, _LOWEST_BIN = 0.5, 2
 _SLOWEST_EEG_RATE, _LONGEST_EEG_SECONDS = 30, 60
@@ -28,8 +29,6 @@ _N_PARTS = 8
 N_STEP_COLUMNS = _QUANTILES.size + 3
 
 _MOST_PARTS = 32  # of a waveform
-
-_NANOSECONDS = 30  # for a sample in a view, roughly
 
 
 class Bands(NamedTuple):
@@ -169,6 +168,7 @@ class ViewPlan(NamedTuple):
     blocks: Plan
     bands: Bands
     n_times: int | None  # None if the epochs differ in length
+    envelopes: tuple[tuple[int, int], ...]  # each step, with a delay of its patterns
 
     def stored(self) -> dict[str, Any]:
         """Return plain dicts, so that a pickle names no private class."""
@@ -177,20 +177,21 @@ class ViewPlan(NamedTuple):
 
     @classmethod
     def restored(cls, stored: dict[str, Any]) -> "ViewPlan":
-        return cls(
-            Plan(**stored["blocks"]), Bands(**stored["bands"]), stored["n_times"]
-        )
+        blocks, bands = Plan(**stored["blocks"]), Bands(**stored["bands"])
+        return cls(blocks, bands, stored["n_times"], stored["envelopes"])
 
     def obstacle(self, view: str) -> str | None:
         """Say why a view cannot apply, if it cannot."""
         if view in ("coupling", "covariance") and self.blocks.n_channels < 2:
             return "it needs several channels"
-        if view == "waveform" and self.n_times is None:
+        if view in LOCKED_TO_TIME and self.n_times is None:
             return "the epochs differ in length, or have gaps"
         n_columns = {
             "spectrum": len(self.bands.thirds) - 1,
             "covariance": len(self.bands.octaves) - 1,
             "waveform": self.n_parts,
+            "timing": max(self.n_parts - 1, 0),
+            "envelope": len(self.envelopes),
         }
         return "the epochs are too short" if n_columns.get(view) == 0 else None
 
@@ -203,10 +204,12 @@ def make_view_plan(epochs: Epochs) -> ViewPlan:
     epochs.check_length(2, "A pattern")
     shortest, sfreq = int(epochs.lengths.min()), epochs.description.sfreq
     is_uniform = shortest == epochs.lengths.max() and not epochs.seams
+    blocks = make_plan(epochs.n_channels, shortest, sfreq, delays=None, amplitude=False)
     return ViewPlan(
-        make_plan(epochs.n_channels, shortest, sfreq, delays=None, amplitude=False),
+        blocks,
         make_bands(int(np.median(epochs.lengths)), sfreq),
         shortest if is_uniform else None,
+        envelope_delays(shortest, blocks.order, blocks.delays),
     )
 
 
@@ -260,104 +263,81 @@ def _waveform(viewed: Viewed) -> Array:
     return _flat(waveforms(samples, plan.n_parts, viewed.has_nan))
 
 
-VIEWS: dict[str, Callable[[Viewed], Any]] = {
-    "patterns": lambda viewed: viewed.plan.blocks.patterns(
-        viewed.padded, viewed.has_nan
+def _timing(viewed: Viewed) -> Array:
+    means = frozen(_waveform(viewed).reshape(-1, viewed.plan.n_parts))
+    ranks = relative_ranks(means, slack_of(viewed.samples).ravel())
+    return ranks.reshape(len(viewed.samples), -1)
+
+
+def _envelope(viewed: Viewed) -> Array:
+    plan = viewed.plan
+    return _flat(envelope_patterns(viewed.padded, plan.blocks.order, plan.envelopes))
+
+
+def _envelope_columns(plan: ViewPlan, _: Sequence[str]) -> Iterator[Column]:
+    order = plan.blocks.order
+    for (step, delay), label in product(plan.envelopes, pattern_labels(order)):
+        variant = f"every{delay}"
+        yield Column(
+            "envelope", "pooled", None, step, None, label, variant, order=order
+        )
+
+
+def _spectrum_columns(plan: ViewPlan, channels: Sequence[str]) -> Iterator[Column]:
+    for channel, first in product(channels, plan.bands.thirds[:-1]):
+        yield Column("log_power", channel, variant=f"bin{first}")
+
+
+def _covariance_columns(plan: ViewPlan, channels: Sequence[str]) -> Iterator[Column]:
+    for group, first in product(plan.blocks.groups, plan.bands.octaves[:-1]):
+        for a, b in combinations_with_replacement(group.tolist(), 2):
+            pair = channels[a], channels[b]
+            yield Column("log_covariance", *pair, variant=f"bin{first}", link="--")
+
+
+def _shape_columns(plan: ViewPlan, _: Sequence[str]) -> Iterator[Column]:
+    extremes = "min", "median", "max"
+    for delay in plan.blocks.delays:
+        for level in _QUANTILES:
+            yield Column("step_quantile", "pooled", delay=delay, variant=f"{level:g}")
+        for summary in extremes:
+            yield Column("step_size", "pooled", delay=delay, summary=summary)
+    for first, summary in product(plan.bands.thirds[:-1], extremes):
+        yield Column("log_power", "pooled", variant=f"bin{first}", summary=summary)
+
+
+def _part_columns(
+    measure: str, plan: ViewPlan, channels: Sequence[str]
+) -> Iterator[Column]:
+    for channel, part in product(channels, range(plan.n_parts)):
+        yield Column(measure, channel, variant=f"part{part}")
+
+
+class View(NamedTuple):
+    compute: Callable[[Viewed], Array]
+    columns: Callable[[ViewPlan, Sequence[str]], Iterable[Column]]
+
+
+VIEWS = {
+    "patterns": View(
+        lambda viewed: viewed.plan.blocks.patterns(viewed.padded, viewed.has_nan),
+        lambda plan, channels: plan.blocks.pattern_table().columns(channels),
     ),
-    "coupling": lambda viewed: viewed.plan.blocks.coupling(viewed.padded),
-    "spectrum": lambda viewed: _flat(viewed.log_power),
-    "covariance": _covariance,
-    "shape": _shape,
-    "waveform": _waveform,
+    "coupling": View(
+        lambda viewed: viewed.plan.blocks.coupling(viewed.padded),
+        lambda plan, channels: plan.blocks.coupling_columns(channels),
+    ),
+    "spectrum": View(lambda viewed: _flat(viewed.log_power), _spectrum_columns),
+    "covariance": View(_covariance, _covariance_columns),
+    "shape": View(_shape, _shape_columns),
+    "waveform": View(_waveform, partial(_part_columns, "waveform")),
+    "envelope": View(_envelope, _envelope_columns),
+    "channels": View(
+        lambda viewed: viewed.plan.blocks.channels(viewed.padded, viewed.has_nan),
+        lambda plan, channels: plan.blocks.channel_table().columns(channels),
+    ),
+    "timing": View(_timing, partial(_part_columns, "timing")),
 }
-BLIND_TO_GAIN = ("patterns", "coupling")
-
-
-def check_views(views: Any, reserved: Sequence[str]) -> dict[str, Any]:
-    """Map each view's name to the user's transformer, or to None for a default one."""
-    if views is None:
-        return dict.fromkeys(VIEWS)
-    if not is_sequence(views) or not len(views):
-        raise TypeError(
-            f"views must be a list of names and of (name, transformer), got {views!r}."
-        )
-    checked: dict[str, Any] = {}
-    for view in views:
-        if isinstance(view, str):
-            name, transformer = check_option(view, "A name in views", VIEWS), None
-        else:
-            name, transformer = _check_pair(view, reserved)
-        if name in checked:
-            raise ValueError(f"views holds {name!r} more than once.")
-        checked[name] = transformer
-    return checked
-
-
-def is_pair(view: Any) -> bool:
-    return (
-        isinstance(view, tuple | list) and len(view) == 2 and isinstance(view[0], str)
-    )
-
-
-def _check_pair(view: Any, reserved: Sequence[str]) -> tuple[str, Any]:
-    if not (
-        is_pair(view) and hasattr(view[1], "fit") and hasattr(view[1], "transform")
-    ):
-        raise TypeError(f"views must hold names and (name, transformer), got {view!r}.")
-    name, transformer = view
-    if "__" in name or name in reserved:
-        raise ValueError(
-            f"The name of a view must not hold '__' or be a parameter's, got {name!r}."
-        )
-    return name, transformer
-
-
-class Viewer(NamedTuple):
-    plan: ViewPlan
-    views: Mapping[str, Any]  # as from `check_views`, with the transformers fitted
-    form: Form
-
-    def _compute(self, batch: tuple[Origin, Array]) -> dict[str, Array]:
-        viewed = Viewed(self.plan, batch, self.form.description)
-        return {
-            name: VIEWS[name](viewed)
-            if transformer is None
-            else self._transform(name, transformer, to_float(batch[1]))
-            for name, transformer in self.views.items()
-        }
-
-    def _transform(self, name: str, transformer: Any, samples: Array) -> Array:
-        output = transformer.transform(self.form.present(samples))
-        if sparse.issparse(output):
-            remedy = f"Give the view {name!r} fewer columns"
-            check_output_size(output.shape[0], output.shape[1], remedy)
-            output = output.toarray()
-        rows = np.asarray(output, dtype=np.float64)
-        if rows.shape[:1] != samples.shape[:1]:
-            raise ValueError(
-                f"The view {name!r} must give a row for each of {len(samples)} epochs, "
-                f"but gave the shape {rows.shape}."
-            )
-        return np.where(np.isfinite(rows), rows, np.nan).reshape(len(rows), -1)
-
-    def batches(self, epochs: Epochs, n_jobs: int | None) -> Iterator[dict[str, Array]]:
-        """Yield the rows of each view, a few epochs at a time."""
-        if any(transformer is not None for transformer in self.views.values()):
-            epochs.refuse_gaps("a view of your own")
-        work = epochs.size * len(self.views) * _NANOSECONDS
-        tasks = self.plan.blocks.batches(epochs)
-        return run_tasks(self._compute, tasks, n_jobs=n_jobs, nanoseconds=work)
-
-    def rows(self, epochs: Epochs, n_jobs: int | None) -> dict[str, Array]:
-        """Return all rows of each view."""
-        out: dict[str, Array] = {}
-        filled = 0
-        for batch in self.batches(epochs, n_jobs):
-            if not out:
-                widths = {name: rows.shape[1] for name, rows in batch.items()}
-                check_output_size(len(epochs), sum(widths.values()), "Use fewer views")
-                out = {name: np.empty((len(epochs), widths[name])) for name in batch}
-            for name, rows in batch.items():
-                out[name][filled : filled + len(rows)] = rows
-            filled += len(rows)
-        return out
+DEFAULT = tuple(name for name in VIEWS if name not in ("channels", "timing"))
+ORDINAL = "patterns", "coupling", "channels", "envelope", "timing"  # blind to any gain
+LOCKED_TO_TIME = "waveform", "timing"

@@ -33,6 +33,7 @@ from ._intervals import CrossValidated, Score, Scores, bootstrap_counts
 from ._predictions import (
     FoldPredictor,
     Predicted,
+    with_shared_views,
     without_shared_steps,
 )
 from ._scores import (
@@ -269,7 +270,8 @@ def evaluate(
 
     The subject is the unit of the folds, the intervals and the permutations. The groups
     also reach an estimator that takes them, and a search without a splitter of its own
-    then splits by them. Leading steps of a Pipeline that learn nothing run only once.
+    then splits by them. Leading steps of a Pipeline that learn nothing run only once,
+    and so do the views of a multi-view model.
 
     Parameters
     ----------
@@ -336,6 +338,7 @@ def evaluate(
 
     rest, features = without_shared_steps(estimator, X)
     (features,) = indexable(features)
+    rest, features = with_shared_views(rest, features, n_jobs, n_permutations > 0)
     names = subjects.labels if subjects.were_given else None
     predictor = FoldPredictor(rest, features, names, classes)
     parts = run_tasks(

@@ -33,6 +33,22 @@ def without_shared_steps(estimator: Any, X: Any) -> tuple[Any, Any]:
     return estimator, X
 
 
+def with_shared_views(
+    estimator: Any, X: Any, n_jobs: int | None, repeats: bool
+) -> tuple[Any, Any]:
+    """Let a model that stands alone by now compute its features once, for all folds."""
+    model = estimator
+    while isinstance(model, Pipeline):
+        if not all(does_nothing(step) for _, step in model.steps[:-1]):
+            break
+        model = model[-1]
+    # A subclass of the user's may look at the epochs in a `fit` of its own.
+    is_ours = type(model).__module__.startswith("sklearn_ordinal.")
+    if is_ours and hasattr(model, "_shared_input"):
+        return model, model._shared_input(X, n_jobs, repeats)
+    return estimator, X
+
+
 def split_searches_by_group(estimator: Any, n_groups: int) -> None:
     """Let each search that has no splitter of its own keep the groups apart."""
     for part in [estimator, *estimator.get_params().values()]:

@@ -173,12 +173,13 @@ def beside_minirocket():
     from tasks import tasks
 
     from sklearn_ordinal._engine._wrapping import Form
-    from sklearn_ordinal.classification._views import VIEWS, Viewer, make_view_plan
+    from sklearn_ordinal.classification._viewer import Viewer
+    from sklearn_ordinal.classification._views import DEFAULT, make_view_plan
 
     for task in tasks():
         epochs = so.MultiViewClassifier(sfreq=task.sfreq)._read_for_fit(task.X)
         plan = make_view_plan(epochs)
-        views = dict.fromkeys(name for name in VIEWS if not plan.obstacle(name))
+        views = dict.fromkeys(name for name in DEFAULT if not plan.obstacle(name))
         ours = partial(Viewer(plan, views, Form.of(epochs)).rows, epochs, None)
         theirs = partial(MiniRocket(random_state=0).fit(task.X).transform, task.X)
         report(

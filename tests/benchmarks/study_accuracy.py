@@ -39,12 +39,14 @@ def part(groups, train):
 
 
 def with_model(task, model, shuffle=False):
-    rng = np.random.default_rng(0)
+    rng, X = np.random.default_rng(0), task.X
+    if isinstance(model, so.MultiViewClassifier):  # as `evaluate` does, to save time
+        X = model._shared_input(X, None, repeats=False)
 
     def predict(train, test):
         y = rng.permutation(task.y[train]) if shuffle else task.y[train]
-        model.fit(task.X[train], y, part(task.groups, train))
-        return model.predict(task.X[test])
+        model.fit(X[train], y, part(task.groups, train))
+        return model.predict(X[test])
 
     return predict
 
@@ -54,8 +56,8 @@ def multi_view(task, views=None, shuffle=False):
     return with_model(task, model, shuffle)
 
 
-def ordinal(task, amplitude=True):
-    return with_model(task, so.OrdinalPatternClassifier(amplitude, sfreq=task.sfreq))
+def ordinal(task):
+    return with_model(task, so.OrdinalPatternClassifier(sfreq=task.sfreq))
 
 
 def searched(task, model, grid, known, new, train):
@@ -86,12 +88,16 @@ def band_power(task):
     return predict
 
 
-def minirocket(task):
+def make_minirocket():
     from aeon.transformations.collection.convolution_based import MiniRocket
 
+    ridge = RidgeClassifierCV(np.logspace(-3, 5, 17))
+    return make_pipeline(MiniRocket(random_state=0), StandardScaler(), ridge)
+
+
+def minirocket(task):
     def predict(train, test):
-        ridge = RidgeClassifierCV(np.logspace(-3, 5, 17))
-        model = make_pipeline(MiniRocket(random_state=0), StandardScaler(), ridge)
+        model = make_minirocket()
         return model.fit(task.X[train], task.y[train]).predict(task.X[test])
 
     return predict
@@ -121,6 +127,7 @@ def riemann(task, bands):
 
 ROWS = {
     "MultiView": multi_view,
+    "Ordinal views": partial(multi_view, views="ordinal"),
     "No ordinal views": partial(
         multi_view, views=["spectrum", "covariance", "shape", "waveform"]
     ),
@@ -130,7 +137,7 @@ ROWS = {
     "Riemann": partial(riemann, bands=()),
     "Riemann, five bands": partial(riemann, bands=BANDS),
     "Shuffled labels": partial(multi_view, shuffle=True),
-    "OrdinalPattern, no amplitude": partial(ordinal, amplitude=False),
+    "Ordinal views, shuffled": partial(multi_view, views="ordinal", shuffle=True),
 }
 
 

@@ -24,7 +24,15 @@ from sklearn_ordinal.io import EpochArray
 from tests.classification.signals import smooth_in_one_channel
 from tests.helpers import assert_equal, peak_bytes
 
-ALL_VIEWS = ["patterns", "coupling", "spectrum", "covariance", "shape", "waveform"]
+ALL_VIEWS = [
+    "patterns",
+    "coupling",
+    "spectrum",
+    "covariance",
+    "shape",
+    "waveform",
+    "envelope",
+]
 
 
 def channel(X, k):
@@ -92,7 +100,8 @@ def test_the_views_are_weighed_under_the_weights_of_the_epochs(rng):
     rows = rng.normal(size=(80, 3))
     targets = rows[:, :1] + rng.normal(size=(80, 1))
     weights = np.where(targets[:, 0] > 1, 5.0, 1.0)
-    stack = _learner.fit_stack({"only": rows}, targets, weights, np.arange(80) % 4)
+    views = [("only", _learner.prepare(rows, weights))]
+    stack = _learner.fit_stack(views, targets, weights, np.arange(80) % 4)
     share = stack.models["only"].weight
     alone = stack.held_out[:, 0] / share
     wanted = targets[:, 0] - np.average(targets[:, 0], weights=weights)
@@ -252,3 +261,22 @@ def test_many_epochs_all_count_in_bounded_memory(rng, monkeypatch):
     assert large.score(X[6000:], y[6000:]) > small.score(X[6000:], y[6000:]) + 0.01
     peaks = [peak_bytes(partial(large.fit, X[:n], y[:n])) for n in (3500, 7000)]
     assert peaks[1] < 1.3 * peaks[0]
+
+
+@pytest.mark.parametrize("kind", [MultiViewClassifier, MultiViewRegressor])
+def test_the_ordinal_model_is_blind_to_gains_offsets_and_units(kind, rng):
+    X, y = smooth_in_one_channel(rng, 120, strength=0.8)
+    X = (5 * X).round()
+    model = kind("ordinal").fit(EpochArray(X[:80], units="uV"), y[:80])
+    assert list(model.view_scores_) == [
+        "patterns",
+        "coupling",
+        "channels",
+        "envelope",
+        "timing",
+    ]
+    assert model.score(X[80:], y[80:]) > 0.7
+    predict = getattr(model, "predict_proba", model.predict)
+    moved = np.add(X[80:], [[0.1], [-700], [33]]) * [[1e-7], [0.3], [5e4]]
+    for units in ("V", "counts", None):
+        assert_equal(predict(EpochArray(moved, units=units)), predict(X[80:]))

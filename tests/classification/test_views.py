@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
-from sklearn_ordinal import MultiViewClassifier, OrdinalFeatures
+from sklearn_ordinal import MultiViewClassifier, OrdinalFeatures, describe_features
 from sklearn_ordinal._engine._wrapping import Form
-from sklearn_ordinal.classification._views import VIEWS, Viewer, make_view_plan
+from sklearn_ordinal.classification._viewer import Viewer
+from sklearn_ordinal.classification._views import ORDINAL, VIEWS, make_view_plan
 from tests import naive
 from tests.helpers import assert_equal
 
@@ -36,6 +37,62 @@ def test_views_equal_naive(seed):
         assert_equal(views["shape"][k], np.r_[np.ravel(steps), extremes.ravel()])
         waveforms = [naive.part_means(x - x.mean(), 32) for x in epoch]
         assert_equal(views["waveform"][k], np.ravel(waveforms))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_further_ordinal_views_equal_naive(seed):
+    rng = np.random.default_rng(seed)
+    n_times = [14, 64, 256, 640][seed % 4]
+    X = rng.normal(size=(2, 3, n_times)).cumsum(axis=-1)
+    if seed % 2:
+        X = X.round()  # with ties, whose sums are exact
+    if seed > 4:
+        X[0, 1, n_times // 2] = np.nan
+    views, plan = views_of(X, 128)
+    order = plan.blocks.order
+    for k, epoch in enumerate(X):
+        envelopes = []
+        for step in plan.blocks.delays:
+            series = [naive.envelope(x, step) for x in epoch]
+            envelopes += [
+                naive.root_frequencies(series, order, delay)
+                for delay in (2, 8, 32)
+                if (order - 1) * delay < 0.75 * len(series[0])
+            ]
+        assert_equal(views["envelope"][k], np.ravel(envelopes))
+        channels = [
+            naive.root_frequencies([x], 3, delay)
+            for x in epoch
+            for delay in plan.blocks.pattern_delays
+        ]
+        assert_equal(views["channels"][k], np.ravel(channels))
+        means = [naive.part_means(x, min(32, n_times // 4)) for x in epoch]
+        assert_equal(
+            views["timing"][k], np.ravel(list(map(naive.relative_ranks, means)))
+        )
+
+
+def test_no_gain_or_offset_parts_equal_sums(rng):
+    X = (2 * rng.normal(size=(20, 4, 512))).round()
+    moved = (X + rng.uniform(-1e4, 1e4, (4, 1))) * rng.lognormal(0, 5, (4, 1))
+    expected, found = views_of(X, 128)[0], views_of(moved, 128)[0]
+    for name in ORDINAL:
+        assert_equal(found[name], expected[name])
+
+
+def test_each_column_is_described(rng):
+    X = rng.normal(size=(40, 3, 256))
+    X[20:, 1] = np.repeat(X[20:, 1, ::2], 2, axis=-1)
+    y = np.arange(40) // 20
+    model = MultiViewClassifier(list(VIEWS), sfreq=128, channel_names=["a", "b", "c"])
+    table = describe_features(model.fit(X, y)).to_frame()
+    assert table["name"].is_unique
+    for name, rows in views_of(X, 128)[0].items():
+        assert (table["view"] == name).sum() == rows.shape[1]
+    before, after = views_of(X, 128)[0], views_of(X * [[1], [-2], [1]], 128)[0]
+    for name in ("spectrum", "waveform", "channels", "timing"):
+        differs = ~np.isclose(before[name], after[name]).all(axis=0)
+        assert set(table[table["view"] == name][differs]["channel"]) == {"b"}
 
 
 def test_the_ordinal_views_are_the_blocks_of_ordinal_features(rng):

@@ -1,0 +1,61 @@
+"""From parsed arguments to a command, and from its outcome to an exit status."""
+
+import warnings
+from argparse import Namespace
+
+from numba.core.event import Event, Listener, install_listener
+
+from ._commands import EXPECTED, Reading, detect, evaluate_folder, say, train
+from ._scan import scan
+
+
+class _CompileNotice(Listener):
+    """Explains the wait when a kernel is not in numba's cache yet."""
+
+    has_spoken = False
+
+    def on_start(self, event: Event) -> None:
+        if not self.has_spoken:
+            say("note", "Compiling for this computer. Later scans start faster.")
+        self.has_spoken = True
+
+    def on_end(self, event: Event) -> None:
+        pass
+
+
+def run(options: Namespace) -> int:
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: say("warning", message)
+            return 1 if _dispatch(options) else 0
+    except EXPECTED as error:
+        say("error", error)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+
+
+def _dispatch(o: Namespace) -> int:
+    """Return the number of inputs that failed."""
+    if o.command == "scan":
+        with install_listener("numba:compile", _CompileNotice()):
+            return scan(o.paths, o.out, o.model, o.threshold, o.jobs, o.report)
+    if o.command == "detect":
+        detect(o.model, o.input, o.output)
+    elif o.command == "train":
+        train(_reading(o), o.model, o.jobs)
+    else:
+        evaluate_folder(_reading(o), o.model, o.threshold, o.refit, o.jobs)
+    return 0
+
+
+def _reading(options: Namespace) -> Reading:
+    return Reading(
+        options.folder,
+        options.text,
+        options.between,
+        options.keep_unannotated,
+        options.skip_damaged,
+        options.patients,
+        options.encoding,
+    )
