@@ -91,7 +91,7 @@ def detect(model: Path, source: Path, output: Path) -> None:
     _check_output(output)  # again, since detecting can take minutes
     table = table_of(found, recording)
     if output.is_file() or not output.exists():
-        Ledger(output.parent).enter(output, table.encode())
+        Ledger(output.parent, "detect").enter(output, table.encode())
     write_text(output, table)
     doubts = [*(message for message, _ in held), doubt_about(found, str(source))]
     for message in dict.fromkeys(filter(None, doubts)):
@@ -103,7 +103,7 @@ def _check_output(output: Path) -> None:
     if (
         output.is_file() and output.stat().st_size
     ):  # a pipe or an empty file holds nothing
-        Ledger(output.parent).check_replaceable(output, "name another file")
+        Ledger(output.parent, "detect").check_replaceable(output, "name another file")
 
 
 class Reading(NamedTuple):

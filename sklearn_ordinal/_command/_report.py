@@ -32,9 +32,9 @@ _CAUTION = (
     "seizures. This is research software, not a medical device."
 )
 _NO_EVENT = (
-    "No event was found. That means that the score stayed below the threshold. It does "
-    "not mean that there was no seizure: brief, weak and focal ones can be missed, and "
-    "so can any in the time that was not judged."
+    "No event was found. That means that the score, where there is one, stayed below "
+    "the threshold. It does not mean that there was no seizure: brief, weak and focal "
+    "ones can be missed, and so can any in the time that was not judged."
 )
 _REASONS = {
     "baseline": "Too little earlier EEG to compare with",
@@ -103,6 +103,8 @@ def _index_row(row: dict[str, Any]) -> str:
     if row["status"] != "done":
         return _row([*named, "", "", "", messages], (0, 5), "", ' class="unfinished"')
     figures = row["n_events"], duration(row["seconds"]), f"{row['unjudged_percent']}%"
+    if row.get("is_old"):
+        messages = f"An earlier release made this result; scan it again. {messages}"
     link = quote(row["page"], errors="surrogateescape")
     return _row([*named, *figures, messages], (0, 5), link)
 

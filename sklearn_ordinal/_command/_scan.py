@@ -168,7 +168,10 @@ def _work_through(
         free = (task for task, why in zip(waiting, obstacles, strict=True) if not why)
         scanned = run_tasks(partial(_scan_one, job), free, n_jobs=over_files)
         for place, task in enumerate(waiting):
-            _store(task, obstacles[place] or next(scanned), shelf)
+            if obstacle := obstacles[place]:
+                _store_failure(task, obstacle, shelf, retire=task.has_changed)
+            else:
+                _store(task, next(scanned), shelf)
             _tell(task.result.summary, f"[{place + 1}/{len(waiting)}]")
         next(scanned, None)  # so that joblib sees the end
     except BaseException:
@@ -269,14 +272,17 @@ def _store(task: _Task, outcome: _Scanned | str, shelf: Shelf) -> None:
         _store_failure(task, _reason(error), shelf)
 
 
-def _store_failure(task: _Task, reason: str, shelf: Shelf) -> None:
+def _store_failure(
+    task: _Task, reason: str, shelf: Shelf, *, retire: bool = True
+) -> None:
     result = task.result
     result.record = {"summary": {"messages": _without_paths(reason, task)}}
     result.belong_to(task.source, "failed")
     with suppress(OSError):  # by which it is known again in a renamed folder
         result.record["stamps"] = stamps_of([task.source.path])
     try:
-        shelf.retire(result)
+        if retire:
+            shelf.retire(result)
         shelf.save_record(result)
     except OSError as error:
         _reason(error)  # the summary lists it all the same

@@ -75,12 +75,15 @@ class Result:
             return {"recording": name, "status": "table changed or missing"}
         page = f"{self.stem}_events.html" if self.file(".html").is_file() else ""
         links = {"table": printable(f"{self.stem}_events.tsv"), "page": page}
-        return self.summary | links | {"seconds": self.record["seconds"]}
+        is_old = "format" in self.record["settings"]
+        return (
+            self.summary | links | {"seconds": self.record["seconds"], "is_old": is_old}
+        )
 
 
 class Shelf:
     def __init__(self, folder: Path) -> None:
-        self.folder, self.ledger = folder, Ledger(folder)
+        self.folder, self.ledger = folder, Ledger(folder, "scan")
         self.summary, self.index = folder / "summary.tsv", folder / "index.html"
         remove_drafts(folder)
         migrate_scan_folder(self.ledger)

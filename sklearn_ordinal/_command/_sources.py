@@ -3,6 +3,7 @@
 import hashlib
 import os
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
@@ -11,6 +12,9 @@ from .._utils._messages import held_warnings
 from ..io._layouts import RECORDING_SUFFIXES, list_folder, suffix_of
 from ..io._recordings import Sidecars, open_file
 from ._commands import say
+
+# The files that hold a format's marks or channel names, which MNE does not list.
+_COMPANIONS = {".vhdr": [".vmrk"], ".ahdr": [".amrk"], ".eeg": [".21E", ".LOG", ".PNT"]}
 
 
 class Source(NamedTuple):
@@ -22,16 +26,18 @@ class Source(NamedTuple):
     def key(self) -> str:
         return source_key(self.path)
 
-    def files(self) -> list[Path]:
-        """Return all that a result rests on, which only the header tells."""
-        sidecars = Sidecars(self.path.parent)
+    def parts(self) -> list[Path]:
+        """Return the files that hold its samples, if MNE reads it."""
         with held_warnings():  # they come again when it is read
-            parts = open_file(self.path, sidecars).parts
-        given = [
-            self.path,
-            *sidecars.find(self.path, "channels")[:1],
-            *map(Path, parts),
-        ]
+            return list(
+                map(Path, open_file(self.path, Sidecars(self.path.parent)).parts)
+            )
+
+    def files(self) -> list[Path]:
+        """Return all that a result rests on."""
+        tables = Sidecars(self.path.parent).find(self.path, "channels")[:1]
+        beside = map(self.path.with_suffix, _COMPANIONS.get(suffix_of(self.path), ()))
+        given = [self.path, *tables, *self.parts(), *filter(Path.exists, beside)]
         files = (file for path in given for file in _files_of(path))
         return list({source_key(file): file for file in files}.values())
 
@@ -77,7 +83,16 @@ def find_sources(paths: list[Path]) -> tuple[list[Source], int]:
         raise ValueError(" ".join(faults))
     for fault in faults:
         say("error", fault)
-    return list(sources.values()), len(faults)
+    later = {key for source in sources.values() for key in _later_parts(source)}
+    return [source for key, source in sources.items() if key not in later], len(faults)
+
+
+def _later_parts(source: Source) -> list[str]:
+    """Return the keys of the files in which a split FIF recording goes on."""
+    if suffix_of(source.path).startswith(".fif"):
+        with suppress(Exception):  # scanning it will name the fault
+            return list(map(source_key, source.parts()[1:]))
+    return []
 
 
 def _list_recordings(folder: Path, faults: list[str]) -> list[Path]:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .._pickles import stored_in
 
@@ -110,6 +110,20 @@ class DetectedEvents(list):
     ) -> None:
         super().__init__(events)
         self.unjudged = list(unjudged)
+
+    def __getitem__(self, key: Any) -> Any:
+        found = super().__getitem__(key)
+        return DetectedEvents(found, self.unjudged) if isinstance(key, slice) else found
+
+    def copy(self) -> "DetectedEvents":
+        """Copy the list.
+
+        Returns
+        -------
+        events : DetectedEvents
+            With the same `unjudged`.
+        """
+        return self[:]
 
 
 @lru_cache(maxsize=2**12)

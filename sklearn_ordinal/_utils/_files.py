@@ -69,20 +69,21 @@ def without_folders(message: str, paths: Iterable[Path]) -> str:
 
 
 class Ledger:
-    """Knows the files below a folder that we wrote, and that nobody has changed.
+    """Knows the files below a folder that a command wrote, and that nobody has changed.
 
     A hidden file lists a digest of each name with its content. The entry is made
     first, so that a file is ours wherever the writing was cut off.
     """
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, command: str) -> None:
+        self.command = command
         self.folder, self.path = folder, folder / ".sklearn-ordinal-written"
         self.entries = (
             set(self.path.read_bytes().split()) if self.path.exists() else set()
         )
 
     def _entry(self, path: Path, content: bytes) -> bytes:
-        name = os.fsencode(path.relative_to(self.folder).as_posix())
+        name = os.fsencode(f"{self.command} {path.relative_to(self.folder).as_posix()}")
         return digest(name + b"\0" + content).encode()
 
     def is_ours(self, path: Path) -> bool:
@@ -91,8 +92,8 @@ class Ledger:
     def check_replaceable(self, path: Path, remedy: str) -> None:
         if path.exists() and not self.is_ours(path):
             raise FileExistsError(
-                f"{path} was not written by this command, or was changed since, so it "
-                f"is kept. Move it away, or {remedy}."
+                f"{path} was not written by {self.command}, or was changed since, so "
+                f"it is kept. Move it away, or {remedy}."
             )
 
     def enter(self, path: Path, content: bytes) -> None:

@@ -50,6 +50,7 @@ def default_classifier(n_events: int) -> Any:
         max_iter=100,
         max_depth=4,
         min_samples_leaf=40,
+        max_features=0.4,
         early_stopping=False,
         random_state=0,
     )

@@ -6,17 +6,19 @@ import os
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import datetime
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .._data._opening import open_recording
-from .._data._recording import clock_of
+from .._data._recording import Recording, clock_of
 from .._events._annotations import Annotation, DetectedEvent, DetectedEvents
 from .._events._cells import MISSING
 from .._events._clock import Clock
 from .._events._forms import check_events
+from .._events._stretches import spans_in_seconds
 from .._utils._files import write_text
 from .._utils._params import check_real
 from ._edf_format import is_edf
@@ -38,7 +40,7 @@ def write_events(
     """Write events as SzCORE's tab-separated table, whole or not at all.
 
     An event without text gets the type "sz". No event at all gives one "bckg" row over
-    the whole recording, or for a detector's list one for each span that it has judged.
+    each recorded stretch, or for a detector's list over each span that it has judged.
     A text that a spreadsheet would run as a formula gets an apostrophe in front, which
     `read_events` removes.
 
@@ -70,7 +72,8 @@ def write_events(
     [Annotation(start=10.0, stop=25.0, text='sz')]
     """
     target = Path(path).expanduser()
-    clock = Clock() if recording is None else clock_of(open_recording(recording))
+    opened = None if recording is None else open_recording(recording)
+    clock = Clock() if opened is None else clock_of(opened)
     given = events if hasattr(events, "columns") else list(events)
     checked: Sequence[Annotation] = check_events(given, "events", clock)
     if isinstance(given, list):  # checking would drop their confidence and channels
@@ -87,8 +90,16 @@ def write_events(
             "recording=, with a rate, or duration_seconds=."
         )
     check_replaceable(target)
-    unjudged = events.unjudged if isinstance(events, DetectedEvents) else []
+    unjudged = events.unjudged if isinstance(events, DetectedEvents) else _gaps(opened)
     write_text(target, event_table(sorted(checked), unjudged, clock.start_time, length))
+
+
+def _gaps(recording: Recording | None) -> list[Annotation]:
+    if recording is None or not recording.sfreq:
+        return []
+    spans = spans_in_seconds(recording.stretches, recording.sfreq)
+    between = ((stop, start) for (_, stop), (start, _) in pairwise([(0, 0), *spans]))
+    return [Annotation(a, b, "gap") for a, b in between if b - a > _SLIVER_SECONDS]
 
 
 def event_table(

@@ -50,7 +50,7 @@ def test_detect(folder, detector, capsys, monkeypatch):
         ("unfitted a.edf a.tsv", "before fit"),
         ("model model a.tsv", "not an EDF"),
         ("model a.edf a.edf", "overwritten"),
-        ("model a.edf b.edf", "b.edf was not written by this command"),
+        ("model a.edf b.edf", "b.edf was not written by detect"),
         ("model a.edf clinician.csv", "is kept"),
         ("model a.edf absent/a.tsv", "folder that exists"),
     ],

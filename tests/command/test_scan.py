@@ -8,7 +8,9 @@ from hashlib import sha256
 from pathlib import Path
 
 import joblib
+import mne
 import numpy as np
+import pybv
 import pytest
 
 from sklearn_ordinal.__main__ import main
@@ -142,6 +144,34 @@ def test_the_same_size_and_time_make_no_two_patients_one():
         os.utime(f"in/{name}/night.edf", (0, 0))
         main(["scan", f"in/{name}", "--out", "out"])
     assert len(summary()) == 2
+
+
+def test_a_split_recording_is_one():
+    x = np.tile(two_channels(generalised_seizure(0)), 12) * 1e-6
+    raw = mne.io.RawArray(x, mne.create_info(["C3", "C4"], 256, "eeg"), verbose=False)
+    Path("split").mkdir()
+    assert len(raw.save("split/n_raw.fif", split_size="2MB", verbose=False)) > 1
+    main(["scan", "split", "--out", "out"])
+    assert [row["hours"] for row in summary().values()] == ["0.400"]
+
+
+def test_a_changed_marker_file_is_noticed():
+    x = np.asarray(two_channels(generalised_seizure(0))) * 1e-6
+    pybv.write_brainvision(
+        data=x, sfreq=256, ch_names=["C3", "C4"], fname_base="bv", folder_out="bv"
+    )
+    for n_events in "10":
+        main(["scan", "bv", "--out", "out"])
+        assert summary()["bv.vhdr"]["n_events"] == n_events
+        with Path("bv/bv.vmrk").open("a") as markers:
+            markers.write("Mk2=Bad Interval,,15000,9000,0\n")
+
+
+def test_detect_does_not_replace_a_table_of_scan(detector, capsys):
+    joblib.dump(detector, "model")
+    main(["scan", "in/a", "--out", "out"])
+    fails(["detect", "model", "in/b/night.edf", "out/night_events.tsv"])
+    assert "not written by detect" in capsys.readouterr().err
 
 
 def test_a_second_scan_at_once_is_refused(monkeypatch, capsys):
@@ -290,6 +320,7 @@ def test_a_note_typed_into_an_output_is_kept(name, capsys):
     fails([*SCAN, "--threshold", "0.5"])
     assert "is kept" in capsys.readouterr().err
     assert Path("out", name).read_text("utf-8") == edited
+    assert Path("out/a/night_events.html").exists()
 
 
 def test_a_folder_with_other_recordings_or_links_is_no_output(folder, capsys):

@@ -125,6 +125,7 @@ def test_no_route_writes_unjudged_time_as_background(quiet, tmp_path):
         for events in (
             predicted,
             restored,
+            predicted.copy(),
             *result.events,
             detector.detect(recording).events,
         ):
@@ -132,6 +133,15 @@ def test_no_route_writes_unjudged_time_as_background(quiet, tmp_path):
             _, *rows = path.read_text().splitlines()
             assert [row.split("\t")[0] for row in rows] == expected
             assert read_events(path) == []
+
+
+def test_nor_is_a_gap_written_as_background(tmp_path):
+    gappy = Recording(
+        np.ones((1, 200)), sfreq=10, stretches=[(0, 100, 0), (100, 200, 50)]
+    )
+    write_events(path := tmp_path / "a.tsv", [], recording=gappy)
+    rows = [row.split("\t")[:2] for row in path.read_text().splitlines()[1:]]
+    assert rows == [["0.00", "10.00"], ["50.00", "10.00"]]
 
 
 def test_many_brief_losses_warn_by_their_share(detector, quiet):
