@@ -78,7 +78,7 @@ def coarse_means(
     takes the value of an earlier one that only rounding sets apart, among those that a
     pattern can compare it with: every `spacing` back, up to `reach`.
     """
-    slack = np.empty(out.shape[2])
+    slack, nearest = np.empty(out.shape[2]), np.empty(out.shape[2], np.uint64)
     for row, window in np.ndindex(out.shape[0], out.shape[1]):
         samples, means = rows[row, window * step :], out[row, window]
         for t in range(means.size):
@@ -90,7 +90,7 @@ def coarse_means(
         # Most lags hold no such pair, which a loop without branches finds out fast.
         for lag in range(spacing, min(reach + 1, means.size), spacing):
             if _has_near_ties(means[lag:], means, slack[lag:], slack):
-                _join_near_ties(means, slack, spacing, reach)
+                _join_near_ties(means, slack, spacing, reach, nearest)
                 break
 
 
@@ -104,12 +104,15 @@ def _has_near_ties(later: Array, earlier: Array, slack: Array, other: Array) -> 
 
 
 @lean_jit
-def _join_near_ties(means: Array, slack: Array, spacing: int, reach: int) -> None:
-    for t in range(means.size):
-        # The nearest match comes last and wins, without a branch to mispredict.
-        own = joined = means[t]
-        for back in range(min(reach, t) // spacing, 0, -1):
-            earlier = uint64(t - back * spacing)
-            is_near = abs(own - means[earlier]) <= slack[t] + slack[earlier]
-            joined = means[earlier] if is_near else joined
-        means[t] = joined
+def _join_near_ties(
+    means: Array, slack: Array, spacing: int, reach: int, nearest: Array
+) -> None:
+    """Find each mean's nearest match and then copy it, both without a branch."""
+    nearest[:] = 0
+    for lag in range(reach // spacing * spacing, 0, -spacing):
+        later, of_later, lags = means[lag:], slack[lag:], nearest[lag:]
+        for t in range(uint64(later.size)):
+            is_near = abs(later[t] - means[t]) <= of_later[t] + slack[t]
+            lags[t] = uint64(lag) if is_near else lags[t]
+    for t in range(uint64(means.size)):
+        means[t] = means[t - nearest[t]]

@@ -9,6 +9,7 @@ import sys
 import time
 import warnings
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -50,13 +51,24 @@ def study(name, n_permutations=0):
     )
 
 
+def default_views(package, X, sfreq):
+    module = import_module(f"{package.__name__}.classification._multi_view")
+    model = package.MultiViewClassifier(sfreq=sfreq)
+    epochs = model._read_for_fit(X)
+    plan = module.make_view_plan(epochs)
+    names, _ = model._views_that_apply(plan)
+    return partial(
+        module.Viewer(plan, names, module.Form.of(epochs)).rows, epochs, None
+    )
+
+
 def views():
     for task in tasks():
-        X, y = task.X[:200], np.arange(200) % 2
-        models = (p.MultiViewClassifier(sfreq=task.sfreq) for p in (so, RELEASED))
-        fits = [partial(model.fit, X, y) for model in models]
-        own, other = np.min([[timed(fit)[1] for fit in fits] for _ in range(2)], axis=0)
-        print(f"default fit on {task.name}: {own / other:.2f} of the time", flush=True)
+        jobs = [default_views(p, task.X[:100], task.sfreq) for p in (so, RELEASED)]
+        own, other = np.min([[timed(job)[1] for job in jobs] for _ in range(3)], axis=0)
+        print(
+            f"default views of {task.name}: {own / other:.2f} of the time", flush=True
+        )
 
 
 def ties():

@@ -240,9 +240,10 @@ if __name__ == "__main__":
             released = load(options.released)
             for name in filter(is_chosen, SHARED):
                 report(name, SHARED[name](so), SHARED[name](released))
-            if is_chosen(name := "the ready detector, beside the released default"):
-                ready = detection(so, detector=load_seizure_detector())
-                report(name, ready, detection(released), same=False)
+            if is_chosen(name := "the ready detector on a day"):
+                ready = (p.detection.load_seizure_detector() for p in (so, released))
+                jobs = map(detection, (so, released), (1440, 1440), ready)
+                report(name, *jobs, same=False, budget=0)
         else:
             for job in (beside_mne, beside_scipy, two_jobs, growth, beside_minirocket):
                 if is_chosen(job.__name__):
