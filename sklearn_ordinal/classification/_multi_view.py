@@ -115,7 +115,8 @@ class MultiViewModel(SeriesEstimator):
         epochs = super()._read(X, units)
         if units is None or len(units) != epochs.n_channels:
             return epochs
-        return epochs.in_units(units)
+        # Converting would hide from the ordinal views how coarsely they are rounded.
+        return epochs.in_units(units) if self._reads_amplitude else epochs
 
     def _shared_input(self, X: Any, n_jobs: int | None, repeats: bool) -> Any:
         """Return what `evaluate` may cut into folds in place of `X`.

@@ -16,12 +16,14 @@ from .._utils._numbers import nan_mean
 from .._utils._typing import Array
 
 _ENVELOPE_DELAYS = 2, 8, 32
-_ROUNDING = 2.0**-46  # of a series' largest sample, for each term of a sum
+# As shares of a series' largest sample.
+_ROUNDING, _ROUNDING_OF_FLOAT32 = 2.0**-46, 2.0**-22
 
 
-def slack_of(x: Array) -> Array:
+def slack_of(x: Array, given_as: np.dtype) -> Array:
     """Return how far rounding may move one term, for each series."""
-    return _ROUNDING * np.fmax(np.fmax.reduce(x, -1), -np.fmin.reduce(x, -1))
+    share = _ROUNDING_OF_FLOAT32 if given_as == np.float32 else _ROUNDING
+    return share * np.fmax(np.fmax.reduce(x, -1), -np.fmin.reduce(x, -1))
 
 
 def envelope_delays(
@@ -79,10 +81,12 @@ def _count_patterns(
     return counts[:, :-1]
 
 
-def envelope_patterns(x: Array, order: int, delays: Sequence[tuple[int, int]]) -> Array:
+def envelope_patterns(
+    x: Array, slack: Array, order: int, delays: Sequence[tuple[int, int]]
+) -> Array:
     """Return the roots of the frequencies, as (n_epochs, len(delays), order!)."""
     rows, n_codes = frozen(x.reshape(-1, x.shape[2])), math.factorial(order)
-    slack, parts = slack_of(rows), []
+    parts = []
     for step in dict.fromkeys(step for step, _ in delays):
         envelopes = _envelopes(rows, step)
         for delay in (delay for of_step, delay in delays if of_step == step):

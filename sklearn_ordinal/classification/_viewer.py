@@ -30,7 +30,7 @@ def check_views(views: Any, reserved: Sequence[str]) -> dict[str, Any]:
     if not is_sequence(views) or not len(views):
         raise TypeError(
             'views must be a list of names and of (name, transformer), or "ordinal", '
-            f"got {views!r}."
+            f"got {views!r}. A single view needs a list too."
         )
     checked: dict[str, Any] = {}
     for view in views:

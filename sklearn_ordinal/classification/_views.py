@@ -220,6 +220,7 @@ class Viewed:
         self, plan: ViewPlan, batch: tuple[Origin, Array], description: Description
     ) -> None:
         self.plan, self.n_times = plan, batch[1].shape[2]
+        self.given_as = batch[1].dtype
         self.padded = plan.blocks.prepare(batch)
         self.has_nan = bool(np.isnan(self.padded).any())
         # Channels are compared with each other, so they need one unit.
@@ -265,13 +266,14 @@ def _waveform(viewed: Viewed) -> Array:
 
 def _timing(viewed: Viewed) -> Array:
     means = frozen(_waveform(viewed).reshape(-1, viewed.plan.n_parts))
-    ranks = relative_ranks(means, slack_of(viewed.samples).ravel())
+    ranks = relative_ranks(means, slack_of(viewed.samples, viewed.given_as).ravel())
     return ranks.reshape(len(viewed.samples), -1)
 
 
 def _envelope(viewed: Viewed) -> Array:
-    plan = viewed.plan
-    return _flat(envelope_patterns(viewed.padded, plan.blocks.order, plan.envelopes))
+    plan, x = viewed.plan, viewed.padded
+    slack = slack_of(x, viewed.given_as).ravel()
+    return _flat(envelope_patterns(x, slack, plan.blocks.order, plan.envelopes))
 
 
 def _envelope_columns(plan: ViewPlan, _: Sequence[str]) -> Iterator[Column]:

@@ -52,14 +52,15 @@ def study(name, n_permutations=0):
 
 
 def default_views(package, X, sfreq):
-    module = import_module(f"{package.__name__}.classification._multi_view")
-    model = package.MultiViewClassifier(sfreq=sfreq)
-    epochs = model._read_for_fit(X)
-    plan = module.make_view_plan(epochs)
-    names, _ = model._views_that_apply(plan)
-    return partial(
-        module.Viewer(plan, names, module.Form.of(epochs)).rows, epochs, None
+    views, viewer = (
+        import_module(f"{package.__name__}.classification.{name}")
+        for name in ("_views", "_viewer")
     )
+    epochs = package.MultiViewClassifier(sfreq=sfreq)._read_for_fit(X)
+    plan = views.make_view_plan(epochs)
+    names = [name for name in viewer.check_views(None, []) if not plan.obstacle(name)]
+    run = viewer.Viewer(plan, dict.fromkeys(names), viewer.Form.of(epochs))
+    return partial(run.rows, epochs, None)
 
 
 def views():

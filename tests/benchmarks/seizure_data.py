@@ -116,9 +116,3 @@ class HeldOut:
             (found,) = model.detect_at(run.recording, [threshold])
             each.append(count(run.recording, run.events, found.events, found.unjudged))
         return Counts.total(each)
-
-    def share_of_the_longest(self, threshold):
-        """Return how much of the longest seizure is in alarm."""
-        run, model = max(self.with_seizure, key=lambda one: one[0].recording.shape[1])
-        course = model.detect_at(run.recording, [threshold])[0].time_course
-        return course["alarm"][course.times > run.events[0][0]].mean()

@@ -71,15 +71,27 @@ def print_row(row, kinds):
     counts = [one.counts(own) for one in each]
     print(f"  at {own}, found:", [int(np.sum(one.peaks() > own)) for one in each])
     print("  false alarms:", [c.n_false_alarms for c in counts])
-    print(
-        "  longest seizure:", [round(one.share_of_the_longest(own), 2) for one in each]
-    )
     latencies = [
         one.counts(own, with_seizure=True).latencies or [np.nan] for one in each
     ]
     print("  median latency:", np.median(np.concatenate(latencies)))
     hours = np.array([counts[0].seconds, counts[0].unjudged_seconds]) / 3600
     print("  hours judged and unjudged:", hours.round(1), flush=True)
+
+
+def on_the_longest(row, seed, kinds):
+    """Return its share in alarm without its patient, whole and with its start cut."""
+    runs = chbmit_runs()
+    place = np.argmax([run.recording.shape[1] for run in runs])
+
+    def others(each):
+        return [run for run in each if run.fold != runs[place].fold]
+
+    detector, shares = ROWS[row](seed)(others(runs), map(others, kinds.values())), []
+    for run in (runs[place], chbmit_runs(seed)[place]):
+        course = detector.detect(run.recording).time_course
+        shares.append(course["alarm"][course.times > run.events[0][0]].mean())
+    return shares
 
 
 def on_michigan(detector, recording):
@@ -126,12 +138,15 @@ def print_elsewhere(name, detector):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", UserWarning)
-    chosen = sys.argv[1:] or ["Elsewhere", *ROWS]
+    chosen = sys.argv[1:] or ["Elsewhere", "Longest", *ROWS]
     if "Elsewhere" in chosen:
         print_elsewhere("Ready", READY)
         for name in ("Default", "Line length alone"):
             print_elsewhere(name, fit(ROWS[name].args[0], chbmit_runs()))
     kinds = seizure_free()
+    for row in ("Ready", "Default") if "Longest" in chosen else ():
+        shares = [on_the_longest(row, seed, kinds) for seed in range(5)]
+        print(row, "on the longest seizure:", np.round(shares, 2).T, flush=True)
     for row in filter(ROWS.__contains__, chosen):
         _recipe.MAX_CLIPPED = None if row == "Clipped seconds kept" else 0.05
         print_row(row, kinds)

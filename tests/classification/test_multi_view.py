@@ -279,4 +279,6 @@ def test_the_ordinal_model_is_blind_to_gains_offsets_and_units(kind, rng):
     predict = getattr(model, "predict_proba", model.predict)
     moved = np.add(X[80:], [[0.1], [-700], [33]]) * [[1e-7], [0.3], [5e4]]
     for units in ("V", "counts", None):
-        assert_equal(predict(EpochArray(moved, units=units)), predict(X[80:]))
+        for dtype in (np.float64, np.float32):
+            epochs = EpochArray(moved.astype(dtype), units=units)
+            assert_equal(predict(epochs), predict(X[80:]))

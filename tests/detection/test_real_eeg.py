@@ -28,9 +28,15 @@ def test_unseen_patients_beside_shuffled_labels(study):
     assert (
         held_out.counts(threshold, with_seizure=True).background_seconds_in_alarm < 60
     )
-    assert held_out.share_of_the_longest(threshold) >= 0.8
     control = study.held_out("Shuffled labels", 0, {})
     assert np.sum(control.peaks() > threshold) < found / 2
+
+
+@pytest.mark.slow
+def test_the_long_seizure_stays_in_alarm_without_its_patient(study, real_data):
+    real_data("anaesthesia/runs.npz"), real_data("rest/runs.npz")
+    whole, _ = study.on_the_longest("Ready", 0, study.seizure_free())
+    assert whole >= 0.8
 
 
 def test_the_plain_trees_equal_scikit_learns(study, rng):
