@@ -571,13 +571,13 @@ def minus_running_median(x, size, least, enters):
     return x - [np.median(past) if len(past) >= least else math.nan for past in pasts]
 
 
-def held_course(x, probability_of, size, least, n_smoothed, threshold, longest):
+def held_course(x, probability_of, size, least, n_smoothed, threshold, longest, n_back):
     """Return one series' smoothed probabilities, and which follow too long an alarm."""
     past, each, smoothed, is_after = [], [], [], []
     n_held = n_to_settle = 0
     has_overrun = False
     for value in x:
-        known = [v for v in past[-size:] if v == v]
+        known = [v for v in past if v == v]
         is_known = len(known) >= least and value == value
         each.append(probability_of(value - np.median(known)) if is_known else 0)
         smoothed.append(sum(each[-n_smoothed:]) / n_smoothed)
@@ -592,7 +592,9 @@ def held_course(x, probability_of, size, least, n_smoothed, threshold, longest):
         is_held = not is_after[-1] and (is_alarm or (n_held and goes_on))
         n_held = n_held + 1 if is_held else 0
         if not is_held:
-            past.append(value)
+            past = [*past, value][-size:]
+        elif n_held == 1:
+            past = past[: max(len(past) - n_back, size // 2)]
     return smoothed, is_after
 
 

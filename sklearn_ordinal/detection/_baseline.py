@@ -13,6 +13,7 @@ from .._utils._typing import Array
 
 LEAST_SECONDS = 10  # of baseline, below which there is no probability
 SOUND_SECONDS = 60  # of baseline, below which it cannot rule an event out
+ONSET_SECONDS = 120  # before an alarm, in which its event may have built up
 LONGEST_HOLD_SECONDS = 1800  # so that a lasting change of gain is no endless alarm
 
 
@@ -91,6 +92,16 @@ class Baseline:
         medians[sizes < self.least] = np.nan
         is_sound = (sizes >= self.sound).reshape(values.shape)
         return Relative(values - medians.reshape(values.shape), is_sound)
+
+    def take_back(self, n_windows: int) -> None:
+        """Forget the newest windows, as far as a sound baseline is left."""
+        for _ in range(min(n_windows, len(self.past) - self.sound)):
+            self.past.pop()
+        if self.past:
+            series = np.transpose(self.past)
+            self.counts = np.sum(~np.isnan(series), axis=1)
+            self.ordered = np.full((len(series), len(self.past) + 1), np.inf)
+            self.ordered[:, :-1] = np.sort(np.where(np.isnan(series), np.inf, series))
 
     def _make_room(self, n_new: int, n_series: int) -> None:
         if not self.past:

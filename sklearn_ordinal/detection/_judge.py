@@ -13,6 +13,7 @@ from .._utils._typing import Array
 from ._baseline import (
     LEAST_SECONDS,
     LONGEST_HOLD_SECONDS,
+    ONSET_SECONDS,
     SOUND_SECONDS,
     Baseline,
     Hold,
@@ -114,6 +115,7 @@ class Judge:
         self.classifier, self.threshold = classifier, settings.threshold
         self.watched_share = watched_share  # of the recording's EEG channels
         self.baseline, self.hold = settings.new_baseline(), settings.new_hold()
+        self.n_of_onset = settings.n_steps(ONSET_SECONDS)
         self.recent = np.zeros(settings.n_steps(settings.smooth_seconds) - 1)
 
     def __call__(self, values: Array, after_gap: bool = False) -> Verdicts:
@@ -142,6 +144,8 @@ class Judge:
         self.recent = pooled[n_kept:][: self.recent.size]
         if self.baseline and is_held[-1] != was_held:
             self.baseline.subtract(values[:n_kept], ~is_held)
+            if is_held[-1]:
+                self.baseline.take_back(self.n_of_onset)
         else:
             self.baseline = ahead
         is_sound = relative.is_sound.all(axis=2) & ~np.isnan(channels)

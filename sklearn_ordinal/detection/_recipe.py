@@ -23,7 +23,7 @@ from ..preprocessing._design import RESAMPLER_PASSES
 from ..preprocessing._routes import BIPOLAR, derive
 from ..signal import WindowedSignalFeatures
 
-MAX_CLIPPED: float | None = 0.05
+_MAX_CLIPPED = 0.05  # of a second; an amplifier at its limits raises false alarms
 _HIGHEST_HZ, _SLOWEST_RATE = 25, 10
 _EVENTS_FOR_TREES = 5
 
@@ -73,7 +73,7 @@ def auto_preprocessor(
     `fitted_names` are the channels of a model that takes all of them together.
     """
     preprocessor = Preprocessor(
-        resample=100, band=_band(recording), flat_seconds=1, max_clipped=MAX_CLIPPED
+        resample=100, band=_band(recording), flat_seconds=1, max_clipped=_MAX_CLIPPED
     )
     units = recording.units or ("",)
     if names := recording.channel_names:

@@ -9,7 +9,6 @@ import numpy as np
 from tasks import load, runs
 
 from sklearn_ordinal._data._recording import source_of
-from sklearn_ordinal.detection import _recipe
 from sklearn_ordinal.detection._fitted import FittedDetector
 from sklearn_ordinal.detection._scoring import Counts, count
 from sklearn_ordinal.io import Recording
@@ -61,7 +60,7 @@ def michigan():
 
 
 @cache
-def _features(recording, features, max_clipped):
+def _features(recording, features):
     """`features` is the `repr` of some that learn nothing, so all folds share them."""
     return []
 
@@ -72,7 +71,7 @@ class Remembering(FittedDetector):
     def batches_of_each(self, prepared):
         for one in prepared:
             recording = source_of(one[0]).recording
-            kept = _features(recording, repr(self.features), _recipe.MAX_CLIPPED)
+            kept = _features(recording, repr(self.features))
             if not kept:
                 kept += chain.from_iterable(super().batches_of_each([one]))
             yield kept

@@ -46,7 +46,6 @@ ROWS = {
     "Ready": partial(trainer, EventDetector()),
     "Without the entropies": partial(trainer, EventDetector(WITHOUT_ENTROPIES)),
     "Default": partial(on_seizures_alone, EventDetector()),
-    "Clipped seconds kept": partial(on_seizures_alone, EventDetector()),
     "Line length alone": partial(on_seizures_alone, EventDetector(LINE_LENGTH)),
     "Entropies alone": partial(on_seizures_alone, EventDetector(ENTROPIES)),
     "Shuffled labels": partial(on_shuffled_labels, EventDetector()),
@@ -148,5 +147,4 @@ if __name__ == "__main__":
         shares = [on_the_longest(row, seed, kinds) for seed in range(5)]
         print(row, "on the longest seizure:", np.round(shares, 2).T, flush=True)
     for row in filter(ROWS.__contains__, chosen):
-        _recipe.MAX_CLIPPED = None if row == "Clipped seconds kept" else 0.05
         print_row(row, kinds)

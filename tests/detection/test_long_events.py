@@ -37,6 +37,7 @@ class Sigmoid:
 @pytest.mark.parametrize("seed", range(12))
 def test_the_hold_equals_naive(seed, monkeypatch):
     monkeypatch.setattr(_judge, "LONGEST_HOLD_SECONDS", 50)
+    monkeypatch.setattr(_judge, "ONSET_SECONDS", 16)
     rng, threshold = np.random.default_rng(seed), [0.3, 0.7, 0.9][seed % 3]
     x = rng.normal(size=600) + np.repeat(rng.choice([0, 0, 2, 6], 30), 20)
     x[300:360] += 20  # longer than the hold
@@ -46,7 +47,7 @@ def test_the_hold_equals_naive(seed, monkeypatch):
     cuts = np.unique(rng.integers(1, 600, seed**2))
     found = [judge(part) for part in np.split(x[:, None, None], cuts)]
     probabilities, is_after = naive.held_course(
-        x, lambda value: expit(value - 1), 40, 5, 3, threshold, 25
+        x, lambda value: expit(value - 1), 40, 5, 3, threshold, 25, 8
     )
     assert_equal(np.hstack([one.probability for one in found]), probabilities)
     states = np.hstack([one.state for one in found])

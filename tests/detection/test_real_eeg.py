@@ -35,8 +35,7 @@ def test_unseen_patients_beside_shuffled_labels(study):
 @pytest.mark.slow
 def test_the_long_seizure_stays_in_alarm_without_its_patient(study, real_data):
     real_data("anaesthesia/runs.npz"), real_data("rest/runs.npz")
-    whole, _ = study.on_the_longest("Ready", 0, study.seizure_free())
-    assert whole >= 0.8
+    assert min(study.on_the_longest("Ready", 0, study.seizure_free())) >= 0.8
 
 
 def test_the_plain_trees_equal_scikit_learns(study, rng):
