@@ -11,7 +11,7 @@ import numpy as np
 from numba import uint64
 
 from .._kernels._patterns import place_values
-from .._utils._jit import frozen, jit
+from .._utils._jit import frozen, jit, summing_jit
 from .._utils._numbers import nan_mean
 from .._utils._typing import Array
 
@@ -23,7 +23,7 @@ _ROUNDING, _ROUNDING_OF_FLOAT32 = 2.0**-46, 2.0**-22
 def slack_of(x: Array, given_as: np.dtype) -> Array:
     """Return how far rounding may move one term, for each series."""
     share = _ROUNDING_OF_FLOAT32 if given_as == np.float32 else _ROUNDING
-    return share * np.fmax(np.fmax.reduce(x, -1), -np.fmin.reduce(x, -1))
+    return share * np.fmax.reduce(abs(x), -1)
 
 
 def envelope_delays(
@@ -38,20 +38,17 @@ def envelope_delays(
     )
 
 
-@jit
+@summing_jit
 def _envelopes(rows: Array, step: int) -> Array:
     """Sum the absolute steps in runs of `step`, and add each sum to the next."""
-    n_runs = max(rows.shape[1] // step - 1, 1)
-    out = np.empty((len(rows), n_runs - 1))
-    sizes = np.zeros(n_runs * step)
+    n_runs = rows.shape[1] // step - 1
+    out = np.empty((len(rows), max(n_runs - 1, 0)))
     for index in range(len(rows)):
         earlier, later, before = rows[index], rows[index, step:], 0.0
-        for t in range(uint64(min(sizes.size, later.size))):
-            sizes[t] = abs(later[t] - earlier[t])
         for run in range(n_runs):
             total = 0.0
             for t in range(uint64(run * step), uint64((run + 1) * step)):
-                total += sizes[t]
+                total += abs(later[t] - earlier[t])
             if run:
                 out[index, run - 1] = before + total
             before = total

@@ -33,13 +33,18 @@ def _replace(ordered: Array, old: float, new: float, rest: Array) -> None:
 
 @jit
 def _running_median(
-    ordered: Array, counts: Array, leaving: Array, arriving: Array, enters: Array
-) -> tuple[Array, Array]:
-    """Give the median before each arrival, and how many values it is of.
+    ordered: Array,
+    counts: Array,
+    leaving: Array,
+    arriving: Array,
+    enters: Array,
+    sizes: Array,
+) -> Array:
+    """Give the median before each arrival, and fill in how many values it is of.
 
     NaN sorts as infinity, and never counts.
     """
-    medians, sizes = np.empty(arriving.shape), np.empty(arriving.shape, np.int64)
+    medians = np.empty(arriving.shape)
     rest = np.full(ordered.shape[1], -np.inf)
     for series in range(len(ordered)):
         row, count = ordered[series], counts[series]
@@ -53,7 +58,7 @@ def _running_median(
                 new = np.inf if np.isnan(new) else new
                 _replace(row, old, new, rest)
         counts[series] = count
-    return medians, sizes
+    return medians
 
 
 class Relative(NamedTuple):
@@ -86,8 +91,9 @@ class Baseline:
             self.past.append(arriving[t])
             if len(self.past) > self.size:
                 leaving[t] = self.past.popleft()
-        medians, sizes = _running_median(
-            self.ordered, self.counts, leaving, frozen(arriving), frozen(enters)
+        sizes = np.empty(arriving.shape, np.int64)
+        medians = _running_median(
+            self.ordered, self.counts, leaving, frozen(arriving), frozen(enters), sizes
         )
         medians[sizes < self.least] = np.nan
         is_sound = (sizes >= self.sound).reshape(values.shape)

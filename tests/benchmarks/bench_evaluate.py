@@ -65,7 +65,7 @@ def default_views(package, X, sfreq):
 
 def views():
     for task in tasks():
-        jobs = [default_views(p, task.X[:100], task.sfreq) for p in (so, RELEASED)]
+        jobs = [default_views(p, task.X, task.sfreq) for p in (so, RELEASED)]
         own, other = np.min([[timed(job)[1] for job in jobs] for _ in range(3)], axis=0)
         print(
             f"default views of {task.name}: {own / other:.2f} of the time", flush=True
