@@ -241,6 +241,9 @@ if __name__ == "__main__":
             for name in filter(is_chosen, SHARED):
                 report(name, SHARED[name](so), SHARED[name](released))
             if is_chosen(name := "the ready detector on a day"):
+                # It would look its numbers up under our name.
+                folder = Path(released.detection.__file__).parent
+                released.detection._ready.NUMBERS = folder / "seizure_detector.json"
                 ready = (p.detection.load_seizure_detector() for p in (so, released))
                 jobs = map(detection, (so, released), (1440, 1440), ready)
                 report(name, *jobs, same=False, budget=0)

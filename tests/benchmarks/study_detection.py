@@ -57,17 +57,17 @@ def held_out(row, seed, kinds):
 
 
 def print_row(row, kinds):
-    if ROWS[row].func is on_seizures_alone:  # whose training needs no seed
+    if ROWS[row].func is not trainer:  # which draws the background by the seed
         first = held_out(row, 0, kinds)
         each = [first.tested_on(chbmit_runs(seed)) for seed in range(5)]
     else:
         each = [held_out(row, seed, kinds) for seed in range(5)]
     print(row)
-    for n_found in (24, 27, 29):
+    for n_found in (24, 27, 29) if row == "Ready" else (27,):
         counts = [one.counts(one.threshold_that_finds(n_found)) for one in each]
         print(f"  false alarms at {n_found} found:", [c.n_false_alarms for c in counts])
     own = ROWS[row].args[0].threshold
-    counts = [one.counts(own) for one in each]
+    counts = [one.counts(own) for one in each[: 5 if ROWS[row].func is trainer else 1]]
     print(f"  at {own}, found:", [int(np.sum(one.peaks() > own)) for one in each])
     print("  false alarms:", [c.n_false_alarms for c in counts])
     latencies = [
