@@ -11,7 +11,6 @@ from sklearn_ordinal import SurrogateTest, WindowedEntropyFeatures
 from sklearn_ordinal.datasets import fetch_bonn
 from sklearn_ordinal.exceptions import CalibrationWarning
 from sklearn_ordinal.ordinal import permutation_entropy
-from sklearn_ordinal.signal import prediction_error
 
 
 def rejections():
@@ -21,7 +20,6 @@ def rejections():
     for statistic, method in [
         (permutation_entropy, "latent"),
         (permutation_entropy, "iaaft"),
-        (prediction_error, "latent"),
     ]:
         test = SurrogateTest(
             statistic, method, n_surrogates=39, random_state=0, n_jobs=-1
