@@ -22,9 +22,9 @@ def study(real_data, monkeypatch):
 
 @pytest.mark.slow
 def test_unseen_patients_beside_shuffled_labels(study):
-    held_out, threshold = study.held_out("Default", 0, {}), EventDetector().threshold
+    held_out, threshold = study.held_out("Default", 0, {}), 0.8
     found = np.sum(held_out.peaks() > threshold)
-    assert found >= 26
+    assert found >= 28
     assert (
         held_out.counts(threshold, with_seizure=True).background_seconds_in_alarm < 60
     )
