@@ -16,13 +16,12 @@ from sklearn_ordinal import (
     WindowedEntropyFeatures,
     WindowedSignalFeatures,
 )
-from sklearn_ordinal.detection import _recipe, load_seizure_detector
+from sklearn_ordinal.detection import load_seizure_detector
 from sklearn_ordinal.detection._judge import pool, probabilities_of
 from sklearn_ordinal.io import Recording, read_edf
 
 DELAYS = (1, 2, 4, 8, 16)
 READY = load_seizure_detector()
-WITHOUT_ENTROPIES = _recipe.default_features(4, DELAYS).set_params(entropies="drop")
 LINE_LENGTH = WindowedSignalFeatures("line_length", DELAYS, log=True)
 ENTROPIES = WindowedEntropyFeatures(4, DELAYS, measures=("entropy", "weighted_entropy"))
 
@@ -44,7 +43,6 @@ def on_shuffled_labels(detector, seed):
 
 ROWS = {
     "Ready": partial(trainer, EventDetector()),
-    "Without the entropies": partial(trainer, EventDetector(WITHOUT_ENTROPIES)),
     "Default": partial(on_seizures_alone, EventDetector()),
     "Line length alone": partial(on_seizures_alone, EventDetector(LINE_LENGTH)),
     "Entropies alone": partial(on_seizures_alone, EventDetector(ENTROPIES)),
