@@ -12,7 +12,7 @@ from scipy import stats
 from sklearn_ordinal.detection._event_intervals import with_intervals
 from sklearn_ordinal.model_selection import compare_features, evaluate
 
-sys.path.append(str(Path(__file__).parents[2]))
+sys.path.insert(0, str(Path(__file__).parents[2]))
 from tests.model_selection.studies import (
     NearestMean,
     coverage,
