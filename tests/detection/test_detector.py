@@ -27,7 +27,7 @@ from sklearn_ordinal import (
 )
 from sklearn_ordinal._utils import _limits, _parallel
 from sklearn_ordinal.datasets import make_seizure_recording
-from sklearn_ordinal.detection import _judge, _training, event_scorer, score_events
+from sklearn_ordinal.detection import _judge, _training, event_scorer
 from sklearn_ordinal.detection._judge import pool
 from sklearn_ordinal.exceptions import DataWarning
 from sklearn_ordinal.io import Recording
@@ -77,11 +77,7 @@ def test_other_rates_few_channels_and_dead_ones(detector, patients):
     assert finds_it(detector, like(new, resample_poly(x, 125, 64, axis=1), sfreq=500))
     assert finds_it(detector, Preprocessor(montage=[leading]).apply(new))
     # Without names there are no bipolar pairs, so this montage is not that of training.
-    unnamed = [Recording(x, sfreq=256)]
-    predicted = deepcopy(detector).set_params(threshold=0.8).predict(unnamed)
-    scores = score_events([SEIZURE], predicted, unnamed)
-    assert scores["sensitivity"] == 1
-    assert scores["background_in_alarm"] < 0.05
+    assert finds_it(detector, Recording(x, sfreq=256))
     x[0] = 0
     assert finds_it(detector, like(new, x))
     with pytest.warns(DataWarning, match="100.0% of recording 0 could not be judged"):
@@ -137,7 +133,13 @@ def test_gaps_split_events(detector, patients):
     first, second = detector.predict([gappy])[0]
     assert first.stop <= 75
     assert 1000 < second.start < second.stop < 1025
-    assert max(detector.explain(gappy, second).channels.values()) > 0.8
+    course = detector.time_course(gappy)
+    is_touched = (course.times > second.start) & (course.times < second.stop + 4)
+    means = course["channel_probability"][is_touched].mean(axis=0)
+    explained = detector.explain(gappy, second).channels
+    assert_equal(list(explained.values()), np.sort(means)[::-1])
+    # The seizure ends at 1015 s, and the alarm may outlast it.
+    assert max(detector.explain(gappy, (1010, 1014)).channels.values()) > 0.8
 
 
 def test_explain_equals_the_time_course(patients):

@@ -170,9 +170,11 @@ def test_a_learner_holds_the_level(rng):
     ],
 )
 def test_what_learns_nothing_that_matters_does_not(estimator, rng):
-    assert np.isfinite(
-        fitted(estimator, rng.normal(size=(6, 1, 64)), n_surrogates=2).zscores_
-    ).all()
+    # Long enough for statistics that are no function of the ranks, as with `diff`.
+    test = fitted(estimator, rng.normal(size=(6, 1, 256)), n_surrogates=2)
+    assert not test._stand_ins
+    assert np.isfinite(test.zscores_).all()
+    assert np.isfinite(test.pvalues_).all()
 
 
 def test_nor_is_the_rounding_of_a_large_offset(rng):
