@@ -3,7 +3,8 @@ From a study's files to a result
 ================================
 
 Does closing the eyes change the EEG? This goes from a folder of EDF files to a scalp
-map of corrected effects, and to a classifier's score on subjects that it has not seen.
+map of corrected effects, to a classifier's score on subjects that it has not seen, and
+to the channels that this score rests on.
 
 Give it the folder ``eegmmidb`` that ``datasets.fetch_eyes`` downloads (Schalk et al.,
 2004), with files such as ``S001/S001R01.edf`` for open and ``R02`` for closed eyes.
@@ -19,7 +20,12 @@ import matplotlib.pyplot as plt
 import numpy as np
 from scipy.signal import lfilter
 
-from sklearn_ordinal import MultiViewClassifier, WindowedEntropyFeatures, io
+from sklearn_ordinal import (
+    MultiViewClassifier,
+    Preprocessor,
+    WindowedEntropyFeatures,
+    io,
+)
 from sklearn_ordinal.model_selection import compare_features, evaluate
 from sklearn_ordinal.plotting import plot_effects, plot_evaluation
 
@@ -43,19 +49,18 @@ def simulate(folder):
                     lfilter([1], [1, rng.normal(-memory, 0.01)], noise)
                     + depth**2 * alpha
                 )
-                signals.append(edfio.EdfSignal(10 * x, 160, label=name))
+                signals.append(
+                    edfio.EdfSignal(10 * x, 160, label=name, physical_dimension="uV")
+                )
             edfio.Edf(signals).write(Path(folder, subject, f"{subject}{run}.edf"))
 
 
 def read_epochs(folder):
-    def closed(path):  # in place of a table: one event over the whole file
-        return [(0, 56, "closed")] if path.stem.endswith("R02") else []
-
-    recordings, events, _ = io.read_folder(folder, tables=closed)
+    eyes = {"R01": "open", "R02": "closed"}
+    study = io.read_folder(folder, labels=lambda path: eyes[path.stem[-3:]])
+    clean = Preprocessor("eeg", band=(1, 40))
     # The real files may end in zeros, so the last seconds are left out.
-    cut = [recording[:, : 56 * 160] for recording in recordings]
-    X, y, subjects, _ = io.make_epochs(cut, 640, events=events)
-    return X, np.where(y, "closed", "open"), subjects
+    return io.make_epochs(clean.apply(study), "4s", crop=("0s", "56s"))
 
 
 parser = argparse.ArgumentParser(description="Compare open with closed eyes.")
@@ -64,14 +69,15 @@ folder = parser.parse_args().folder
 with tempfile.TemporaryDirectory() as scratch:
     if not folder:
         simulate(scratch)
-    X, y, subjects = read_epochs(folder or scratch)
+    X, y, _, _ = read_epochs(folder or scratch)
 
 entropy = WindowedEntropyFeatures(4, (1, 2, 4, 8), measures="entropy")
-effects = compare_features(entropy, X, y, subjects, random_state=0)
-result = evaluate(MultiViewClassifier(), X, y, subjects, random_state=0)
-print(effects, result, sep="\n\n")
+effects = compare_features(entropy, X, y, random_state=0)
+model = MultiViewClassifier()
+result = evaluate(model, X, y, importance="channel", pos_label="closed", random_state=0)
+print(effects, result, result.importances["channel"], sep="\n\n")
 
-figure, (top, bottom) = plt.subplots(2, figsize=(11, 7.5), layout="constrained")
+figure, (top, bottom) = plt.subplots(2, figsize=(13, 7.5), layout="constrained")
 figure.suptitle("Real EEG" if folder else "Simulated EEG", fontweight="bold")
 plot_effects(effects, ax=top)
 plot_evaluation(result, ax=bottom)

@@ -212,6 +212,8 @@ def _to_format_4(kind: str, state: State) -> State:
         state["_cleaned"] = _by_name(fields, state["_cleaned"])
     if kind == "Recording":
         state |= _recording_in_format_4(state)
+    if kind == "Evaluation":  # whose scores hold no sensitivity
+        state |= {"pos_label": None, "best_params": None, "importances": {}}
     if kind == "Detection":
         state["events"] = _remembering(state["events"], state["unjudged"])
     if kind == "EventEvaluation":

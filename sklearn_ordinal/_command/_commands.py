@@ -1,4 +1,4 @@
-"""The commands `detect`, `train` and `evaluate`, and what they share with `scan`."""
+"""The commands `detect`, `train` and `evaluate`, and what all commands share."""
 
 import io
 import re
@@ -29,6 +29,8 @@ _OPTIONS = {
     'errors="skip"': "--skip-damaged",
     'unannotated="keep"': "--keep-unannotated",
     "encoding=": "--encoding ",
+    "participants=, a path or a data frame": "--participants",
+    "participants=": "--participants",
 }
 _LONG_SECONDS = 3600  # from which on a file gets a progress bar
 
@@ -36,6 +38,10 @@ _LONG_SECONDS = 3600  # from which on a file gets a progress bar
 def say(kind: str, message: object) -> None:
     """Write one line to the standard error."""
     print(f"{kind}: {printable(' '.join(str(message).split()))}", file=sys.stderr)
+
+
+def reason_of(error: Exception) -> str:
+    return str(error) if isinstance(error, EXPECTED) else repr(error)
 
 
 def load_model(path: Path | None, threshold: float | None = None) -> EventDetector:
@@ -100,9 +106,8 @@ def detect(model: Path, source: Path, output: Path) -> None:
 
 
 def _check_output(output: Path) -> None:
-    if (
-        output.is_file() and output.stat().st_size
-    ):  # a pipe or an empty file holds nothing
+    # A pipe or an empty file holds nothing.
+    if output.is_file() and output.stat().st_size:
         Ledger(output.parent, "detect").check_replaceable(output, "name another file")
 
 
@@ -130,7 +135,7 @@ class Reading(NamedTuple):
                 encoding=self.encoding,
             )
         except ValueError as error:
-            raise ValueError(_with_options(str(error))) from error
+            raise ValueError(with_options(str(error))) from error
         print(study.summary())
         events = [event for each in study.events for event in each]
         if not chosen and (texts := unlike_texts(events)):
@@ -144,7 +149,7 @@ class Reading(NamedTuple):
         return study
 
 
-def _with_options(message: str) -> str:
+def with_options(message: str) -> str:
     """Name the command's options in place of the keywords of `read_folder`."""
     for keyword, option in _OPTIONS.items():
         message = message.replace(keyword, option)

@@ -2,10 +2,23 @@
 
 import warnings
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 
+from joblib import parallel_config
 from numba.core.event import Event, Listener, install_listener
 
-from ._commands import EXPECTED, Reading, detect, evaluate_folder, say, train
+from .._utils._messages import import_extra
+from ._commands import (
+    EXPECTED,
+    Reading,
+    detect,
+    evaluate_folder,
+    say,
+    train,
+    with_options,
+)
+from ._features import Settings, features
 from ._scan import scan
 
 
@@ -16,7 +29,7 @@ class _CompileNotice(Listener):
 
     def on_start(self, event: Event) -> None:
         if not self.has_spoken:
-            say("note", "Compiling for this computer. Later scans start faster.")
+            say("note", "Compiling for this computer. Later runs start faster.")
         self.has_spoken = True
 
     def on_end(self, event: Event) -> None:
@@ -38,8 +51,11 @@ def run(options: Namespace) -> int:
 def _dispatch(o: Namespace) -> int:
     """Return the number of inputs that failed."""
     if o.command == "scan":
-        with install_listener("numba:compile", _CompileNotice()):
-            return scan(o.paths, o.out, o.model, o.threshold, o.jobs, o.report)
+        with _workers(o) as jobs:
+            return scan(o.paths, o.out, o.model, o.threshold, jobs, o.report)
+    if o.command == "features":
+        with _workers(o) as jobs:
+            return _features(o, jobs)
     if o.command == "detect":
         detect(o.model, o.input, o.output)
     elif o.command == "train":
@@ -47,6 +63,26 @@ def _dispatch(o: Namespace) -> int:
     else:
         evaluate_folder(_reading(o), o.model, o.threshold, o.refit, o.jobs)
     return 0
+
+
+@contextmanager
+def _workers(options: Namespace) -> Iterator[int | None]:
+    """Yield the number of jobs, which run on the Dask cluster if one is named."""
+    with install_listener("numba:compile", _CompileNotice()):
+        if options.scheduler is None:
+            yield options.jobs
+            return
+        distributed = import_extra("distributed", "dask")
+        with distributed.Client(options.scheduler, timeout=10), parallel_config("dask"):
+            yield options.jobs or -1
+
+
+def _features(o: Namespace, jobs: int | None) -> int:
+    settings = Settings(*(getattr(o, name) for name in Settings._fields))
+    try:
+        return features(o.paths, o.out, settings, o.participants, o.encoding, jobs)
+    except (TypeError, ValueError) as error:  # which here come from an option
+        raise ValueError(with_options(str(error))) from error
 
 
 def _reading(options: Namespace) -> Reading:

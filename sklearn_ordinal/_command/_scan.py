@@ -22,10 +22,10 @@ from ..detection._results import doubt_about
 from ..detection._unjudged import describe_causes
 from ..io import read_recording
 from ..io._layouts import list_folder
-from ._commands import EXPECTED, load_model, model_digest, say, table_of
+from ._commands import load_model, model_digest, reason_of, say, table_of
 from ._report import recording_page
 from ._shelf import Result, Shelf, open_shelf
-from ._sources import Source, content_of, find_sources, stamps_of
+from ._sources import Source, content_of, find_sources, size_of, stamps_of
 
 _DISK_IS_FULL = (errno.ENOSPC, getattr(errno, "EDQUOT", errno.ENOSPC))
 
@@ -135,9 +135,8 @@ def _result_of_the_same(source: Source, results: list[Result]) -> Result | None:
         stamps = stamps_of(files)
         for result in results:
             # Two patients' files can share a size and a time, so these are no proof.
-            may_trust = result.record["source"] == source.key or not result.record.get(
-                "content"
-            )
+            is_its_own = result.record["source"] == source.key
+            may_trust = is_its_own or not result.record.get("content")
             if may_trust and result.record.get("stamps") == stamps:
                 return result
         content = content_of(files)
@@ -161,7 +160,7 @@ def _work_through(
 ) -> int:
     """Return how many failed."""
     shelf.write_overview(job.report)  # so that a kill leaves nothing stale in it
-    over_files, within_file = share_jobs(jobs, [_size(one.source) for one in waiting])
+    over_files, within_file = share_jobs(jobs, [size_of(one.source) for one in waiting])
     job.detector.set_params(n_jobs=within_file)
     try:
         obstacles = [_set_aside(task, shelf) for task in waiting]
@@ -180,12 +179,6 @@ def _work_through(
         raise
     shelf.write_overview(job.report)
     return sum(task.result.summary["status"] == "failed" for task in waiting)
-
-
-def _size(source: Source) -> int:
-    with suppress(OSError):
-        return source.path.stat().st_size
-    return 0
 
 
 def _set_aside(task: _Task, shelf: Shelf) -> str | None:
@@ -212,7 +205,7 @@ def _scan_one(job: _Job, task: _Task) -> _Scanned | str:
     try:
         return _outputs(job, task)
     except Exception as error:  # one strange file must not end a night's work
-        return str(error) if isinstance(error, EXPECTED) else repr(error)
+        return reason_of(error)
 
 
 def _outputs(job: _Job, task: _Task) -> _Scanned:
@@ -290,11 +283,8 @@ def _store_failure(
 
 def _tell(summary: dict[str, str], count: str) -> None:
     name, has_failed = summary["recording"], summary["status"] == "failed"
-    outcome = "failed"
-    if not has_failed:
-        outcome = "{n_events} event(s), {unjudged_percent}% not judged".format(
-            **summary
-        )
+    found = "{n_events} event(s), {unjudged_percent}% not judged"
+    outcome = "failed" if has_failed else found.format(**summary)
     print(f"{count} {name}: {outcome}", flush=True)
     if summary["messages"]:
         say("error" if has_failed else "warning", f"{name}: {summary['messages']}")

@@ -18,7 +18,7 @@ from filelock import FileLock, Timeout
 
 from .._utils._files import Ledger, digest, remove_drafts
 from .._utils._reports import printable
-from ..io._event_writing import tab_separated
+from ..io._event_writing import delimited
 from ..io._layouts import SCAN_MARK, suffix_of
 from ._migration import SCAN_FORMAT, migrate_scan_folder
 from ._report import index_page
@@ -158,7 +158,7 @@ class Shelf:
     def write_overview(self, with_index: bool) -> None:
         rows = self._rows()
         cells = ([row.get(column) or "n/a" for column in COLUMNS] for row in rows)
-        texts = {self.summary: tab_separated([COLUMNS, *cells])}
+        texts = {self.summary: delimited([COLUMNS, *cells])}
         if with_index or self.index.exists():
             texts[self.index] = index_page(rows)
         try:

@@ -48,6 +48,12 @@ def _files_of(path: Path) -> list[Path]:
     return sorted(file for file in path.rglob("*") if file.is_file())
 
 
+def size_of(source: Source) -> int:
+    with suppress(OSError):
+        return source.path.stat().st_size
+    return 0
+
+
 def stamps_of(files: list[Path]) -> list[list[int]]:
     """Return each size and time of change, which are quick to compare."""
     return [[status.st_size, status.st_mtime_ns] for status in map(Path.stat, files)]

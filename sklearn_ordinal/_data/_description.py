@@ -196,6 +196,9 @@ class Description(NamedTuple):
     def label(self, channel: int) -> str:
         return self.channel_names[channel] if self.channel_names else f"ch{channel}"
 
+    def unit(self, channel: int) -> str:
+        return self.units[channel] if self.units else ""
+
 
 @lru_cache(maxsize=64)  # every block asks
 def _find_stimuli(
@@ -288,15 +291,21 @@ def converted(found: Description, wanted: Description) -> Description:
     return found._replace(units=tuple(b if factor(a, b) else a for a, b in pairs))
 
 
-def agree_on(descriptions: Sequence[Description], template: str) -> Description:
-    """Describe parts as one, in the first one's units; `template` numbers the parts."""
+def agree_on(
+    descriptions: Sequence[Description], template: str, names: Sequence[Any] = ()
+) -> Description:
+    """Describe parts as one, in the first one's units.
+
+    Messages put the parts' `names` into the `template`, or else their numbers.
+    """
+    names = names or range(len(descriptions))
     joint = descriptions[0]
     telling = 0  # the first part that says anything, which messages then name
     for index, description in enumerate(descriptions):
         if description == joint:
             continue
-        what = template.format(index)
-        reference = template.format(telling)
+        what = template.format(names[index])
+        reference = template.format(names[telling])
         compare(converted(description, joint), joint, what, reference)
         if joint.is_bare:
             telling = index

@@ -295,6 +295,11 @@ def nanoseconds_to_read(recording: Recording) -> float:
     return getattr(recording._source, "nanoseconds", from_a_file)
 
 
+def name_of(recording: Recording, index: int) -> str:
+    """Return its place in a list, with the name of its file, for a message."""
+    return f"{index} ({recording.path.name})" if recording.path else str(index)
+
+
 def has_gaps(recording: Recording) -> bool:
     first = recording.stretches[0]
     return (first.start, first.stop) != (0, recording.shape[1])

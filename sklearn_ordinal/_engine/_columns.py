@@ -16,6 +16,17 @@ from .._utils._typing import Array
 from ._wrapping import does_nothing
 
 _NAME = r"(.+?)(?:__(?!delay\d)(.+?))?(?:__delay(\d+))?(?:__scale(\d+))?(?:__(.+))?"
+POOLED = "pooled"  # in place of a channel
+# The fields that may end a name, from the last one backwards.
+_ENDINGS = {
+    "summary": r"(mean|std|min|max|median|window\d+)",
+    "variant": r"([\d.-]+Hz|bin\d+|axis\d+)",
+    "pattern": r"(\d+)",
+    "scale": r"scale(\d+)",
+    "delay": r"delay(\d+)",
+}
+# After the prefix of a union, these measures of all channels would pass for one.
+_WITHOUT_CHANNEL = re.compile(r"\w*contingency|pooled_entropy|channel_divergence")
 
 
 class Column(NamedTuple):
@@ -55,6 +66,24 @@ class Column(NamedTuple):
             scale=int(scale) if scale else None,
             variant=variant,
         )
+
+    @classmethod
+    def of_title(cls, title: str) -> "Column":
+        """Read the fields back from a title that one of our transformers has made."""
+        parts, fields = title.split("__"), dict[str, Any]()
+        for field, ending in _ENDINGS.items():
+            may_apply = len(parts) > 1 and (field != "pattern" or "__delay" in title)
+            if may_apply and (match := re.fullmatch(ending, parts[-1])):
+                fields[field] = (
+                    int(match[1]) if field in ("scale", "delay") else match[1]
+                )
+                parts.pop()
+        if not fields.keys() & {"delay", "summary"}:
+            return cls(title)
+        if len(parts) > 1 and not _WITHOUT_CHANNEL.fullmatch(parts[-1]):
+            site = re.split("(--|->)", parts.pop(), maxsplit=1)
+            fields |= zip(("channel", "link", "second_channel"), site, strict=False)
+        return cls("__".join(parts), **fields)
 
     @property
     def name(self) -> str:
@@ -97,6 +126,18 @@ class Described(NamedTuple):
     def by_names(cls, names: Any) -> "Described":
         texts = list(map(str, names))
         return cls(texts, list(map(Column, texts)))
+
+    @classmethod
+    def of_frame(cls, X: Any) -> "Described | None":
+        if not hasattr(X, "columns"):
+            return None
+        titles = list(map(str, X.columns))
+        return cls(titles, list(map(Column.of_title, titles)))
+
+    @property
+    def has_fields(self) -> bool:
+        """Whether more than a name is known of any column."""
+        return any(column != Column(column.measure) for column in self.columns)
 
 
 def describe_features(estimator: Any) -> Table:

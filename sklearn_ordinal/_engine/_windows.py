@@ -10,6 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from .._data._opening import Signal, signal_of
 from .._data._recording import Recording, is_array
 from .._data._samples import Origin, check_samples, to_float
+from .._events._stretches import Stretch
 from .._kernels._patterns import coarse_means
 from .._utils import _limits
 from .._utils._messages import listing, warn
@@ -265,10 +266,13 @@ def count_windows(recording: Recording, windows: Windows) -> int:
 
 
 def spans(
-    recording: Recording, windows: Windows, n_windows: int
+    recording: Recording,
+    windows: Windows,
+    n_windows: int,
+    within: Sequence[Stretch] | None = None,
 ) -> Iterator[tuple[int, Signal]]:
     """Yield spans of up to `n_windows` windows, each with its first sample."""
-    for first, last, _ in recording.stretches:
+    for first, last, _ in within or recording.stretches:
         for start, stop in windows.spans(last - first, n_windows):
             if _are_sparse(recording, windows):
                 stop -= (stop - start - windows.length) % windows.step

@@ -57,6 +57,10 @@ WORKS = {
         "Fraser & Swinney (1986). Independent coordinates for strange attractors from "
         "mutual information. Physical Review A 33, 1134."
     ),
+    "freedman1983": (
+        "Freedman & Lane (1983). A nonstochastic interpretation of reported "
+        "significance levels. Journal of Business & Economic Statistics 1, 292."
+    ),
     "gabor1946": ("Gabor (1946). Theory of communication. Journal of the IEE 93, 429."),
     "groth2005": (
         "Groth (2005). Visualization of coupling in time series by order recurrence "

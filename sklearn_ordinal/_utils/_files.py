@@ -1,12 +1,14 @@
 """Writing a file whole or not at all, and never over somebody else's."""
 
 import hashlib
+import io
 import os
 import secrets
 import shutil
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any, BinaryIO
 
 
 def write_text(path: Path, text: str) -> None:
@@ -14,9 +16,16 @@ def write_text(path: Path, text: str) -> None:
 
 
 def write_bytes(path: Path, content: bytes) -> None:
+    with writing(path) as file:
+        file.write(content)
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[BinaryIO]:
     """A file that is replaced keeps its permissions, and a pipe stays one."""
     if path.exists() and not path.is_file():
-        path.write_bytes(content)
+        with path.open("wb") as file:
+            yield file
         return
     target = path.resolve()
     if not target.parent.is_dir():
@@ -26,7 +35,7 @@ def write_bytes(path: Path, content: bytes) -> None:
         with draft.open("xb") as file:
             if target.exists():  # before anything private is in it
                 _copy_permissions(target, draft)
-            file.write(content)
+            yield file
             file.flush()
             os.fsync(file.fileno())
         draft.replace(target)
@@ -82,12 +91,17 @@ class Ledger:
             set(self.path.read_bytes().split()) if self.path.exists() else set()
         )
 
-    def _entry(self, path: Path, content: bytes) -> bytes:
+    def _entry(self, path: Path, content: bytes | BinaryIO) -> bytes:
         name = os.fsencode(f"{self.command} {path.relative_to(self.folder).as_posix()}")
-        return digest(name + b"\0" + content).encode()
+        file: Any = io.BytesIO(content) if isinstance(content, bytes) else content
+        hashed = hashlib.file_digest(file, lambda: hashlib.sha256(name + b"\0"))
+        return hashed.hexdigest().encode()
 
     def is_ours(self, path: Path) -> bool:
-        return path.is_file() and self._entry(path, path.read_bytes()) in self.entries
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            return self._entry(path, file) in self.entries
 
     def check_replaceable(self, path: Path, remedy: str) -> None:
         if path.exists() and not self.is_ours(path):
@@ -96,7 +110,7 @@ class Ledger:
                 f"it is kept. Move it away, or {remedy}."
             )
 
-    def enter(self, path: Path, content: bytes) -> None:
+    def enter(self, path: Path, content: bytes | BinaryIO) -> None:
         entry = self._entry(path, content)
         if entry not in self.entries:
             with self.path.open("ab") as file:

@@ -171,7 +171,7 @@ def to_samples(value: Any, name: str, sfreq: float | None) -> Any:
 
 
 def _samples(text: str, name: str, sfreq: float | None) -> int:
-    seconds = _seconds(text, name)
+    seconds = seconds_in(text, name)
     if sfreq is None:
         raise ValueError(
             f"{name}={text!r} needs the sampling rate, but the input carries none, or "
@@ -191,7 +191,7 @@ def _samples(text: str, name: str, sfreq: float | None) -> int:
     return count
 
 
-def _seconds(text: str, name: str) -> float:
+def seconds_in(text: str, name: str) -> float:
     match = _DURATION.fullmatch(text.strip())
     if not match:
         raise TypeError(

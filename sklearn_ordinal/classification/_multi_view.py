@@ -1,5 +1,6 @@
 """The default models, which learn on each view of the epochs alone."""
 
+from abc import abstractmethod
 from collections.abc import Collection, Sequence
 from typing import Any, ClassVar, NamedTuple, Self
 
@@ -23,6 +24,7 @@ from ._learner import (
     fit_stack,
     stacked_scores,
 )
+from ._shuffling import KernelShuffler, Term
 from ._training import (
     TrainingSet,
     check_classes,
@@ -128,12 +130,14 @@ class MultiViewModel(SeriesEstimator):
         plan = make_view_plan(epochs)
         if plan.n_times is None or self._given_pairs():
             return X
-        viewer = Viewer(plan, self._views_that_apply(plan)[0], Form.of(epochs))
-        amplitudes = checked_amplitudes(epochs)
+        form = Form.of(self._with_given_names(epochs))
+        viewer = Viewer(plan, self._views_that_apply(plan)[0], form)
         one_epoch = viewer.rows(epochs.take(indices(1)), None).values()
         if len(epochs) * sum(rows.nbytes for rows in one_epoch) > MAX_TABLE_BYTES:
             return X
+        amplitudes = checked_amplitudes(epochs)
         return ViewTable(
+            viewer,
             indices(len(epochs)),
             viewer.rows(epochs, n_jobs or self.n_jobs),
             amplitudes,
@@ -245,6 +249,25 @@ class MultiViewModel(SeriesEstimator):
         if not models:
             return np.zeros((len(source), n_targets))
         return stacked_scores(models, source.batches(models))
+
+    @abstractmethod
+    def _decide(self, deviations: Array) -> Array:
+        """Turn the result of `_deviations` into predictions."""
+
+    def _shuffler(self, X: Any) -> KernelShuffler:
+        """Return what `evaluate` needs for the importances."""
+        source = self._new_views(X)
+        batches = list(source.batches(self._models)) if self._models else []
+        terms = {}
+        for name, stored in self._models.items():
+            scaling, ridge, weight = ViewModel.restored(stored)
+            rows = scaling.apply(np.vstack([batch[name] for batch in batches]))
+            terms[name] = Term(ridge, rows, weight)
+        viewer, columns = source.viewer._replace(views=self.transformers_), {}
+        for name in self.view_scores_:
+            width = terms[name].rows.shape[1] if name in terms else 1
+            columns[name] = viewer.columns(name) or [Column(name)] * width
+        return KernelShuffler(columns, terms, np.size(self.intercept_), self._decide)
 
     def _new_views(self, X: Any) -> FromSamples | ViewTable:
         trained = self._amplitudes if self._reads_amplitude else None
@@ -415,8 +438,13 @@ class MultiViewClassifier(ClassifierMixin, MultiViewModel):
         labels : ndarray of shape (n_epochs,)
             From `classes_`.
         """
-        best = self._logits(X).argmax(axis=1)
-        return self.classes_[best]
+        check_is_fitted(self)
+        return self._decide(self._deviations(X, self.classes_.size))
+
+    def _decide(self, deviations: Array) -> Array:
+        return self.classes_[
+            (self.slope_ * deviations + self.intercept_).argmax(axis=1)
+        ]
 
     def _logits(self, X: Any) -> Array:
         check_is_fitted(self)
@@ -516,7 +544,10 @@ class MultiViewRegressor(RegressorMixin, MultiViewModel):
         y : ndarray of shape (n_epochs,)
             The predictions.
         """
-        return self._deviations(X, 1)[:, 0] + self.intercept_
+        return self._decide(self._deviations(X, 1))
+
+    def _decide(self, deviations: Array) -> Array:
+        return deviations[:, 0] + self.intercept_
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

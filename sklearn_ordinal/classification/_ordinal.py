@@ -29,6 +29,7 @@ from ._learner import (
     squared_norms,
     tune,
 )
+from ._shuffling import KernelShuffler, Term
 from ._training import (
     AmplitudeRange,
     check_classes,
@@ -425,22 +426,40 @@ class OrdinalPatternClassifier(ClassifierMixin, SeriesEstimator):
     def _reads_amplitude(self) -> bool:
         return self.features_._reads_amplitude
 
-    def _scores(self, X: Any) -> Array:
-        epochs = self._read_like_fit(X)
-        self._as_fitted()
-        features = copy.copy(self.features_)
-        features.n_jobs = self.n_jobs
-        model = KernelModel(
+    @property
+    def _ridge(self) -> KernelModel:
+        return KernelModel(
             self.landmarks_,
             self.gamma_,
             self.alpha_,
             self.dual_coef_,
             self.class_prior_,
         )
+
+    def _feature_batches(self, X: Any) -> Iterator[Array]:
+        epochs = self._read_like_fit(X)
+        self._as_fitted()
+        features = copy.copy(self.features_)
+        features.n_jobs = self.n_jobs
         batches = features._batches(epochs)
-        if self._bounds is not None:
-            batches = map(partial(_bounded, bounds=self._bounds), batches)
-        return model.scores(batches, self._landmark_norms) + self.intercept_
+        if self._bounds is None:
+            return batches
+        return map(partial(_bounded, bounds=self._bounds), batches)
+
+    def _scores(self, X: Any) -> Array:
+        batches = self._feature_batches(X)
+        return self._ridge.scores(batches, self._landmark_norms) + self.intercept_
+
+    def _shuffler(self, X: Any) -> KernelShuffler:
+        """Return what `evaluate` needs for the importances."""
+
+        def decide(deviations: Array) -> Array:
+            scores = deviations + self.class_prior_ + self.intercept_
+            return self.classes_[scores.argmax(axis=1)]
+
+        term = Term(self._ridge, np.vstack(list(self._feature_batches(X))), 1)
+        columns = list(self.features_._columns(self.channel_names_))
+        return KernelShuffler({None: columns}, {None: term}, self.classes_.size, decide)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from .._data._epochs import Epochs
 from .._data._samples import Origin, to_float
+from .._engine._columns import Column, describe_step
 from .._engine._wrapping import Form
 from .._utils._limits import check_output_size
 from .._utils._parallel import run_tasks
@@ -91,6 +92,15 @@ class Viewer(NamedTuple):
             )
         return np.where(np.isfinite(rows), rows, np.nan).reshape(len(rows), -1)
 
+    def columns(self, name: str) -> list[Column] | None:
+        """Describe a view, unless it is the user's and does not say what it gives."""
+        description = self.form.description
+        if (transformer := self.views.get(name)) is not None:
+            described = describe_step(transformer)
+            return described.columns if described else None
+        channels = list(map(description.label, range(description.n_channels)))
+        return list(VIEWS[name].columns(self.plan, channels))
+
     def batches(self, epochs: Epochs, n_jobs: int | None) -> Iterator[dict[str, Array]]:
         """Yield the rows of each view, a few epochs at a time."""
         if any(transformer is not None for transformer in self.views.values()):
@@ -156,6 +166,7 @@ class Memo(dict):
 class ViewTable:
     """Some epochs of a study, whose views are known. It is indexed as they would be."""
 
+    viewer: Viewer
     places: Array  # in the arrays below
     rows: dict[str, Array]
     amplitudes: Array

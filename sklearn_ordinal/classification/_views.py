@@ -12,7 +12,7 @@ from scipy.signal.windows import tukey
 from .._data._description import Description, unit_gains
 from .._data._epochs import Epochs
 from .._data._samples import Origin
-from .._engine._columns import Column
+from .._engine._columns import POOLED, Column
 from .._utils._jit import frozen
 from .._utils._numbers import centred, indices, nan_mean, ratio
 from .._utils._parallel import cached_property
@@ -280,9 +280,7 @@ def _envelope_columns(plan: ViewPlan, _: Sequence[str]) -> Iterator[Column]:
     order = plan.blocks.order
     for (step, delay), label in product(plan.envelopes, pattern_labels(order)):
         variant = f"every{delay}"
-        yield Column(
-            "envelope", "pooled", None, step, None, label, variant, order=order
-        )
+        yield Column("envelope", POOLED, None, step, None, label, variant, order=order)
 
 
 def _spectrum_columns(plan: ViewPlan, channels: Sequence[str]) -> Iterator[Column]:
@@ -301,11 +299,11 @@ def _shape_columns(plan: ViewPlan, _: Sequence[str]) -> Iterator[Column]:
     extremes = "min", "median", "max"
     for delay in plan.blocks.delays:
         for level in _QUANTILES:
-            yield Column("step_quantile", "pooled", delay=delay, variant=f"{level:g}")
+            yield Column("step_quantile", POOLED, delay=delay, variant=f"{level:g}")
         for summary in extremes:
-            yield Column("step_size", "pooled", delay=delay, summary=summary)
+            yield Column("step_size", POOLED, delay=delay, summary=summary)
     for first, summary in product(plan.bands.thirds[:-1], extremes):
-        yield Column("log_power", "pooled", variant=f"bin{first}", summary=summary)
+        yield Column("log_power", POOLED, variant=f"bin{first}", summary=summary)
 
 
 def _part_columns(

@@ -2,6 +2,7 @@
 
 from .._data._epoch_array import EpochArray
 from .._data._recording import Recording
+from .._data._study import Study
 from .._engine._course import TimeCourse
 from .._events._annotations import Annotation
 from .._events._stretches import Stretch
@@ -10,7 +11,7 @@ from ._edf import list_channels, read_edf
 from ._epoching import LabelledEpochs, iter_epochs, make_epochs
 from ._event_writing import write_events
 from ._events import read_events, to_annotations
-from ._folder import Study, read_folder
+from ._folder import read_folder
 from ._long import from_long
 from ._recordings import read_recording
 

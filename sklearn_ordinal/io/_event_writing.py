@@ -121,7 +121,7 @@ def event_table(
         ]
         for event in events or _background(unjudged, length)
     ]
-    return tab_separated([_SZCORE.split(), *rows])
+    return delimited([_SZCORE.split(), *rows])
 
 
 def _background(unjudged: Sequence[Annotation], length: float) -> list[Annotation]:
@@ -132,10 +132,10 @@ def _background(unjudged: Sequence[Annotation], length: float) -> list[Annotatio
     return [Annotation(a, b, "bckg") for a, b in judged if b - a > least]
 
 
-def tab_separated(rows: Iterable[Sequence[str]]) -> str:
+def delimited(rows: Iterable[Sequence[Any]], separator: str = "\t") -> str:
     """Lay out cells so that a spreadsheet runs none of them as a formula."""
     content = io.StringIO()
-    writer = csv.writer(content, delimiter="\t", lineterminator="\n")
+    writer = csv.writer(content, delimiter=separator, lineterminator="\n")
     writer.writerows(map(_cell, row) for row in rows)
     return content.getvalue()
 
@@ -150,10 +150,10 @@ def _number(value: float) -> str:
     return _Number(np.format_float_positional(float(value), 6, min_digits=2))
 
 
-def _cell(text: str) -> str:
-    if isinstance(text, _Number):
-        return text
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
+def _cell(value: Any) -> Any:
+    if isinstance(value, _Number) or not isinstance(value, str):
+        return None if value != value else value  # NaN leaves the cell empty
+    text = value.replace("\r\n", "\n").replace("\r", "\n")
     return f"'{text}" if FORMULA.match(text) else text
 
 

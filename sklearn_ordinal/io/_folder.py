@@ -1,116 +1,24 @@
-"""A folder of recordings with their events and patients."""
+"""A folder of recordings with their events, patients and labels."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .._data._recording import Recording, with_subject
-from .._events._annotations import Annotation
+from .._data._recording import with_subject
+from .._data._study import Study
 from .._events._texts import TextChoice
 from .._utils._messages import listing, warn
 from .._utils._params import check_option
-from .._utils._reports import Table, format_table
-from .._utils._typing import Array
 from ._events import TableOptions, without_background
-from ._folder_events import EventFinder, Found
+from ._folder_events import EventFinder, Found, with_events
 from ._layouts import Matches, list_folder
-from ._patients import check_patients, patients_of
+from ._patients import check_patients
+from ._people import People
 from ._recordings import Opened, Sidecars, is_bids, open_file
-
-COLUMNS = ("file", "patient", "table", "n_events", "texts", "left_out")
-
-
-class Study(tuple):
-    """A folder's recordings, events and patients, and how each was found.
-
-    It unpacks as `recordings, events, groups`.
-
-    Attributes
-    ----------
-    recordings : list of Recording
-        In the order of their paths.
-    events : list of list of Annotation
-        Those of each recording.
-    groups : ndarray of str
-        The patient of each.
-
-    See Also
-    --------
-    read_folder : Returns it.
-
-    Examples
-    --------
-    >>> import edfio, pathlib, tempfile
-    >>> import numpy as np
-    >>> from sklearn_ordinal.io import read_folder, write_events
-    >>> with tempfile.TemporaryDirectory() as root:
-    ...     (folder := pathlib.Path(root, "p1")).mkdir()
-    ...     signal = edfio.EdfSignal(np.arange(512.0), 256, label="Cz")
-    ...     edfio.Edf([signal]).write(folder / "night.edf")
-    ...     write_events(folder / "night.tsv", [(0.5, 1.5, "sz")])
-    ...     print(read_folder(root).summary())
-    file          patient  table         n_events  texts  left_out
-    p1/night.edf  p1       p1/night.tsv         1  sz
-    """
-
-    _rows: Sequence[dict[str, Any]] = ()
-
-    @property
-    def recordings(self) -> list[Recording]:
-        """The recordings."""
-        return self[0]
-
-    @property
-    def events(self) -> list[list[Annotation]]:
-        """The events of each."""
-        return self[1]
-
-    @property
-    def groups(self) -> Array:
-        """The patient of each."""
-        return self[2]
-
-    def summary(self) -> str:
-        """Say for each file which table and patient it got, and what was left out.
-
-        Returns
-        -------
-        summary : str
-            A table to print, with a row for each recording and for each other file
-            that could hold data but was not read.
-        """
-        return format_table(self._table())
-
-    def to_frame(self) -> Any:
-        """Return the table of `summary` as a pandas DataFrame.
-
-        Returns
-        -------
-        frame : pandas.DataFrame
-            With paths relative to the folder.
-        """
-        return self._table().to_frame()
-
-    def __repr__(self) -> str:
-        return self.summary()
-
-    def _table(self) -> Table:
-        return Table({name: [row.get(name) for row in self._rows] for name in COLUMNS})
-
-
-def make_study(
-    recordings: list[Recording],
-    events: list[list[Annotation]],
-    groups: Array,
-    rows: list[dict[str, Any]],
-) -> Study:
-    study = Study((recordings, events, groups))
-    study._rows = rows
-    return study
 
 
 class Survey:
@@ -192,10 +100,6 @@ class Survey:
         self, found: dict[Path, Found], strays: list[Path], unannotated: str
     ) -> list[Path]:
         """Return the recordings to keep, and name what the others' events may be in."""
-        if not found:
-            raise ValueError(
-                f"{self.root} holds no EDF, BDF or other recording that can be read."
-            )
         bare = [file for file, one in found.items() if one.table is None]
         if not bare:
             return list(found)
@@ -226,15 +130,34 @@ class Survey:
             )
         message += hints or " Put a table beside each, or name it with tables=."
         message += ' Pass unannotated="keep" if they truly have none.'
+        if len(bare) == len(found):
+            message += " If each file or patient has one label, pass labels=."
         if unannotated == "raise" or len(bare) == len(found):
             raise ValueError(message)
         warn(f"{message} They are left out.")
         self.left_out |= dict.fromkeys(bare, "no events were found")
         return [file for file in found if found[file].table is not None]
 
-    def row(
-        self, file: Path, patient: Any, opened: Opened, found: Found
-    ) -> dict[str, Any]:
+    def leave_out_unlabelled(self, faults: dict[Path, str], n_files: int) -> None:
+        if not faults:
+            return
+        each = [f"{self.name(file)} ({why})" for file, why in faults.items()]
+        more = f"; and {len(each) - 5} more" if each[5:] else ""
+        names = "; ".join(each[:5]) + more
+        if len(faults) == n_files:
+            raise ValueError(
+                f"No recording has a label and a row: {names}. If the patients are "
+                "wrong, say who is who with patients=."
+            )
+        if self.errors == "raise":
+            raise ValueError(
+                f"These lack a label or a row: {names}. To go on without them, pass "
+                'errors="skip".'
+            )
+        warn(f"These lack a label or a row, and are left out: {names}.")
+        self.left_out |= faults
+
+    def row(self, file: Path, opened: Opened, found: Found) -> dict[str, Any]:
         texts = sorted({event.text for event in found.chosen})
         unchosen = {event.text for event in without_background(found.events)}
         omitted = {
@@ -245,7 +168,6 @@ class Survey:
         table = found.table
         return {
             "file": self.name(file),
-            "patient": patient,
             "table": self.name(table) if isinstance(table, Path) else table or "none",
             "n_events": len(found.chosen),
             "texts": ", ".join(texts[:5]) + (", ..." if len(texts) > 5 else ""),
@@ -266,6 +188,8 @@ class Survey:
 def read_folder(
     path: str | os.PathLike[str],
     *,
+    labels: str | Callable[[Path], Any] | None = None,
+    participants: Any = None,
     unannotated: str = "skip",
     tables: Callable[[Path], Any] | None = None,
     patients: str | Callable[[Path], Any] | None = None,
@@ -276,7 +200,7 @@ def read_folder(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> Study:
-    """Open all recordings below a folder, with their events and patients.
+    """Open all recordings below a folder, with their events, patients and labels.
 
     It reads BIDS, CHB-MIT and TUSZ trees, and a folder for each patient in which
     `night.edf` has a table such as `night.csv` or `night_events.xlsx` beside it. Files
@@ -287,10 +211,19 @@ def read_folder(
     ----------
     path : path
         The folder.
+    labels : str or callable, default=None
+        One label for each recording: the title of a column of the participants' table,
+        or a function of the recording's `pathlib.Path`. Tables of events are then
+        optional. A recording without a label is refused.
+    participants : path or data frame, default=None
+        A table with a row for each patient, and their ids under a title such as
+        "participant_id", or in its index. By default it is the folder's
+        `participants.tsv`. Ids match despite "sub-", letter case and lost leading
+        zeros, and settle who is who where the paths alone do not.
     unannotated : {"skip", "keep", "raise"}, default="skip"
         What to do with a recording for which no events are found, which is not the
         same as having no seizure. "skip" names it in a warning and leaves it out.
-        "keep" takes it as one without events.
+        "keep" takes it as one without events, and so does "skip" with `labels`.
     tables : callable, default=None
         From the `pathlib.Path` of a recording to that of its table. It may also return
         the same path for the file's own annotations, None for no table, or the events.
@@ -300,8 +233,8 @@ def read_folder(
         in the three known layouts, and is otherwise the first folder below `path` that
         is not one like "train". Paths that have another reading are refused.
     errors : {"raise", "skip"}, default="raise"
-        "skip" leaves out, with a warning, a recording that is damaged or whose table
-        is.
+        "skip" leaves out, with a warning, a recording that is damaged, whose table
+        is, or that lacks its label.
     %(columns)s
     %(texts)s
     %(decimal)s
@@ -311,7 +244,8 @@ def read_folder(
     Returns
     -------
     recordings, events, groups : Study
-        A tuple. The recordings carry their patients into `make_epochs`, and their
+        A tuple, with the further attributes `labels` and `participants`.
+        The recordings carry their patients into `make_epochs`, and their
         annotations include all events of their tables. With `texts`, a recording
         without a table takes its events from its own annotations.
 
@@ -347,32 +281,52 @@ def read_folder(
         raise NotADirectoryError(f"{root} is not a folder.")
 
     survey = Survey(root, errors)
-    finder = EventFinder(root, survey.matches, tables, options, wanted)
+    expects_events = labels is None or unannotated == "raise"
+    finder = EventFinder(
+        root, survey.matches, tables, options, wanted, expects_events=expects_events
+    )
     opened = survey.open_recordings()
     found = survey.find_events(opened, finder)
     strays = [] if tables else survey.unread_lists(found, finder)
     survey.warn_of_failures()
-    kept = survey.without_unannotated(found, strays, unannotated)
+    if not found:
+        raise ValueError(
+            f"{root} holds no EDF, BDF or other recording that can be read."
+        )
+    kept = list(found)
+    if expects_events:
+        kept = survey.without_unannotated(found, strays, unannotated)
     if wanted:
         present = {event.text for file in kept for event in found[file].events}
         wanted.check_against(present, str(root))
 
-    groups = patients_of(kept, root, patients)
-    rows = [
-        survey.row(file, patient, opened[file], found[file])
-        for file, patient in zip(kept, groups, strict=True)
-    ]
-    return make_study(
-        [
-            with_subject(_with_events(opened[file].recording, found[file]), patient)
-            for file, patient in zip(kept, groups, strict=True)
-        ],
-        [found[file].chosen for file in kept],
-        np.array(groups),
-        rows + survey.rows_left_out(),
+    people = People(
+        root, kept, options, patients=patients, labels=labels, participants=participants
     )
+    owners = people.patients_of(kept)
+    given, faults = people.labels_of(owners)
+    survey.leave_out_unlabelled(faults, len(kept))
+    if isinstance(participants, str | os.PathLike):
+        survey.left_out.pop(root / participants, None)
+        survey.left_out.pop(Path(participants).absolute(), None)
 
-
-def _with_events(recording: Recording, found: Found) -> Recording:
-    marks = {*recording.annotations, *without_background(found.events), *found.chosen}
-    return Recording(recording, annotations=sorted(marks))
+    groups = [owners[file] for file in given]
+    recordings = [
+        with_subject(with_events(opened[file].recording, found[file]), owners[file])
+        for file in given
+    ]
+    study = Study(
+        (recordings, [found[file].chosen for file in given], np.array(groups))
+    )
+    study.labels = None if labels is None else np.array(list(given.values()))
+    study._participants = people.columns_of(groups)
+    rows = [
+        survey.row(file, opened[file], found[file])
+        | {"patient": owners[file], "label": label}
+        for file, label in given.items()
+    ]
+    study._rows = rows + survey.rows_left_out()
+    if unrecorded := people.unrecorded(groups):
+        why = f"no recording: {listing(unrecorded)}"
+        study._rows.append({"file": "the participants", "left_out": why})
+    return study

@@ -40,7 +40,10 @@ class EventFinder:
         tables: Callable[[Path], Any] | None,
         options: TableOptions,
         texts: TextChoice | None,
+        *,
+        expects_events: bool,
     ) -> None:
+        self.expects_events = expects_events  # or else a namesake may hold anything
         self.root, self.matches, self.tables = root, matches, tables
         self.options, self.texts = options, texts
         self.sources: dict[Path, EventSource] = {}  # a list may serve many recordings
@@ -83,6 +86,8 @@ class EventFinder:
     ) -> tuple[Path | None, list[Annotation] | None, list[Path]]:
         """Return the table that is read, its events, and the files that are not."""
         tables = self.matches.tables_of(path)
+        if not (self.expects_events or self.options.choices):
+            tables = list(filter(holds_events, tables))
         namesakes = self.matches.namesakes_of(path)
         tables += [
             summary
@@ -131,6 +136,11 @@ class EventFinder:
         if file == path:
             return path, [e for e in recording.annotations if not is_technical(e.text)]
         return file, self._read(file, recording)
+
+
+def with_events(recording: Recording, found: Found) -> Recording:
+    marks = {*recording.annotations, *without_background(found.events), *found.chosen}
+    return Recording(recording, annotations=sorted(marks))
 
 
 def _texts(events: list[Annotation]) -> list[str]:

@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -25,12 +26,15 @@ _NO_RAW_FIF = re.compile(
 _COPIES = {"derivatives", "sourcedata"}
 SCAN_MARK = ".sklearn-ordinal-scan"  # a file in each folder that `scan` writes to
 
+PARTICIPANTS = re.compile(r"participants\.(tsv|csv|txt|xlsx|xlsm|xls|ods)", re.I)
+
 # Files that hold no events, whatever their names begin with.
 _NO_LIST = re.compile(
     r".*\.(png|jpe?g|gif|svg|pdf|html?|md|py|ipynb|m|r|sh|bib|zip|gz|joblib|pkl|mp4|avi"
     r"|vmrk|amrk|eeg|dat|fdt|21e|pnt|log|fif)"
     r"|(readme|licen[cs]e|changes|requirements|sha\d+sums|md5sums).*"
     r"|(.*_)?(channels|electrodes|scans|sessions|participants|samples|beh)\.tsv"
+    rf"|{PARTICIPANTS.pattern}"
     r"|(?!.*(seiz|annot|label)).*\.json"
 )
 _LIST_SUFFIXES = {".txt", ".tsv", ".csv", ".csv_bi", ".xlsx", ".xlsm", ".xls", ".ods"}
@@ -67,9 +71,9 @@ def is_named_like_a_list(path: Path) -> bool:
     return suffix_of(path) in _LIST_SUFFIXES
 
 
-def list_folder(root: Path) -> Listing:
+def list_folder(root: Path, *, with_subfolders: bool = True) -> Listing:
     listing = Listing([], [], {}, {}, {}, [])
-    for files in _walk(root, listing):
+    for files in islice(_walk(root, listing), None if with_subfolders else 1):
         names = {file.name.lower() for file in files}
         recordings = []
         for file in files:

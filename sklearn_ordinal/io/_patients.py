@@ -41,9 +41,7 @@ def patients_of(
         return [_folders(file, root)[-1] for file in files]
     if callable(patients):
         return [_checked(patients(file), file) for file in files]
-    others = [file for file in files if not _CORPUS.match(file.name)]
-    doubt = _doubt_about_folders(others, root) or _doubt_about_bids(files, root)
-    if doubt and len(files) > 1:
+    if len(files) > 1 and (doubt := doubt_about_paths(files, root)):
         raise ValueError(
             f'The paths do not say who is who: {doubt}. Pass patients="file" if a '
             "file's name is its patient's, patients=\"folder\" if that of the folder "
@@ -51,6 +49,11 @@ def patients_of(
             'patients=lambda path: path.stem.split("_")[0].'
         )
     return [_in_corpus(file) or _folders(file, root)[0] for file in files]
+
+
+def doubt_about_paths(files: Sequence[Path], root: Path) -> str | None:
+    others = [file for file in files if not _CORPUS.match(file.name)]
+    return _doubt_about_folders(others, root) or _doubt_about_bids(files, root)
 
 
 def _checked(name: Any, file: Path) -> Any:

@@ -2,10 +2,12 @@
 
 import csv
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime
+from functools import partial
 from pathlib import Path
+from typing import TypeAlias
 
 from charset_normalizer import from_bytes
 
@@ -19,10 +21,13 @@ HEADER_WITHIN = 200  # lines
 _LONGEST_HEADER = 10_000  # characters
 _MNE_ORIGIN = re.compile(r"# orig_time : (.*)")
 
+# How well some cells fit as the titles of the wanted table: 0, 1 or at best 2.
+Rank: TypeAlias = Callable[[Sequence[str]], int]
+
 
 def read_text(path: Path, encoding: str | None = None) -> str:
     if path.stat().st_size > MAX_BYTES:
-        raise ValueError(f"{path} is over 64 MiB, too large for a table of events.")
+        raise ValueError(f"{path} is over 64 MiB, too large for a table.")
     raw = path.read_bytes()
     try:
         text = raw.decode(encoding) if encoding else _decoded(raw)
@@ -42,26 +47,33 @@ def _decoded(raw: bytes) -> str:
     return str(match)
 
 
-def table_of_text(text: str, path: Path, choices: Choices) -> CellTable:
+def find_table(text: str, path: Path, rank: Rank) -> CellTable | None:
     lines = text.split("\n")
-    found = _find_header(lines, choices)
-    if found is None and _is_mask(lines):
+    if (found := _find_header(lines, rank)) is None:
+        return None
+    header, separator = found
+    rows = rows_of(lines[header.number :], separator, path, header)
+    origin = _origin(lines[: header.number])
+    return CellTable(str(path), header.cells, rows, separator, origin)
+
+
+def table_of_text(text: str, path: Path, choices: Choices) -> CellTable:
+    """Find a table of events."""
+    if table := find_table(text, path, partial(header_rank, choices=choices)):
+        return table
+    lines = text.split("\n")
+    if _is_mask(lines):
         raise ValueError(
             f"{path} holds a 0 or a 1 for each moment, as Helsinki's annotations do, "
             f"and no times of events. Turn each run of ones into (start, stop) in "
             f"seconds."
         )
-    if found is None:
-        raise ValueError(
-            f"{path} has no line that names the columns onset and duration, or start "
-            f"and stop. Line 1 reads {lines[0][:80]!r}. If they have other titles, "
-            'pass columns={"start": ..., "stop": ...}; if that line is garbled, '
-            "encoding=."
-        )
-    header, separator = found
-    rows = rows_of(lines[header.number :], separator, path, header)
-    origin = _origin(lines[: header.number])
-    return CellTable(str(path), header.cells, rows, separator, origin)
+    raise ValueError(
+        f"{path} has no line that names the columns onset and duration, or start "
+        f"and stop. Line 1 reads {lines[0][:80]!r}. If they have other titles, "
+        'pass columns={"start": ..., "stop": ...}; if that line is garbled, '
+        "encoding=."
+    )
 
 
 def _is_mask(lines: Sequence[str]) -> bool:
@@ -71,11 +83,12 @@ def _is_mask(lines: Sequence[str]) -> bool:
 
 def has_header(text: str) -> bool:
     """Return whether a text is a table of events, whatever its rows hold."""
-    found = _find_header(text.split("\n", HEADER_WITHIN), {})
-    return found is not None and header_rank(found[0].cells, {}) > 1
+    rank = partial(header_rank, choices={})
+    found = _find_header(text.split("\n", HEADER_WITHIN), rank)
+    return found is not None and rank(found[0].cells) > 1
 
 
-def _find_header(lines: Sequence[str], choices: Choices) -> tuple[Row, str] | None:
+def _find_header(lines: Sequence[str], rank_of: Rank) -> tuple[Row, str] | None:
     """Return the likeliest line of titles, and its separator."""
     best, best_rank = None, (0, False)
     for number, line in enumerate(lines[:HEADER_WITHIN], start=1):
@@ -84,7 +97,7 @@ def _find_header(lines: Sequence[str], choices: Choices) -> tuple[Row, str] | No
                 continue
             cells = _cells(next(_reader([line[:_LONGEST_HEADER]], separator), []))
             # A title such as "Start and end of seizures" also splits at its spaces.
-            rank = header_rank(cells, choices), separator != " "
+            rank = rank_of(cells), separator != " "
             if rank[0] and rank > best_rank:
                 best = (Row(number, cells), separator)
                 best_rank = rank

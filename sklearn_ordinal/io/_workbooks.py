@@ -10,8 +10,9 @@ import struct
 import zipfile
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from xml.etree.ElementTree import ParseError, fromstring, iterparse
 
 from .._events._cells import CellTable, Row, with_time
@@ -24,7 +25,7 @@ from .._events._columns import (
     plain_title,
 )
 from .._utils._messages import import_extra, listing
-from ._table_files import HEADER_WITHIN, MAX_BYTES
+from ._table_files import HEADER_WITHIN, MAX_BYTES, Rank
 
 # For all sheets together, from each one's first corner to its last filled cell.
 MAX_CELLS = 2**24
@@ -42,42 +43,51 @@ def is_workbook(first_bytes: bytes) -> bool:
     return first_bytes.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0"))
 
 
-def table_of_workbook(path: Path, choices: Choices, sheet: str | None) -> CellTable:
+class Sheet(NamedTuple):
+    table: CellTable
+    header: int  # the number of the row of titles
+    failed: set[tuple[int, int]]  # the row and the column of each failed formula
+
+
+def find_sheets(path: Path, rank: Rank, only: str | None) -> dict[str, Sheet]:
+    """Return the sheets that hold the wanted table, by their names."""
     calamine = import_extra("python_calamine", "eeg")
     try:
         survey = _survey(path)
         with path.open("rb") as file:  # so that its content counts, not its suffix
             book = calamine.load_workbook(file)
         names = book.sheet_names
-        if sheet is not None and sheet not in names:
-            raise ValueError(f"{path} has no sheet {sheet!r}, only {listing(names)}.")
-        tables = {}
-        for name in names if sheet is None else [sheet]:
+        if only is not None and only not in names:
+            raise ValueError(f"{path} has no sheet {only!r}, only {listing(names)}.")
+        sheets = {}
+        for name in names if only is None else [only]:
             cells = _cells(book.get_sheet_by_name(name))
-            if found := _table(cells, f"sheet {name!r} in {path}", choices):
-                tables[name] = found
+            if found := _table(cells, f"sheet {name!r} in {path}", rank):
+                sheets[name] = Sheet(*found, survey.failed[names.index(name)])
     except (calamine.CalamineError, zipfile.BadZipFile, ParseError, KeyError) as error:
         raise ValueError(
             f"{path} is no workbook that can be read ({error}). Save the table as CSV."
         ) from error
-    if not tables:
+    return sheets
+
+
+def table_of_workbook(path: Path, choices: Choices, sheet: str | None) -> CellTable:
+    """Find a table of events."""
+    sheets = find_sheets(path, partial(header_rank, choices=choices), sheet)
+    if not sheets:
         raise ValueError(
             f"{path} has no row that names the columns onset and duration, or start "
             'and stop. If they have other titles, pass columns={"start": ..., "stop": '
             "...}."
         )
-    filled = [name for name, (_, table) in tables.items() if table.rows] or [*tables][
-        :1
-    ]
+    filled = [name for name, one in sheets.items() if one.table.rows]
     if len(filled) > 1:
         raise ValueError(
             f"{path} has events on the sheets {listing(filled)}. Choose with sheet=."
         )
-    header, table = tables[filled[0]]
-    _refuse_failed_formulas(
-        table, header, survey.failed[names.index(filled[0])], choices
-    )
-    return table
+    chosen = sheets[next(iter(filled or sheets))]
+    _refuse_failed_formulas(*chosen, choices)
+    return chosen.table
 
 
 def _cells(sheet: Any) -> list[list[Any]]:
@@ -91,20 +101,20 @@ def _cells(sheet: Any) -> list[list[Any]]:
 
 
 def _table(
-    cells: list[list[Any]], name: str, choices: Choices
-) -> tuple[int, CellTable] | None:
-    """Return the number of the row of titles, and the table below it."""
+    cells: list[list[Any]], name: str, rank: Rank
+) -> tuple[CellTable, int] | None:
+    """Return the table, and the number of its row of titles."""
     rows = [
         Row(number, [_plain(cell) for cell in row])
         for number, row in enumerate(cells, start=1)
         if any(str(cell).strip() for cell in row)
     ]
     headers = [[str(cell) for cell in row.cells] for row in rows[:HEADER_WITHIN]]
-    ranks = [header_rank(header, choices) for header in headers]
+    ranks = list(map(rank, headers))
     if not any(ranks):
         return None
     place = ranks.index(max(ranks))
-    return rows[place].number, CellTable(name, headers[place], rows[place + 1 :])
+    return CellTable(name, headers[place], rows[place + 1 :]), rows[place].number
 
 
 def _plain(cell: Any) -> Any:
@@ -161,7 +171,7 @@ class _Survey:
 
 def _too_large(path: Path) -> ValueError:
     return ValueError(
-        f"{path} is too large for a table of events. The limits are 64 MiB unpacked, "
+        f"{path} is too large for a table. The limits are 64 MiB unpacked, "
         f"and for all sheets together {MAX_ROWS:,} rows and {MAX_CELLS:,} cells up to "
         "the last filled ones. Save the table as CSV."
     )

@@ -4,7 +4,8 @@ from .._engine._columns import describe_features
 from .._utils._docs import publish as _publish
 from .._utils._reports import Table
 from ._compare import FeatureComparison, compare_features
-from ._evaluate import Evaluation, evaluate
+from ._evaluate import evaluate
+from ._evaluation import Evaluation
 from ._intervals import Score, Scores
 from ._search import FeatureSearchCV
 

@@ -23,7 +23,8 @@ from .._utils._params import (
 )
 from .._utils._reports import Table
 from .._utils._typing import Array, Seed
-from ._designs import describe_design, refuse_telling_lengths
+from ._covariates import adjusted_test, check_covariates
+from ._designs import Design, describe_design, refuse_telling_lengths
 from ._folds import check_groups
 from ._statistics import Test, check_design, choose_test
 
@@ -66,6 +67,8 @@ class FeatureComparison:
         The subjects that were compared.
     has_groups : bool
         False if each epoch was taken for a subject.
+    covariates : tuple of str
+        Those that the test allows for.
 
     See Also
     --------
@@ -93,6 +96,7 @@ class FeatureComparison:
     conditions: Array | None
     n_groups: int
     has_groups: bool
+    covariates: tuple[str, ...] = ()
 
     def to_frame(self) -> Any:
         """Return a pandas DataFrame.
@@ -138,6 +142,8 @@ class FeatureComparison:
             f"0.05, {_CORRECTIONS[self.correction]}. The strongest:",
             repr(Table(shown)),
         ]
+        if self.covariates:
+            lines.insert(2, f"It allows for {listing(self.covariates)}.")
         return "\n".join(lines)
 
 
@@ -147,6 +153,7 @@ def compare_features(
     y: Any,
     groups: Any = None,
     *,
+    covariates: Any = None,
     correction: str | None = "max",
     n_permutations: int = 9999,
     kind: str | None = None,
@@ -167,12 +174,19 @@ def compare_features(
     Parameters
     ----------
     features : transformer or None
-        It is cloned and fitted without `y`. None means that `X` is a table already.
+        It is cloned and fitted without `y`. None means that `X` is a table already;
+        the titles of a data frame then tell each column's channel and delay.
     X : array-like, list of arrays or mne.Epochs
         The epochs, or `(n_epochs, n_columns)`.
     y : array-like of shape (n_epochs,)
         The condition of each epoch, or a number.
     %(groups)s
+    covariates : data frame, dict or array-like, default=None
+        Numbers and categories to allow for, such as age and sex: with a row for each
+        epoch, or for each subject under its name. The statistic is then the label's t
+        or F in a linear model of the subjects' means, whose residuals are permuted
+        (Freedman & Lane, 1983). In a within design, what is constant for a subject
+        cancels.
     correction : {"max", "fdr"} or None, default="max"
         "max" compares with the largest statistic of each permutation, which bounds the
         chance of any false finding (Nichols & Holmes, 2002). "fdr" bounds their
@@ -200,6 +214,7 @@ def compare_features(
     References
     ----------
     %(benjamini1995)s
+    %(freedman1983)s
     %(nichols2002)s
 
     Examples
@@ -224,10 +239,11 @@ def compare_features(
     subjects = check_groups(groups, count_rows(X), "epochs", subjects_of(X))
     design, conditions = check_design(y, subjects, kind)
     refuse_telling_lengths(features, X, design)
+    covariates = check_covariates(covariates, design)
     table, described = _feature_table(features, X)
 
     with np.errstate(divide="ignore", invalid="ignore"):  # such columns become NaN
-        test = choose_test(table, design, conditions)
+        test = _test(table, design, conditions, covariates)
         statistic = test.observed()
         effects = test.effects(statistic)
     tested = _check_tested(statistic, table, described.names)
@@ -240,7 +256,7 @@ def compare_features(
         n_needed = _FINER * tested.sum() // max(1, coarse.size)
         if coarse.size and n_needed > n_permutations:
             with held_warnings(), np.errstate(divide="ignore", invalid="ignore"):
-                finer = choose_test(table[:, coarse], design, conditions)
+                finer = _test(table[:, coarse], design, conditions, covariates)
             by_itself[coarse], _ = _permute(
                 finer, statistic[coarse], n_needed, rng, n_jobs, verbose
             )
@@ -261,7 +277,16 @@ def compare_features(
         conditions=conditions,
         n_groups=len(test.identity),
         has_groups=subjects.were_given,
+        covariates=tuple(covariates),
     )
+
+
+def _test(
+    table: Array, design: Design, conditions: Array | None, covariates: dict[str, Array]
+) -> Test:
+    if covariates:
+        return adjusted_test(table, design, conditions, covariates)
+    return choose_test(table, design, conditions)
 
 
 def _feature_table(features: Any, X: Any) -> tuple[Array, Described]:
@@ -282,7 +307,7 @@ def _feature_table(features: Any, X: Any) -> tuple[Array, Described]:
         X, dtype=np.float64, ensure_all_finite="allow-nan", input_name="X"
     )
     numbered = (f"x{column}" for column in range(table.shape[1]))
-    return table, described or Described.by_names(getattr(X, "columns", numbered))
+    return table, described or Described.of_frame(X) or Described.by_names(numbered)
 
 
 def _check_tested(statistic: Array, table: Array, names: list[str]) -> Array:

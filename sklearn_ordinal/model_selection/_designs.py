@@ -21,6 +21,7 @@ class Design(NamedTuple):
     groups: Groups
     y: Array  # numbers, or the places of classes
     is_numeric: bool
+    positive: int = 1  # of two classes
 
     @property
     def of_groups(self) -> Array:
@@ -49,6 +50,10 @@ class Design(NamedTuple):
         if self.is_between and not self.is_numeric:
             return np.bincount(self.of_groups)
         return np.array([self.groups.size])
+
+    def n_owners(self, label: int) -> int:
+        """Count the subjects who have epochs of a class."""
+        return np.unique(self.groups.codes[self.y == label]).size
 
     def n_pairs(self, folds: Array) -> int:
         """Count the independent comparisons that an AUC within folds rests on."""

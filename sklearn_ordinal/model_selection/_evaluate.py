@@ -1,9 +1,9 @@
 """How well an estimator does on subjects that it has not seen."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
+from copy import deepcopy
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from sklearn.base import is_classifier, is_regressor
@@ -13,14 +13,16 @@ from sklearn.utils.multiclass import check_classification_targets
 from .._data._epoch_array import with_subjects
 from .._data._reading import as_rows, count_rows, subjects_of
 from .._data._subjects import INDEPENDENT
+from .._engine._columns import Described, describe_step
 from .._utils._messages import held_warnings, listing, warn
 from .._utils._parallel import progress, run_tasks
 from .._utils._params import check_int, check_n_jobs, check_rng, check_verbose
-from .._utils._reports import Table
-from .._utils._typing import Array, Seed
-from ._designs import Design, describe_design, refuse_telling_lengths
+from .._utils._typing import Array, Names, Seed
+from ._designs import Design, refuse_telling_lengths
+from ._evaluation import Evaluation, summarise
 from ._folds import (
     N_FOLDS,
+    Fold,
     Groups,
     check_groups,
     check_labels,
@@ -29,229 +31,17 @@ from ._folds import (
     is_a_count,
     refuse_unlearnt_classes,
 )
-from ._intervals import CrossValidated, Score, Scores, bootstrap_counts
+from ._importances import Group, Shuffling, check_importance, importances
 from ._predictions import (
     FoldPredictor,
     Predicted,
+    best_params_of,
     with_shared_views,
     without_shared_steps,
 )
 from ._scores import (
-    Scorer,
-    by_subject,
-    chance_levels,
-    group_means,
     permutation_statistic,
-    scorer_of_groups,
 )
-
-_N_DRAWS = 500  # only their deviation is used
-
-
-@dataclass(eq=False, repr=False)
-class Evaluation:
-    """An estimator's scores on held-out subjects.
-
-    The AUC and the correlation compare only predictions of the same fold, since each
-    fold's model has an offset of its own. They are NaN if no fold holds any that can be
-    compared, as when each subject of a between design is left out alone.
-
-    Attributes
-    ----------
-    scores : Scores
-        "accuracy", "balanced_accuracy" and "auc", or "r2", "mean_absolute_error" and
-        "correlation", over all epochs. Each has a 95% interval over the subjects, and
-        its chance level, which is what guessing gets in the same folds. A between
-        design also has each with the prefix `subject_`, from the subjects' predictions.
-    by_group : Table
-        For each subject its "group", "n_epochs", "score" (the accuracy or the mean
-        absolute error) and mean "prediction"; in a between design also its "label". Of
-        classes, the prediction is the commonest, and "mean_<class>" follows for each.
-    pvalue : float or None
-        From `n_permutations`, for the balanced accuracy or R² with all subjects
-        weighted equally. It is never 0.
-    design : {"between", "within"}
-        Whether each subject has one label, or some have several.
-    predictions : ndarray of shape (n_epochs,)
-        The class or number that each epoch got while it was held out.
-    probabilities : ndarray of shape (n_epochs, n_classes) or None
-        Likewise, if the estimator gives any.
-    classes : ndarray of shape (n_classes,) or None
-        Their order; None for a regressor.
-    y, groups : ndarray of shape (n_epochs,)
-        The labels and the subjects; `groups` is None if they were "independent".
-    folds : ndarray of shape (n_epochs,)
-        The fold in which each epoch was held out.
-
-    See Also
-    --------
-    evaluate : Gives it.
-
-    Examples
-    --------
-    >>> from sklearn.dummy import DummyClassifier
-    >>> from sklearn_ordinal.model_selection import evaluate
-    >>> result = evaluate(DummyClassifier(), [[0]] * 8, [0, 1] * 4, list("aabbccdd"))
-    >>> result.scores["auc"].value
-    0.5
-    """
-
-    scores: Scores
-    by_group: Table
-    pvalue: float | None
-    design: str
-    predictions: Array
-    probabilities: Array | None
-    classes: Array | None
-    y: Array
-    groups: Array | None
-    folds: Array
-
-    def __post_init__(self) -> None:
-        self._evidence = self.probabilities  # or else decision values, or votes
-
-    def compare(self, other: "Evaluation") -> Scores:
-        """Subtract the scores of another estimator on the same folds.
-
-        Parameters
-        ----------
-        other : Evaluation
-            Of the same epochs, labels, groups and folds.
-
-        Returns
-        -------
-        differences : Scores
-            These scores minus the other's. Each bootstrap draw takes the same subjects
-            from both, so the intervals are those of paired differences.
-        """
-        if not isinstance(other, Evaluation):
-            raise TypeError(f"other must be a result of evaluate, got {other!r}.")
-        for name in ("y", "groups", "classes", "folds"):
-            if not np.array_equal(getattr(self, name), getattr(other, name)):
-                raise ValueError(
-                    f"The results differ in their {name}, so they cannot be paired."
-                )
-        design = self._design()
-        first, second = self._scorer(design), other._scorer(design)
-
-        def differences(weights: Array) -> dict[str, float]:
-            subtracted = second(weights)
-            return {name: v - subtracted[name] for name, v in first(weights).items()}
-
-        study = CrossValidated(design.counts, design.n_pairs(self.folds))
-
-        def interval(name: str, value: float, draws: Array) -> tuple[float, float]:
-            pair = self.scores[name].value, other.scores[name].value
-            return study.of_difference(name, value, draws, pair)
-
-        rng = np.random.default_rng(0)
-        return _with_intervals(differences, design, interval, {}, rng)
-
-    def to_frame(self) -> Any:
-        """Return `scores` as a pandas DataFrame.
-
-        Returns
-        -------
-        frame : pandas.DataFrame
-            A row for each score.
-        """
-        return self.scores.to_frame()
-
-    def _places(self, labels: Array) -> Array:
-        return labels if self.classes is None else np.searchsorted(self.classes, labels)
-
-    def _design(self) -> Design:
-        given = INDEPENDENT if self.groups is None else self.groups
-        groups = check_groups(given, len(self.y), "epochs")
-        return Design(groups, self._places(self.y), is_numeric=self.classes is None)
-
-    def _scorer(self, design: Design) -> Scorer:
-        values = self._places(self.predictions)
-        return scorer_of_groups(design, Predicted(self.folds, values, self._evidence))
-
-    def __repr__(self) -> str:
-        n_groups = len(self.by_group["group"])
-        lines = [
-            describe_design(self.design, n_groups, self.groups is not None),
-            f"{len(self.y)} epochs in {self.folds.max() + 1} folds, with 95% intervals "
-            "over the subjects:",
-            repr(self.scores),
-        ]
-        if any(np.isnan(score.value) for score in self.scores.values()):
-            lines.append(
-                "A score is withheld, since within each fold the labels or the "
-                "predictions are all alike. Fewer folds may help."
-            )
-        if any(np.isnan(s.low) and not np.isnan(s.value) for s in self.scores.values()):
-            lines.append(
-                "An interval is withheld, since the subjects are too few, or show no "
-                "error by which to size it."
-            )
-        if self.pvalue is not None:
-            lines.append(f"p = {self.pvalue:.2g}, from refitting on permuted labels.")
-        return "\n".join(lines)
-
-
-def summarise(
-    design: Design,
-    classes: Array | None,
-    predicted: Predicted,
-    folds: list[tuple[Array, Array]],
-    rng: np.random.Generator,
-) -> Evaluation:
-    groups = design.groups
-    interval = CrossValidated(design.counts, design.n_pairs(predicted.folds)).of_score
-    chance = chance_levels(design, folds)
-    scorer = scorer_of_groups(design, predicted)
-    result = Evaluation(
-        scores=_with_intervals(scorer, design, interval, chance, rng),
-        by_group=_by_group(design, classes, predicted),
-        pvalue=None,
-        design=design.name,
-        predictions=predicted.values if classes is None else classes[predicted.values],
-        probabilities=predicted.evidence if predicted.has_probabilities else None,
-        classes=classes,
-        y=design.y.copy() if classes is None else classes[design.y],
-        groups=groups.labels if groups.were_given else None,
-        folds=predicted.folds,
-    )
-    result._evidence = predicted.evidence
-    return result
-
-
-def _with_intervals(
-    scorer: Scorer,
-    design: Design,
-    interval: Callable[[str, float, Array], tuple[float, float]],
-    chance: dict[str, float],
-    rng: np.random.Generator,
-) -> Scores:
-    n_groups = design.groups.size
-    draws = list(map(scorer, bootstrap_counts(n_groups, _N_DRAWS, rng)))
-    scores = Scores()
-    for name, value in scorer(np.ones(n_groups)).items():
-        low, high = interval(name, value, np.array([draw[name] for draw in draws]))
-        scores[name] = Score(value, low, high, chance.get(name, np.nan))
-    return scores
-
-
-def _by_group(design: Design, classes: Array | None, predicted: Predicted) -> Table:
-    groups = design.groups
-    table = Table(group=np.array(groups.names), n_epochs=np.bincount(groups.codes))
-    if design.is_between:
-        table["label"] = (
-            design.of_groups if classes is None else classes[design.of_groups]
-        )
-    of_subjects = by_subject(groups, predicted)
-    if classes is None or of_subjects.evidence is None:
-        table["score"] = group_means(abs(predicted.values - design.y), groups)
-        table["prediction"] = of_subjects.values
-        return table
-    table["score"] = group_means(predicted.values == design.y, groups)
-    table["prediction"] = classes[of_subjects.values]
-    for name, column in zip(classes, of_subjects.evidence.T, strict=True):
-        table[f"mean_{name}"] = column
-    return table
 
 
 def evaluate(
@@ -262,6 +52,8 @@ def evaluate(
     *,
     cv: Any = None,
     n_permutations: int = 0,
+    importance: Names | None = None,
+    pos_label: Any = None,
     random_state: Seed = None,
     n_jobs: int | None = None,
     verbose: bool = False,
@@ -291,6 +83,15 @@ def evaluate(
         How often to repeat all fits on permuted labels, for `pvalue`. Labels that are
         constant in each subject move between the subjects. Otherwise each subject's
         classes swap names, or its numbers are rotated in time.
+    importance : str or sequence of str, default=None
+        Any of "channel", "delay", "pattern", "measure" and "view", for `importances`.
+        The columns of each channel, or the like, are shuffled together within each
+        test fold. It takes the default models, and a Pipeline or a search that
+        `describe_features` describes. Groups that carry the same information cover
+        for each other.
+    pos_label : class, default=None
+        Of two classes, the one that the sensitivity is about; by default the later in
+        sorted order.
     %(random_state)s
     %(n_jobs)s
     %(verbose)s
@@ -313,7 +114,7 @@ def evaluate(
     >>> eeg = make_seizure_eeg(5, 10, random_state=0)  # simulated
     >>> result = evaluate(MultiViewClassifier(), eeg.data, eeg.target, eeg.groups)
     >>> result.design, list(result.scores)
-    ('within', ['accuracy', 'balanced_accuracy', 'auc'])
+    ('within', ['accuracy', 'balanced_accuracy', 'auc', 'sensitivity', 'specificity'])
     """
     n_permutations = check_int(n_permutations, "n_permutations", low=0)
     n_jobs, verbose = check_n_jobs(n_jobs), check_verbose(verbose)
@@ -323,6 +124,8 @@ def evaluate(
     if not subjects.were_given:  # and so for the inner folds too
         X = with_subjects(X, None)
     design, classes = _check_design(estimator, y, subjects)
+    if pos_label is not None:
+        design = design._replace(positive=_place_of_positive(pos_label, classes))
     refuse_telling_lengths(estimator, X, design)
     splitter = _splitter(cv, design)
     folds = _draw_folds(splitter, design)
@@ -335,25 +138,72 @@ def evaluate(
         )
     if n_permutations:
         design.warn_if_too_small()
+    kinds = check_importance(importance, design, folds)
 
-    rest, features = without_shared_steps(estimator, X)
+    rest, features, shared = without_shared_steps(estimator, X)
     (features,) = indexable(features)
     rest, features = with_shared_views(rest, features, n_jobs, n_permutations > 0)
     names = subjects.labels if subjects.were_given else None
     predictor = FoldPredictor(rest, features, names, classes)
-    parts = run_tasks(
-        partial(predictor.predict, design.y), enumerate(folds), n_jobs=n_jobs
-    )
-    parts = progress(parts, total=len(folds), unit="fold", verbose=verbose)
-    predicted = Predicted.joined(list(parts), [test for _, test in folds])
+    shuffling = None
+    if kinds:  # from a copy, so that asking for them changes no other result
+        seed = int(deepcopy(rng).integers(2**63))
+        shuffling = Shuffling(kinds, _described(X, shared), seed)
+    run_fold = partial(_run_fold, predictor, shuffling, design.y)
+    done = run_tasks(run_fold, enumerate(folds), n_jobs=n_jobs)
+    parts = list(progress(done, total=len(folds), unit="fold", verbose=verbose))
+    tests = [test for _, test in folds]
+    predicted = Predicted.joined([part.predicted for part in parts], tests)
 
     result = summarise(design, classes, predicted, folds, rng)
+    if parts[0].best_params is not None:
+        result.best_params = [part.best_params or {} for part in parts]
+    if kinds:
+        harms = [part.harms for part in parts]
+        result.importances = importances(kinds, harms, folds, design, deepcopy(rng))
     if n_permutations:
         refit = partial(_under_permutation, predictor, splitter, design)
         null = run_tasks(refit, rng.spawn(n_permutations), n_jobs=n_jobs)
         null = progress(null, total=n_permutations, unit="permutation", verbose=verbose)
         result.pvalue = _pvalue(permutation_statistic(design, predicted), null)
     return result
+
+
+class _Outcome(NamedTuple):
+    predicted: Predicted
+    best_params: dict[str, Any] | None
+    harms: dict[Group, Array]
+
+
+def _run_fold(
+    predictor: FoldPredictor,
+    shuffling: Shuffling | None,
+    y: Array,
+    task: tuple[int, Fold],
+) -> _Outcome:
+    _, (train, _) = task
+    fitted, harms = predictor.fit(y, train), {}
+    if shuffling:
+        harms = shuffling.harms(fitted, predictor.X, predictor.labels(y), task)
+    return _Outcome(predictor.predict(fitted, task), best_params_of(fitted), harms)
+
+
+def _described(X: Any, shared: list[Any]) -> Described | None:
+    """Describe what the shared steps have made of the input."""
+    described = Described.of_frame(X)
+    for step in shared:
+        described = describe_step(step, described)
+    return described
+
+
+def _place_of_positive(pos_label: Any, classes: Array | None) -> int:
+    names = [] if classes is None else classes.tolist()
+    if len(names) != 2 or pos_label not in names:
+        raise ValueError(
+            f"pos_label must be one of two classes, but is {pos_label!r}, and the "
+            f"classes are {listing(names) or 'none'}."
+        )
+    return names.index(pos_label)
 
 
 def _check_design(
@@ -411,7 +261,8 @@ def _under_permutation(
         folds = _draw_folds(splitter, permuted)  # stratified ones follow the labels
         if any(np.ptp(permuted.y[train]) == 0 for train, _ in folds):
             return np.nan  # most classifiers refuse one class
-        parts = [predictor.predict(permuted.y, task) for task in enumerate(folds)]
+        tasks = enumerate(folds)
+        parts = [_run_fold(predictor, None, permuted.y, t).predicted for t in tasks]
     predicted = Predicted.joined(parts, [test for _, test in folds])
     return permutation_statistic(permuted, predicted)
 

@@ -10,6 +10,7 @@ from .._utils._reports import Table
 from .._utils._typing import Array
 
 _WITHHELD = float("nan"), float("nan")
+_N_DRAWS = 500  # only their deviation is used
 
 
 class Score(NamedTuple):
@@ -89,6 +90,11 @@ def bootstrap_counts(
         yield np.bincount(rng.integers(n_groups, size=n_groups), minlength=n_groups)
 
 
+def resampled(n_groups: int, rng: np.random.Generator) -> Iterator[Array]:
+    """Yield the draws that the intervals of `CrossValidated` need."""
+    return bootstrap_counts(n_groups, _N_DRAWS, rng)
+
+
 def _student(freedom: float) -> float:
     return float(stats.t.ppf(0.975, freedom))
 
@@ -146,7 +152,7 @@ class CrossValidated(NamedTuple):
         return self._of_share(value, self._reach(draws, 2), self._n_trials(name))
 
     def of_difference(
-        self, name: str, value: float, draws: Array, pair: tuple[float, float]
+        self, name: str, value: float, draws: Array, pair: tuple[float, float] | None
     ) -> tuple[float, float]:
         """`value` is the first score of `pair` minus the second."""
         draws = draws[~np.isnan(draws)]
@@ -157,11 +163,20 @@ class CrossValidated(NamedTuple):
             return value - reach, value + reach
         # Two models that agree on all these subjects may differ on the next.
         reach = max(self._reach(draws, 2), 1 / self._n_trials(name))
-        # A score near a limit is as doubtful here as in its own interval.
-        edge, (first, second) = _edge(self._n_trials(name)), pair
-        down = max(reach, first - edge, 1 - edge - second)
-        up = max(reach, second - edge, 1 - edge - first)
+        down = up = reach
+        if pair:  # a score near a limit is as doubtful here as in its own interval
+            edge, (first, second) = _edge(self._n_trials(name)), pair
+            down = max(reach, first - edge, 1 - edge - second)
+            up = max(reach, second - edge, 1 - edge - first)
         return max(-1.0, value - down), min(1.0, value + up)
+
+    def of_fall(
+        self, value: float, draws: Array, is_numeric: bool
+    ) -> tuple[float, float]:
+        """Bound by how much shuffling lowers R², or else the balanced accuracy."""
+        name = "r2" if is_numeric else "balanced_accuracy"
+        # Both scores are of one model, so neither's nearness to a limit adds doubt.
+        return self.of_difference(name, value, draws, pair=None)
 
     @property
     def _freedom(self) -> float:

@@ -16,9 +16,9 @@ from .._utils._typing import Array
 from ._folds import N_FOLDS, Fold, group_splitter, is_a_count
 
 
-def without_shared_steps(estimator: Any, X: Any) -> tuple[Any, Any]:
-    """Run the leading steps that learn nothing, and return the rest with its input."""
-    estimator = clone(estimator)
+def without_shared_steps(estimator: Any, X: Any) -> tuple[Any, Any, list[Any]]:
+    """Run the leading steps that learn nothing; return the rest, its input and them."""
+    estimator, shared = clone(estimator), []
     for name, step in estimator.steps[:-1] if isinstance(estimator, Pipeline) else ():
         if does_nothing(step):
             continue
@@ -29,8 +29,9 @@ def without_shared_steps(estimator: Any, X: Any) -> tuple[Any, Any]:
         if not learns_nothing(fitted):  # which some can tell only from their input
             break
         X = output
+        shared.append(fitted)
         estimator.set_params(**{name: "passthrough"})
-    return estimator, X
+    return estimator, X, shared
 
 
 def with_shared_views(
@@ -121,17 +122,25 @@ class FoldPredictor(NamedTuple):
     groups: Array | None
     classes: Array | None
 
-    def predict(self, y: Array, task: tuple[int, Fold]) -> Predicted:
-        """`y` holds numbers, or the places of `classes`; `task` is a numbered fold."""
-        number, (train, test) = task
-        labels = y if self.classes is None else self.classes[y]
+    def labels(self, y: Array) -> Array:
+        """`y` holds numbers, or the places of `classes`."""
+        return y if self.classes is None else self.classes[y]
+
+    def fit(self, y: Array, train: Array) -> Any:
         groups = None if self.groups is None else self.groups[train]
-        known, new = _safe_indexing(self.X, train), _safe_indexing(self.X, test)
+        estimator = _one_against_rest(clone(self.estimator))
+        return _fit(estimator, self._rows(train, train), self.labels(y)[train], groups)
+
+    def _rows(self, chosen: Array, train: Array) -> Any:
+        rows = _safe_indexing(self.X, chosen)
         if _takes_a_kernel(self.estimator):
-            known, new = (_safe_indexing(rows, train, axis=1) for rows in (known, new))
-        fitted = _fit(
-            _one_against_rest(clone(self.estimator)), known, labels[train], groups
-        )
+            return _safe_indexing(rows, train, axis=1)
+        return rows
+
+    def predict(self, fitted: Any, task: tuple[int, Fold]) -> Predicted:
+        """`task` is a numbered fold."""
+        number, (train, test) = task
+        new = self._rows(test, train)
         folds = np.full(len(test), number)
         predicted = np.asarray(fitted.predict(new)).reshape(len(test))
         if self.classes is None:
@@ -150,6 +159,13 @@ class FoldPredictor(NamedTuple):
         evidence = np.full((len(test), self.classes.size), scores.min() - 1)
         evidence[:, seen] = scores
         return Predicted(folds, places, evidence)
+
+
+def best_params_of(fitted: Any) -> dict[str, Any] | None:
+    """Return what a search chose, also one at the end of a Pipeline."""
+    while isinstance(fitted, Pipeline):
+        fitted = fitted[-1]
+    return getattr(fitted, "best_params_", None)
 
 
 def _takes_a_kernel(estimator: Any) -> bool:

@@ -18,7 +18,9 @@ def _share(part: Any, whole: Any) -> float:
     return float(part / whole) if whole > 0 else np.nan
 
 
-def _class_scorer(y: Array, predicted: Predicted, evidence: Array) -> Scorer:
+def _class_scorer(
+    y: Array, predicted: Predicted, evidence: Array, positive: int
+) -> Scorer:
     n_classes = evidence.shape[1]
     is_right = predicted.values == y
     scored = [1] if n_classes == 2 else range(n_classes)
@@ -27,13 +29,22 @@ def _class_scorer(y: Array, predicted: Predicted, evidence: Array) -> Scorer:
     def scores(weights: Array) -> dict[str, float]:
         totals = np.bincount(y, weights, n_classes)
         hits = np.bincount(y, weights * is_right, n_classes)
-        return {
+        recalls = list(map(_share, hits, totals))
+        of_all = {
             "accuracy": _share(hits.sum(), totals.sum()),
-            "balanced_accuracy": float(np.mean(list(map(_share, hits, totals)))),
+            "balanced_accuracy": float(np.mean(recalls)),
             "auc": float(np.mean([auc(weights) for auc in aucs])),
         }
+        if n_classes > 2:
+            return of_all
+        return of_all | {name: recalls[k] for name, k in recalled(positive).items()}
 
     return scores
+
+
+def recalled(positive: int) -> dict[str, int]:
+    """Return the class that each of the two scores of a single class is about."""
+    return {"sensitivity": positive, "specificity": 1 - positive}
 
 
 def _auc(is_positive: Array, evidence: Array, folds: Array) -> Callable[[Array], float]:
@@ -47,9 +58,8 @@ def _auc(is_positive: Array, evidence: Array, folds: Array) -> Callable[[Array],
         negative = np.bincount(cells, weights * ~is_positive)
         of_folds = np.bincount(fold_of, negative)
         in_earlier_folds = (np.cumsum(of_folds) - of_folds)[fold_of]
-        beaten = (
-            np.cumsum(negative) - in_earlier_folds - negative / 2
-        )  # ties count half
+        # Ties count half.
+        beaten = np.cumsum(negative) - in_earlier_folds - negative / 2
         return _share(positive @ beaten, positive @ of_folds[fold_of])
 
     return auc
@@ -101,10 +111,10 @@ def by_subject(groups: Groups, predicted: Predicted) -> Predicted:
     return Predicted(folds, np.where(leads, evidence, -np.inf).argmax(axis=1), evidence)
 
 
-def _scorer(y: Array, predicted: Predicted) -> Scorer:
+def _scorer(y: Array, predicted: Predicted, positive: int = 1) -> Scorer:
     if predicted.evidence is None:
         return _number_scorer(y, predicted)
-    return _class_scorer(y, predicted, predicted.evidence)
+    return _class_scorer(y, predicted, predicted.evidence, positive)
 
 
 def _has_subject_scores(design: Design) -> bool:
@@ -113,10 +123,11 @@ def _has_subject_scores(design: Design) -> bool:
 
 def scorer_of_groups(design: Design, predicted: Predicted) -> Scorer:
     """Return what gives all scores from a weight for each group."""
-    of_epochs = _scorer(design.y, predicted)
+    of_epochs = _scorer(design.y, predicted, design.positive)
     if not _has_subject_scores(design):
         return lambda weights: of_epochs(weights[design.groups.codes])
-    of_subjects = _scorer(design.of_groups, by_subject(design.groups, predicted))
+    votes = by_subject(design.groups, predicted)
+    of_subjects = _scorer(design.of_groups, votes, design.positive)
 
     def scores(weights: Array) -> dict[str, float]:
         return of_epochs(weights[design.groups.codes]) | _prefixed(of_subjects(weights))
@@ -145,8 +156,9 @@ def chance_levels(design: Design, folds: list[Fold]) -> dict[str, float]:
         # Where folds tip the balance, the commonest class does worse than a die.
         by_die = 1 / (int(design.y.max()) + 1)
         levels = {name: max(level, by_die) for name, level in levels.items()}
-    by_ranks = {"auc": 0.5, "correlation": 0.0}  # of which a constant has none
-    return levels | by_ranks | _prefixed(by_ranks)
+    # A constant has no ranks, and guessing can have any sensitivity.
+    fixed = {"auc": 0.5, "correlation": 0.0} | dict.fromkeys(recalled(1), np.nan)
+    return levels | fixed | _prefixed(fixed)
 
 
 def permutation_statistic(design: Design, predicted: Predicted) -> float:

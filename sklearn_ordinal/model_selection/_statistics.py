@@ -315,13 +315,20 @@ def _kind_of(values: Array) -> str:
 
 
 def choose_test(table: Array, design: Design, conditions: Array | None) -> Test:
-    largest = np.fmax.reduce(abs(table), axis=0)
-    table = table / np.where(largest > 0, largest, 1)  # so that no square overflows
+    if conditions is None and not design.is_between:
+        return _within_for_a_number(_at_most_one(table), design)
+    means = means_of(table, rows_to_average(design, conditions))
     if design.is_between:
-        return _between(table, design, conditions)
-    if conditions is None:
-        return _within_for_a_number(table, design)
-    return _within(table, design, conditions)
+        return _between(means[:, 0], design.of_groups, conditions)
+    return (
+        PairedT(means[:, 1] - means[:, 0]) if means.shape[1] == 2 else RepeatedF(means)
+    )
+
+
+def _at_most_one(table: Array) -> Array:
+    """Scale each column, so that no square overflows."""
+    largest = np.fmax.reduce(abs(table), axis=0)
+    return table / np.where(largest > 0, largest, 1)
 
 
 def _without_constant(values: Array, spread: Array) -> Array:
@@ -333,43 +340,47 @@ def _range(values: Array, axis: int = 0) -> Array:
     return np.fmax.reduce(values, axis=axis) - np.fmin.reduce(values, axis=axis)
 
 
-def _between(table: Array, design: Design, conditions: Array | None) -> Test:
-    means = np.array([nan_mean(table[rows], 0) for rows in design.groups.members])
-    means, labels = _without_constant(means, _range(means)), design.of_groups
+def rows_to_average(design: Design, conditions: Array | None) -> list[list[Array]]:
+    """Return each usable subject's epochs, parted by condition if it has several."""
+    members = design.groups.members
+    if design.is_between:
+        _refuse_too_few(design, conditions)
+        return [[rows] for rows in members]
+    labels = np.unique(design.y)
+    is_complete = [np.unique(design.y[rows]).size == labels.size for rows in members]
+    kept = _keep(design, np.array(is_complete), "lack a condition")
+    return [[rows[design.y[rows] == label] for label in labels] for rows in kept]
+
+
+def _refuse_too_few(design: Design, conditions: Array | None) -> None:
     if conditions is None:
-        if len(means) < _FEWEST_RANKS:
-            raise ValueError(f"A correlation needs four subjects, got {len(means)}.")
-        return Spearman(means, labels)
+        if (n_subjects := design.groups.size) < _FEWEST_RANKS:
+            raise ValueError(f"A correlation needs four subjects, got {n_subjects}.")
+        return
     for label, name in enumerate(conditions.tolist()):
-        if (members := np.flatnonzero(labels == label)).size < 2:
+        if (members := np.flatnonzero(design.of_groups == label)).size < 2:
             raise ValueError(
                 f"The condition {name!r} has only one subject, "
                 f"{design.groups.names[members[0]]!r}, so it cannot be told from that "
                 "person. Leave it out, or merge it with another."
             )
-        means[:, np.sum(~np.isnan(means[members]), axis=0) < 2] = np.nan
+
+
+def means_of(table: Array, cells: list[list[Array]]) -> Array:
+    """Return (n_subjects, n_conditions, n_columns), with one condition if between."""
+    table = _at_most_one(table)
+    means = np.array([[nan_mean(table[rows], 0) for rows in own] for own in cells])
+    if means.shape[1] == 1:
+        return _without_constant(means, _range(means))
+    return _without_constant(means, np.fmax.reduce(np.ptp(means, axis=1), axis=0))
+
+
+def _between(means: Array, labels: Array, conditions: Array | None) -> Test:
+    if conditions is None:
+        return Spearman(means, labels)
+    for label in range(conditions.size):
+        means[:, np.sum(~np.isnan(means[labels == label]), axis=0) < 2] = np.nan
     return WelchT(means, labels) if conditions.size == 2 else OneWayF(means, labels)
-
-
-def _within(table: Array, design: Design, conditions: Array) -> Test:
-    members = design.groups.members
-    is_complete = [
-        np.unique(design.y[rows]).size == conditions.size for rows in members
-    ]
-    kept = _keep(design, np.array(is_complete), "lack a condition")
-    means = np.array(
-        [
-            [
-                nan_mean(table[rows[design.y[rows] == k]], 0)
-                for k in range(conditions.size)
-            ]
-            for rows in kept
-        ]
-    )
-    means = _without_constant(means, np.fmax.reduce(np.ptp(means, axis=1), axis=0))
-    if conditions.size == 2:
-        return PairedT(means[:, 1] - means[:, 0])
-    return RepeatedF(means)
 
 
 def _within_for_a_number(table: Array, design: Design) -> Test:

@@ -13,7 +13,7 @@ from scipy import sparse
 from .._data._epochs import Epochs
 from .._data._reading import rate_of, read_series
 from .._data._samples import Origin
-from .._engine._columns import Column
+from .._engine._columns import POOLED, Column
 from .._engine._embedding import (
     MAX_TABLE_ORDER,
     Embedding,
@@ -120,7 +120,7 @@ class PatternTable:
                 pattern=label,
                 order=embedding.order,
             )
-            for channel in (["pooled"] if self.pool_channels else channels)
+            for channel in ([POOLED] if self.pool_channels else channels)
             for embedding in self.embeddings
             for label in labels
         )

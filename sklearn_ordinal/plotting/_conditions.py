@@ -3,19 +3,17 @@
 import math
 import textwrap
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._data._description import name_channels
-from .._data._electrodes import placed_info, standard_positions
 from .._data._missing import masked_as_nan, refuse_missing_targets
 from .._engine._columns import FIELDS, Column
-from .._utils._messages import import_extra
 from .._utils._params import check_option, check_real
 from .._utils._typing import Array
 from ..model_selection import FeatureComparison
+from ._scalp import FEWEST_CHANNELS, Colours, draw_map, placed
 from ._style import add_legend, distinct_colours, get_axes, plain, without_shared_parts
 
 if TYPE_CHECKING:
@@ -142,7 +140,7 @@ def _pairs(matrices: Array, names: Sequence[str]) -> tuple[Array, list[str]]:
 # For each measure with its settings, the place of each channel's column.
 Panels = dict[str, dict[str | None, int]]
 
-_MAX_MAPS, _IN_A_ROW, _FEWEST_CHANNELS = 30, 6, 4
+_MAX_MAPS, _IN_A_ROW = 30, 6
 _MAX_MAP_TICKS, _MAX_LISTED = 70, 12
 
 
@@ -201,10 +199,10 @@ def plot_effects(
     marked = effects.pvalues <= check_real(alpha, "alpha", 0, 1)
     panels = _panels(effects, measure)
     sites = [site for site in _sites(panels) if site is not None]
-    placed = None
+    positions = None
     if check_option(kind, "kind", ("auto", "heatmap")) == "auto":
-        placed = _placed(sites, info)
-    maps = _on_the_scalp(panels, placed["ch_names"] if placed else [], effects)
+        positions = placed(sites, info)
+    maps = _on_the_scalp(panels, positions["ch_names"] if positions else [], effects)
     sizes = effects.effect_size[
         [k for panel in panels.values() for k in panel.values()]
     ]
@@ -212,7 +210,7 @@ def plot_effects(
     is_signed = "eta" not in effects.effect_name
     colours = ("RdBu_r", (-limit, limit)) if is_signed else ("Reds", (0, limit))
     if 0 < len(maps) <= _MAX_MAPS:
-        ax, image = _draw_maps(ax, maps, placed, effects, marked, colours)
+        ax, image = _draw_maps(ax, maps, positions, effects, marked, colours)
         ax.set_xlabel(_list_the_rest(panels, maps, effects), size="small")
     else:
         ax, image = _draw_heat_map(ax, panels, effects, marked, colours)
@@ -252,25 +250,6 @@ def _sites(panels: Panels) -> list[str | None]:
     return list(dict.fromkeys(site for panel in panels.values() for site in panel))
 
 
-def _placed(names: list[str], info: Any) -> Any:
-    """Return an `mne.Info` of the names with a position, unless they are few."""
-    if info is not None:
-        places = [
-            place
-            for place, channel in enumerate(info["chs"])
-            if channel["ch_name"] in names and np.nan_to_num(channel["loc"][:3]).any()
-        ]
-        if len(places) < _FEWEST_CHANNELS:
-            raise ValueError(f"info has positions for only {len(places)} of {names}.")
-        return import_extra("mne", "eeg").pick_info(info, places)
-    with suppress(ImportError):  # without MNE, no name has a position
-        positions = standard_positions(names)
-        n_places = len({tuple(place) for place in positions.values()})
-        if len(positions) == n_places >= max(_FEWEST_CHANNELS, len(names) / 2):
-            return placed_info(list(positions), 1)
-    return None
-
-
 def _on_the_scalp(
     panels: Panels, names: list[str], effects: FeatureComparison
 ) -> Panels:
@@ -283,7 +262,7 @@ def _on_the_scalp(
         }
         for title, panel in panels.items()
     }
-    return {title: one for title, one in maps.items() if len(one) >= _FEWEST_CHANNELS}
+    return {title: one for title, one in maps.items() if len(one) >= FEWEST_CHANNELS}
 
 
 def _draw_maps(
@@ -292,9 +271,8 @@ def _draw_maps(
     info: Any,
     effects: FeatureComparison,
     marked: Array,
-    colours: tuple[str, tuple[float, float]],
+    colours: Colours,
 ) -> tuple["Axes", Any]:
-    mne = import_extra("mne", "eeg")
     n_columns, n_rows = min(len(maps), _IN_A_ROW), math.ceil(len(maps) / _IN_A_ROW)
     ax = get_axes(ax, (max(2.3 * n_columns + 1.2, 6), 2.5 * n_rows + 0.9))
     ax.set(xticks=[], yticks=[], frame_on=False)
@@ -302,18 +280,7 @@ def _draw_maps(
         row, column = divmod(index, n_columns)
         corner = column / n_columns, 1 - (row + 1) / n_rows
         inset = ax.inset_axes((*corner, 0.97 / n_columns, 0.82 / n_rows))
-        places = list(panel.values())
-        image, _ = mne.viz.plot_topomap(
-            effects.effect_size[places],
-            mne.pick_info(info, [info["ch_names"].index(name) for name in panel]),
-            mask=marked[places],
-            mask_params={"markersize": 5},
-            contours=0,
-            cmap=colours[0],
-            vlim=colours[1],
-            axes=inset,
-            show=False,
-        )
+        image = draw_map(inset, info, panel, effects.effect_size, marked, colours)
         inset.set_title(plain(title, 34), size="small")
     return ax, image
 
@@ -343,7 +310,7 @@ def _draw_heat_map(
     panels: Panels,
     effects: FeatureComparison,
     marked: Array,
-    colours: tuple[str, tuple[float, float]],
+    colours: Colours,
 ) -> tuple["Axes", Any]:
     sites = _sites(panels)
     places = np.array(

@@ -1,39 +1,50 @@
 """Pictures of a model: its evaluation, and what each view explains."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from sklearn.metrics import confusion_matrix, roc_curve
+from sklearn.metrics import roc_curve
 from sklearn.pipeline import Pipeline
 
 from .._utils._params import check_option
 from ..model_selection import Evaluation
+from ._scalp import draw_map, placed
 from ._style import COLOURS, GREY, get_axes, plain, split_off
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MAX_NAMES, _MAX_COUNTS = 30, 12
+_MAX_NAMES, _MAX_COUNTS, _MAX_BARS = 30, 12, 20
 
 
 def plot_evaluation(
-    result: Evaluation, *, kind: str = "auto", ax: "Axes | None" = None
+    result: Evaluation,
+    *,
+    kind: str = "auto",
+    info: Any = None,
+    ax: "Axes | None" = None,
 ) -> "Axes":
-    """Draw each subject's score, beside a picture of all predictions.
+    """Draw each subject's score, beside all predictions and any importances.
 
     Parameters
     ----------
     result : Evaluation
         From `sklearn_ordinal.model_selection.evaluate`.
-    kind : {"auto", "roc", "confusion"}, default="auto"
-        The second picture. "auto" gives the ROC curve for two classes, the confusion
-        matrix for more, and predicted against true for numbers.
+    kind : str, default="auto"
+        What stands beside the subjects: "roc", "confusion", or one of the result's
+        `importances`, such as "channel". "auto" gives the ROC curve for two classes,
+        the confusion matrix for more, and predicted against true for numbers, and then
+        all importances. Channels are drawn on the scalp, if MNE knows their places.
+    info : mne.Info, default=None
+        The channels' positions; by default those of the 10-05 system, by name.
     %(ax)s
 
     Returns
     -------
     ax : matplotlib.axes.Axes
-        The axes of the subjects' scores; the other picture takes half of their place.
+        The axes of the subjects' scores; the other pictures take part of their place.
 
     See Also
     --------
@@ -52,15 +63,25 @@ def plot_evaluation(
     if not isinstance(result, Evaluation):
         raise TypeError(f"result must come from evaluate, got {type(result).__name__}.")
     n_classes = 0 if result.classes is None else result.classes.size
-    pictures = {"auto": _draw_numbers}
+    pictures: dict[str, Callable] = {"auto": _draw_numbers}
     if n_classes:
         pictures = {"auto": _draw_confusion, "confusion": _draw_confusion}
     if n_classes == 2:
         pictures |= {"auto": _draw_roc, "roc": _draw_roc}
-    draw = pictures[check_option(kind, "For this result, kind", pictures)]
-    ax = get_axes(ax, (11, 4.5))
+    importances = {
+        name: partial(_draw_importances, name=name, info=info)
+        for name in result.importances
+    }
+    pictures |= importances
+    chosen = [pictures[check_option(kind, "For this result, kind", pictures)]]
+    if kind == "auto":
+        chosen += importances.values()
+    ax = get_axes(ax, (7 + 4 * len(chosen), 4.5))
     _draw_subjects(ax, result)
-    draw(split_off(ax, 0.45), result)
+    # Each takes its place from the right end of what is left.
+    places = [split_off(ax, 1 / (n + 1.2)) for n in range(len(chosen), 0, -1)]
+    for draw, place in zip(chosen, reversed(places), strict=True):
+        draw(place, result)
     return ax
 
 
@@ -90,8 +111,9 @@ def _draw_subjects(ax: "Axes", result: Evaluation) -> None:
 
 def _draw_roc(ax: "Axes", result: Evaluation) -> None:
     assert result.classes is not None and result._evidence is not None
-    positive = result.classes[1]
-    false, true, _ = roc_curve(result.y == positive, result._evidence[:, 1])
+    place = result._design().positive
+    positive = result.classes[place]
+    false, true, _ = roc_curve(result.y == positive, result._evidence[:, place])
     ax.plot([0, 1], [0, 1], color=GREY, linestyle="--")
     ax.plot(false, true, color=COLOURS[0])
     ax.set(xlabel="false positive rate", ylabel=f"sensitivity for {plain(positive)}")
@@ -100,7 +122,8 @@ def _draw_roc(ax: "Axes", result: Evaluation) -> None:
 
 
 def _draw_confusion(ax: "Axes", result: Evaluation) -> None:
-    counts = confusion_matrix(result.y, result.predictions, labels=result.classes)
+    counts = result.confusion
+    assert counts is not None
     shares = counts / counts.sum(axis=1, keepdims=True)
     ax.imshow(shares, cmap="Blues", vmin=0, vmax=1)
     for (row, column), count in np.ndenumerate(counts):
@@ -123,6 +146,35 @@ def _draw_numbers(ax: "Axes", result: Evaluation) -> None:
     ax.plot(ends, ends, color=GREY, linestyle="--")
     ax.set(xlabel="true", ylabel="predicted")
     ax.set_title(_title(result, "r2", "R²"), size="medium")
+
+
+def _draw_importances(ax: "Axes", result: Evaluation, name: str, info: Any) -> None:
+    table = result.importances[name]
+    values, keys = table["importance"], table[name].tolist()
+    label = "fall of " + ("R²" if result.classes is None else "the balanced accuracy")
+    positions = placed(keys, info) if name == "channel" else None
+    # A map would hide a leading channel that has no place on it.
+    if positions and keys[0] in positions["ch_names"]:
+        places = {key: keys.index(key) for key in positions["ch_names"]}
+        # Up to the ends of the intervals, so that mere noise stays pale.
+        limit = np.nanmax(np.abs([values, table["low"], table["high"]])) or 1
+        colours = "RdBu_r", (-limit, limit)
+        image = draw_map(ax, positions, places, values, table["low"] > 0, colours)
+        ax.figure.colorbar(image, ax=ax, label=label, shrink=0.7)
+        ax.set_title("channel shuffled\ncircles: 95% interval above 0", size="medium")
+        return
+    shown = np.arange(min(len(keys), _MAX_BARS))
+    if name == "delay":
+        shown = shown[np.argsort(table[name][shown])]
+    rows = np.arange(shown.size)
+    ax.barh(rows, values[shown], 0.7, color=COLOURS[0])
+    ax.hlines(rows, table["low"][shown], table["high"][shown], color="#333333")
+    ax.axvline(0, color="black", linewidth=0.8)
+    ax.set_yticks(rows, [plain(keys[k], 20) for k in shown], size="small")
+    ax.set(xlabel=label, ylim=(shown.size - 0.5, -0.5))
+    ax.set_ylabel("delay in samples" if name == "delay" else name)
+    part = f", the first {shown.size} of {len(keys)}" if shown.size < len(keys) else ""
+    ax.set_title(f"{name} shuffled{part}\nlines: 95% intervals", size="medium")
 
 
 def plot_views(model: Any, *, ax: "Axes | None" = None) -> "Axes":

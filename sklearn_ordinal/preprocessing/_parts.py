@@ -1,15 +1,17 @@
 """The input of `Preprocessor`, as runs of alike epochs and as single recordings."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import groupby
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeGuard
 
 from .._data._description import Description
 from .._data._epoch_array import carried_description, with_description
 from .._data._epochs import Epochs
 from .._data._opening import is_continuous, open_recording
 from .._data._reading import as_items, read_epochs, subjects_of
-from .._data._recording import Recording, description_of, notes_of
+from .._data._recording import Recording, description_of, name_of, notes_of
 from .._data._sources import is_mne, mne_description, mne_doubts, mne_samples
 from .._data._subjects import join_subjects
 from .._utils._typing import Array
@@ -19,6 +21,25 @@ Part: TypeAlias = Epochs | Recording
 
 def description_of_part(part: Part) -> Description:
     return part.description if isinstance(part, Epochs) else description_of(part)
+
+
+def _is_a_file(part: Part) -> TypeGuard[Recording]:
+    return isinstance(part, Recording) and part.path is not None
+
+
+def name_of_part(part: Part, index: int) -> str:
+    return f"recording {name_of(part, index)}" if _is_a_file(part) else f"X[{index}]"
+
+
+@contextmanager
+def naming(part: Part, index: int) -> Iterator[None]:
+    """Let an error say which of many files it is about."""
+    try:
+        yield
+    except ValueError as error:
+        if not _is_a_file(part):
+            raise
+        raise ValueError(f"In {name_of_part(part, index)}: {error}") from error
 
 
 def subjects_of_parts(parts: list[Part]) -> Array | None:

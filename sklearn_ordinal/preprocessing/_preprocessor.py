@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, Self
 
 import numpy as np
-from sklearn.base import TransformerMixin
+from sklearn.base import TransformerMixin, clone
 from sklearn.utils.validation import check_is_fitted
 
 from .._data._description import (
@@ -23,6 +23,7 @@ from .._data._epoch_array import EpochArray, with_description, with_subjects
 from .._data._epochs import Epochs
 from .._data._opening import open_recording, read_stream, wrap_recording
 from .._data._recording import Recording, source_of
+from .._data._study import Study
 from .._engine._base import TRAINING, SeriesEstimator, check_input_features
 from .._utils._limits import check_size
 from .._utils._numbers import fill
@@ -33,6 +34,8 @@ from ._parts import (
     Part,
     description_of_part,
     doubts_about,
+    name_of_part,
+    naming,
     read_parts,
     subjects_of_parts,
 )
@@ -47,11 +50,12 @@ class Preprocessor(
 ):
     """Bring recordings to the same channels, unit, montage, band and rate.
 
-    Every step is off by default. They run in this order: `channels`, `unit`,
-    `flat_seconds`, `max_clipped`, `montage`, `band` and `notch`, `resample`. The
-    filters are linear-phase FIR filters that shift nothing in time and cross no gap,
-    and NaN spreads only as far as they reach. `transform` takes epochs in a Pipeline,
-    `apply` a recording, and `stream` its chunks; the last two need no `fit`.
+    Every step is off by default. They run in this order: `channels` and `exclude`,
+    `unit`, `flat_seconds`, `max_clipped`, `montage`, `band` and `notch`, `resample`.
+    The filters are linear-phase FIR filters that shift nothing in time and cross no
+    gap, and NaN spreads only as far as they reach. `transform` takes epochs in a
+    Pipeline, `apply` a recording or a study, and `stream` a recording's chunks; the
+    last two need no `fit`.
 
     Parameters
     ----------
@@ -64,6 +68,8 @@ class Preprocessor(
         "average" subtracts from the EEG the mean of its channels that are not missing;
         other signals, such as an ECG, stay as they are. "bipolar" gives the
         18 longitudinal pairs. Pairs are made from referential or bipolar channels.
+    exclude : str or sequence of str, default=None
+        Channels to leave out, in any spelling. An electrode takes its pairs with it.
     resample : float, default=None
         The new rate in Hz.
     band : (float or None, float or None), default=None
@@ -111,7 +117,7 @@ class Preprocessor(
 
     _learnt_with = (
         *("channels", "montage", "resample", "band", "notch", "unit", "flat_seconds"),
-        *("max_clipped", "missing", "sfreq", "channel_names"),
+        *("max_clipped", "missing", "sfreq", "channel_names", "exclude"),
     )
     _allows_nan = _keeps_epochs = True
 
@@ -120,6 +126,7 @@ class Preprocessor(
         channels: str | Sequence[str] | None = None,
         montage: str | Sequence[Sequence[str]] | None = None,
         *,
+        exclude: str | Sequence[str] | None = None,
         resample: float | None = None,
         band: tuple[float | None, float | None] | None = None,
         notch: float | Sequence[float] | None = None,
@@ -133,6 +140,7 @@ class Preprocessor(
     ) -> None:
         self.channels = channels
         self.montage = montage
+        self.exclude = exclude
         self.resample = resample
         self.band = band
         self.notch = notch
@@ -197,25 +205,38 @@ class Preprocessor(
         parts = read_parts(X, self.sfreq)
         return self._fit(X, parts)._transform(X, parts)
 
-    def apply(self, recording: Any, *, sfreq: float | None = None) -> Recording:
+    def apply(self, recording: Any, *, sfreq: float | None = None) -> Any:
         """Preprocess a recording lazily: each span is computed when it is read.
 
         Parameters
         ----------
-        recording : array-like, data frame, mne.io.Raw or Recording
-            `(n_channels, n_times)`. After a `fit`, it must give the same output.
+        recording : array-like, data frame, mne.io.Raw, Recording or Study
+            `(n_channels, n_times)`. After a `fit`, it must give the same output. All
+            recordings of a study get the same channels, as after a `fit` on them.
         %(sfreq)s
 
         Returns
         -------
-        recording : Recording
+        recording : Recording or Study
             With the gaps, the annotations and the start time of the input.
         """
+        if isinstance(recording, Study):
+            return self._apply_to_study(recording, sfreq)
         source = open_recording(recording, sfreq)
         clean = self._applied(source)
         lengths = (stretch.stop - stretch.start for stretch in source.stretches)
         source_of(clean).chain.warn_of_short(lengths)
         return clean
+
+    def _apply_to_study(self, study: Study, sfreq: float | None) -> Study:
+        shared = self
+        if self._settings().follows_input and not hasattr(self, "sfreq_out_"):
+            shared = clone(self).fit(study.recordings)
+        cleaned = []
+        for index, recording in enumerate(study.recordings):
+            with naming(recording, index):
+                cleaned.append(shared.apply(recording, sfreq=sfreq))
+        return study._with_recordings(cleaned)
 
     def _applied(self, source: Recording) -> Recording:
         in_force = self._in_force()
@@ -287,17 +308,16 @@ class Preprocessor(
 
     @property
     def _learns_nothing(self) -> bool:
-        # Among unlike inputs, "eeg" and "drop" choose the channels by what they see.
-        if getattr(self, "_inputs_alike", True):
+        if getattr(self, "_inputs_alike", True) or self.missing == "raise":
             return True
-        chooses = self._settings().all_eeg or self.missing == "drop"
-        return not chooses or self.missing == "raise"
+        return not self._settings().follows_input
 
     def _settings(self) -> PreprocessorSettings:
         self._check_run_options()
         return check_preprocessor_settings(
             self.channels,
             self.montage,
+            self.exclude,
             self.resample,
             self.band,
             self.notch,
@@ -320,8 +340,13 @@ class Preprocessor(
         distinct = list(dict.fromkeys(inputs))
         types = dict(ChainMap(*map(types_by_name, distinct)))
         names = settings.output_names(distinct, types)
-        outputs = {source: settings.chain(source, names).output for source in distinct}
-        output = agree_on([outputs[source] for source in inputs], "X[{}]")
+        outputs = {}
+        for index, (part, source) in enumerate(zip(parts, inputs, strict=True)):
+            if source not in outputs:
+                with naming(part, index):
+                    outputs[source] = settings.chain(source, names).output
+        places = [name_of_part(part, index) for index, part in enumerate(parts)]
+        output = agree_on([outputs[source] for source in inputs], "{}", places)
         for part in parts:
             if isinstance(part, Epochs):
                 part.check_samples(allow_nan=True)

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any, TypeAlias
 
-from .._data._electrodes import EARS, find_eeg, spelling
+from .._data._electrodes import EARS, find_eeg, is_eeg, spelling
 from .._utils._params import check_several, is_sequence
 
 # Input channels with their signs. An empty route is a missing channel.
@@ -97,6 +97,14 @@ def find(name: str, labels: Sequence[str]) -> Route:
         if other in against_ears:
             return ((index, 1),)
     return ()
+
+
+def involves(label: str, name: str) -> bool:
+    """Return whether a channel has a name, or is a pair with that electrode."""
+    own, key = spelling(label), spelling(name)
+    first, _, second = own.partition("-")
+    electrodes = (first,) if second in EARS else (first, second)
+    return own == key or (is_eeg(label) and key in electrodes)
 
 
 def derive(pair: tuple[str, str], labels: Sequence[str]) -> Route:

@@ -8,20 +8,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._data._description import Description, exponent, factor, same_rate, types_by_name
-from .._data._electrodes import find_eeg, is_other_signal
+from .._data._electrodes import find_eeg, is_other_signal, spelling
 from .._utils._limits import check_size
 from .._utils._messages import listing, warn
 from .._utils._params import check_option, check_real, check_several, is_sequence
 from ._chain import Chain
 from ._design import filter_taps, resampling, warn_if_band_is_cut
 from ._filters import Band, Resampler, fused
-from ._routes import BIPOLAR, Route, check_montage, derive, eeg_names, find
+from ._routes import BIPOLAR, Route, check_montage, derive, eeg_names, find, involves
 from ._stages import Average, Clipped, Combine, Flat, Stage
 
 
 class PreprocessorSettings(NamedTuple):
     channels: tuple[str, ...] | None
     all_eeg: bool
+    exclude: tuple[str, ...]
     pairs: tuple[tuple[str, str], ...] | None
     average: bool
     resample: float | None
@@ -34,7 +35,13 @@ class PreprocessorSettings(NamedTuple):
 
     @property
     def matches_names(self) -> bool:
-        return bool(self.channels or self.all_eeg or self.pairs)
+        return bool(self.channels or self.all_eeg or self.pairs or self.exclude)
+
+    @property
+    def follows_input(self) -> bool:
+        """Whether the output's channels depend on which the inputs have."""
+        is_listed = self.pairs or self.channels
+        return self.matches_names and (self.missing == "drop" or not is_listed)
 
     def output_names(
         self, inputs: Sequence[Description], types: Mapping[str, str]
@@ -47,7 +54,13 @@ class PreprocessorSettings(NamedTuple):
         if self.pairs:
             names = ["-".join(pair) for pair in self.pairs]
         elif self.all_eeg:
-            names = eeg_names(each, types)
+            names = eeg_names([self._included(labels) for labels in each], types)
+        elif not names:
+            first = set(map(spelling, each[0]))
+            new = [n for labels in each[1:] for n in labels if spelling(n) not in first]
+            names = list(dict.fromkeys([*each[0], *new]))
+        self._check_excluded([*names, *(label for labels in each for label in labels)])
+        names = self._included(names)
         if self.missing == "drop":
             names = [n for n in names if all(self._route(n, labels) for labels in each)]
         if not names:
@@ -57,14 +70,26 @@ class PreprocessorSettings(NamedTuple):
             )
         return tuple(names)
 
+    def _included(self, names: Sequence[str]) -> list[str]:
+        return [n for n in names if not any(involves(n, e) for e in self.exclude)]
+
+    def _check_excluded(self, labels: Sequence[str]) -> None:
+        """A misspelt name would leave its channel in."""
+        absent = [e for e in self.exclude if not any(involves(n, e) for n in labels)]
+        if absent and self.missing == "raise":
+            raise ValueError(
+                f"exclude names {listing(absent)}, but the channels are "
+                f'{list(dict.fromkeys(labels))}. Set missing="drop" to carry on.'
+            )
+
     def _route(self, name: str, labels: Sequence[str]) -> Route:
         if not self.pairs:
             return find(name, labels)
-        if self.channels:  # the others keep their places, under names that fit no pair
-            chosen = {index for one in self.channels for index, _ in find(one, labels)}
-            labels = [
-                label if i in chosen else f"?{i}" for i, label in enumerate(labels)
-            ]
+        usable = set(self._included(labels))
+        if self.channels:
+            usable &= {labels[k] for one in self.channels for k, _ in find(one, labels)}
+        # The others keep their places, under names that fit no pair.
+        labels = [one if one in usable else f"?{k}" for k, one in enumerate(labels)]
         pair = next(pair for pair in self.pairs if "-".join(pair) == name)
         return derive(pair, labels)
 
@@ -226,7 +251,7 @@ def _rate(source: Description, needed_by: str) -> float:
 
 def _check_name(value: Any, name: str) -> str:
     if not isinstance(value, str):
-        raise TypeError(f'{name} must be "eeg" or hold names, got {value!r}.')
+        raise TypeError(f"{name} must hold the names of channels, got {value!r}.")
     return str(value)
 
 
@@ -250,6 +275,7 @@ def _optional(value: Any, name: str) -> float | None:
 def check_preprocessor_settings(
     channels: Any,
     montage: Any,
+    exclude: Any,
     resample: Any,
     band: Any,
     notch: Any,
@@ -262,6 +288,9 @@ def check_preprocessor_settings(
     names = None
     if channels is not None and not all_eeg:
         names = check_several(channels, "channels", _check_name)
+    excluded: tuple[str, ...] = ()
+    if exclude is not None and np.size(exclude):
+        excluded = check_several(exclude, "exclude", _check_name)
     named = montage if isinstance(montage, str) else None
     pairs = None
     if montage is not None and named != "average":
@@ -276,6 +305,7 @@ def check_preprocessor_settings(
     return PreprocessorSettings(
         channels=names,
         all_eeg=all_eeg,
+        exclude=excluded,
         pairs=pairs,
         average=named == "average",
         resample=_optional(resample, "resample"),

@@ -19,6 +19,7 @@ from tests.model_selection.studies import (
     simulate,
     simulate_ages,
     simulate_alarms,
+    simulate_confounded,
     simulate_rare,
 )
 
@@ -42,6 +43,20 @@ def levels(design, rng):
         )
     rates = np.mean(np.array(pvalues) <= 0.05, axis=0)
     print(f"{design}: evaluate, t, F, t over epochs reject", rates, flush=True)
+
+
+def levels_with_a_covariate(n_subjects, rng):
+    pvalues = []
+    for _ in range(N_RUNS):
+        *study, age = simulate_confounded(rng, n_subjects)
+        test = partial(
+            compare_features, None, *study, n_permutations=199, random_state=rng
+        )
+        pvalues.append([test(covariates=age).pvalues.min(), test().pvalues.min()])
+    rates = np.mean(np.array(pvalues) <= 0.05, axis=0)
+    print(
+        f"{n_subjects} subjects: with and without their age, reject", rates, flush=True
+    )
 
 
 STUDIES = {
@@ -98,7 +113,7 @@ def coverage_of_effects(n_subjects, rng):
 if __name__ == "__main__":
     warnings.simplefilter("ignore", UserWarning)
     rng = np.random.default_rng(0)
-    parts = sys.argv[1:] or ["scores", "events", "tests"]
+    parts = sys.argv[1:] or ["scores", "events", "tests", "covariates"]
     if "scores" in parts:
         Parallel(-1)(
             delayed(coverage_of_scores)(name, n) for n in (8, 24) for name in STUDIES
@@ -109,6 +124,9 @@ if __name__ == "__main__":
             for n in (4, 12)
             for spread in (0.01, 1)
         )
+    if "covariates" in parts:
+        for n_subjects in (12, 24, 60):
+            levels_with_a_covariate(n_subjects, rng)
     if "tests" in parts:
         for design in DESIGNS:
             levels(design, rng)

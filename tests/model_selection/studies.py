@@ -121,6 +121,9 @@ def true_scores(model, study, result, population, columns=slice(None)):
                     ),
                 }
             )
+            if fitted.classes_.size == 2:
+                each[-1]["sensitivity"] = np.mean(predicted[new_y == 1] == 1)
+                each[-1]["specificity"] = np.mean(predicted[new_y == 0] == 0)
         else:
             each.append(
                 {
@@ -172,3 +175,10 @@ def simulate_alarms(rng, n_patients, spread):
         n_false = rng.poisson(12 * days * rng.gamma(1 / spread, spread))
         patients.append(Counts(n_events, n_found, n_false, 86400 * days, 0, 1, 0, []))
     return patients
+
+
+def simulate_confounded(rng, n_subjects=24):
+    """Return a study whose patients are older, and in which only age has an effect."""
+    X, y, groups = simulate(rng, "between", n_subjects)
+    age = (rng.normal(40, 10, n_subjects) + 20 * (np.arange(n_subjects) % 2))[groups]
+    return X + 0.25 * age[:, None], y, groups, age
