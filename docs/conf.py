@@ -1,5 +1,6 @@
 """Sphinx settings. The site builds offline, and runs every example."""
 
+import warnings
 from pathlib import Path
 
 import sklearn_ordinal
@@ -25,7 +26,17 @@ smartquotes = False  # quoted option values should paste as code
 toc_object_entries_show_parents = "hide"
 autodoc_typehints = "none"
 autosummary_ignore_module_all = False
+autosummary_context = {
+    "estimators": [
+        name
+        for name in sklearn_ordinal.__all__
+        if hasattr(getattr(sklearn_ordinal, name), "fit")
+    ]
+}
 numpydoc_show_class_members = False
+
+# No example may use what scikit-learn is about to remove.
+warnings.filterwarnings("error", category=FutureWarning, module="sklearn")
 
 sphinx_gallery_conf = {
     "examples_dirs": "../examples",

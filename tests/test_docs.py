@@ -7,6 +7,7 @@ from sklearn_ordinal.__main__ import main
 from sklearn_ordinal.datasets import make_seizure_recording
 from sklearn_ordinal.io import read_events, write_events
 from tests.command.inputs import write_edf
+from tests.io.studies import write_study
 from tests.snippets import ROOT, run_snippets, snippets
 
 PAGES = ["README.md", *(f"docs/{path.name}" for path in sorted(ROOT.glob("docs/*.md")))]
@@ -36,6 +37,7 @@ def users_files(tmp_path, monkeypatch):
         write_edf(f"{name}.edf", recording)
         if name in marked:
             write_events(f"{name}.tsv", [(60, 90, "sz")], recording=recording)
+    write_study("depression")
 
 
 def run_on_files(page):
@@ -63,6 +65,16 @@ def test_from_a_folder_to_a_detector_and_its_command(users_files):
     assert read_events("found.tsv") == found
 
 
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize("page", ["README.md", "docs/patients.md"])
+def test_from_a_folder_of_patients_and_controls(page, users_files):
+    result = run_on_files(page)["result"]
+    assert result.scores["subject_accuracy"].value == 1
+    assert result.importances["channel"]["channel"][0] == "O1"
+    main(commands(page)[0])
+    assert Path("features.csv").read_text().count("\n") == 1 + 12 * 25
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("page", ["README.md", "docs/seizures.md"])
 def test_commands_run(page, users_files):
@@ -73,11 +85,18 @@ def test_commands_run(page, users_files):
 
 def test_no_snippet_is_left_out():
     assert [page for page in PAGES if snippets(page, "py")] == [
+        "README.md",
         "docs/detection.md",
         "docs/files.md",
+        "docs/patients.md",
     ]
     with_commands = [page for page in PAGES if commands(page)]
-    assert with_commands == ["README.md", "docs/detection.md", "docs/seizures.md"]
+    assert with_commands == [
+        "README.md",
+        "docs/detection.md",
+        "docs/patients.md",
+        "docs/seizures.md",
+    ]
     for page in PAGES[1:]:  # .ci/run runs the README's other commands
         text = " ".join((ROOT / page).read_text("utf-8").lower().split())
         others = [

@@ -16,6 +16,7 @@ def run_example(name, folder, *arguments):
     result = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
     assert "DataWarning" not in result.stderr
+    assert "FutureWarning" not in result.stderr
     return result.stdout
 
 

@@ -338,16 +338,26 @@ def _read_any(x: Any) -> tuple[Array, Description | None, Array | None]:
     if is_mne(x):
         epochs = read_mne(x)
         return np.asarray(epochs.data), epochs.description, None
+    if isinstance(x, list | tuple) and x and np.iterable(x[0]):
+        _refuse_unequal_shapes(x)
     if isinstance(x, list | tuple) and any(map(declares_layout, x)):
         epochs = read_list(x)
         epochs.refuse_gaps("this function")
         samples = as_numeric(epochs.data)
-        if all(
-            getattr(member, "ndim", 2) == 3 for member in x
-        ):  # which keep their axis
+        keep_their_axis = all(getattr(member, "ndim", 2) == 3 for member in x)
+        if keep_their_axis:
             samples = samples.reshape(len(x), -1, *samples.shape[1:])
         return samples, epochs.description, None
     return as_numeric(x), carried_description(x), None
+
+
+def _refuse_unequal_shapes(members: Sequence[Any]) -> None:
+    shapes = {np.shape(member) for member in members if not is_mne(member)}
+    if len(shapes) > 1:
+        raise ValueError(
+            f"x holds series of different shapes, such as {min(shapes)} and "
+            f"{max(shapes)}. Call the function on each, or use an estimator."
+        )
 
 
 def read_one_epoch(

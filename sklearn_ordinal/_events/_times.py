@@ -161,9 +161,8 @@ def dates_in(text: str) -> dict[str, datetime]:
     for order, (year, month, day) in zip(ORDERS, fields, strict=True):
         with suppress(KeyError, ValueError, OverflowError):
             number = int(month) if month.isdigit() else _MONTHS[month[:3].lower()]
-            century = (
-                0 if len(year) > 2 else 1900 if int(year) >= 85 else 2000
-            )  # as EDF
+            # Two digits are read as EDF reads them.
+            century = 0 if len(year) > 2 else 1900 if int(year) >= 85 else 2000
             midnight = datetime(century + int(year), number, int(day))
             readings[order] = midnight + timedelta(seconds=_dial_seconds(dial))
     return readings

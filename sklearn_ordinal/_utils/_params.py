@@ -17,7 +17,6 @@ from ._typing import Seed
 
 T = TypeVar("T")
 
-TIMED = "window", "step", "delay"  # the parameters that take a duration
 _SECONDS = {
     "us": 1e-6,
     "µs": 1e-6,

@@ -26,7 +26,6 @@ _SLOWEST_EEG_RATE, _LONGEST_EEG_SECONDS = 30, 60
 
 _QUANTILES = np.array([0, 0.02, 0.16, 0.5, 0.84, 0.98, 1])
 _N_PARTS = 8
-N_STEP_COLUMNS = _QUANTILES.size + 3
 
 _MOST_PARTS = 32  # of a waveform
 
@@ -144,7 +143,7 @@ def least_median_greatest(x: Array) -> Array:
 def step_shapes(x: Array, delay: int, has_nan: bool) -> Array:
     """Return how the steps are distributed, and how their size varies over time.
 
-    The result is (n_epochs, N_STEP_COLUMNS), averaged over the channels.
+    The result has a row for each epoch, and is averaged over the channels.
     """
     steps = x[..., delay:] - x[..., :-delay]
     sizes = np.abs(steps)

@@ -221,7 +221,8 @@ class CouplingFeatures(WindowedTransformer):
         Equally likely bins for each channel, from 2 to 256; by default as many as
         leave five samples to a cell.
     order : int, default=3
-        Points in a pattern, from 2 to 5.
+        Points in a pattern, from 2 to 5. The default is lower than elsewhere, since
+        pairs of patterns are counted.
     %(delay)s
     %(tie_rule)s
     %(window)s

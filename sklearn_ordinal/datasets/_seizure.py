@@ -10,7 +10,7 @@ from sklearn.utils import Bunch
 from .._data._recording import Recording
 from .._events._forms import check_events
 from .._utils._limits import check_size
-from .._utils._params import check_int, check_real, check_rng
+from .._utils._params import check_int, check_real, check_rng, seconds_in
 from .._utils._typing import Array, Seed
 
 # The 10-20 electrodes on a unit disc, nose up, so ordered that any first few of them
@@ -185,7 +185,7 @@ def make_seizure_eeg(
 
 
 def make_seizure_recording(
-    duration: float = 300.0,
+    duration: float | str = 300.0,
     seizures: Sequence[tuple[float, float]] = ((180.0, 230.0),),
     *,
     n_channels: int = 19,
@@ -196,8 +196,8 @@ def make_seizure_recording(
 
     Parameters
     ----------
-    duration : float, default=300.0
-        Length in seconds.
+    duration : float or str, default=300.0
+        The length: in seconds like the seizures, or as a text such as "5min".
     seizures : sequence of (start, stop), default=((180.0, 230.0),)
         Seizures in seconds. Each builds up and fades over two seconds.
     n_channels : int, default=19
@@ -221,6 +221,8 @@ def make_seizure_recording(
     >>> make_seizure_recording(60, [(20, 40)], random_state=0)
     <Recording of 19 channels, 15360 samples at 256 Hz>
     """
+    if isinstance(duration, str):
+        duration = seconds_in(duration, "duration")
     duration = check_real(duration, "duration")
     patient = Patient(n_channels, sfreq, check_rng(random_state))
     n_times = max(1, round(duration * sfreq))

@@ -67,8 +67,12 @@ def pool(probabilities: Array) -> Array:
 def mean_probabilities(probabilities: Array) -> dict[int, float]:
     """Map each channel that was judged in some windows to its mean, highest first."""
     counts = np.sum(~np.isnan(probabilities), axis=0)
+    return _ranked_means(np.nansum(probabilities, axis=0), counts)
+
+
+def _ranked_means(totals: Array, counts: Array) -> dict[int, float]:
     judged = np.flatnonzero(counts)
-    means = np.nansum(probabilities, axis=0)[judged] / counts[judged]
+    means = totals[judged] / counts[judged]
     order = np.argsort(-means, kind="stable")
     return dict(zip(judged[order].tolist(), means[order].tolist(), strict=True))
 
@@ -223,9 +227,8 @@ class Alarms:
     def _as_event(self, alarm: _Alarm) -> DetectedEvent:
         start, stop = (round(float(time), 6) for time in (alarm.start, alarm.stop))
         event = DetectedEvent(start, stop, self.text)
-        seen = np.flatnonzero(alarm.counts)
-        means = alarm.totals[seen] / alarm.counts[seen]
-        leading = seen[np.argsort(-means, kind="stable")][: leading_third(seen.size)]
+        ranked = list(_ranked_means(alarm.totals, alarm.counts))
+        leading = ranked[: leading_third(len(ranked))]
         event.channels = tuple(self.names[channel] for channel in leading)
         event.confidence, event.may_go_on = alarm.confidence, alarm.may_go_on
         return event

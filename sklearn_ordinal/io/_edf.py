@@ -51,7 +51,8 @@ def read_edf(
         -0, -1, ... appended. "eeg" keeps the known electrodes, and any depth contacts
         or the like that outnumber them, at their commonest rate.
     sfreq : float, default=None
-        Keep the channels that are sampled at this rate.
+        Keep the channels that are sampled at this rate. Unlike elsewhere, it declares
+        no rate, since the file states its own.
 
     Returns
     -------

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from .._events._annotations import plain_text
 from .._events._cells import (
     CellTable,
     Row,
@@ -32,6 +33,8 @@ _PEOPLE = {"participant", "subject", "subj", "sub", "patient", "pat", "person", 
 _NAMES = {"id", "pid", "participantid", "subjectid", "patientid", "code", "name"}
 _COUNTS = {"no", "nr", "number"}  # which alone number the rows
 _NUMERIC = re.compile(r"[-+]?[\d.,]*\d[\d.,]*([eE][-+]?\d\d?)?")
+# What SPSS writes for no value, a doubt, and a formula that has failed.
+_NO_VALUE = re.compile(r"[.?]|#[A-Z/0]+[!?]")
 _WORD = re.compile(r"[^\W_]+")
 
 
@@ -94,11 +97,12 @@ class Participants:
         return rows
 
     def absence_of(self, patients: Sequence[Any]) -> str:
-        ids = [self.id_of(rows[0]) for rows in self.by_key.values()]
-        return (
-            f"{self.table.name} has no row for {listing(patients)}; its column "
-            f"{self.table.header[self.place]!r} holds {listing(ids, 4) or 'nothing'}"
-        )
+        return f"{self.table.name} has no row for {listing(patients)}; {self.sample}"
+
+    @property
+    def sample(self) -> str:
+        ids = listing([self.id_of(rows[0]) for rows in self.by_key.values()], 4)
+        return f"its column {self.table.header[self.place]!r} holds {ids or 'nothing'}"
 
     def place_of(self, title: str) -> int:
         header = self.table.header
@@ -114,12 +118,12 @@ class Participants:
 
     def values(self, place: int, rows: Sequence[Row]) -> list[Any]:
         """Return a column's numbers, or else its texts; None where a cell is empty."""
-        filled = [row for row in rows if not is_blank(row.cell(place))]
+        filled = [row for row in rows if not _is_empty(row.cell(place))]
         cells = [row.cell(place) for row in filled]
         if self.frame is None and all(_NUMERIC.fullmatch(_text(c)) for c in cells):
             cells = self._numbers(place, filled)
         elif any(isinstance(cell, str) for cell in cells):
-            cells = _in_one_spelling(list(map(_text, cells)))
+            cells = _in_one_spelling([" ".join(str(cell).split()) for cell in cells])
         by_row = {row.number: cell for row, cell in zip(filled, cells, strict=True)}
         return [by_row.get(row.number) for row in rows]
 
@@ -157,13 +161,17 @@ class Participants:
         return columns
 
 
+def _is_empty(cell: Any) -> bool:
+    return is_blank(cell) or bool(_NO_VALUE.fullmatch(str(cell)))
+
+
 def _text(cell: Any) -> str:
-    is_whole = isinstance(cell, float) and cell.is_integer()
-    return " ".join(tidy(str(int(cell) if is_whole else cell)).split())
+    """Undo what spreadsheets do to an id or a number, such as making 7.0 of 7."""
+    return re.sub(r"^(\d+)\.0$", r"\1", " ".join(tidy(str(cell)).split()))
 
 
 def _plain(text: str) -> str:
-    return " ".join(text.casefold().split())
+    return plain_text(text).casefold()
 
 
 def _key(name: Any) -> str:

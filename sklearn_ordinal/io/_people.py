@@ -73,6 +73,12 @@ class People:
         is_doubtful = not self.patients and doubt_about_paths(files, self.root)
         if is_doubtful and (named := self._ids_in(files)):
             return self._by_ids(files, named)
+        if is_doubtful and self.table and self.needs_table:
+            raise ValueError(
+                f"The paths do not say who is who, and none holds an id of "
+                f"{self.table.table.name}; {self.table.sample}. Say whose each file is "
+                'with patients="file", patients="folder" or a function of the path.'
+            )
         names = patients_of(files, self.root, self.patients)
         return dict(zip(files, names, strict=True))
 
@@ -86,7 +92,7 @@ class People:
         for file, stem, names in zip(files, stems, named, strict=True):
             if len(names) > 1:
                 raise ValueError(
-                    f"{file} may be of any of {listing(list(names))} in "
+                    f"{file} may be of any of {listing(sorted(names))} in "
                     f'{self.table.table.name}. Say whose it is with patients="file", '
                     'patients="folder" or a function of the path.'
                 )

@@ -187,9 +187,8 @@ def importances(
         [np.ones(design.groups.size), *resampled(design.groups.size, rng)]
     )
     falls_of = _falls_of_r2 if design.is_numeric else _falls_of_accuracy
-    falls = falls_of(harms, design, weights).round(
-        12
-    )  # so that nothing prints as 1e-19
+    # Rounded, so that nothing prints as 1e-19.
+    falls = falls_of(harms, design, weights).round(12)
     study = CrossValidated(design.counts, design.groups.size)
     ends = [study.of_fall(fall[0], fall[1:], design.is_numeric) for fall in falls.T]
     low, high = np.transpose(ends)

@@ -156,8 +156,8 @@ def chance_levels(design: Design, folds: list[Fold]) -> dict[str, float]:
         # Where folds tip the balance, the commonest class does worse than a die.
         by_die = 1 / (int(design.y.max()) + 1)
         levels = {name: max(level, by_die) for name, level in levels.items()}
-    # A constant has no ranks, and guessing can have any sensitivity.
-    fixed = {"auc": 0.5, "correlation": 0.0} | dict.fromkeys(recalled(1), np.nan)
+    # A constant has no ranks, and a sensitivity of 0 or 1, so these are a coin's.
+    fixed = {"auc": 0.5, "correlation": 0.0} | dict.fromkeys(recalled(1), 0.5)
     return levels | fixed | _prefixed(fixed)
 
 

@@ -83,11 +83,8 @@ def plot_detection(
     ranked = detector.explain(source, checked).channels
     names = list(map(description_of(clean).label, range(clean.shape[0])))
     leading = list(ranked)[: leading_third(len(ranked))]
-    shown = sorted(
-        np.argsort([-ranked.get(name, 0) for name in names], kind="stable")[
-            :_MAX_TRACES
-        ]
-    )
+    order = np.argsort([-ranked.get(name, 0) for name in names], kind="stable")
+    shown = sorted(order[:_MAX_TRACES])
 
     ax = get_axes(ax, (11, 2.2 + 0.3 * len(shown)))
     times, samples = excerpt(clean, left, right)

@@ -33,15 +33,12 @@ _N_BINS = 4000  # a longer excerpt is drawn by the extremes of so many bins
 def excerpt(recording: Recording, left: float, right: float) -> tuple[Array, Array]:
     """Return times and samples, with NaN at each gap so that no line crosses it."""
     sfreq, times, parts = recording.sfreq or 1, [], []
-    spans = [
-        np.clip(
-            np.ceil(start + (np.array([left, right]) - onset) * sfreq - 1e-6),
-            start,
-            stop,
-        ).astype(np.int64)
-        for start, stop, onset in recording.stretches
-    ]
-    spans = [span for span in spans if span[0] < span[1]]
+    spans = []
+    for start, stop, onset in recording.stretches:
+        ends = np.ceil(start + (np.array([left, right]) - onset) * sfreq - 1e-6)
+        first, last = np.clip(ends, start, stop).astype(np.int64)
+        if first < last:
+            spans.append((first, last))
     if not (total := sum(last - first for first, last in spans)):
         raise ValueError(f"The recording has no samples from {left:g} to {right:g}.")
     width = 1 if total <= 4 * _N_BINS else total // _N_BINS

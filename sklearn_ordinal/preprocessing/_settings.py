@@ -251,7 +251,7 @@ def _rate(source: Description, needed_by: str) -> float:
 
 def _check_name(value: Any, name: str) -> str:
     if not isinstance(value, str):
-        raise TypeError(f"{name} must hold the names of channels, got {value!r}.")
+        raise TypeError(f"{name} must hold names, got {value!r}.")
     return str(value)
 
 

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._data._epoch_array import carried_description
+from .._data._opening import is_continuous
 from .._data._reading import read_epochs
 from .._engine._course import as_epochs
 from .._utils._messages import warn
@@ -130,8 +132,9 @@ def choose_epsilon(
     Parameters
     ----------
     X : epochs, or a list of SpanningTree
-        In any form that the estimators take; pass `[x]` for a single signal,
-        since the rows of a 2-D array are taken for epochs of one channel.
+        In any form that the estimators take, or one recording. The rows of a 2-D
+        array without channel names are epochs of one channel, so pass `[x]` if they
+        are the channels of one signal.
     criterion : {"entropy", "markov"}, default="entropy"
         "entropy" takes the entropy of the labels as a weight along the grid, and
         picks its `quantile`. "markov" picks the largest `markov_utility`.
@@ -169,6 +172,10 @@ def choose_epsilon(
     )
     if isinstance(X, list) and X and isinstance(X[0], SpanningTree):
         return sweep_epsilon([as_tree(tree) for tree in X], *options)
+    description = carried_description(X) if getattr(X, "ndim", 0) == 2 else None
+    has_channels = description and len(description.channel_names or ()) > 1
+    if is_continuous(X) or has_channels:
+        X = [X]
     epochs = without_stimuli(read_epochs(as_epochs(X)))
     epochs.check_length(2, "A spanning tree")
     epochs.check_samples(allow_nan=False)

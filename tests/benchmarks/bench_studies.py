@@ -52,9 +52,8 @@ def files():
             reading = partial(so.io.read_folder, folder, labels="group")
             for name, job in {"features": command, "read_folder": reading}.items():
                 seconds = min(seconds_of(job) for _ in range(3))
-                print(
-                    f"{name}, {n_files} files: {seconds:.2f} s, {peak_megabytes(job):.0f} MB"
-                )
+                peak = peak_megabytes(job)
+                print(f"{name}, {n_files} files: {seconds:.2f} s, {peak:.0f} MB")
 
 
 def long_table():
@@ -87,10 +86,8 @@ def importances():
             model.fit(task.X[:20], np.arange(20) % 2)
             job = partial(evaluate, model, task.X, task.y, task.groups)
             plain, both = map(seconds_of, (job, partial(job, importance="channel")))
-            print(
-                f"{task.name}, {name}: {plain:.2f} s, channels add {both / plain - 1:.2f} of that",
-                flush=True,
-            )
+            more = f"{both / plain - 1:+.0%} for the channels"
+            print(f"{task.name}, {name}: {plain:.2f} s, {more}", flush=True)
 
 
 JOBS = {"files": files, "long": long_table, "importances": importances}

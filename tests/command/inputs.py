@@ -7,8 +7,10 @@ import numpy as np
 from edfio import Edf, EdfSignal
 
 from sklearn_ordinal import EventDetector
+from sklearn_ordinal.__main__ import main
 from sklearn_ordinal.datasets import make_seizure_recording
 from sklearn_ordinal.io import Recording
+from tests.io.studies import write_study
 
 
 def generalised_seizure(seed, seconds=120, seizure=(60, 90), n_channels=19):
@@ -39,3 +41,5 @@ if __name__ == "__main__":
     write_edf("night.edf", new)
     Path("nights").mkdir()
     write_edf("nights/night.edf", generalised_seizure(0))
+    write_study("depression")
+    main(["features", "depression", "--out", "expected.csv", "--labels", "group"])

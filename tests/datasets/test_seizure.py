@@ -55,3 +55,7 @@ def test_a_recording_differs_only_where_it_has_a_seizure():
     assert (changed.min(), changed.max()) == (10 * 256 + 1, 20 * 256 - 1)
     with pytest.raises(ValueError, match="outside the 30 s"):
         make_seizure_recording(30)
+
+
+def test_the_length_may_be_a_duration():
+    assert make_seizure_recording("0.5min", []).shape == (19, 30 * 256)

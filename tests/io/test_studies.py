@@ -64,6 +64,7 @@ def test_the_ids_join_the_files_of_one_person(tmp_path):
         "Subject;Group;Age\r\n02;control;41,5\r\n;;\r\n01;patient;30\r\n",
         '\ufeffStudy\n\nid,group,age\n"2", control ,41.5\n1,patient,30\nMean,,36\n',
         "Patient\nPatient ID|group|age\nSUB-01|patient|30\nsub-02|control|41.5\n",
+        "id,group,age\n1.0,patient,30.0\n2.0,control,41.5\n",
         "No,Name,Code,group,age\n2,Li,01,patient,30\n1,Ng,02,control,41.5\n",
         "participant_id group age\n'01 patient 30\n'02 control 41.5\n03 n/a unknown\n",
     ],
@@ -99,7 +100,7 @@ def test_a_workbook_and_data_frames(tmp_path):
 
 
 def test_labels_differ_neither_by_case_nor_by_their_form(tmp_path):
-    table = "id,group,score\n1,MDD,3\n2,mdd,4.0\n3,MDD,-1\n"
+    table = "id,group,score\n1,MDD,3\n2,mdd.,4.0\n3,MDD,-1\n"
     folder_of(tmp_path, ["1.edf", "2.edf", "3.edf"], table)
     assert io.read_folder(tmp_path, labels="Group").labels.tolist() == ["MDD"] * 3
     assert_equal(io.read_folder(tmp_path, labels="score").labels, [3, 4, -1])
@@ -110,11 +111,12 @@ def test_labels_differ_neither_by_case_nor_by_their_form(tmp_path):
     [
         (["1", "2"], "id,group\n1,a\n", r"2.edf .*no row for '2'.*errors="),
         (["1", "2"], "id,group\n1,a\n2,n/a\n", r"2.edf \('group' is empty for '2'"),
+        (["1", "2"], "id,group\n1,a\n2,#REF!\n", r"2.edf \('group' is empty"),
         (["1", "2"], "id,group\n1,a\n2\n", r"2.edf \('group' is empty"),
         (["1", "2"], "id,group\n1,a\n2,b\n2,b\n", "'2' has several rows"),
         (["1", "2"], "id,group\n1,a\n2,b\nSub-2,a\n", "'2', 'Sub-2'"),
         (["007", "7"], "id,group\n7,a\n", "'007' and '7' both match '7'"),
-        (["07", "8"], "id,group\n7,a\n007,b\n8,a\n", "any of '7', '007'"),
+        (["07", "8"], "id,group\n7,a\n007,b\n8,a\n", "any of '007', '7'"),
         (["1", "2"], "id,group\n1,a\n2,1,5\n", "Line 3 .* more cells"),
         (["1", "2"], "id;group\n1;1.234\n2;3\n", "Line 2 .*decimal="),
         (["1", "2"], "id,sex\n1,F\n2,M\n", "labels='group' must name one column"),

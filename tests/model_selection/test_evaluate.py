@@ -44,12 +44,14 @@ def test_weighted_scores_equal_scikit_learns(n_classes, seed):
     aucs = [
         metrics.roc_auc_score(y == k, e, **options) for k, e in enumerate(evidence.T)
     ]
+    recalls = metrics.recall_score(y, guess, average=None, **options)
     assert_equal(
         list(_scores._scorer(y, Predicted(0 * y, guess, evidence))(weights).values()),
         [
             metrics.accuracy_score(y, guess, **options),
             metrics.balanced_accuracy_score(y, guess, **options),
             aucs[1] if n_classes == 2 else np.mean(aucs),
+            *(recalls[::-1] if n_classes == 2 else ()),
         ],
     )
     assert_equal(

@@ -26,6 +26,8 @@ from tests.model_selection.studies import (
     simulate_alarms,
 )
 
+OF_ONE_CLASS = "sensitivity", "specificity"
+
 
 @pytest.mark.parametrize("n_groups", [8, 12, 40])
 def test_the_interval_of_a_mean_is_students(n_groups, rng):
@@ -76,6 +78,8 @@ def test_chance_is_what_a_dummy_gets(cv, rng):
             if name.endswith("correlation") or (cv and name.endswith("auc")):
                 assert np.isnan(score[:3]).all()
                 assert "withheld" in str(result)
+            elif name.endswith(OF_ONE_CLASS):
+                assert score.chance == 0.5
             else:
                 assert score.value == pytest.approx(score.chance)
 
@@ -84,7 +88,8 @@ def test_ten_subjects_who_are_all_right(rng):
     result = evaluate(NearestMean(), *simulate(rng, "between", 10, effect=100))
     for name, (value, low, high, _) in result.scores.items():
         assert (value, high) == (1, 1)
-        assert low == pytest.approx(0.025 ** (1 / (5 if "auc" in name else 9)))
+        n_trials = 5 if name.endswith(("auc", *OF_ONE_CLASS)) else 9
+        assert low == pytest.approx(0.025 ** (1 / n_trials))
 
 
 def test_a_subject_gets_the_estimators_own_decisions():
@@ -161,5 +166,5 @@ def test_a_perfect_score_stays_doubtful_in_a_comparison(rng):
     study = rng.normal(size=(60, 2)) + 9 * (groups % 2)[:, None], groups % 2, groups
     perfect, dummy = (evaluate(m, *study) for m in (NearestMean(), DummyClassifier()))
     for name, gain in perfect.compare(dummy).items():
-        assert gain.low <= perfect.scores[name].low - 0.5 + 1e-12
+        assert gain.low <= perfect.scores[name].low - dummy.scores[name].value + 1e-12
         assert dummy.compare(perfect)[name].high == pytest.approx(-gain.low)

@@ -66,3 +66,10 @@ def test_the_estimate_lies_within_its_interval(rng):
     found = entropy_interval(rng.normal(size=(200, 256)), normalize=True)
     assert np.all((found.low <= found.estimate) & (found.estimate <= found.high))
     assert found.estimate.max() == 1
+
+
+def test_series_of_different_lengths_are_refused_by_name(rng):
+    x = rng.normal(size=900)
+    for several in [x, x[:500]], [x.tolist(), x[:500].tolist()]:
+        with pytest.raises(ValueError, match=r"\(500,\) and \(900,\)\. Call"):
+            entropy_interval(several)

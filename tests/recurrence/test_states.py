@@ -7,7 +7,7 @@ import pytest
 from sklearn.metrics import adjusted_mutual_info_score
 
 from sklearn_ordinal import OrdinalPatternCounter, RecurrenceDomainSegmenter
-from sklearn_ordinal.datasets import make_heteroclinic
+from sklearn_ordinal.datasets import make_heteroclinic, make_seizure_recording
 from sklearn_ordinal.io import Recording
 from sklearn_ordinal.recurrence import choose_epsilon, domain_events, markov_utility
 from tests.helpers import assert_equal, awkward_series
@@ -143,3 +143,9 @@ def test_unmatched_samples_are_transient_to_the_markov_utility():
     assert markov_utility([0, 1, 1, -1, 2, 2, -1, 1, 1, 0]) == pytest.approx(
         0.583659, abs=1e-6
     )
+
+
+def test_named_channels_are_one_signal_for_the_choice_of_epsilon():
+    eeg = make_seizure_recording(2, [], n_channels=3, random_state=0)
+    expected = choose_epsilon([np.asarray(eeg)]).epsilon
+    assert choose_epsilon(eeg).epsilon == choose_epsilon(eeg[:, :]).epsilon == expected
