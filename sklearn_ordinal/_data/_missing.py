@@ -147,7 +147,7 @@ def refuse_missing_labels(values: Any, name: str, what: str) -> None:
         values = [None if value is np.ma.masked else value for value in values]
     labels = np.asarray(values)
     is_missing = np.ma.getmaskarray(values if np.ma.isMaskedArray(values) else labels)
-    if labels.dtype.kind == "f":
+    if labels.dtype.kind in "fmM":
         is_missing = is_missing | np.isnan(labels)
     elif labels.dtype.kind not in "biu":
         # By their text, which also finds NaN among strings, and pandas' own kinds.

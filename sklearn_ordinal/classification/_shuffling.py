@@ -4,7 +4,7 @@ A Gaussian kernel is a product over the columns. So shuffling a few of them only
 reorders the rows of their factor, and the others need no second look.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -50,7 +50,10 @@ class KernelShuffler:
         self.n_targets, self.decide = n_targets, decide
         self.terms = {self.views.index(view): term for view, term in terms.items()}
 
-    def predict(self, places: Array, orders: Array) -> Array:
+    def predict(self, groups: Sequence[Array], orders: Array) -> Iterator[Array]:
+        return (self._predict(places, orders) for places in groups)
+
+    def _predict(self, places: Array, orders: Array) -> Array:
         total = np.zeros((*orders.shape, self.n_targets))
         for first, term in self.terms.items():
             own = places[(places >= first) & (places < first + term.rows.shape[1])]

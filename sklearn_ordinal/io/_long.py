@@ -59,26 +59,44 @@ def from_long(
     ([[7.0, 5.0], [6.0, 8.0]], ['a', 'b'], ('heat',))
     """
     frame, id, time = _with_key_columns(frame, id, time)
-    for key in id, time:
-        refuse_missing_labels(_values(frame[key]), f"The column {key!r}", "row(s)")
-    sort = frame.sort_values if hasattr(frame, "iloc") else frame.sort
-    frame = sort([id, time])
-    ids, times = _values(frame[id]), _values(frame[time])
-    continues = ids[1:] == ids[:-1]
-    rate = _rate_of(times, ids, continues, check_bool(allow_uneven, "allow_uneven"))
+    codes, ids = _numbered(frame[id], id)
+    times = _values(frame[time])
+    refuse_missing_labels(times, f"The column {time!r}", "row(s)")
+    if times.dtype.kind not in "iufmM":
+        raise ValueError(
+            f"time= must hold numbers, dates or durations, got {times[0]!r}. Convert "
+            "it, as pandas.to_datetime does."
+        )
+    order = np.lexsort((times, codes))
+    allow_uneven = check_bool(allow_uneven, "allow_uneven")
+    rate = _rate_of(times[order], codes[order], ids, allow_uneven)
 
     channels = [column for column in frame.columns if column not in (id, time)]
     if not channels:
         raise ValueError(f"frame has no column of samples beside {id!r} and {time!r}.")
-    samples = np.stack([_samples(frame[channel], channel) for channel in channels])
+    samples = np.stack([_samples(frame[name], name)[order] for name in channels])
     description = Description(len(channels), rate, tuple(map(str, channels)))
     description = description.declaring(sfreq)
-    starts = np.flatnonzero(np.r_[True, ~continues])
-    if np.ptp(np.diff(starts, append=ids.size)):
-        epochs = np.split(samples, starts[1:], axis=1)
-        return [with_description(epoch, description) for epoch in epochs], ids[starts]
-    stacked = samples.reshape(len(channels), starts.size, -1).swapaxes(0, 1)
-    return with_description(np.ascontiguousarray(stacked), description), ids[starts]
+    lengths = np.bincount(codes)
+    if np.ptp(lengths):
+        epochs = np.split(samples, np.cumsum(lengths)[:-1], axis=1)
+        return [with_description(epoch, description) for epoch in epochs], ids
+    stacked = samples.reshape(len(channels), ids.size, -1).swapaxes(0, 1)
+    return with_description(np.ascontiguousarray(stacked), description), ids
+
+
+def _numbered(column: Any, name: Any) -> tuple[Array, Array]:
+    """Return each row's place among the sorted ids, and those."""
+    if hasattr(column, "iloc"):
+        codes, ids = column.factorize(sort=True)
+        is_missing = codes < 0
+    else:
+        codes, ids = column.rank("dense").to_numpy() - 1, column.unique().sort()
+        is_missing = column.is_null().to_numpy()
+    ids = np.asarray(ids)
+    if is_missing.any() or ids.dtype.kind == "f":
+        refuse_missing_labels(_values(column), f"The column {name!r}", "row(s)")
+    return codes.astype(np.int64), ids
 
 
 def _with_key_columns(frame: Any, id: Any, time: Any) -> tuple[Any, Any, Any]:
@@ -104,15 +122,16 @@ def _with_key_columns(frame: Any, id: Any, time: Any) -> tuple[Any, Any, Any]:
 
 
 def _values(column: Any) -> Array:
-    # Unlike `to_numpy`, `values` gives the dates of a time zone as numbers.
-    return np.asarray(column.values if hasattr(column, "iloc") else column.to_numpy())
+    if getattr(column.dtype, "tz", None):  # or else pandas would give objects
+        column = column.dt.tz_convert(None)
+    return column.to_numpy()
 
 
 def _samples(column: Any, name: Any) -> Array:
     try:
         samples = as_numeric(column.to_numpy())
         check_samples(
-            samples[None, None], Origin(template="sorted row {sample}"), allow_nan=True
+            samples[None, None], Origin(template="row {sample}"), allow_nan=True
         )
         return to_float(samples)
     except (TypeError, ValueError) as error:
@@ -120,15 +139,10 @@ def _samples(column: Any, name: Any) -> Array:
 
 
 def _rate_of(
-    times: Array, ids: Array, continues: Array, allow_uneven: bool
+    times: Array, codes: Array, ids: Array, allow_uneven: bool
 ) -> float | None:
     """Check the steps within each id, and return the rate if the times tell it."""
-    if times.dtype.kind not in "iufmM":
-        raise ValueError(
-            f"time= must hold numbers, dates or durations, got {times[0]!r}. Convert "
-            "it, as pandas.to_datetime does."
-        )
-    is_dated = times.dtype.kind in "mM"
+    is_dated, continues = times.dtype.kind in "mM", np.diff(codes) == 0
     steps = np.diff(times)[continues]
     steps = steps / np.timedelta64(1, "s") if is_dated else steps.astype(float)
     if not steps.size:
@@ -136,7 +150,7 @@ def _rate_of(
 
     def place(faulty: Array) -> str:
         row = np.flatnonzero(continues)[faulty.argmax()]
-        return f"the time {times[row]} of the id {ids[row]}"
+        return f"the time {times[row]} of the id {ids[codes[row]]}"
 
     if not steps.all():
         raise ValueError(f"Several rows have {place(steps == 0)}. Keep one of them.")

@@ -13,6 +13,7 @@ from sklearn.utils import _safe_indexing
 
 from .._engine._columns import POOLED, Column, Described, describe_step
 from .._engine._wrapping import does_nothing
+from .._utils import _limits
 from .._utils._params import check_options
 from .._utils._reports import Table
 from .._utils._typing import Array
@@ -35,8 +36,8 @@ class Shuffler(Protocol):
     columns: list[Column]
     views: list[Any]  # of each column
 
-    def predict(self, places: Array, orders: Array) -> Array:
-        """Predict once for each order of the rows in some columns."""
+    def predict(self, groups: Sequence[Array], orders: Array) -> Iterator[Array]:
+        """For each group of columns, predict once for each order of its rows."""
 
 
 class _TableShuffler:
@@ -54,11 +55,17 @@ class _TableShuffler:
         self.steps, self.table, self.columns = steps, X, described.columns
         self.views: list[Any] = [None] * len(self.columns)
 
-    def predict(self, places: Array, orders: Array) -> Array:
-        rows = _shuffled(self.table, places, orders)
-        for step in self.steps[:-1]:
-            rows = step.transform(rows)
-        return np.asarray(self.steps[-1].predict(rows)).reshape(orders.shape)
+    def predict(self, groups: Sequence[Array], orders: Array) -> Iterator[Array]:
+        size = 1
+        if isinstance(self.table, np.ndarray):  # a call costs more than a few rows
+            size = max(1, _limits.BLOCK_SIZE // (len(orders) * self.table.size))
+        for first in range(0, len(groups), size):
+            some = groups[first : first + size]
+            tables = [_shuffled(self.table, places, orders) for places in some]
+            rows = np.concatenate(tables) if tables[1:] else tables[0]
+            for step in self.steps[:-1]:
+                rows = step.transform(rows)
+            yield from np.reshape(self.steps[-1].predict(rows), (-1, *orders.shape))
 
 
 def _shuffled(table: Any, places: Array, orders: Array) -> Any:
@@ -126,7 +133,7 @@ class Shuffling(NamedTuple):
         """Return by how much each group's shuffling raises each test epoch's error."""
         number, (_, test) = task
         rng = np.random.default_rng([self.seed, number])
-        n_shuffles = min(math.ceil(_ENOUGH_SHUFFLED / len(labels)), _MOST_SHUFFLES)
+        n_shuffles = int(np.clip(_ENOUGH_SHUFFLED // len(labels), 1, _MOST_SHUFFLES))
         n_batches = math.ceil(test.size / _BATCH_SIZE)
         harms: dict[Group, Array] = defaultdict(lambda: np.zeros(test.size))
         for batch in np.array_split(rng.permutation(test.size), n_batches):
@@ -134,9 +141,11 @@ class Shuffling(NamedTuple):
             shuffler, y = _shuffler(fitted, rows, self.described), labels[test[batch]]
             in_order = np.tile(np.arange(batch.size), (n_shuffles, 1))
             orders = rng.permuted(in_order, axis=1)
-            usual = _errors(fitted, shuffler.predict(np.array([], int), in_order), y)
-            for group, places in _groups_of(shuffler, self.kinds).items():
-                errors = _errors(fitted, shuffler.predict(places, orders), y)
+            groups = _groups_of(shuffler, self.kinds)
+            no_column = np.array([], int)
+            each = shuffler.predict([no_column, *groups.values()], orders)
+            usual, *others = (_errors(fitted, predicted, y) for predicted in each)
+            for group, errors in zip(groups, others, strict=True):
                 harms[group][batch] = np.mean(errors - usual, axis=0)
         if not hasattr(fitted, "best_estimator_"):  # so no other fold has more
             _refuse_absent(self.kinds, harms)

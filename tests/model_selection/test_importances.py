@@ -128,7 +128,7 @@ def test_the_kernels_shortcut_equals_predicting_shuffled_columns(rng):
     is_chosen = rng.random(len(shuffler.columns)) < 0.3
     models = {name: ViewModel.restored(one) for name, one in model._models.items()}
     for order, found in zip(
-        orders, shuffler.predict(np.flatnonzero(is_chosen), orders), strict=True
+        orders, *shuffler.predict([np.flatnonzero(is_chosen)], orders), strict=True
     ):
         shuffled = {
             name: np.where(is_chosen[np.array(shuffler.views) == name], x[order], x)
