@@ -29,7 +29,6 @@ _OPTIONS = {
     'errors="skip"': "--skip-damaged",
     'unannotated="keep"': "--keep-unannotated",
     "encoding=": "--encoding ",
-    "participants=, a path or a data frame": "--participants",
     "participants=": "--participants",
 }
 _LONG_SECONDS = 3600  # from which on a file gets a progress bar
@@ -155,6 +154,8 @@ def with_options(message: str) -> str:
         message = message.replace(keyword, option)
     if re.search(r"\b(columns|tables|patients|sheet|decimal)=", message):
         message += " Keywords with = are those of io.read_folder, in Python."
+    elif re.search(r"\b(units|bands|missing)=", message):
+        message += " Keywords with = can be set only in Python."
     return message
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from .._data._description import Description, types_by_name
 from .._data._labels import make_labellers
-from .._data._recording import Recording
+from .._data._recording import Recording, notes_of
 from .._engine._course import TimeCourse
 from .._utils._files import Ledger, without_folders, writing
 from .._utils._messages import held_warnings, listing
@@ -26,6 +26,7 @@ from ..io._event_writing import delimited
 from ..ordinal import WindowedEntropyFeatures
 from ..ordinal._measures import MEASURES as ORDINAL_MEASURES
 from ..preprocessing import Preprocessor
+from ..preprocessing._routes import find
 from ..signal import WindowedSignalFeatures
 from ..signal._measures import MEASURES as SIGNAL_MEASURES
 from ._commands import reason_of, say
@@ -205,34 +206,45 @@ def _rows_or_reason(
         return reason_of(error)
     titles = [name for course in courses for name in course.names]
     values = np.hstack([course.values for course in courses])
-    if settings.summary:
-        titles = [f"{title}__mean" for title in titles]
-        values = nan_mean(values, 0)[None]
-    rows = zip(_leading_cells(entry, settings, clean, courses[0]), values, strict=True)
-    text = delimited(
-        ([*cells, *numbers.tolist()] for cells, numbers in rows), separator
-    )
-    messages = dict.fromkeys(
-        without_folders(text, [entry.source.path]) for text, _ in held
-    )
-    return _Rows(
-        [*settings.leading_titles, *titles], text, len(courses[0]), list(messages)
-    )
-
-
-def _leading_cells(
-    entry: Entry, settings: Settings, clean: Recording, course: TimeCourse
-) -> list[list[Any]]:
+    n_windows = int(np.sum(~np.isnan(values).all(axis=1)))
     cells = [entry.name, entry.patient, *([entry.label] if settings.labels else [])]
     if settings.summary:
-        return [[*cells, len(course)]]
+        titles = [f"{title}__mean" for title in titles]
+        rows: Any = [[*cells, n_windows, *nan_mean(values, 0).tolist()]]
+    else:
+        each = zip(_whens(settings, clean, courses[0]), values, strict=True)
+        rows = ([*cells, *when, *numbers.tolist()] for when, numbers in each)
+    doubts = [*(message for message, _ in held), *_lacking(settings, recording)]
+    messages = dict.fromkeys(
+        without_folders(one, [entry.source.path]) for one in doubts
+    )
+    titles = [*settings.leading_titles, *titles]
+    return _Rows(titles, delimited(rows, separator), n_windows, list(messages))
+
+
+def _whens(settings: Settings, clean: Recording, course: TimeCourse) -> Iterator[tuple]:
+    """Yield each window's time, after its event if there are no labels."""
     times = course.times.round(6).tolist()
     if settings.labels:
-        return [[*cells, time] for time in times]
+        return zip(times, strict=True)
     (labeller,) = make_labellers(None, [clean])
     duration = course.window / settings.resample
     texts = labeller.labels[labeller.choose(course.times - duration, duration, 0.5)]
-    return [[*cells, *pair] for pair in zip(texts.tolist(), times, strict=True)]
+    return zip(texts.tolist(), times, strict=True)
+
+
+def _lacking(settings: Settings, recording: Recording) -> Iterator[str]:
+    """Name the channels that the measures of all channels had to go without."""
+    measures = ORDINAL_MEASURES | SIGNAL_MEASURES
+    pooled = [name for name in settings.measures if not measures[name].per_channel]
+    names, bads = recording.channel_names or (), notes_of(recording).bads
+    good = [name for name in names if name not in bads]
+    absent = [name for name in settings.channels or () if not find(name, good)]
+    if absent and pooled:
+        yield (
+            f"Without {listing(absent)}, its {listing(pooled)} do not compare with "
+            "other recordings'. Name the channels that all have with --channels."
+        )
 
 
 def _publish(table: BinaryIO, out: Path, record: str) -> None:

@@ -10,10 +10,6 @@ from .._utils._typing import Array
 from ._recording import Recording
 
 COLUMNS = ("file", "patient", "label", "table", "n_events", "texts", "left_out")
-NO_PARTICIPANTS = (
-    "The folder has no participants.tsv. Name the table with participants=, a path or "
-    "a data frame."
-)
 
 
 @stored_in("io")
@@ -58,7 +54,7 @@ class Study(tuple):
     labels: Array | None = None
     _rows: Sequence[dict[str, Any]] = ()
     # The columns, with a row for each patient in the order of `groups`; or why not.
-    _participants: dict[str, Any] | str = NO_PARTICIPANTS
+    _participants: dict[str, Any] | str = "This study has no participants' table."
 
     @property
     def recordings(self) -> list[Recording]:

@@ -105,7 +105,9 @@ class Cutter:
         self._check_crop(crop)
         self.ceilings = self._ceilings(max_amplitude)
         self.groups = _check_groups(groups, self.recordings)
-        self.y = None if y is None else _one_for_each(y, "y", len(recordings))
+        self.y = None
+        if y is not None:
+            self.y = _one_for_each(_by_subject(y, self.groups), "y", len(recordings))
         if y is not None and events is not None and not self.drop_unlabelled:
             raise ValueError(
                 "y and events both say what the labels are. Pass one, or add "
@@ -330,6 +332,11 @@ def _cropped(recording: Recording, crop: Any) -> tuple[Stretch, ...]:
 
 def _moment(given: Any, sfreq: float | None) -> float:
     """Return an end of `crop` in the unit of the epochs' times."""
+    if isinstance(given, float):
+        raise TypeError(
+            f"crop must be whole samples or durations, got {given!r}. For seconds, "
+            f'write "{given:g}s".'
+        )
     if not isinstance(given, str):
         return check_int(given, "crop", low=0) / (sfreq or 1)
     if sfreq is None:
@@ -363,6 +370,29 @@ def _check_groups(groups: Any, recordings: list[Recording]) -> Array | None:
     elif isinstance(groups, str) and groups == INDEPENDENT:
         return None
     return _one_for_each(groups, "groups", n_recordings)
+
+
+def _by_subject(y: Any, groups: Array | None) -> Any:
+    """Look the labels up, if they are a pandas Series that is indexed by subject."""
+    if (
+        groups is None
+        or not hasattr(y, "iloc")
+        or type(y.index).__name__ == "RangeIndex"
+    ):
+        return y
+    subjects = groups.tolist()
+    absent = [name for name in dict.fromkeys(subjects) if name not in y.index]
+    if y.index.tolist() == subjects or (
+        absent and y.index.dtype.kind in "iu" and not y.index.name
+    ):
+        return y.tolist()
+    if absent or not y.index.is_unique:
+        raise ValueError(
+            f"The index of y must name each subject once, but holds "
+            f"{listing(y.index.tolist(), 4)}, and lacks {listing(absent) or 'none'}. "
+            "For labels in the order of the recordings, pass y.tolist()."
+        )
+    return y.loc[subjects].tolist()
 
 
 def _one_for_each(given: Any, name: str, n_recordings: int) -> Array:

@@ -99,8 +99,9 @@ def make_epochs(
     step : int or str, default=None
         Samples from one epoch to the next; by default `window`.
     y : sequence, default=None
-        One label for each recording, which all its epochs get. `events` with
-        `drop_unlabelled` then only choose the epochs.
+        One label for each recording, which all its epochs get, or a pandas Series
+        that is indexed by subject. `events` with `drop_unlabelled` then only choose
+        the epochs.
     groups : sequence, default=None
         One value for each recording, such as its patient. By default it is the patient
         that `read_folder` found, or else the recording's index. `X` carries it too.

@@ -157,10 +157,11 @@ def _rate_of(
     usual = np.median(steps)
     uneven = abs(steps - usual) > _JITTER * usual
     if uneven.any() and not allow_uneven:
+        unit = " s" if is_dated else ""
         raise ValueError(
-            f"The rows are mostly {usual:g} apart, but {steps[uneven][0]:g} after "
-            f"{place(uneven)}. Resample the table, or pass allow_uneven=True to take "
-            "the rows as consecutive samples."
+            f"The rows are mostly {usual:g}{unit} apart, but {steps[uneven][0]:g} "
+            f"after {place(uneven)}. Resample the table, or pass allow_uneven=True to "
+            "take the rows as consecutive samples."
         )
     if not is_dated or uneven.any():
         return None

@@ -66,7 +66,7 @@ class Participants:
         """Map the participants whom a relative path names to its names for them."""
         found: dict[str, str] = {}
         for name in _names_in(path):
-            for row in self.rows_of(name):
+            for row in self.rows_of(name)[:1]:  # `match` refuses any others
                 found.setdefault(self.id_of(row), name)
         return found
 
@@ -90,10 +90,7 @@ class Participants:
                     f"{self.id_of(row)!r} in {self.table.name}. Give each a row, or "
                     "with patients= one name."
                 )
-            if not all(map(is_blank, row.cells[len(self.table.header) :])):
-                raise ValueError(
-                    f"{self.table.locate(row)} has more cells than there are titles."
-                )
+            _refuse_overlong(row, self.table)
         return rows
 
     def absence_of(self, patients: Sequence[Any]) -> str:
@@ -119,6 +116,8 @@ class Participants:
     def values(self, place: int, rows: Sequence[Row]) -> list[Any]:
         """Return a column's numbers, or else its texts; None where a cell is empty."""
         filled = [row for row in rows if not _is_empty(row.cell(place))]
+        if "+" not in self.table.column(place):  # beside which a dash means negative
+            filled = [row for row in filled if row.cell(place) not in ("-", "–")]
         cells = [row.cell(place) for row in filled]
         if self.frame is None and all(_NUMERIC.fullmatch(_text(c)) for c in cells):
             cells = self._numbers(place, filled)
@@ -161,6 +160,14 @@ class Participants:
         return columns
 
 
+def _refuse_overlong(row: Row, table: CellTable) -> None:
+    if not all(map(is_blank, row.cells[len(table.header) :])):
+        raise ValueError(
+            f"{table.locate(row)} has more cells than there are titles. Give each "
+            "column a title, also that of the rows' numbers."
+        )
+
+
 def _is_empty(cell: Any) -> bool:
     return is_blank(cell) or bool(_NO_VALUE.fullmatch(str(cell)))
 
@@ -193,12 +200,18 @@ def _in_one_spelling(texts: list[str]) -> list[str]:
 def _names_in(path: Path) -> list[str]:
     """Return a path's folders, and each run of the words of its file's name.
 
-    A bare number after the first word is more often a session's than a person's.
+    A bare number is more often a date's or a session's, unless it is the first word
+    and the only number.
     """
     stem = path.name[: len(path.name) - len(suffix_of(path))]
     words = list(_WORD.finditer(stem))
     runs = [stem[a.start() : b.end()] for a, b in combinations(words, 2)]
-    single = [word[0] for word in words if not (word.start() and word[0].isdigit())]
+    n_numbers = sum(word[0].isdigit() for word in words)
+    single = [
+        word[0]
+        for word in words
+        if not word[0].isdigit() or (word.start() == 0 and n_numbers == 1)
+    ]
     return [*path.parts[:-1], stem, *runs, *single]
 
 
@@ -299,6 +312,8 @@ def _table_of_file(path: Path, label: str | None, options: TableOptions) -> Cell
         table = sheets[best[0]].table if best else None
     if table is None:
         raise _without_ids(str(path))
+    for row in table.rows[:1]:  # before its cells are taken for ids
+        _refuse_overlong(row, table)
     return table
 
 

@@ -1,18 +1,23 @@
 """The patient and the label of each file, from its path and the participants' table."""
 
 import os
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .._data._study import NO_PARTICIPANTS
 from .._events._cells import Row, is_blank
+from .._utils._files import without_folders
 from .._utils._messages import listing
 from ._events import TableOptions
 from ._participants import Participants, default_table, read_participants
 from ._patients import doubt_about_paths, patients_of
+
+_SAY_WHO = (
+    'Say who is who with patients="file", patients="folder" or a function of the path.'
+)
 
 
 class People:
@@ -37,13 +42,13 @@ class People:
         self.title = labels if isinstance(labels, str) else None
         self.needs_table = participants is not None or self.title is not None
         self.table: Participants | None = None
-        self.fault = NO_PARTICIPANTS  # why there is none
+        self.fault = ""  # why there is none
         try:
             self.table = self._read(participants, files, options)
         except (OSError, ValueError, ImportError) as error:
             if self.needs_table:
                 raise
-            self.fault = str(error)
+            self.fault = without_folders(str(error), [root])
 
     def _read(
         self, given: Any, files: Sequence[Path], options: TableOptions
@@ -53,7 +58,10 @@ class People:
             if not given.exists() and (self.root / given).exists():
                 given = self.root / given
         elif given is None and (given := default_table(self.root)) is None:
-            raise ValueError(NO_PARTICIPANTS)
+            raise ValueError(
+                f"{self.root} has no participants.tsv. Name one table for all "
+                "recordings with participants=."
+            )
         paths = [file.relative_to(self.root) for file in files]
         return read_participants(given, self.title, options, paths)
 
@@ -76,8 +84,7 @@ class People:
         if is_doubtful and self.table and self.needs_table:
             raise ValueError(
                 f"The paths do not say who is who, and none holds an id of "
-                f"{self.table.table.name}; {self.table.sample}. Say whose each file is "
-                'with patients="file", patients="folder" or a function of the path.'
+                f"{self.table.table.name}; {self.table.sample}. {_SAY_WHO}"
             )
         names = patients_of(files, self.root, self.patients)
         return dict(zip(files, names, strict=True))
@@ -87,18 +94,27 @@ class People:
     ) -> dict[Path, Any]:
         """A file that names no participant gets its own name, which has no row."""
         assert self.table is not None
-        patients, spellings = {}, dict[str, str]()
+        patients, firsts = {}, dict[str, tuple[str, Path]]()
         stems = patients_of(files, self.root, "file")
         for file, stem, names in zip(files, stems, named, strict=True):
             if len(names) > 1:
                 raise ValueError(
                     f"{file} may be of any of {listing(sorted(names))} in "
-                    f'{self.table.table.name}. Say whose it is with patients="file", '
-                    'patients="folder" or a function of the path.'
+                    f"{self.table.table.name}. {_SAY_WHO}"
                 )
             name = next(iter(names.values()), stem)
-            patients[file] = spellings.setdefault(name.casefold(), name)
+            patients[file], first = firsts.setdefault(name.casefold(), (name, file))
+            # Each group may count its people from 1.
+            if self._before(name, file) != self._before(name, first):
+                raise ValueError(
+                    f"{first} and {file} may be of one person or of two. {_SAY_WHO} "
+                    "Equal names are one patient."
+                )
         return patients
+
+    def _before(self, name: str, file: Path) -> str:
+        path = file.relative_to(self.root).as_posix().casefold()
+        return re.split(rf"(?<![^\W_]){re.escape(name.casefold())}(?![^\W_])", path)[0]
 
     def labels_of(
         self, patients: dict[Path, Any]

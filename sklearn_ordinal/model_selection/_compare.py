@@ -303,6 +303,13 @@ def _feature_table(features: Any, X: Any) -> tuple[Array, Described]:
             f"The features must be a table with a row for each epoch, but have "
             f"{np.ndim(X)} dimension(s). For epochs, pass a transformer as features."
         )
+    titles = getattr(X, "columns", ())
+    if texts := [
+        title for title in titles if isinstance(np.asarray(X[title]).flat[0], str)
+    ]:
+        raise ValueError(
+            f"The column(s) {listing(texts)} hold texts. Pass only features."
+        )
     table = check_array(
         X, dtype=np.float64, ensure_all_finite="allow-nan", input_name="X"
     )

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from contextlib import suppress
+from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -83,10 +84,12 @@ def _holds_subjects(index: Any, groups: Groups) -> bool:
     if index is None or type(index).__name__ == "RangeIndex":
         return False
     titles, names = set(map(str, index)), set(map(str, groups.names))
-    if len(index) != groups.codes.size:
+    if len(index) != groups.codes.size or titles == names:
         return True
-    # Whole numbers may as well count the epochs.
-    return titles == names if index.dtype.kind in "iu" else bool(titles & names)
+    # There is a row for each epoch, so the index may as well name or count those.
+    if len(index) == groups.size:
+        return index.dtype.kind not in "iu" or index.name is not None
+    return index.dtype.kind not in "iu" and bool(titles & names)
 
 
 def _encoded(name: str, column: Any, rows: Array, groups: Groups) -> Array:
@@ -102,6 +105,11 @@ def _encoded(name: str, column: Any, rows: Array, groups: Groups) -> Array:
         raise ValueError(
             f"The covariate {name!r} is missing for the subject(s) {listing(whose)}. "
             "Fill it in, or leave them or it out."
+        )
+    if isinstance(cells[0], date | timedelta) or np.asarray(column).dtype.kind in "mM":
+        raise ValueError(
+            f"The covariate {name!r} holds dates or durations. Make it numbers, such "
+            "as days since the start, or texts, which count as categories."
         )
     levels, places = np.unique(texts, return_inverse=True)
     numbers = np.array(list(map(_number, levels)))
@@ -281,8 +289,8 @@ def adjusted_test(
         alone = [name for name, values in means.items() if determines_label(values)]
         raise ValueError(
             f"The covariate(s) {listing(alone or list(means))} determine the label, so "
-            "their effects cannot be told apart. Leave them out. Dates and other "
-            "texts count as categories."
+            "their effects cannot be told apart. Leave them out. Texts count as "
+            "categories."
         )
     if _Model.of(together, label, is_within).freedom < 1:
         raise ValueError(

@@ -14,6 +14,7 @@ from sklearn.utils import _safe_indexing
 from .._engine._columns import POOLED, Column, Described, describe_step
 from .._engine._wrapping import does_nothing
 from .._utils import _limits
+from .._utils._messages import warn
 from .._utils._params import check_options
 from .._utils._reports import Table
 from .._utils._typing import Array
@@ -28,6 +29,7 @@ _BATCH_SIZE = 1000
 _ENOUGH_SHUFFLED, _MOST_SHUFFLES = 1000, 10
 
 Group: TypeAlias = tuple[str, Any]  # such as ("channel", "C3")
+_POOLS = "channel", POOLED
 
 
 class Shuffler(Protocol):
@@ -112,7 +114,7 @@ def _groups_of(shuffler: Shuffler, kinds: Sequence[str]) -> dict[Group, Array]:
         for kind in kinds:
             keys = {getattr(column, kind, shuffler.views[place])}
             if kind == "channel":
-                keys = {column.channel, column.second_channel} - {POOLED}
+                keys = {column.channel, column.second_channel}
             for key in keys - {None}:
                 places[kind, key].append(place)
     # By their first columns, since a set has no order.
@@ -157,7 +159,7 @@ def _errors(fitted: Any, predictions: Array, y: Array) -> Array:
 
 
 def _refuse_absent(kinds: Sequence[str], groups: Any) -> None:
-    present = {kind for kind, _ in groups}
+    present = {group[0] for group in groups if group != _POOLS}
     if absent := [kind for kind in kinds if kind not in present]:
         raise ValueError(
             f"importance={absent[0]!r} finds no column of the features that belongs to "
@@ -201,7 +203,19 @@ def importances(
     study = CrossValidated(design.counts, design.groups.size)
     ends = [study.of_fall(fall[0], fall[1:], design.is_numeric) for fall in falls.T]
     low, high = np.transpose(ends)
-    ranking = np.argsort(-falls[0], kind="stable")
+    ranking = np.argsort(-falls[0], kind="stable").tolist()
+    if _POOLS in groups:
+        place = groups.index(_POOLS)
+        if low[place] > 0 and place == next(
+            k for k in ranking if groups[k][0] == "channel"
+        ):
+            warn(
+                f"The importances of the channels leave out the pooled columns, on "
+                f"which the score rests more than on any one: {falls[0, place]:.2g}. "
+                "To see where the effect lies, use compare_features, or a model "
+                'without pools, such as views=["spectrum", "channels"].'
+            )
+        ranking.remove(place)
     tables = {}
     for kind in kinds:
         own = [place for place in ranking if groups[place][0] == kind]
@@ -228,8 +242,6 @@ def _falls_of_accuracy(harms: Array, design: Design, weights: Array) -> Array:
 
 
 def _falls_of_r2(harms: Array, design: Design, weights: Array) -> Array:
-    y = (design.y - design.y.mean())[:, None]
-    count, total, squares = (_sums(y**power, design, weights) for power in (0, 1, 2))
-    spread = squares - total**2 / count
-    spread[spread <= 1e-9 * squares] = np.nan  # a draw of subjects who are all alike
-    return _sums(harms, design, weights) / spread
+    """The variance is that of all subjects, since a draw's own can be next to 0."""
+    counts = _sums(np.ones((design.y.size, 1)), design, weights)
+    return _sums(harms, design, weights) / counts / design.y.var()

@@ -76,7 +76,7 @@ def test_every_option_reaches_the_estimators(study):
     assert table["n_windows"].tolist() == [11] * 4
 
 
-def test_a_lacking_channel_gives_empty_cells_and_a_table_gives_events():
+def test_a_lacking_channel_gives_empty_cells_and_a_table_gives_events(capsys):
     write_eeg("study/sub-01.edf", channels=("EEG FP2-REF", "ECG", "O2"), sfreq=200)
     io.write_events("study/sub-02.tsv", [(3, 9, "=1+1")])
     table = run()
@@ -84,6 +84,12 @@ def test_a_lacking_channel_gives_empty_cells_and_a_table_gives_events():
     assert table["entropy__Fp2__delay1"].notna().all()
     assert table["event"].dropna().to_dict() == {4: "'=1+1"}
     assert "nan" not in Path("out.csv").read_text()
+    assert "sub-01.edf: Without 'Fp1', 'C3', 'C4', 'O1', its" in capsys.readouterr().err
+
+
+def test_the_summary_counts_only_windows_with_a_value():
+    io.write_events("study/sub-02.tsv", [(11, 12, "BAD")])
+    assert run("--summary --band none")["n_windows"].tolist() == [3, 2, 3, 3]
 
 
 def test_no_text_starts_a_formula():

@@ -53,7 +53,7 @@ def test_the_ids_join_the_files_of_one_person(tmp_path):
     assert study.groups.tolist() == ["01", "01", "02"]
     assert study.labels.tolist() == ["ec", "eo", "eo"]
     assert study.participants["group"].to_dict() == {"01": "patient", "02": "control"}
-    write_eeg(tmp_path / "01_sub-02.edf")
+    write_eeg(tmp_path / "sub-01 sub-02.edf")
     with pytest.raises(ValueError, match="any of 'sub-01', 'sub-02'.*patients="):
         io.read_folder(tmp_path, labels="group")
 
@@ -114,9 +114,15 @@ def test_labels_differ_neither_by_case_nor_by_their_form(tmp_path):
         (["1", "2"], "id,group\n1,a\n2,#REF!\n", r"2.edf \('group' is empty"),
         (["1", "2"], "id,group\n1,a\n2\n", r"2.edf \('group' is empty"),
         (["1", "2"], "id,group\n1,a\n2,b\n2,b\n", "'2' has several rows"),
-        (["1", "2"], "id,group\n1,a\n2,b\nSub-2,a\n", "'2', 'Sub-2'"),
+        (["1", "2"], "id,group\n1,a\n2,b\nSub-2,a\n", "'2' in row 3, 'Sub-2' in row 4"),
         (["007", "7"], "id,group\n7,a\n", "'007' and '7' both match '7'"),
-        (["07", "8"], "id,group\n7,a\n007,b\n8,a\n", "any of '007', '7'"),
+        (["07", "8"], "id,group\n7,a\n007,b\n8,a\n", "'7' in row 2, '007' in row 3"),
+        (["03.05.2024_4", "04.05.2024_3"], "id,group\n3,a\n4,b\n", "none holds an id"),
+        (["hc/01", "mdd/01", "mdd/02"], "id,group\n1,a\n2,a\n", "one person or of two"),
+        (["H S1", "MDD S1"], "id,group\nS1,a\n", "one person or of two"),
+        (["p1", "p2"], "id,group\np1,a\nP1,a\np2,b\n", "'p1' has several rows"),
+        (["a", "b"], 'id group\n"1" a x\n"2" b y\n', "Line 2 .* more cells"),
+        (["1", "2"], "id,group\n1,a\n2,-\n", r"2.edf \('group' is empty"),
         (["1", "2"], "id,group\n1,a\n2,1,5\n", "Line 3 .* more cells"),
         (["1", "2"], "id;group\n1;1.234\n2;3\n", "Line 2 .*decimal="),
         (["1", "2"], "id,sex\n1,F\n2,M\n", "labels='group' must name one column"),
@@ -209,6 +215,17 @@ def test_a_study_without_labels_gives_its_events(tmp_path):
             io.make_epochs(study, "4s", y=y)
 
 
+def test_a_column_of_the_participants_follows_its_index(tmp_path):
+    study = io.read_folder(
+        folder_of(tmp_path, ["01_a.edf", "01_b.edf", "02_a.edf"]), labels="group"
+    )
+    age = study.participants["age"]
+    for y in age, age[::-1], age[study.groups], pd.Series([30, 30, 41.5], [7, 5, 6]):
+        assert io.make_epochs(study, "12s", y=y).y.tolist() == [30, 30, 41.5]
+    with pytest.raises(ValueError, match="lacks '01', '02'"):
+        io.make_epochs(study, "12s", y=pd.Series([1, 2, 3], list("abc")))
+
+
 def described(x, units="uV", **more):
     return io.Recording(x, sfreq=100, units=units, **more)
 
@@ -251,7 +268,7 @@ def test_crop_names_what_it_leaves_nothing_of(rng):
         ((30, 90), "Plain numbers are samples"),
         (("9s", "5s"), "stop after"),
         (("-1s", "5s"), "crop must be"),
-        ((1.5, 500), "crop must be an integer"),
+        ((1.5, 500), 'write "1.5s"'),
         ("5s", r"\(start, stop\)"),
     ]:
         with pytest.raises((TypeError, ValueError), match=message):

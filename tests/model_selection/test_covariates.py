@@ -136,6 +136,7 @@ def test_every_form_of_the_table_gives_the_same(rng):
         (lambda p: p.assign(age=p["age"].drop("s4")), "'age' is missing.*'s4'"),
         (lambda p: p.assign(site=p["site"].drop("s4")), "'site' is missing.*'s4'"),
         (lambda p: p.assign(age=[*map(str, range(17)), "89+"]), "'age' holds.*'89\\+'"),
+        (lambda p: p.assign(day=pd.Timestamp("2024-05-03")), "'day' holds dates"),
         (lambda p: p.assign(drug=np.resize(["no", "yes"], 18)), r"\) 'drug' determine"),
         (lambda p: p.assign(dose=np.resize([0, 20], 18)), r"\) 'dose' determine"),
         (lambda p: p.assign(name=p.index), r"\) 'name' determine"),
@@ -145,6 +146,16 @@ def test_faulty_covariates_are_refused_by_name(rng, change, message):
     X, y, groups, people = between(rng)
     with pytest.raises(ValueError, match=message):
         compare_features(None, X, y, groups, covariates=change(people))
+
+
+def test_one_row_for_each_subject_is_not_taken_by_its_place(rng):
+    people = people_of(rng, 12).rename(lambda name: name[1:].zfill(3))
+    X, y, order = rng.normal(size=(12, 2)), np.arange(12) % 2, rng.permutation(12)
+    for covariates in people, people.set_axis(pd.Index(np.arange(12) + 50, name="id")):
+        with pytest.raises(ValueError, match="no row, or several"):
+            compare_features(None, X, y, order, covariates=covariates)
+    with pytest.raises(ValueError, match="'site' hold texts"):
+        compare_features(None, people, y, order)
 
 
 def test_a_column_that_the_covariates_explain_is_not_tested(rng):

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import sparse
 from sklearn.base import clone
@@ -21,6 +22,7 @@ from sklearn_ordinal import (
     WindowedSignalFeatures,
 )
 from sklearn_ordinal.classification._learner import ViewModel, stacked_scores
+from sklearn_ordinal.exceptions import DataWarning
 from sklearn_ordinal.io import EpochArray
 from sklearn_ordinal.model_selection import _importances, evaluate
 from tests.helpers import assert_equal
@@ -100,12 +102,35 @@ def test_numbers_and_a_frame_of_features(rng):
     assert fall == pytest.approx(2 * r2, rel=0.2)
 
 
+def test_the_interval_of_a_number_stays_sane_if_few_subjects_stand_out(rng):
+    groups = np.arange(12).repeat(5)
+    y = 3 * (groups % 3 == 0) + 0.05 * groups
+    X = pd.DataFrame({"a": y + rng.normal(size=60) / 5, "b": rng.normal(size=60)})
+    result = evaluate(Ridge(), X, y, groups, importance="measure", random_state=0)
+    assert_alone(result.importances["measure"], "measure", "a")
+    assert result.importances["measure"]["high"][0] < 4
+
+
 @pytest.mark.parametrize(
     "model", [MultiViewClassifier(), MultiViewRegressor(), OrdinalPatternClassifier()]
 )
 def test_the_default_models_find_the_channel(model, rng):
     X, y = planted(rng)
     result = evaluate(model, X, y, importance="channel", random_state=0)
+    assert_alone(result.importances["channel"], "channel", "C3")
+
+
+def test_it_says_when_the_pools_hide_the_channel(rng):
+    X, y = planted(rng)
+    X[y == 1, 2] += 4 * np.sin(np.arange(512) / 2)
+    with pytest.warns(DataWarning, match="leave out the pooled columns"):
+        result = evaluate(
+            MultiViewClassifier(["patterns", "coupling"]), X, y, importance="channel"
+        )
+    assert sorted(result.importances["channel"]["channel"]) == sorted(NAMES)
+    result = evaluate(
+        MultiViewClassifier(["spectrum", "channels"]), X, y, importance="channel"
+    )
     assert_alone(result.importances["channel"], "channel", "C3")
 
 
