@@ -3,6 +3,7 @@
 import json
 import shutil
 import tempfile
+from collections import ChainMap
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -33,6 +34,7 @@ from ._commands import reason_of, say
 from ._roster import Entry, Roster, make_roster
 from ._sources import find_sources, size_of
 
+_MEASURES = ORDINAL_MEASURES | SIGNAL_MEASURES
 _SEPARATORS = {".csv": ",", ".tsv": "\t"}
 _REMEDY = "name another file with --out"
 
@@ -50,7 +52,9 @@ class Settings(NamedTuple):
     resample: float
     summary: bool
     labels: str | None
+    participants: Path | None
     patients: str | None
+    encoding: str | None
 
     def preprocessor(self, n_jobs: int | None = None) -> Preprocessor:
         reads_amplitude = any(name in SIGNAL_MEASURES for name in self.measures)
@@ -64,9 +68,7 @@ class Settings(NamedTuple):
         )
 
     def estimators(self, n_jobs: int | None = None) -> Iterator[Any]:
-        check_options(
-            self.measures, "--measures", [*ORDINAL_MEASURES, *SIGNAL_MEASURES]
-        )
+        check_options(self.measures, "--measures", _MEASURES)
         shared: dict[str, Any] = {"window": self.window, "step": self.step}
         shared |= {"delay": self.delay, "n_jobs": n_jobs}
         if names := [name for name in self.measures if name in ORDINAL_MEASURES]:
@@ -76,8 +78,10 @@ class Settings(NamedTuple):
 
     @property
     def leading_titles(self) -> list[str]:
-        what = ["label"] if self.labels else [] if self.summary else ["event"]
-        return ["file", "patient", *what, "n_windows" if self.summary else "time"]
+        titles = ["file", "patient", *(["label"] if self.labels else [])]
+        if self.summary:
+            return [*titles, "n_windows"]
+        return [*titles, "time"] if self.labels else [*titles, "event", "time"]
 
 
 class _Rows(NamedTuple):
@@ -87,32 +91,31 @@ class _Rows(NamedTuple):
     messages: list[str]
 
 
-def features(
-    paths: list[Path],
-    out: Path,
-    settings: Settings,
-    participants: Path | None,
-    encoding: str | None,
-    jobs: int | None,
-) -> int:
+def features(paths: list[Path], out: Path, settings: Settings, jobs: int | None) -> int:
     """Return the number of inputs that failed."""
     jobs = check_n_jobs(jobs)
     _check_settings(settings)
     _check_out(out)
     sources, n_faults = find_sources(paths)
     roster = make_roster(
-        paths, sources, settings.labels, settings.patients, participants, encoding
+        paths,
+        sources,
+        labels=settings.labels,
+        participants=settings.participants,
+        patients=settings.patients,
+        encoding=settings.encoding,
     )
     if settings.channels is None and roster.entries:
         settings = settings._replace(channels=_eeg_channels(roster, settings))
     # The rows wait in a file without a name, of which an interruption leaves nothing.
     with tempfile.TemporaryFile(dir=out.resolve().parent) as table:
-        messages = _write_rows(
-            table, _SEPARATORS[out.suffix.lower()], roster, settings, jobs
-        )
+        separator = _SEPARATORS[out.suffix.lower()]
+        messages = _write_rows(table, separator, roster, settings, jobs)
         if not table.tell():
             raise ValueError("No recording gave any features, so nothing is written.")
         record = {"version": __version__, **settings._asdict()}
+        # Only its name, since folders may name patients.
+        record["participants"] = settings.participants and settings.participants.name
         record |= {"failed": roster.failures, "warnings": messages}
         _publish(table, out, json.dumps(record, indent=1) + "\n")
     n_failed = len(roster.failures) + n_faults
@@ -145,11 +148,7 @@ def _check_out(out: Path) -> Ledger:
 
 def _eeg_channels(roster: Roster, settings: Settings) -> list[str]:
     """Return those that any recording has."""
-    types = {
-        name: kind
-        for one in roster.montages
-        for name, kind in types_by_name(one).items()
-    }
+    types = dict(ChainMap(*map(types_by_name, roster.montages)))
     chooser = settings.preprocessor()._settings()
     try:
         return list(chooser.output_names(roster.montages, types) or ())
@@ -195,11 +194,10 @@ def _write_rows(
 def _rows_or_reason(
     settings: Settings, separator: str, n_jobs: int | None, entry: Entry
 ) -> _Rows | str:
+    path = entry.source.path
     try:
         with held_warnings() as held:
-            recording = Recording(
-                read_recording(entry.source.path), annotations=entry.events
-            )
+            recording = Recording(read_recording(path), annotations=entry.events)
             clean = settings.preprocessor(n_jobs).apply(recording)
             courses = [one.time_course(clean) for one in settings.estimators(n_jobs)]
     except Exception as error:  # one strange file must not end a night's work
@@ -215,9 +213,7 @@ def _rows_or_reason(
         each = zip(_whens(settings, clean, courses[0]), values, strict=True)
         rows = ([*cells, *when, *numbers.tolist()] for when, numbers in each)
     doubts = [*(message for message, _ in held), *_lacking(settings, recording)]
-    messages = dict.fromkeys(
-        without_folders(one, [entry.source.path]) for one in doubts
-    )
+    messages = dict.fromkeys(without_folders(one, [path]) for one in doubts)
     titles = [*settings.leading_titles, *titles]
     return _Rows(titles, delimited(rows, separator), n_windows, list(messages))
 
@@ -235,8 +231,7 @@ def _whens(settings: Settings, clean: Recording, course: TimeCourse) -> Iterator
 
 def _lacking(settings: Settings, recording: Recording) -> Iterator[str]:
     """Name the channels that the measures of all channels had to go without."""
-    measures = ORDINAL_MEASURES | SIGNAL_MEASURES
-    pooled = [name for name in settings.measures if not measures[name].per_channel]
+    pooled = [name for name in settings.measures if not _MEASURES[name].per_channel]
     names, bads = recording.channel_names or (), notes_of(recording).bads
     good = [name for name in names if name not in bads]
     absent = [name for name in settings.channels or () if not find(name, good)]

@@ -14,11 +14,11 @@ from .._utils._reports import printable
 from ..io import read_recording
 from ..io._events import TableOptions
 from ..io._folder_events import EventFinder, with_events
-from ..io._layouts import RECORDING_SUFFIXES, Matches, list_folder, suffix_of
+from ..io._layouts import Matches, list_folder
 from ..io._people import People
 from ..io._recordings import Sidecars
 from ._commands import reason_of, say, with_options
-from ._sources import Source
+from ._sources import Source, is_a_folder_of_recordings
 
 
 class Entry(NamedTuple):
@@ -49,9 +49,10 @@ class Roster:
 def make_roster(
     paths: list[Path],
     sources: list[Source],
+    *,
     labels: str | None,
-    patients: str | None,
     participants: Path | None,
+    patients: str | None,
     encoding: str | None,
 ) -> Roster:
     options = TableOptions.check(None, None, None, encoding)
@@ -100,10 +101,7 @@ def make_roster(
 
 
 def _common_folder(paths: list[Path]) -> Path:
-    folders = [
-        path
-        if path.is_dir() and suffix_of(path) not in RECORDING_SUFFIXES
-        else path.parent
-        for path in map(Path, map(os.path.abspath, paths))
-    ]
+    folders = []
+    for path in map(Path, map(os.path.abspath, paths)):
+        folders.append(path if is_a_folder_of_recordings(path) else path.parent)
     return Path(os.path.commonpath(folders))

@@ -80,7 +80,7 @@ def _workers(options: Namespace) -> Iterator[int | None]:
 def _features(o: Namespace, jobs: int | None) -> int:
     settings = Settings(*(getattr(o, name) for name in Settings._fields))
     try:
-        return features(o.paths, o.out, settings, o.participants, o.encoding, jobs)
+        return features(o.paths, o.out, settings, jobs)
     except (TypeError, ValueError) as error:  # which here come from an option
         raise ValueError(with_options(str(error))) from error
 

@@ -68,6 +68,11 @@ def content_of(files: list[Path]) -> str:
     return digests[0] if len(digests) == 1 else digest("".join(digests).encode())
 
 
+def is_a_folder_of_recordings(path: Path) -> bool:
+    """Some formats store one recording as a folder."""
+    return path.is_dir() and suffix_of(path) not in RECORDING_SUFFIXES
+
+
 def find_sources(paths: list[Path]) -> tuple[list[Source], int]:
     """Return each recording once, and the number of faults, which are printed."""
     inputs = list(dict.fromkeys(Path(os.path.normpath(p.absolute())) for p in paths))
@@ -75,7 +80,7 @@ def find_sources(paths: list[Path]) -> tuple[list[Source], int]:
     faults: list[str] = []
     for path, label in zip(inputs, _labels(inputs), strict=True):
         found = [Source(path, label, "")]
-        if path.is_dir() and suffix_of(path) not in RECORDING_SUFFIXES:
+        if is_a_folder_of_recordings(path):
             found = []
             for file in _list_recordings(path, faults):
                 name = _readable(file.relative_to(path).as_posix())

@@ -5,11 +5,13 @@ samples that are all of one subject.
 """
 
 import zlib
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from .._utils._messages import listing
 from .._utils._typing import Array
 
 INDEPENDENT = "independent"  # as `groups`, it makes each row a subject of its own
@@ -41,6 +43,36 @@ def are_independent(groups: Any) -> bool:
             f"{groups!r}."
         )
     return isinstance(groups, str)
+
+
+def rows_by_index(table: Any, subjects: Sequence[Any], name: str) -> Array | None:
+    """Find each subject's row of a pandas object, or None if its index names none."""
+    wanted = list(map(str, subjects))
+    if not (hasattr(table, "iloc") and _names_subjects(table.index, wanted)):
+        return None
+    titles = list(map(str, table.index))
+    if titles == wanted:
+        return np.arange(len(titles))
+    counts, places = Counter(titles), {title: k for k, title in enumerate(titles)}
+    if faulty := [one for one in dict.fromkeys(wanted) if counts[one] != 1]:
+        raise ValueError(
+            f"{name} has no row, or several, for the subject(s) {listing(faulty)}. Its "
+            f"index holds {listing(titles, 4)}. Drop that to take the rows in order."
+        )
+    return np.array([places[one] for one in wanted])
+
+
+def _names_subjects(index: Any, wanted: list[str]) -> bool:
+    may_count_rows = index.dtype.kind in "iu" and index.name is None
+    if may_count_rows and np.array_equal(index, np.arange(len(index))):
+        return False
+    titles, subjects = set(map(str, index)), set(wanted)
+    if len(index) != len(wanted) or titles == subjects:
+        return True
+    if len(subjects) == len(wanted):
+        return not may_count_rows
+    # There is a row for each of a subject's epochs or files, which it may name.
+    return index.dtype.kind not in "iu" and bool(titles & subjects)
 
 
 def for_each_epoch(subjects: Array | None, n_epochs: int) -> Array | None:

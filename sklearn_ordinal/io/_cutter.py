@@ -29,7 +29,7 @@ from .._data._recording import (
 from .._data._samples import Origin, check_samples, to_float
 from .._data._sources import is_mne
 from .._data._study import Study
-from .._data._subjects import INDEPENDENT, make_subjects, origin_of
+from .._data._subjects import INDEPENDENT, make_subjects, origin_of, rows_by_index
 from .._engine._windows import (
     check_long_enough,
     read_windows,
@@ -105,9 +105,7 @@ class Cutter:
         self._check_crop(crop)
         self.ceilings = self._ceilings(max_amplitude)
         self.groups = _check_groups(groups, self.recordings)
-        self.y = None
-        if y is not None:
-            self.y = _one_for_each(_by_subject(y, self.groups), "y", len(recordings))
+        self.y = None if y is None else _check_y(y, self.groups, len(recordings))
         if y is not None and events is not None and not self.drop_unlabelled:
             raise ValueError(
                 "y and events both say what the labels are. Pass one, or add "
@@ -372,27 +370,11 @@ def _check_groups(groups: Any, recordings: list[Recording]) -> Array | None:
     return _one_for_each(groups, "groups", n_recordings)
 
 
-def _by_subject(y: Any, groups: Array | None) -> Any:
-    """Look the labels up, if they are a pandas Series that is indexed by subject."""
-    if (
-        groups is None
-        or not hasattr(y, "iloc")
-        or type(y.index).__name__ == "RangeIndex"
-    ):
-        return y
-    subjects = groups.tolist()
-    absent = [name for name in dict.fromkeys(subjects) if name not in y.index]
-    if y.index.tolist() == subjects or (
-        absent and y.index.dtype.kind in "iu" and not y.index.name
-    ):
-        return y.tolist()
-    if absent or not y.index.is_unique:
-        raise ValueError(
-            f"The index of y must name each subject once, but holds "
-            f"{listing(y.index.tolist(), 4)}, and lacks {listing(absent) or 'none'}. "
-            "For labels in the order of the recordings, pass y.tolist()."
-        )
-    return y.loc[subjects].tolist()
+def _check_y(y: Any, groups: Array | None, n_recordings: int) -> Array:
+    rows = None if groups is None else rows_by_index(y, groups.tolist(), "y")
+    if hasattr(y, "iloc"):
+        y = np.asarray(y if rows is None else y.iloc[rows]).tolist()
+    return _one_for_each(y, "y", n_recordings)
 
 
 def _one_for_each(given: Any, name: str, n_recordings: int) -> Array:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import linalg, stats
 
+from .._data._subjects import rows_by_index
 from .._events._cells import is_blank
 from .._utils._messages import listing, warn
 from .._utils._typing import Array
@@ -27,8 +28,7 @@ def check_covariates(given: Any, design: Design) -> dict[str, Array]:
     n_rows = {len(column) for column in columns.values()}
     if len(n_rows) != 1:
         raise ValueError("covariates must hold one or more columns of equal length.")
-    index = given.index if hasattr(given, "iloc") else None
-    rows = _rows_of_epochs(index, n_rows.pop(), design.groups)
+    rows = _rows_of_epochs(given, n_rows.pop(), design.groups)
     covariates = {
         name: _encoded(name, column, rows, design.groups)
         for name, column in columns.items()
@@ -51,22 +51,12 @@ def _columns_of(given: Any) -> dict[str, Any]:
     return {f"x{k}": column for k, column in enumerate(np.atleast_2d(table.T))}
 
 
-def _rows_of_epochs(index: Any, n_rows: int, groups: Groups) -> Array:
-    """Find each epoch's row: by the subject's name if the index has that."""
-    n_epochs, names = groups.codes.size, list(map(str, groups.names))
-    if groups.were_given and _holds_subjects(index, groups):
-        titles = list(map(str, index))
-        if titles == [names[code] for code in groups.codes]:
-            return np.arange(n_epochs)
-        places = defaultdict(list)
-        for place, title in enumerate(titles):
-            places[title].append(place)
-        if faulty := [name for name in names if len(places[name]) != 1]:
-            raise ValueError(
-                f"covariates has no row, or several, for the subject(s) "
-                f"{listing(faulty)}. Its index holds {listing(titles, 4)}."
-            )
-        return np.array([places[name][0] for name in names])[groups.codes]
+def _rows_of_epochs(given: Any, n_rows: int, groups: Groups) -> Array:
+    if groups.were_given:
+        rows = rows_by_index(given, groups.labels.tolist(), "covariates")
+        if rows is not None:
+            return rows
+    n_epochs = groups.codes.size
     if n_rows == n_epochs:
         return np.arange(n_epochs)
     # Rows without names follow the sorted subjects, or their first epochs.
@@ -78,18 +68,6 @@ def _rows_of_epochs(index: Any, n_rows: int, groups: Groups) -> Array:
         f"for each of the {n_epochs} epochs, or a data frame that is indexed by the "
         f"{groups.size} subjects, as study.participants is."
     )
-
-
-def _holds_subjects(index: Any, groups: Groups) -> bool:
-    if index is None or type(index).__name__ == "RangeIndex":
-        return False
-    titles, names = set(map(str, index)), set(map(str, groups.names))
-    if len(index) != groups.codes.size or titles == names:
-        return True
-    # There is a row for each epoch, so the index may as well name or count those.
-    if len(index) == groups.size:
-        return index.dtype.kind not in "iu" or index.name is not None
-    return index.dtype.kind not in "iu" and bool(titles & names)
 
 
 def _encoded(name: str, column: Any, rows: Array, groups: Groups) -> Array:
@@ -114,9 +92,8 @@ def _encoded(name: str, column: Any, rows: Array, groups: Groups) -> Array:
     levels, places = np.unique(texts, return_inverse=True)
     numbers = np.array(list(map(_number, levels)))
     are_words = np.isnan(numbers)
-    is_declared = (
-        str(getattr(column, "dtype", "")).lower().startswith(("categ", "enum"))
-    )
+    kind = str(getattr(column, "dtype", "")).lower()
+    is_declared = kind.startswith(("categ", "enum"))
     are_codes = all(isinstance(cell, str) for cell in cells) and not are_words.any()
     if not (is_declared or are_words.any() or are_codes):
         return numbers[places, None]

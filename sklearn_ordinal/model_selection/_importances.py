@@ -194,28 +194,21 @@ def importances(
         for place, group in enumerate(groups):
             harms[test, place] = of_fold.get(group, 0)
 
-    weights = np.vstack(
-        [np.ones(design.groups.size), *resampled(design.groups.size, rng)]
-    )
+    n_subjects = design.groups.size
+    weights = np.vstack([np.ones(n_subjects), *resampled(n_subjects, rng)])
     falls_of = _falls_of_r2 if design.is_numeric else _falls_of_accuracy
     # Rounded, so that nothing prints as 1e-19.
     falls = falls_of(harms, design, weights).round(12)
-    study = CrossValidated(design.counts, design.groups.size)
+    study = CrossValidated(design.counts, n_subjects)
     ends = [study.of_fall(fall[0], fall[1:], design.is_numeric) for fall in falls.T]
     low, high = np.transpose(ends)
     ranking = np.argsort(-falls[0], kind="stable").tolist()
     if _POOLS in groups:
-        place = groups.index(_POOLS)
-        if low[place] > 0 and place == next(
-            k for k in ranking if groups[k][0] == "channel"
-        ):
-            warn(
-                f"The importances of the channels leave out the pooled columns, on "
-                f"which the score rests more than on any one: {falls[0, place]:.2g}. "
-                "To see where the effect lies, use compare_features, or a model "
-                'without pools, such as views=["spectrum", "channels"].'
-            )
-        ranking.remove(place)
+        pools = groups.index(_POOLS)
+        leading = next(place for place in ranking if groups[place][0] == "channel")
+        if leading == pools and low[pools] > 0:
+            _warn_of_pools(falls[0, pools])
+        ranking.remove(pools)
     tables = {}
     for kind in kinds:
         own = [place for place in ranking if groups[place][0] == kind]
@@ -224,6 +217,15 @@ def importances(
             names, importance=falls[0, own], low=low[own], high=high[own]
         )
     return tables
+
+
+def _warn_of_pools(fall: float) -> None:
+    warn(
+        f"The importances of the channels leave out the pooled columns, on which the "
+        f"score rests more than on any channel: {fall:.2g}. To see where the effect "
+        "lies, use compare_features, or a model without pools, such as "
+        'MultiViewClassifier(["spectrum", "channels"]).'
+    )
 
 
 def _sums(values: Array, design: Design, weights: Array) -> Array:

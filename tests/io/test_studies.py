@@ -222,8 +222,8 @@ def test_a_column_of_the_participants_follows_its_index(tmp_path):
     age = study.participants["age"]
     for y in age, age[::-1], age[study.groups], pd.Series([30, 30, 41.5], [7, 5, 6]):
         assert io.make_epochs(study, "12s", y=y).y.tolist() == [30, 30, 41.5]
-    with pytest.raises(ValueError, match="lacks '01', '02'"):
-        io.make_epochs(study, "12s", y=pd.Series([1, 2, 3], list("abc")))
+    with pytest.raises(ValueError, match="y has no row.*'01', '02'"):
+        io.make_epochs(study, "12s", y=pd.Series([1, 2], list("ab")))
 
 
 def described(x, units="uV", **more):

@@ -158,6 +158,16 @@ def test_one_row_for_each_subject_is_not_taken_by_its_place(rng):
         compare_features(None, people, y, order)
 
 
+def test_ids_that_pandas_stores_as_a_range_are_ids(rng):
+    X, y, age = rng.normal(size=(12, 2)), np.arange(12) % 2, rng.normal(size=12)
+    people, ids = pd.Series(age, pd.RangeIndex(1, 13)), rng.permutation(12) + 1
+    by_name, in_order = (
+        compare_features(None, X, y, ids, covariates=given, n_permutations=9)
+        for given in (people, age[ids - 1])
+    )
+    assert_allclose(by_name.statistic, in_order.statistic)
+
+
 def test_a_column_that_the_covariates_explain_is_not_tested(rng):
     X, y, groups, people = between(rng)
     X[:, 0] = 3 * people["age"][groups]
