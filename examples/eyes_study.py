@@ -73,7 +73,7 @@ with tempfile.TemporaryDirectory() as scratch:
 
 entropy = WindowedEntropyFeatures(4, (1, 2, 4, 8), measures="entropy")
 effects = compare_features(entropy, X, y, random_state=0)
-model = MultiViewClassifier()
+model = MultiViewClassifier(["spectrum", "channels"])  # views that pool no channels
 result = evaluate(model, X, y, importance="channel", pos_label="closed", random_state=0)
 print(effects, result, result.importances["channel"], sep="\n\n")
 
