@@ -13,7 +13,7 @@ import numpy as np
 
 from .._data._description import Description, types_by_name
 from .._data._labels import make_labellers
-from .._data._recording import Recording, notes_of
+from .._data._recording import Recording, description_of
 from .._engine._course import TimeCourse
 from .._utils._files import Ledger, without_folders, writing
 from .._utils._messages import held_warnings, listing
@@ -27,7 +27,6 @@ from ..io._event_writing import delimited
 from ..ordinal import WindowedEntropyFeatures
 from ..ordinal._measures import MEASURES as ORDINAL_MEASURES
 from ..preprocessing import Preprocessor
-from ..preprocessing._routes import find
 from ..signal import WindowedSignalFeatures
 from ..signal._measures import MEASURES as SIGNAL_MEASURES
 from ._commands import reason_of, say
@@ -200,6 +199,7 @@ def _rows_or_reason(
             recording = Recording(read_recording(path), annotations=entry.events)
             clean = settings.preprocessor(n_jobs).apply(recording)
             courses = [one.time_course(clean) for one in settings.estimators(n_jobs)]
+            lacking = list(_lacking(settings, clean, courses[0]))
     except Exception as error:  # one strange file must not end a night's work
         return reason_of(error)
     titles = [name for course in courses for name in course.names]
@@ -212,7 +212,7 @@ def _rows_or_reason(
     else:
         each = zip(_whens(settings, clean, courses[0]), values, strict=True)
         rows = ([*cells, *when, *numbers.tolist()] for when, numbers in each)
-    doubts = [*(message for message, _ in held), *_lacking(settings, recording)]
+    doubts = [*(message for message, _ in held), *lacking]
     messages = dict.fromkeys(without_folders(one, [path]) for one in doubts)
     titles = [*settings.leading_titles, *titles]
     return _Rows(titles, delimited(rows, separator), n_windows, list(messages))
@@ -229,16 +229,23 @@ def _whens(settings: Settings, clean: Recording, course: TimeCourse) -> Iterator
     return zip(texts.tolist(), times, strict=True)
 
 
-def _lacking(settings: Settings, recording: Recording) -> Iterator[str]:
+def _lacking(settings: Settings, clean: Recording, course: TimeCourse) -> Iterator[str]:
     """Name the channels that the measures of all channels had to go without."""
     pooled = [name for name in settings.measures if not _MEASURES[name].per_channel]
-    names, bads = recording.channel_names or (), notes_of(recording).bads
-    good = [name for name in names if name not in bads]
-    absent = [name for name in settings.channels or () if not find(name, good)]
-    if absent and pooled:
+    if not pooled:
+        return
+    if "entropy" not in course:  # whose NaN show which channels a window lacks
+        simplest = settings._replace(measures=["entropy"], order=2, delay=[1])
+        (entropy,) = simplest.estimators()
+        course = entropy.time_course(clean)
+    by_channel = course["entropy"].reshape(len(course), clean.shape[0], -1)
+    is_lost = np.isnan(by_channel[:, :, 0])
+    places = np.unique(is_lost[~is_lost.all(axis=1)].nonzero()[1])
+    if absent := [description_of(clean).label(place) for place in places]:
         yield (
-            f"Without {listing(absent)}, its {listing(pooled)} do not compare with "
-            "other recordings'. Name the channels that all have with --channels."
+            f"Without {listing(absent)}, in some or all windows, its {listing(pooled)} "
+            "do not compare with other recordings'. Name the channels that all have "
+            "with --channels."
         )
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .._utils._messages import listing
 from .._utils._typing import Array
 from ._description import (
     Description,
@@ -82,7 +83,9 @@ def subjects_of(X: Any) -> Array | None:
     """Return the subject of each epoch, if all carry one. No sample is read."""
     if isinstance(X, EpochArray):
         return for_each_epoch(carried_subjects(X), len(X))
-    items = None if isinstance(X, Iterator) else as_items(X)
+    if isinstance(X, Iterator) or hasattr(X, "columns"):
+        return None
+    items = as_items(X)
     if not items or _subjects_of_member(items[0]) is None:
         return None
     return join_subjects(list(map(_subjects_of_member, items)))
@@ -131,7 +134,7 @@ def as_items(X: Any) -> Sequence[Any] | None:
         if not items:
             raise ValueError("X holds no epochs. A generator can be read only once.")
         return items
-    if hasattr(X, "iloc") and X.ndim == 2 and X.size and np.ndim(X.iloc[0, 0]) == 1:
+    if columns_of_series(X):
         return _from_nested_frame(X)
     if getattr(X, "dtype", None) == np.dtype(object) and getattr(X, "ndim", 0) == 1:
         items = list(X)
@@ -144,10 +147,30 @@ def as_items(X: Any) -> Sequence[Any] | None:
     return X if len({np.shape(item) for item in X}) > 1 else None
 
 
+def columns_of_series(X: Any) -> list[Any]:
+    """Return the titles of a data frame's columns that hold a series in each cell."""
+    is_frame = hasattr(X, "columns") and (hasattr(X, "iloc") or hasattr(X, "row"))
+    if not (is_frame and len(X)):
+        return []
+    cells = zip(X.columns, X.iloc[0] if hasattr(X, "iloc") else X.row(0), strict=True)
+    return [
+        title
+        for title, cell in cells
+        if hasattr(cell, "__len__") and np.ndim(cell) == 1
+    ]
+
+
 def _from_nested_frame(frame: Any) -> list[Array]:
     """Read a row for each epoch and a column for each channel, with a series a cell."""
+    series = columns_of_series(frame)
+    if others := [title for title in frame.columns if title not in series]:
+        raise ValueError(
+            f"The column(s) {listing(others)} of X hold no series. Drop them, or send "
+            "them elsewhere with a ColumnTransformer."
+        )
+    rows = frame.to_numpy() if hasattr(frame, "iloc") else frame.iter_rows()
     epochs = []
-    for index, cells in enumerate(frame.to_numpy()):
+    for index, cells in enumerate(rows):
         if len({np.shape(cell) for cell in cells}) > 1:
             raise ValueError(f"The series in row {index} of X differ in length.")
         epochs.append(as_numeric([as_numeric(cell) for cell in cells]))

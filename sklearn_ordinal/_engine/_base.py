@@ -98,6 +98,11 @@ class SeriesEstimator(BaseEstimator):
         return True
 
     @property
+    def _is_biased_by_length(self) -> bool:
+        """Whether longer epochs of the same signal give another output on average."""
+        return True
+
+    @property
     def _allows_nan(self) -> bool:
         return getattr(self, "nan_policy", None) == "omit"
 

@@ -170,6 +170,10 @@ class WindowedTransformer(Follower):
         return check_options(self.summary, "summary", SUMMARIES)
 
     @property
+    def _is_biased_by_length(self) -> bool:
+        return self.window is None or self._summaries() != ("mean",)
+
+    @property
     def _reads_amplitude(self) -> bool:
         return self._extractor_for(self._fitted_description).reads_amplitude
 

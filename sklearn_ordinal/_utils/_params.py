@@ -190,7 +190,7 @@ def _samples(text: str, name: str, sfreq: float | None) -> int:
     return count
 
 
-def seconds_in(text: str, name: str) -> float:
+def seconds_in(text: str, name: str, unquoted: str = "samples") -> float:
     match = _DURATION.fullmatch(text.strip())
     if not match:
         raise TypeError(
@@ -200,8 +200,8 @@ def seconds_in(text: str, name: str) -> float:
     number, unit = match.groups()
     if not unit:
         raise TypeError(
-            f'{name} has no unit in {text!r}. Write "{number}s" for seconds, or an '
-            "integer without quotes for samples."
+            f'{name} has no unit in {text!r}. Write "{number}s" for seconds. A '
+            f"number without quotes counts {unquoted}."
         )
     if unit not in _SECONDS:
         raise ValueError(

@@ -222,7 +222,7 @@ def make_seizure_recording(
     <Recording of 19 channels, 15360 samples at 256 Hz>
     """
     if isinstance(duration, str):
-        duration = seconds_in(duration, "duration")
+        duration = seconds_in(duration, "duration", unquoted="seconds")
     duration = check_real(duration, "duration")
     patient = Patient(n_channels, sfreq, check_rng(random_state))
     n_times = max(1, round(duration * sfreq))

@@ -1,5 +1,6 @@
 """Epochs from a long table, which has a row for each id and time."""
 
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,10 @@ from .._data._description import Description
 from .._data._epoch_array import with_description
 from .._data._missing import refuse_missing_labels
 from .._data._samples import Origin, as_numeric, check_samples, to_float
-from .._utils._params import check_bool
+from .._utils._params import check_bool, check_real
 from .._utils._typing import Array
 
-_JITTER = 0.01  # of a step, as rounded times have
+_JITTER = 0.3  # of a step, as times have that were rounded to milliseconds
 
 
 def from_long(
@@ -69,7 +70,10 @@ def from_long(
         )
     order = np.lexsort((times, codes))
     allow_uneven = check_bool(allow_uneven, "allow_uneven")
-    rate = _rate_of(times[order], codes[order], ids, allow_uneven)
+    sfreq = None if sfreq is None else check_real(sfreq, "sfreq")
+    steps = _even_steps(times[order], codes[order], ids, allow_uneven)
+    is_timed = steps.size and times.dtype.kind in "mM"
+    rate = _rate_of(steps, ids.size, sfreq) if is_timed else None
 
     channels = [column for column in frame.columns if column not in (id, time)]
     if not channels:
@@ -124,7 +128,9 @@ def _with_key_columns(frame: Any, id: Any, time: Any) -> tuple[Any, Any, Any]:
 def _values(column: Any) -> Array:
     if getattr(column.dtype, "tz", None):  # or else pandas would give objects
         column = column.dt.tz_convert(None)
-    return column.to_numpy()
+    values = column.to_numpy()
+    are_days = values.dtype == object and all(type(one) is date for one in values)
+    return values.astype("datetime64[D]") if are_days else values
 
 
 def _samples(column: Any, name: Any) -> Array:
@@ -138,32 +144,51 @@ def _samples(column: Any, name: Any) -> Array:
         raise ValueError(f"The column {name!r} is no signal. {error}") from None
 
 
-def _rate_of(
-    times: Array, codes: Array, ids: Array, allow_uneven: bool
-) -> float | None:
-    """Check the steps within each id, and return the rate if the times tell it."""
+def _even_steps(times: Array, codes: Array, ids: Array, allow_uneven: bool) -> Array:
+    """Return the steps within the ids, of dates in seconds, or none if uneven."""
     is_dated, continues = times.dtype.kind in "mM", np.diff(codes) == 0
     steps = np.diff(times)[continues]
     steps = steps / np.timedelta64(1, "s") if is_dated else steps.astype(float)
     if not steps.size:
-        return None
+        return steps
 
-    def place(faulty: Array) -> str:
-        row = np.flatnonzero(continues)[faulty.argmax()]
+    def place(step: Any) -> str:
+        row = np.flatnonzero(continues)[step]
         return f"the time {times[row]} of the id {ids[codes[row]]}"
 
     if not steps.all():
-        raise ValueError(f"Several rows have {place(steps == 0)}. Keep one of them.")
-    usual = np.median(steps)
-    uneven = abs(steps - usual) > _JITTER * usual
-    if uneven.any() and not allow_uneven:
-        unit = " s" if is_dated else ""
         raise ValueError(
-            f"The rows are mostly {usual:g}{unit} apart, but {steps[uneven][0]:g} "
-            f"after {place(uneven)}. Resample the table, or pass allow_uneven=True to "
-            "take the rows as consecutive samples."
+            f"Several rows have {place(steps.argmin())}. If they are of several "
+            "sensors, pivot the table to a column for each. If not, keep one of them."
         )
-    if not is_dated or uneven.any():
-        return None
-    # Steps that differ were rounded, and then tell only the first digits.
-    return float(f"{1 / steps.mean():.5g}") if np.ptp(steps) else float(1 / usual)
+    if _are_even(steps, codes[1:][continues]):
+        return steps
+    if allow_uneven:
+        return steps[:0]
+    usual, unit = np.quantile(steps, 0.5, method="lower"), " s" if is_dated else ""
+    oddest = abs(steps - usual).argmax()
+    raise ValueError(
+        f"The rows are mostly {usual:g}{unit} apart, but {steps[oddest]:g} after "
+        f"{place(oddest)}. Resample the table, or pass allow_uneven=True to take the "
+        "rows as consecutive samples, and sfreq= if they have a rate."
+    )
+
+
+def _are_even(steps: Array, codes: Array) -> bool:
+    """Allow for rounded times, whose errors do not add up to a step within an id."""
+    errors = steps / steps.mean() - 1
+    drift = np.cumsum(errors)
+    starts = np.flatnonzero(np.diff(codes, prepend=-1))
+    spans = np.maximum.reduceat(drift, starts) - np.minimum.reduceat(drift, starts)
+    return bool(abs(errors).max() <= _JITTER and spans.max() < 1)
+
+
+def _rate_of(steps: Array, n_ids: int, declared: float | None) -> float:
+    """Return the declared rate, or else the roundest, that rounded times allow."""
+    if not np.ptp(steps):
+        return float(1 / steps[0])
+    rate = 1 / steps.mean()
+    doubt = rate * n_ids * np.ptp(steps) / steps.sum()
+    rounded = [float(f"{rate:.{digits}g}") for digits in range(3, 18)]
+    rates = [declared, *rounded] if declared else rounded
+    return next(one for one in rates if abs(one - rate) <= doubt)

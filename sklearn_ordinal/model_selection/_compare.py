@@ -24,8 +24,9 @@ from .._utils._params import (
 from .._utils._reports import Table
 from .._utils._typing import Array, Seed
 from ._covariates import adjusted_test, check_covariates
-from ._designs import Design, describe_design, refuse_telling_lengths
+from ._designs import Design, describe_design
 from ._folds import check_groups
+from ._lengths import refuse_telling_lengths
 from ._statistics import Test, check_design, choose_test
 
 _N_SHOWN = 10

@@ -25,14 +25,12 @@ def check_covariates(given: Any, design: Design) -> dict[str, Array]:
     if given is None:
         return {}
     columns = _columns_of(given)
-    n_rows = {len(column) for column in columns.values()}
-    if len(n_rows) != 1:
-        raise ValueError("covariates must hold one or more columns of equal length.")
-    rows = _rows_of_epochs(given, n_rows.pop(), design.groups)
-    covariates = {
-        name: _encoded(name, column, rows, design.groups)
-        for name, column in columns.items()
-    }
+    if not columns:
+        raise ValueError("covariates must hold one or more columns.")
+    covariates = {}
+    for name, column in columns.items():
+        rows = _rows_of_epochs(column, design.groups)
+        covariates[name] = _encoded(name, column, rows, design.groups)
     return covariates if design.is_between else _varying(covariates, design)
 
 
@@ -44,6 +42,12 @@ def _columns_of(given: Any) -> dict[str, Any]:
             raise ValueError(f"covariates repeats a title: {list(given.columns)}.")
         return {str(title): given[title] for title in given.columns}
     if isinstance(given, Mapping):
+        if odd := [title for title, column in given.items() if np.ndim(column) != 1]:
+            raise TypeError(
+                f"A dict of covariates needs a column under each title, unlike "
+                f"{listing(odd, 4)}. For values by subject, pass a pandas Series or a "
+                "data frame that is indexed by them."
+            )
         return {str(title): column for title, column in given.items()}
     table = np.array(given, dtype=object)
     if table.ndim not in (1, 2):
@@ -51,23 +55,27 @@ def _columns_of(given: Any) -> dict[str, Any]:
     return {f"x{k}": column for k, column in enumerate(np.atleast_2d(table.T))}
 
 
-def _rows_of_epochs(given: Any, n_rows: int, groups: Groups) -> Array:
+def _rows_of_epochs(column: Any, groups: Groups) -> Array:
     if groups.were_given:
-        rows = rows_by_index(given, groups.labels.tolist(), "covariates")
+        rows = rows_by_index(column, groups.labels.tolist(), "covariates")
         if rows is not None:
             return rows
-    n_epochs = groups.codes.size
+    n_rows, n_epochs = len(column), groups.codes.size
     if n_rows == n_epochs:
         return np.arange(n_epochs)
-    # Rows without names follow the sorted subjects, or their first epochs.
-    has_one_order = (np.diff(np.unique(groups.codes, return_index=True)[1]) > 0).all()
-    if n_rows == groups.size and has_one_order:
+    if n_rows == groups.size and _count_up(groups):
         return groups.codes
     raise ValueError(
         f"covariates has {n_rows} rows, and it is not known whose they are. Give a row "
         f"for each of the {n_epochs} epochs, or a data frame that is indexed by the "
         f"{groups.size} subjects, as study.participants is."
     )
+
+
+def _count_up(groups: Groups) -> bool:
+    """Return whether the subjects are 0, 1, ... or 1, 2, ..., in that order."""
+    in_order = list(dict.fromkeys(groups.labels.tolist()))
+    return in_order in ([*range(groups.size)], [*range(1, groups.size + 1)])
 
 
 def _encoded(name: str, column: Any, rows: Array, groups: Groups) -> Array:

@@ -1,20 +1,15 @@
 """How the labels of a study lie on its subjects."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
 from scipy.special import gammaln
 
-from .._data._opening import is_continuous, wrap_recording
-from .._engine._windowed import WindowedTransformer
 from .._utils._messages import warn
 from .._utils._numbers import run_bounds
 from .._utils._typing import Array
 from ._folds import Groups
-
-_TELLING = 0.01  # the p-value below which lengths go with the label
 
 
 class Design(NamedTuple):
@@ -117,57 +112,3 @@ def describe_design(name: str, n_groups: int, has_groups: bool) -> str:
     if name == "between":
         return f"Between design: each of the {n_groups} subjects has one label."
     return f"Within design: the label varies within the {n_groups} subjects."
-
-
-def refuse_telling_lengths(estimator: Any, X: Any, design: Design) -> None:
-    """Refuse epochs whose length goes with the label, since it biases most measures."""
-    if not (isinstance(X, list | tuple) and _measures_whole_epochs(estimator)):
-        return
-    lengths = np.log([max(1, _length(epoch)) for epoch in X])
-    if not np.ptp(lengths):
-        return
-    means, labels = [], []
-    for members in design.groups.members:
-        own = lengths[members]
-        if not design.is_between:
-            own = own - own.mean()
-        for label in np.unique(design.y[members]):
-            means.append(own[design.y[members] == label].mean())
-            labels.append(label)
-    if _association(np.array(means), np.array(labels), design.is_numeric) < _TELLING:
-        shortest, longest = np.rint(np.exp([lengths.min(), lengths.max()]))
-        raise ValueError(
-            f"The length of the epochs, from {shortest:g} to {longest:g} samples, goes "
-            "with y. An entropy or the like differs with the length, even for the same "
-            "signal. Set window= of the features, or cut the epochs equally long."
-        )
-
-
-def _measures_whole_epochs(estimator: Any) -> bool:
-    if estimator is None:
-        return False
-    return any(
-        (isinstance(part, WindowedTransformer) and part.window is None)
-        or getattr(part, "scaling", None) == "count"
-        for part in [estimator, *estimator.get_params().values()]
-    )
-
-
-def _length(epoch: Any) -> int:
-    return (
-        wrap_recording(epoch).shape[1] if is_continuous(epoch) else np.shape(epoch)[-1]
-    )
-
-
-def _association(values: Array, labels: Array, is_numeric: bool) -> float:
-    """Return the p-value of the share of the values' variance that labels explain."""
-    design = np.equal.outer(labels, np.unique(labels)).astype(float)
-    if is_numeric:
-        design = np.column_stack([np.ones(labels.size), labels])
-    n_fitted, n_free = design.shape[1] - 1, labels.size - design.shape[1]
-    if n_free < 1 or np.ptp(values) < 1e-9:
-        return 1.0
-    residuals = values - design @ np.linalg.lstsq(design, values, rcond=None)[0]
-    return float(
-        stats.beta.cdf(residuals.var() / values.var(), n_free / 2, n_fitted / 2)
-    )

@@ -18,7 +18,7 @@ from .._utils._messages import held_warnings, listing, warn
 from .._utils._parallel import progress, run_tasks
 from .._utils._params import check_int, check_n_jobs, check_rng, check_verbose
 from .._utils._typing import Array, Names, Seed
-from ._designs import Design, refuse_telling_lengths
+from ._designs import Design
 from ._evaluation import Evaluation, summarise
 from ._folds import (
     N_FOLDS,
@@ -32,6 +32,7 @@ from ._folds import (
     refuse_unlearnt_classes,
 )
 from ._importances import Group, Shuffling, check_importance, importances
+from ._lengths import refuse_telling_lengths
 from ._predictions import (
     FoldPredictor,
     Predicted,

@@ -149,7 +149,10 @@ class CrossValidated(NamedTuple):
             return _WITHHELD
         if scale := _SCALES.get(name.removeprefix("subject_")):
             return self._of_number(scale, value, draws)
-        return self._of_share(value, self._reach(draws, 2), self._n_trials(name))
+        n_trials = self._n_trials(name)
+        # A model that gave all these subjects one answer may give the next another.
+        reach = self._reach(draws, 2) if np.ptp(draws) > 1e-9 else 1 / n_trials
+        return self._of_share(value, reach, n_trials)
 
     def of_difference(
         self, name: str, value: float, draws: Array, pair: tuple[float, float] | None

@@ -201,6 +201,10 @@ class OrdinalPatternCounter(Follower):
     ) -> TableExtractor:
         return TableExtractor(self._table(delay))
 
+    @property
+    def _is_biased_by_length(self) -> bool:
+        return self.scaling != "frequency"
+
     def _table(self, delay: Any) -> PatternTable:
         check_bool(self.sparse_output, "sparse_output")
         return PatternTable(

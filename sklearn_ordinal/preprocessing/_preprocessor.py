@@ -120,6 +120,7 @@ class Preprocessor(
         *("max_clipped", "missing", "sfreq", "channel_names", "exclude"),
     )
     _allows_nan = _keeps_epochs = True
+    _is_biased_by_length = False
 
     def __init__(
         self,

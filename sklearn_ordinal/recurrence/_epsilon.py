@@ -8,7 +8,7 @@ import numpy as np
 
 from .._data._epoch_array import carried_description
 from .._data._opening import is_continuous
-from .._data._reading import read_epochs
+from .._data._reading import columns_of_series, read_epochs
 from .._engine._course import as_epochs
 from .._utils._messages import warn
 from .._utils._parallel import run_tasks
@@ -134,7 +134,8 @@ def choose_epsilon(
     X : epochs, or a list of SpanningTree
         In any form that the estimators take, or one recording. The rows of a 2-D
         array without channel names are epochs of one channel, so pass `[x]` if they
-        are the channels of one signal.
+        are the channels of one signal. A data frame of samples must be an
+        `io.Recording` or an array first.
     criterion : {"entropy", "markov"}, default="entropy"
         "entropy" takes the entropy of the labels as a weight along the grid, and
         picks its `quantile`. "markov" picks the largest `markov_utility`.
@@ -172,6 +173,12 @@ def choose_epsilon(
     )
     if isinstance(X, list) and X and isinstance(X[0], SpanningTree):
         return sweep_epsilon([as_tree(tree) for tree in X], *options)
+    if hasattr(X, "columns") and not columns_of_series(X):
+        raise ValueError(
+            "X is a data frame, in which time could run either way. Pass "
+            "io.Recording(X) if its columns are the channels of one signal, or "
+            "X.to_numpy() if its rows are epochs."
+        )
     description = carried_description(X) if getattr(X, "ndim", 0) == 2 else None
     has_channels = description and len(description.channel_names or ()) > 1
     if is_continuous(X) or has_channels:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from distributed import Client, LocalCluster, get_task_stream
+from edfio import Edf, EdfSignal
 
 from sklearn_ordinal import (
     Preprocessor,
@@ -84,7 +85,26 @@ def test_a_lacking_channel_gives_empty_cells_and_a_table_gives_events(capsys):
     assert table["entropy__Fp2__delay1"].notna().all()
     assert table["event"].dropna().to_dict() == {4: "'=1+1"}
     assert "nan" not in Path("out.csv").read_text()
-    assert "sub-01.edf: Without 'Fp1', 'C3', 'C4', 'O1', its" in capsys.readouterr().err
+    assert "sub-01.edf: Without 'Fp1', 'C3', 'C4', 'O1', in" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "options",
+    ["--delay 1,2", "--measures contingency", "--measures covariance_complexity"],
+)
+@pytest.mark.parametrize("lost", [slice(1, None), slice(600, 900)])
+def test_a_dead_channel_is_named_where_all_are_pooled(options, lost):
+    x = np.random.default_rng(0).normal(0, 20, (len(CHANNELS), 12 * 128))
+    x[CHANNELS.index("C3"), lost] = 0
+    signals = [
+        EdfSignal(row, 128, label=name, physical_dimension="uV")
+        for row, name in zip(x, CHANNELS, strict=True)
+    ]
+    Edf(signals).write("study/sub-02.edf")
+    run(f"{options} --band none")
+    warnings = json.loads(Path("out.json").read_text())["warnings"]
+    assert list(warnings) == ["sub-02.edf"]
+    assert "Without 'C3', in some or all windows" in warnings["sub-02.edf"][-1]
 
 
 def test_the_summary_counts_only_windows_with_a_value():

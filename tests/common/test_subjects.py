@@ -8,10 +8,20 @@ from functools import partial
 import joblib
 import mne
 import numpy as np
+import pandas as pd
+import polars as pl
 import pytest
 from sklearn import config_context
 from sklearn.base import clone
-from sklearn.model_selection import GroupKFold, KFold, cross_validate
+from sklearn.compose import make_column_transformer
+from sklearn.linear_model import RidgeClassifier
+from sklearn.model_selection import (
+    GroupKFold,
+    KFold,
+    StratifiedKFold,
+    cross_val_score,
+    cross_validate,
+)
 from sklearn.neighbors import KNeighborsClassifier, KNeighborsRegressor
 from sklearn.pipeline import make_pipeline
 from sklearn.utils import shuffle
@@ -295,3 +305,74 @@ def test_lengths_that_go_with_the_label_are_refused(rng):
         entropy.set_params(window=60), X, y, "independent", random_state=0
     )
     assert evened.pvalues.min() > 0.05
+
+
+def padded(series):
+    return np.array([np.append(x, np.full(300 - x.size, np.nan)) for x in series])
+
+
+@pytest.fixture
+def short_and_long(rng):
+    series = [rng.normal(size=n) for n in [100] * 10 + [300] * 10]
+    return series, np.arange(20) >= 10
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        pd.Series,
+        lambda series: pd.Series(series).to_numpy(),
+        lambda series: pd.DataFrame({"rr": series}),
+        lambda series: pl.DataFrame({"rr": [x.tolist() for x in series]}),
+        padded,
+        lambda series: pd.DataFrame(padded(series)),
+        lambda series: list(np.ma.masked_invalid(padded(series))),
+    ],
+)
+def test_telling_lengths_are_refused_in_every_form(form, short_and_long):
+    series, y = short_and_long
+    entropy = so.WindowedEntropyFeatures(3, measures="entropy", nan_policy="omit")
+    with pytest.raises(ValueError, match="100 to 300 samples"):
+        compare_features(entropy, form(series), y, "independent")
+    compare_features(entropy, form(series), np.arange(20) % 2, "independent")
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        so.MultiViewClassifier(),
+        so.OrdinalPatternClassifier(),
+        make_pipeline(so.OrdinalFeatures(), RidgeClassifier()),
+        make_pipeline(so.OrdinalPatternCounter(scaling="sqrt"), RidgeClassifier()),
+        make_pipeline(
+            so.WindowedEntropyFeatures(window=50, summary="max"), RidgeClassifier()
+        ),
+    ],
+)
+def test_telling_lengths_are_refused_for_every_biased_model(model, short_and_long):
+    with pytest.raises(ValueError, match="100 to 300 samples"):
+        evaluate(model, *short_and_long, "independent")
+
+
+def test_a_window_does_not_even_out_padding(short_and_long):
+    series, y = short_and_long
+    entropy = so.WindowedEntropyFeatures(3, window=75, nan_policy="omit")
+    with pytest.raises(ValueError, match="share of missing samples"):
+        compare_features(entropy, padded(series), y, "independent")
+
+
+@pytest.mark.parametrize("titles", [["rr", "age"], ["age", "rr"]])
+def test_series_beside_other_columns(titles, short_and_long, rng):
+    series, y = short_and_long
+    table = pd.DataFrame({"rr": series, "age": rng.normal(size=20)})[titles]
+    entropy = so.WindowedEntropyFeatures(3, measures="entropy")
+    columns = make_column_transformer((entropy, ["rr"]), ("passthrough", ["age"]))
+    model, other = make_pipeline(columns, RidgeClassifier()), np.arange(20) % 2
+    folds = StratifiedKFold(2)
+    result = evaluate(model, table, other, "independent", cv=folds)
+    expected = cross_val_score(model, table, other, cv=folds).mean()
+    assert result.scores["accuracy"].value == pytest.approx(expected)
+    with pytest.raises(ValueError, match="100 to 300 samples"):
+        evaluate(model, table, y, "independent")
+    with pytest.raises(ValueError, match="'age' of X hold no series"):
+        entropy.fit(table)

@@ -242,6 +242,8 @@ def test_generators_and_frames_of_series(rng):
         {"C3": [*map(pd.Series, X[:, 0])], "C4": [*map(pd.Series, X[:, 1])]}
     )
     assert_equal(fit_apply(ENTROPY, nested), expected)
+    lists = {name: [list(cell) for cell in nested[name]] for name in nested}
+    assert_equal(fit_apply(ENTROPY, polars.DataFrame(lists)), expected)
     assert clone(ENTROPY).fit(nested).channel_names_ == ["C3", "C4"]
 
 

@@ -52,6 +52,32 @@ def test_unequal_lengths_and_dates(frame, samples):
         from_long(frame.assign(t=dates), "machine", time="t", sfreq=5)
 
 
+@pytest.mark.parametrize(
+    ("rate", "declared"), [(256, None), (256, 256), (128, None), (173.61, 173.61)]
+)
+def test_times_that_were_rounded_to_milliseconds(rate, declared, frame, samples):
+    times = pd.to_timedelta(frame.t / rate + frame.machine.map(ord) / 7, "s")
+    frame = frame.assign(t=times.dt.round("ms"))
+    X, _ = from_long(frame, "machine", time="t", sfreq=declared)
+    assert_equal(X, samples)
+    assert X.sfreq == rate
+    with pytest.raises(ValueError, match="allow_uneven"):
+        from_long(frame.drop(index=70), "machine", time="t")
+
+
+def test_ids_at_rates_that_are_near_each_other(frame):
+    frame = frame.assign(t=frame.t * np.where(frame.machine == "b", 21, 20))
+    with pytest.raises(ValueError, match="mostly 20 apart, but 21 after.*id b"):
+        from_long(frame, "machine", time="t")
+
+
+def test_days_without_a_time(frame, samples):
+    days = pd.Timestamp("2020") + pd.to_timedelta(frame.t, "D")
+    X, _ = from_long(frame.assign(t=days.dt.date), "machine", time="t")
+    assert_equal(X, samples)
+    assert X.sfreq == 1 / 86400
+
+
 def test_uneven_times(frame, samples):
     holed = frame[frame.t != 7]
     with pytest.raises(
@@ -65,7 +91,7 @@ def test_uneven_times(frame, samples):
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (lambda f: f.assign(t=f.t.replace(7, 8)), "Several rows have the time 8 of"),
+        (lambda f: f.assign(t=f.t.replace(7, 8)), "have the time 8 of.*pivot"),
         (lambda f: f.assign(t=f.t.where(f.t != 7)), "column 't' is missing"),
         (lambda f: f.assign(machine=f.machine.where(f.t != 7)), "'machine' is missing"),
         (lambda f: f.assign(t=f.t.astype(str)), "must hold numbers, dates"),

@@ -115,6 +115,7 @@ def test_every_form_of_the_table_gives_the_same(rng):
         pl.DataFrame(of_epochs.to_dict("list")),
         of_epochs.to_numpy(),
         coded,
+        {"age": people["age"][::-1], "site": people["site"]},
         people.assign(months=12 * people["age"], same=1),
     ]
     first, *others = (
@@ -156,6 +157,24 @@ def test_one_row_for_each_subject_is_not_taken_by_its_place(rng):
             compare_features(None, X, y, order, covariates=covariates)
     with pytest.raises(ValueError, match="'site' hold texts"):
         compare_features(None, people, y, order)
+
+
+def test_rows_without_names_are_only_for_numbered_subjects(rng):
+    X, y = rng.normal(size=(24, 2)), np.arange(24) // 2 % 2
+    age, numbers = rng.normal(size=12), np.arange(24) // 2
+
+    def statistic(groups, covariates):
+        return compare_features(None, X, y, groups, covariates=covariates).statistic
+
+    assert_allclose(statistic(numbers + 1, age), statistic(numbers, age[numbers]))
+    names = np.array([f"sub-{k:02}" for k in numbers])
+    for nameless in age.tolist(), pd.DataFrame({"age": age}):
+        with pytest.raises(ValueError, match="not known whose"):
+            statistic(names, nameless)
+    by_subject = pd.Series(age, names[::2])
+    for mapping in by_subject.to_dict(), by_subject.to_frame().to_dict():
+        with pytest.raises(TypeError, match="pass a pandas Series"):
+            statistic(names, mapping)
 
 
 def test_ids_that_pandas_stores_as_a_range_are_ids(rng):

@@ -161,6 +161,12 @@ def test_chance_is_no_less_than_a_coin_gets(n_subjects, cv, rng):
     assert np.isnan(scores["auc"].value) == (cv is not None)
 
 
+def test_one_answer_for_all_subjects_leaves_doubt(rng):
+    X, y = rng.normal(size=(20, 1)), np.arange(20) < 5
+    score = evaluate(DummyClassifier(), X, y, "independent").scores["balanced_accuracy"]
+    assert score.low < 0.4 < score.value < 0.6 < score.high
+
+
 def test_a_perfect_score_stays_doubtful_in_a_comparison(rng):
     groups = np.arange(10).repeat(6)
     study = rng.normal(size=(60, 2)) + 9 * (groups % 2)[:, None], groups % 2, groups

@@ -3,6 +3,7 @@
 import warnings
 
 import numpy as np
+import pandas as pd
 import pytest
 from sklearn.metrics import adjusted_mutual_info_score
 
@@ -149,3 +150,7 @@ def test_named_channels_are_one_signal_for_the_choice_of_epsilon():
     eeg = make_seizure_recording(2, [], n_channels=3, random_state=0)
     expected = choose_epsilon([np.asarray(eeg)]).epsilon
     assert choose_epsilon(eeg).epsilon == choose_epsilon(eeg[:, :]).epsilon == expected
+    frame = pd.DataFrame(np.asarray(eeg).T).add_prefix("sensor")
+    with pytest.raises(ValueError, match="time could run either way.*io.Recording"):
+        choose_epsilon(frame)
+    assert choose_epsilon(Recording(frame)).epsilon == expected
