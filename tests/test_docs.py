@@ -12,6 +12,8 @@ from tests.snippets import ROOT, run_snippets, snippets
 
 PAGES = ["README.md", *(f"docs/{path.name}" for path in sorted(ROOT.glob("docs/*.md")))]
 
+pytestmark = pytest.mark.filterwarnings("error::FutureWarning")
+
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("error::sklearn_ordinal.exceptions.DataWarning")

@@ -163,7 +163,8 @@ def read_columns(
     starts = [0, *accumulate(widths)]
     size = sum(widths)
     count = max(1, bytes_at_once // size)
-    with path.open("rb") as file:
+    # Records go straight into an array, so a large buffer would only read ahead.
+    with path.open("rb", buffering=4096) as file:
         file.seek(header.size + first * size)
         for record in range(first, last, count):
             records = np.empty((min(count, last - record), size), np.uint8)
