@@ -179,8 +179,8 @@ def parse_segment(content: bytes, source: str) -> Array:
     if len(content) > _MAX_FILE_BYTES:
         raise ValueError(f"{source} is over 1 MiB, too large for a Bonn segment.")
     try:
-        return np.loadtxt(content.splitlines(), np.int16).reshape(_N_TIMES)
-    except ValueError as error:
+        return np.array(list(map(int, content.split())), np.int16).reshape(_N_TIMES)
+    except (ValueError, OverflowError) as error:
         raise ValueError(
             f"{source} should hold {_N_TIMES} integers, one a line ({error}). Replace "
             "it with a fresh copy."
