@@ -9,6 +9,7 @@ from .._data._description import Description
 from .._data._epoch_array import with_description
 from .._data._missing import refuse_missing_labels
 from .._data._samples import Origin, as_numeric, check_samples, to_float
+from .._utils._numbers import run_bounds
 from .._utils._params import check_bool, check_real
 from .._utils._typing import Array
 
@@ -68,7 +69,8 @@ def from_long(
             f"time= must hold numbers, dates or durations, got {times[0]!r}. Convert "
             "it, as pandas.to_datetime does."
         )
-    order = np.lexsort((times, codes))
+    order = np.argsort(times)
+    order = order[np.argsort(codes[order], kind="stable")]
     allow_uneven = check_bool(allow_uneven, "allow_uneven")
     sfreq = None if sfreq is None else check_real(sfreq, "sfreq")
     steps = _even_steps(times[order], codes[order], ids, allow_uneven)
@@ -100,7 +102,7 @@ def _numbered(column: Any, name: Any) -> tuple[Array, Array]:
     ids = np.asarray(ids)
     if is_missing.any() or ids.dtype.kind == "f":
         refuse_missing_labels(_values(column), f"The column {name!r}", "row(s)")
-    return codes.astype(np.int64), ids
+    return codes.astype(np.min_scalar_type(ids.size)), ids  # which sort fastest
 
 
 def _with_key_columns(frame: Any, id: Any, time: Any) -> tuple[Any, Any, Any]:
@@ -161,7 +163,7 @@ def _even_steps(times: Array, codes: Array, ids: Array, allow_uneven: bool) -> A
             f"Several rows have {place(steps.argmin())}. If they are of several "
             "sensors, pivot the table to a column for each. If not, keep one of them."
         )
-    if _are_even(steps, codes[1:][continues]):
+    if not np.ptp(steps) or _are_even(steps, codes[1:][continues]):
         return steps
     if allow_uneven:
         return steps[:0]
@@ -178,7 +180,7 @@ def _are_even(steps: Array, codes: Array) -> bool:
     """Allow for rounded times, whose errors do not add up to a step within an id."""
     errors = steps / steps.mean() - 1
     drift = np.cumsum(errors)
-    starts = np.flatnonzero(np.diff(codes, prepend=-1))
+    starts = run_bounds(codes)[:-1]
     spans = np.maximum.reduceat(drift, starts) - np.minimum.reduceat(drift, starts)
     return bool(abs(errors).max() <= _JITTER and spans.max() < 1)
 
