@@ -34,6 +34,8 @@ from ._recording import (
 from ._samples import to_float
 from ._sources import is_epochs, is_mne
 
+_LONG_SPAN = 100  # times the shortest dropout
+
 
 def is_continuous(X: Any) -> bool:
     return isinstance(X, Recording) or (is_mne(X) and not is_epochs(X))
@@ -84,24 +86,33 @@ class Signal(NamedTuple):
     kept: slice
     description: Description
     marks: Marks
+    # A long span has no margins, since cutting them off would cost a copy of it. Its
+    # ends are read once more instead, with margins: where each lies, and its signal.
+    ends: tuple[tuple[slice, "Signal"], ...] = ()
 
     @property
     def n_times(self) -> int:
         return self.kept.stop - self.kept.start
 
     def read(self) -> Array:
-        samples = without_dropouts(self.span.read(), self.description)[:, self.kept]
+        samples = self._without_dropouts()
         if (marked := self.marks.as_mask(samples.shape)) is not None:
             samples = writable_floats(samples)
             samples[marked] = np.nan
         return samples
 
+    def _without_dropouts(self) -> Array:
+        samples = without_dropouts(self.span.read(), self.description)[:, self.kept]
+        for place, end in self.ends:
+            if (lost := np.isnan(to_float(end._without_dropouts()))).any():
+                samples = writable_floats(samples)
+                samples[:, place][lost] = np.nan
+        return samples
+
     def losses(self) -> dict[str, Array]:
         """Count each channel's samples that `read` gives as NaN, by cause."""
-        samples = to_float(self.span.read())
-        missing = np.isnan(samples)[:, self.kept]
-        flat = np.isnan(without_dropouts(samples, self.description))[:, self.kept]
-        lost = np.isnan(to_float(self.read()))
+        stages = self.span.read()[:, self.kept], self._without_dropouts(), self.read()
+        missing, flat, lost = (np.isnan(to_float(samples)) for samples in stages)
         masks = {
             "missing": missing,
             "flat": flat & ~missing,
@@ -116,11 +127,19 @@ def signal_of(recording: Recording, start: int, stop: int) -> Signal:
     margin = dropout_length(description)
     first = max(start - margin, stretch.start)
     last = min(stop + margin, stretch.stop)
+    ends: tuple = ()
+    if stop - start > _LONG_SPAN * margin and (first, last) != (start, stop):
+        first, last = start, stop
+        ends = (
+            (slice(margin), signal_of(recording, start, start + margin)),
+            (slice(-margin, None), signal_of(recording, stop - margin, stop)),
+        )
     return Signal(
         span_of(recording, first, last),
         slice(start - first, stop - first),
         description,
         marks_of(recording, start, stop),
+        ends,
     )
 
 

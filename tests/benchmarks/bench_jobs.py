@@ -239,7 +239,9 @@ if __name__ == "__main__":
         if options.released:
             released = load(options.released)
             for name in filter(is_chosen, SHARED):
-                report(name, SHARED[name](so), SHARED[name](released))
+                job = SHARED[name]
+                is_same = job not in (detection, streaming, one_epoch)  # they learn
+                report(name, job(so), job(released), is_same, budget=6)
             if is_chosen(name := "the ready detector on a day"):
                 # It would look its numbers up under our name.
                 folder = Path(released.detection.__file__).parent

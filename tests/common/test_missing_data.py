@@ -11,6 +11,7 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
 
 import sklearn_ordinal as so
+from sklearn_ordinal._data._opening import signal_of
 from sklearn_ordinal.detection import load_seizure_detector
 from sklearn_ordinal.exceptions import DataWarning, UndersamplingWarning
 from sklearn_ordinal.io import EpochArray, Recording
@@ -239,3 +240,18 @@ def test_marks_become_nan_in_a_plain_array(X):
     assert_equal(2 * sliced, 2 * np.asarray(twin))
     assert_equal(sliced[1], np.asarray(twin)[1])
     assert_equal(EpochArray([sliced, sliced])[1], twin)
+
+
+@pytest.mark.parametrize("n_times", [50, 2000])
+@pytest.mark.parametrize("length", [7, 8, 20])
+def test_a_dropout_counts_wherever_a_span_cuts_it(n_times, length, rng):
+    start, stop = 100, 100 + n_times
+    for first in [*range(start - 21, start + 10), *range(stop - 29, stop + 2)]:
+        x = rng.normal(size=(2, stop + 100))
+        x[1, first : first + length] = 3
+        signal = signal_of(Recording(x.copy(), sfreq=16, units="uV"), start, stop)
+        if length >= 8:  # half a second
+            x[1, first : first + length] = np.nan
+        expected = x[:, start:stop]
+        assert_equal(signal.read(), expected)
+        assert_equal(signal.losses()["flat"], np.isnan(expected).sum(axis=1))
