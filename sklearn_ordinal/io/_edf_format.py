@@ -6,6 +6,7 @@ import zlib
 from collections.abc import Iterator
 from datetime import datetime
 from functools import lru_cache
+from io import BufferedReader, FileIO
 from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -164,7 +165,7 @@ def read_columns(
     size = sum(widths)
     count = max(1, bytes_at_once // size)
     # Records go straight into an array, so a large buffer would only read ahead.
-    with path.open("rb", buffering=4096) as file:
+    with BufferedReader(FileIO(path), 4096) as file:
         file.seek(header.size + first * size)
         for record in range(first, last, count):
             records = np.empty((min(count, last - record), size), np.uint8)

@@ -121,8 +121,8 @@ def folder_of(package, n_files):
         folder.mkdir()
         for number in range(n_files):
             signal = edfio.EdfSignal(np.arange(256.0), 256, label="Cz")
-            edfio.Edf([signal]).write(folder / f"night{number}.edf")
-            so.io.write_events(folder / f"night{number}.tsv", [(0, 1)])
+            edfio.Edf([signal]).write(folder / f"sub-{number}_eeg.edf")
+            so.io.write_events(folder / f"sub-{number}_events.tsv", [(0, 1)])
     return lambda: len(io_of(package).read_folder(folder)[0])
 
 
