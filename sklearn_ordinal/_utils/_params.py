@@ -200,8 +200,8 @@ def seconds_in(text: str, name: str, unquoted: str = "samples") -> float:
     number, unit = match.groups()
     if not unit:
         raise TypeError(
-            f'{name} has no unit in {text!r}. Write "{number}s" for seconds. A '
-            f"number without quotes counts {unquoted}."
+            f'{name} has no unit in {text!r}. Write "{number}s" for seconds. An '
+            f"integer without quotes counts {unquoted}."
         )
     if unit not in _SECONDS:
         raise ValueError(
