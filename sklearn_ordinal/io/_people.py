@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,7 @@ from ._patients import doubt_about_paths, patients_of
 _SAY_WHO = (
     'Say who is who with patients="file", patients="folder" or a function of the path.'
 )
+_NEXT_WORD = re.compile(r"[ _-]+([^\W\d_]+)(?![^\W_])")
 
 
 class People:
@@ -105,16 +107,38 @@ class People:
             name = next(iter(names.values()), stem)
             patients[file], first = firsts.setdefault(name.casefold(), (name, file))
             # Each group may count its people from 1.
-            if self._before(name, file) != self._before(name, first):
+            if self._around(name, file)[0] != self._around(name, first)[0]:
                 raise ValueError(
                     f"{first} and {file} may be of one person or of two. {_SAY_WHO} "
                     "Equal names are one patient."
                 )
+        self._refuse_longer_names(patients)
         return patients
 
-    def _before(self, name: str, file: Path) -> str:
+    def _refuse_longer_names(self, patients: dict[Path, str]) -> None:
+        """Beside Ann's file, "ann_marie" may be of someone whose row is missing.
+
+        A word after a name tells a session only if it follows another name too.
+        """
+        n_files = Counter(patients.values())
+        files_by_word: dict[str, dict[str, Path]] = defaultdict(dict)
+        for file, name in patients.items():
+            word = _NEXT_WORD.match(self._around(name, file)[-1])
+            if word and not any(map(str.isdigit, name)):
+                files_by_word[word[1]][name] = file
+        for files in files_by_word.values():
+            (name, file), *others = files.items()
+            if not others and n_files[name] > 1:
+                raise ValueError(
+                    f"{file} may be of {name!r}, or of someone with a longer name who "
+                    f"has no row among the participants. {_SAY_WHO}"
+                )
+
+    def _around(self, name: str, file: Path) -> list[str]:
+        """Return what stands before and after a name in a file's path."""
         path = file.relative_to(self.root).as_posix().casefold()
-        return re.split(rf"(?<![^\W_]){re.escape(name.casefold())}(?![^\W_])", path)[0]
+        whole_name = rf"(?<![^\W_]){re.escape(name.casefold())}(?![^\W_])"
+        return re.split(whole_name, path, maxsplit=1)
 
     def labels_of(
         self, patients: dict[Path, Any]

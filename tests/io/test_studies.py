@@ -120,6 +120,12 @@ def test_labels_differ_neither_by_case_nor_by_their_form(tmp_path):
         (["03.05.2024_4", "04.05.2024_3"], "id,group\n3,a\n4,b\n", "none holds an id"),
         (["hc/01", "mdd/01", "mdd/02"], "id,group\n1,a\n2,a\n", "one person or of two"),
         (["H S1", "MDD S1"], "id,group\nS1,a\n", "one person or of two"),
+        (["ann", "ann_marie", "bo"], "id,group\nann,a\nbo,b\n", "marie.edf .*longer"),
+        (
+            ["Ann EO", "Ann-Marie EO", "Bo EO"],
+            "id,group\nann,a\nbo,b\n",
+            "Marie EO.edf may be of 'Ann'.*patients=",
+        ),
         (["p1", "p2"], "id,group\np1,a\nP1,a\np2,b\n", "'p1' has several rows"),
         (["a", "b"], 'id group\n"1" a x\n"2" b y\n', "Line 2 .* more cells"),
         (["1", "2"], "id,group\n1,a\n2,-\n", r"2.edf \('group' is empty"),
@@ -136,6 +142,30 @@ def test_a_doubt_is_refused_by_name(tmp_path, names, table, message):
     folder_of(tmp_path, [f"{name}.edf" for name in names], table)
     with pytest.raises(ValueError, match=message):
         io.read_folder(tmp_path, labels="group")
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["ann_ec", "ann_eo", "bo_ec", "bo_eo"],
+        ["ann_1", "ann_2", "bo_1", "bo_3"],
+        ["ann_day1", "ann_day2", "bo_day3", "bo_day4"],
+        ["ann/ann_nap", "ann/ann_rest", "bo/bo_task", "bo/bo_walk"],
+    ],
+)
+def test_a_session_after_a_name_is_no_other_person(tmp_path, names):
+    folder_of(tmp_path, [f"{name}.edf" for name in names], "id,group\nann,a\nbo,b\n")
+    study = io.read_folder(tmp_path, labels="group")
+    assert study.groups.tolist() == ["ann", "ann", "bo", "bo"]
+    assert study.labels.tolist() == ["a", "a", "b", "b"]
+
+
+def test_patients_tells_a_longer_name_from_a_session(tmp_path):
+    folder_of(tmp_path, ["ann.edf", "ann_marie.edf"], "id,group\nann,a\n")
+    with pytest.raises(ValueError, match="no row for 'ann_marie'"):
+        io.read_folder(tmp_path, labels="group", patients="file")
+    study = io.read_folder(tmp_path, labels="group", patients=lambda path: "ann")
+    assert study.labels.tolist() == ["a", "a"]
 
 
 def test_zeros_tell_ids_apart_where_the_table_has_both(tmp_path):
