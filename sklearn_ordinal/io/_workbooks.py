@@ -1,7 +1,8 @@
 """The cells of a table in a workbook.
 
 The reader allocates the whole area of each sheet, and gives a failed formula as an
-empty cell. So each format is first surveyed for its size and for such cells.
+empty cell. So each format is first surveyed for its size and for such cells, and an
+.ods file also for its merged cells, which the reader does not give.
 """
 
 import posixpath
@@ -30,6 +31,8 @@ from ._table_files import HEADER_WITHIN, MAX_BYTES, Rank
 # For all sheets together, from each one's first corner to its last filled cell.
 MAX_CELLS = 2**24
 MAX_ROWS = 500_000
+
+Merged = tuple[tuple[int, int], tuple[int, int]]  # the first and the last (row, column)
 
 _ADDRESS = re.compile(r"([A-Z]{1,3})(\d+)")
 # Records of an .xls file: a sheet's bounds, an error, and a formula that gave one.
@@ -61,9 +64,12 @@ def find_sheets(path: Path, rank: Rank, only: str | None) -> dict[str, Sheet]:
             raise ValueError(f"{path} has no sheet {only!r}, only {listing(names)}.")
         sheets = {}
         for name in names if only is None else [only]:
-            cells = _cells(book.get_sheet_by_name(name))
+            place = names.index(name)
+            sheet = book.get_sheet_by_name(name, load_merged_cells=not survey.is_ods)
+            merged = survey.merged[place] if survey.is_ods else sheet.merged_cell_ranges
+            cells = _cells(sheet, merged)
             if found := _table(cells, f"sheet {name!r} in {path}", rank):
-                sheets[name] = Sheet(*found, survey.failed[names.index(name)])
+                sheets[name] = Sheet(*found, survey.failed[place])
     except (calamine.CalamineError, zipfile.BadZipFile, ParseError, KeyError) as error:
         raise ValueError(
             f"{path} is no workbook that can be read ({error}). Save the table as CSV."
@@ -90,10 +96,10 @@ def table_of_workbook(path: Path, choices: Choices, sheet: str | None) -> CellTa
     return chosen.table
 
 
-def _cells(sheet: Any) -> list[list[Any]]:
+def _cells(sheet: Any, merged: list[Merged]) -> list[list[Any]]:
     """A cell that is merged with those below it holds for their rows too."""
     cells = sheet.to_python(skip_empty_area=False)
-    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+    for (top, left), (bottom, _) in merged:
         for row in cells[top + 1 : bottom + 1]:
             if left < len(row) and any(cell != "" for cell in row):
                 row[left] = cells[top][left]
@@ -150,6 +156,8 @@ class _Survey:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.failed: dict[int, set[tuple[int, int]]] = defaultdict(set)  # by sheet
+        self.merged: dict[int, list[Merged]] = defaultdict(list)
+        self.is_ods = False
         self.n_sheets = self.n_rows = self.n_cells = 0  # before this sheet
         self.height = self.width = 0
 
@@ -161,6 +169,9 @@ class _Survey:
 
     def fail(self, row: int, place: int) -> None:
         self.failed[self.n_sheets].add((row, place))
+
+    def merge(self, top: int, place: int, n_rows: int) -> None:
+        self.merged[self.n_sheets].append(((top, place), (top + n_rows - 1, place)))
 
     def end_sheet(self) -> None:
         self.n_sheets += 1
@@ -189,6 +200,7 @@ def _survey(path: Path) -> _Survey:
             raise _too_large(path)
         members = archive.namelist()
         if "content.xml" in members:
+            survey.is_ods = True
             _survey_ods(archive.open("content.xml"), survey)
         elif "xl/workbook.xml" in members:
             for member in _xlsx_sheets(archive):
@@ -257,6 +269,8 @@ def _survey_ods(content: Any, survey: _Survey) -> None:
                 raise _too_large(survey.path)
             if "formula" in fields and ("value-type" not in fields or text[:1] == "#"):
                 survey.fail(row, column - 1)
+            if text and (n_spanned := int(fields.get("number-rows-spanned", 1))) > 1:
+                survey.merge(row - 1, column - 1, n_spanned)
             element.clear()
         elif (event, tag) == ("end", "table"):
             survey.end_sheet()

@@ -21,7 +21,9 @@ def xlsx(path, sheets):
     for cells in sheets:
         sheet = workbook.create_sheet()
         for (row, column), value in cells.items():
-            sheet.cell(row + 1, column + 1, value)
+            cell = sheet.cell(row + 1, column + 1, value)
+            if isinstance(value, ThreeRows):
+                sheet.merge_cells(f"{cell.coordinate}:{cell.offset(2).coordinate}")
     workbook.save(path)
 
 
@@ -32,13 +34,21 @@ def xls(path, sheets):
         for (row, column), value in cells.items():
             if value == "#REF!":
                 sheet.row(row).set_cell_error(column, 0x17)
+            elif isinstance(value, ThreeRows):
+                sheet.write_merge(row, row + 2, column, column, value)
             else:
                 sheet.write(row, column, value)
     workbook.save(path)
 
 
+class ThreeRows(str):
+    """A text whose cell is merged with the two below it."""
+
+
 def ods_cell(value):
-    if value == "#REF!":
+    if isinstance(value, ThreeRows):
+        fields = 'office:value-type="string" table:number-rows-spanned="3"'
+    elif value == "#REF!":
         fields = 'table:formula="of:=#REF!" office:value-type="string"'
         fields += ' office:string-value=""'
     elif isinstance(value, str):
@@ -97,6 +107,16 @@ def test_a_failed_formula_among_the_times_is_refused(write, row, tmp_path):
     write(path := tmp_path / "a", [cells_of(["by"]), cells_of(HEADER, [1, 2], row)])
     with pytest.raises(ValueError, match="Row 3 .*(formula|not a number)"):
         read_events(path)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("write", [xlsx, xls, ods])
+def test_a_merged_cell_holds_for_all_its_rows(write, tmp_path):
+    rows = [[1, 2, "b"], [5, 1, ThreeRows("a")], [7, 1], [9, 1], [11, 1]]
+    events = cells_of(["Title"], [], [*HEADER, "label"], *rows)
+    write(path := tmp_path / "a", [cells_of([ThreeRows("by")]), events])
+    expected = [(1, 3, "b"), (5, 6, "a"), (7, 8, "a"), (9, 10, "a"), (11, 12, "")]
+    assert read_events(path) == expected
 
 
 def test_formulas_that_were_never_calculated(tmp_path):
