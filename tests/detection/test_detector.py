@@ -2,6 +2,7 @@ import pickle
 import re
 import warnings
 from copy import deepcopy
+from functools import partial
 from itertools import pairwise
 
 import joblib
@@ -26,6 +27,7 @@ from sklearn_ordinal import (
     WindowedSignalFeatures,
 )
 from sklearn_ordinal._utils import _limits, _parallel
+from sklearn_ordinal._utils._messages import held_warnings
 from sklearn_ordinal.datasets import make_seizure_recording
 from sklearn_ordinal.detection import _judge, _training, event_scorer
 from sklearn_ordinal.detection._judge import pool
@@ -273,6 +275,12 @@ def test_it_is_stored_under_public_names(detector, patients, tmp_path):
         assert [copy.predict([one])[0] for one in patients[:2]] == expected
 
 
+def score_quietly(scorer, *arguments):
+    """Early alarms leave no baseline, and a worker may lose the warning filters."""
+    with held_warnings():
+        return scorer(*arguments)
+
+
 def test_searches_and_jobs_under_each_backend(backend, patients, detector, monkeypatch):
     few = [
         Recording(Preprocessor(["F3", "C3", "P3"]).apply(one)[:]) for one in patients
@@ -282,7 +290,7 @@ def test_searches_and_jobs_under_each_backend(backend, patients, detector, monke
         EventDetector(sfreq=256),
         grid,
         cv=GroupKFold(2),
-        scoring=event_scorer(),
+        scoring=partial(score_quietly, event_scorer()),
         refit="f1",
         error_score="raise",
     )
