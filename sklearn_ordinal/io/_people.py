@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -116,11 +116,10 @@ class People:
         return patients
 
     def _refuse_longer_names(self, patients: dict[Path, str]) -> None:
-        """Beside Ann's file, "ann_marie" may be of someone whose row is missing.
+        """The file "ann_marie" may be Ann's, or of someone whose row is missing.
 
         A word after a name tells a session only if it follows another name too.
         """
-        n_files = Counter(patients.values())
         files_by_word: dict[str, dict[str, Path]] = defaultdict(dict)
         for file, name in patients.items():
             word = _NEXT_WORD.match(self._around(name, file)[-1])
@@ -128,7 +127,7 @@ class People:
                 files_by_word[word[1]][name] = file
         for files in files_by_word.values():
             (name, file), *others = files.items()
-            if not others and n_files[name] > 1:
+            if not others:
                 raise ValueError(
                     f"{file} may be of {name!r}, or of someone with a longer name who "
                     f"has no row among the participants. {_SAY_WHO}"

@@ -121,6 +121,8 @@ def test_labels_differ_neither_by_case_nor_by_their_form(tmp_path):
         (["hc/01", "mdd/01", "mdd/02"], "id,group\n1,a\n2,a\n", "one person or of two"),
         (["H S1", "MDD S1"], "id,group\nS1,a\n", "one person or of two"),
         (["ann", "ann_marie", "bo"], "id,group\nann,a\nbo,b\n", "marie.edf .*longer"),
+        (["ann_marie", "bo"], "id,group\nann,a\nbo,b\n", "marie.edf .*longer"),
+        (["ann_marie_eo", "bo_eo"], "id,group\nann,a\nbo,b\n", "_eo.edf .*longer"),
         (
             ["Ann EO", "Ann-Marie EO", "Bo EO"],
             "id,group\nann,a\nbo,b\n",
