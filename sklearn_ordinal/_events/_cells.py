@@ -36,6 +36,7 @@ class CellTable(NamedTuple):
     rows: list[Row]
     separator: str | None = None  # of a text file; it hints at the decimal mark
     origin: datetime | None = None  # the date that its seconds count from, if stated
+    heading: str = ""  # the lines above the titles
 
     def locate(self, row: Row) -> str:
         return f"{'Line' if self.separator else 'Row'} {row.number} of {self.name}"

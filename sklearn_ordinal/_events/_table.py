@@ -40,6 +40,10 @@ from ._times import (
 )
 
 _UNIT_CELL = re.compile(r"[-(\[]?(m?s|µs|secs?|seconds|min|h|(h+[:.])?m+[:.]s+)?[)\]]?")
+# As in "Time (min)" or "Times in minutes", but not in "Duration (min): 60".
+_UNIT_IN_HEADING = re.compile(
+    r"(?:(?:[(\[]|\bin +|\bunits?\W+)([a-zµμ][a-zµμ:.]*+))(?![^\w\n]*\d)", re.I
+)
 _SUM = re.compile(r"((grand |sub)?total|sum):?", re.I)
 _SUMMARY = re.compile(rf"{_SUM.pattern}|(mean|average):?", re.I)
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]{3,}[!?]?")
@@ -76,6 +80,7 @@ def events_in(
     events = []
     for columns in sets:
         columns = _with_units(selected, columns)
+        _refuse_unit_in_heading(selected, columns)
         own, columns = on_its_days(selected, choices, columns, clock)
         entries = _entries(own, columns, reader, may_be_empty)
         entries = on_time_axis(entries, selected, columns, clock)
@@ -194,6 +199,20 @@ def _with_units(table: CellTable, columns: EventColumns) -> EventColumns:
                 f'columns={{"{role}": ({column.title!r}, {stated.units[0]!r})}}.'
             )
     return columns
+
+
+def _refuse_unit_in_heading(table: CellTable, columns: EventColumns) -> None:
+    """A unit above the titles may be that of all the times, of some or of none."""
+    stated = _UNIT_IN_HEADING.findall(table.heading)
+    units = [unit for unit in stated if units_of(unit) not in ((), ("s",))]
+    for role in ("start", "stop", "duration"):
+        column = getattr(columns, role)
+        if units and column and not column.units and _holds_numbers(table, column):
+            raise ValueError(
+                f"Above its titles, {table.name} states the unit {units[0]!r}, which "
+                f"may be that of {column.title!r}. Name the unit of each time, as in "
+                f'columns={{"{role}": ({column.title!r}, {units[0]!r})}}.'
+            )
 
 
 def _holds_numbers(table: CellTable, column: TimeColumn) -> bool:

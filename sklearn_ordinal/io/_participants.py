@@ -2,6 +2,7 @@
 
 import os
 import re
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import partial
@@ -24,7 +25,9 @@ from .._events._cells import (
 from .._events._columns import words_of
 from .._utils._messages import listing
 from ._events import TableOptions
+from ._headers import with_upper_titles
 from ._layouts import PARTICIPANTS, suffix_of
+from ._patients import stem_of
 from ._recordings import Sidecars
 from ._table_files import find_table, read_text
 from ._workbooks import find_sheets, is_workbook
@@ -64,10 +67,16 @@ class Participants:
 
     def named_by(self, path: Path) -> dict[str, str]:
         """Map the participants whom a relative path names to its names for them."""
+        path = composed(path)
         found: dict[str, str] = {}
         for name in _names_in(path):
             for row in self.rows_of(name)[:1]:  # `match` refuses any others
                 found.setdefault(self.id_of(row), name)
+        # Anyone called ann_marie is not also ann. But the 2 of jk_2 may be a session.
+        longest = max(found.values(), key=len, default="")
+        if not any(map(str.isdigit, longest)):
+            within = set(_runs_of_words(longest)) - {longest, *path.parts[:-1]}
+            return {key: name for key, name in found.items() if name not in within}
         return found
 
     def match(self, patients: Sequence[Any]) -> dict[Any, Row]:
@@ -203,16 +212,23 @@ def _names_in(path: Path) -> list[str]:
     A bare number is more often a date's or a session's, unless it is the first word
     and the only number.
     """
-    stem = path.name[: len(path.name) - len(suffix_of(path))]
-    words = list(_WORD.finditer(stem))
-    runs = [stem[a.start() : b.end()] for a, b in combinations(words, 2)]
-    n_numbers = sum(word[0].isdigit() for word in words)
-    single = [
-        word[0]
-        for word in words
-        if not word[0].isdigit() or (word.start() == 0 and n_numbers == 1)
-    ]
-    return [*path.parts[:-1], stem, *runs, *single]
+    stem = stem_of(path)
+    runs = _runs_of_words(stem)
+    numbers = [run for run in runs if run.isdigit()]
+    if len(numbers) > 1 or not stem.startswith(tuple(numbers)):
+        runs = [run for run in runs if not run.isdigit()]
+    return [*path.parts[:-1], stem, *runs]
+
+
+def _runs_of_words(text: str) -> list[str]:
+    words = list(_WORD.finditer(text))
+    runs = [text[a.start() : b.end()] for a, b in combinations(words, 2)]
+    return [*runs, *(word[0] for word in words)]
+
+
+def composed(path: Path) -> Path:
+    """macOS may store an accent apart from its letter, which would end a word."""
+    return Path(unicodedata.normalize("NFC", str(path)))
 
 
 def _names_people(title: str) -> bool:
@@ -302,7 +318,8 @@ def _table_of_file(path: Path, label: str | None, options: TableOptions) -> Cell
         table = find_table(read_text(path, options.encoding), path, rank)
     else:
         sheets = find_sheets(path, rank, options.sheet)
-        ranks = {name: rank(sheet.table.header) for name, sheet in sheets.items()}
+        headers = {name: sheet.table.header for name, sheet in sheets.items()}
+        ranks = {name: rank(header) for name, header in headers.items() if header}
         best = [name for name in ranks if ranks[name] == max(ranks.values())]
         if len(best) > 1:
             raise ValueError(
@@ -312,9 +329,49 @@ def _table_of_file(path: Path, label: str | None, options: TableOptions) -> Cell
         table = sheets[best[0]].table if best else None
     if table is None:
         raise _without_ids(str(path))
+    table = _with_lower_titles(table)
     for row in table.rows[:1]:  # before its cells are taken for ids
         _refuse_overlong(row, table)
+    _refuse_other_titles(table)
     return table
+
+
+def _with_lower_titles(table: CellTable) -> CellTable:
+    """Below a title that spans several columns, a row without an id names them."""
+    if not table.rows:
+        return table
+    first, *rows = table.rows
+    lower = list(map(str, first.cells))
+    pairs = list(zip(table.header, lower, strict=False))
+    of_people = [(title, own) for title, own in pairs if _names_people(title)]
+    lacks_id = any(own in ("", title) for title, own in of_people[:1])
+    if not (lacks_id and any(own and not title for title, own in pairs)):
+        return table
+    return with_upper_titles(table._replace(header=lower, rows=rows), table.header)
+
+
+def _refuse_other_titles(table: CellTable) -> None:
+    """The rows below a second, different header have other columns."""
+    titles = list(map(_plain, table.header))
+    places = [k for k, title in enumerate(table.header) if _names_people(title)]
+
+    def is_title(cell: str) -> bool:
+        is_code = any(map(str.isdigit, cell))
+        return _plain(cell) in filter(None, titles) or (
+            _names_people(cell) and not is_code
+        )
+
+    for row in table.rows:
+        if not all(is_title(str(row.cell(place))) for place in places):
+            continue
+        cells = [_plain(str(cell)) for cell in row.cells]
+        pairs = [pair for pair in zip(cells, titles, strict=False) if all(pair)]
+        shares_a_title = any(cell in titles for cell, _ in pairs)
+        if shares_a_title and any(cell != title for cell, title in pairs):
+            raise ValueError(
+                f"{table.locate(row)} holds other titles than "
+                f"{listing(table.header)}. Put all rows under one row of titles."
+            )
 
 
 def _without_ids(name: str) -> ValueError:

@@ -9,10 +9,6 @@ from typing import Any
 from .._utils._params import check_option
 from ._layouts import suffix_of
 
-# BIDS, TUSZ and CHB-MIT name the patient in each file.
-_CORPUS = re.compile(
-    r"sub-[A-Za-z0-9]+(?=_)|(aaaa[a-z]{4}|\d{8})(?=_s\d{3}_t\d{3})|chb\d\d(?=[a-z]?_)"
-)
 _NO_PATIENT = re.compile(r"edf|eeg|data|raw|train|dev|eval|test|validation", re.I)
 _PERSON = "patient|participant|subject|subj|sub|case|chb|pat|pt|pn|id|p|s"
 _CODE = re.compile(rf"({_PERSON})[-_ ]?0*(\d+)", re.I)
@@ -25,6 +21,11 @@ _OCCASION = re.compile(
     r"|(19|20)\d\d(-?\d\d){0,2}(?!\d)",
     re.I,
 )
+# BIDS, TUSZ and CHB-MIT name the patient in each file. sub-ann_marie is no BIDS.
+_CORPUS = re.compile(
+    rf"sub-([A-Za-z]*\d[A-Za-z0-9]*(?=_)|[A-Za-z]+(?=_(?i:{_OCCASION.pattern})))"
+    r"|(aaaa[a-z]{4}|\d{8})(?=_s\d{3}_t\d{3})|chb\d\d(?=[a-z]?_)"
+)
 
 
 def check_patients(patients: Any) -> None:
@@ -36,7 +37,7 @@ def patients_of(
     files: Sequence[Path], root: Path, patients: str | Callable[[Path], Any] | None
 ) -> list[Any]:
     if patients == "file":
-        return [_stem(file) for file in files]
+        return [stem_of(file) for file in files]
     if patients == "folder":
         return [_folders(file, root)[-1] for file in files]
     if callable(patients):
@@ -56,13 +57,18 @@ def doubt_about_paths(files: Sequence[Path], root: Path) -> str | None:
     return _doubt_about_folders(others, root) or _doubt_about_bids(files, root)
 
 
+def is_common_word(word: str) -> bool:
+    """Return whether a word is usual in the names of files, and so nobody's name."""
+    return bool(_OCCASION.match(word)) or word in ("patient", "participant", "subject")
+
+
 def _checked(name: Any, file: Path) -> Any:
     if name is None or name == "":
         raise ValueError(f"patients gives {name!r} for {file}, which needs a name.")
     return str(name) if isinstance(name, Path) else name
 
 
-def _stem(file: Path) -> str:
+def stem_of(file: Path) -> str:
     return file.name[: len(file.name) - len(suffix_of(file))]
 
 
@@ -91,7 +97,7 @@ def _doubt_about_folders(files: list[Path], root: Path) -> str | None:
     below: dict[str, set[str]] = defaultdict(set)
     for file in files:
         first, *deeper = _folders(file, root)
-        below[first] |= {*deeper, _stem(file)}
+        below[first] |= {*deeper, stem_of(file)}
         lies_loose = all(map(_NO_PATIENT.fullmatch, file.relative_to(root).parts[:-1]))
         if lies_loose and not _CODE.fullmatch(first):
             return f"{file.relative_to(root).as_posix()!r} lies in no patient's folder"

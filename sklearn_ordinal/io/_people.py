@@ -13,13 +13,14 @@ from .._events._cells import Row, is_blank
 from .._utils._files import without_folders
 from .._utils._messages import listing
 from ._events import TableOptions
-from ._participants import Participants, default_table, read_participants
-from ._patients import doubt_about_paths, patients_of
+from ._participants import Participants, composed, default_table, read_participants
+from ._patients import doubt_about_paths, is_common_word, patients_of, stem_of
 
 _SAY_WHO = (
     'Say who is who with patients="file", patients="folder" or a function of the path.'
 )
 _NEXT_WORD = re.compile(r"[ _-]+([^\W\d_]+)(?![^\W_])")
+_LAST_WORD = re.compile(r"(?<![^\W_])([^\W\d_]+)[\W\d_]*[\W_]$")
 
 
 class People:
@@ -89,7 +90,10 @@ class People:
                 f"{self.table.table.name}; {self.table.sample}. {_SAY_WHO}"
             )
         names = patients_of(files, self.root, self.patients)
-        return dict(zip(files, names, strict=True))
+        patients = dict(zip(files, names, strict=True))
+        if self.table and not self.patients:
+            self._refuse_longer_ids(patients)
+        return patients
 
     def _by_ids(
         self, files: Sequence[Path], named: list[dict[str, str]]
@@ -107,37 +111,50 @@ class People:
             name = next(iter(names.values()), stem)
             patients[file], first = firsts.setdefault(name.casefold(), (name, file))
             # Each group may count its people from 1.
-            if self._around(name, file)[0] != self._around(name, first)[0]:
+            if self._before(name, file) != self._before(name, first):
                 raise ValueError(
                     f"{first} and {file} may be of one person or of two. {_SAY_WHO} "
                     "Equal names are one patient."
                 )
-        self._refuse_longer_names(patients)
+        self._refuse_other_names(patients)
         return patients
 
-    def _refuse_longer_names(self, patients: dict[Path, str]) -> None:
+    def _refuse_other_names(self, patients: dict[Path, str]) -> None:
         """The file "ann_marie" may be Ann's, or of someone whose row is missing.
 
-        A word after a name tells a session only if it follows another name too.
+        A word beside a name tells a session only if it is a common word for one, or
+        stands so beside another name too.
         """
-        files_by_word: dict[str, dict[str, Path]] = defaultdict(dict)
+        paths = {file: self._relative(file) for file in patients}
+        by_folders = all(name in paths[file].parts for file, name in patients.items())
+        files_by_word: dict[tuple[str, str], dict[str, Path]] = defaultdict(dict)
         for file, name in patients.items():
-            word = _NEXT_WORD.match(self._around(name, file)[-1])
-            if word and not any(map(str.isdigit, name)):
-                files_by_word[word[1]][name] = file
-        for files in files_by_word.values():
+            for side, word in _words_beside(name, paths[file], by_folders).items():
+                if not is_common_word(word):
+                    files_by_word[side, word][name] = file
+        for (_, word), files in files_by_word.items():
             (name, file), *others = files.items()
             if not others:
                 raise ValueError(
-                    f"{file} may be of {name!r}, or of someone with a longer name who "
-                    f"has no row among the participants. {_SAY_WHO}"
+                    f"{file} may be of {name!r}, or of someone with another or a "
+                    f"longer name ({word!r}) who has no row. {_SAY_WHO}"
                 )
 
-    def _around(self, name: str, file: Path) -> list[str]:
-        """Return what stands before and after a name in a file's path."""
-        path = file.relative_to(self.root).as_posix().casefold()
-        whole_name = rf"(?<![^\W_]){re.escape(name.casefold())}(?![^\W_])"
-        return re.split(whole_name, path, maxsplit=1)
+    def _refuse_longer_ids(self, patients: dict[Path, Any]) -> None:
+        """By its path alone, sub-01_2 is a file of sub-01."""
+        assert self.table is not None
+        for file, patient in patients.items():
+            for name in self.table.named_by(self._relative(file)).values():
+                if name.startswith(f"{patient}_"):
+                    raise ValueError(
+                        f"{file} may be of {patient!r} or of {name!r}. {_SAY_WHO}"
+                    )
+
+    def _before(self, name: str, file: Path) -> str:
+        return _around(name, self._relative(file).as_posix())[0]
+
+    def _relative(self, file: Path) -> Path:
+        return composed(file.relative_to(self.root))
 
     def labels_of(
         self, patients: dict[Path, Any]
@@ -192,6 +209,34 @@ class People:
         used = {row.number for row in self.table.match(patients).values()}
         rows = (row for rows in self.table.by_key.values() for row in rows)
         return [self.table.id_of(row) for row in rows if row.number not in used]
+
+
+def _around(name: str, text: str) -> list[str]:
+    """Return what stands before and after a name, or the whole text without it."""
+    whole_name = rf"(?<![^\W_]){re.escape(name.casefold())}(?![^\W_])"
+    return re.split(whole_name, text.casefold(), maxsplit=1)
+
+
+def _words_beside(name: str, path: Path, by_folders: bool) -> dict[str, str]:
+    """Return the words in a file's name that could make it someone else's.
+
+    `by_folders` says that every patient was found as the name of a folder.
+    """
+    before, *after = _around(name, stem_of(path))
+    is_code = any(map(str.isdigit, name))
+    if not after:  # so only a folder bears the name
+        first = re.split(r"[ _.]", before)[0]
+        is_like_it = _letters(first) == _letters(name) != ""  # as p03 is like p01
+        may_be_a_name = is_like_it if is_code else not by_folders
+        return {"below": first} if may_be_a_name else {}
+    if is_code or name in path.parts[:-1]:
+        return {}
+    found = {"before": _LAST_WORD.search(before), "after": _NEXT_WORD.match(after[0])}
+    return {side: word[1] for side, word in found.items() if word}
+
+
+def _letters(code: str) -> str:
+    return re.sub(r"\d", "", code).casefold()
 
 
 def _is_missing(label: Any) -> bool:

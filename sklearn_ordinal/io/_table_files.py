@@ -2,27 +2,23 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime
 from functools import partial
 from pathlib import Path
-from typing import TypeAlias
 
 from charset_normalizer import from_bytes
 
 from .._events._cells import CellTable, Row
 from .._events._columns import Choices, header_rank
+from ._headers import HEADER_WITHIN, Rank, rank_below, with_upper_titles
 
 MAX_BYTES = 2**26
 _ENCODINGS = ["utf_8", "utf_16", "cp1252"]
 
-HEADER_WITHIN = 200  # lines
 _LONGEST_HEADER = 10_000  # characters
 _MNE_ORIGIN = re.compile(r"# orig_time : (.*)")
-
-# How well some cells fit as the titles of the wanted table: 0, 1 or at best 2.
-Rank: TypeAlias = Callable[[Sequence[str]], int]
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:
@@ -53,8 +49,11 @@ def find_table(text: str, path: Path, rank: Rank) -> CellTable | None:
         return None
     header, separator = found
     rows = rows_of(lines[header.number :], separator, path, header)
-    origin = _origin(lines[: header.number])
-    return CellTable(str(path), header.cells, rows, separator, origin)
+    above = lines[: header.number - 1]
+    table = CellTable(
+        str(path), header.cells, rows, separator, _origin(above), "\n".join(above)
+    )
+    return with_upper_titles(table, _upper_cells(lines, header.number, separator))
 
 
 def table_of_text(text: str, path: Path, choices: Choices) -> CellTable:
@@ -95,15 +94,27 @@ def _find_header(lines: Sequence[str], rank_of: Rank) -> tuple[Row, str] | None:
         for separator in "\t;,| ":
             if separator == " " and line.lstrip().startswith("#"):
                 continue
-            cells = _cells(next(_reader([line[:_LONGEST_HEADER]], separator), []))
+            cells = _split(line, separator)
+            upper = _upper_cells(lines, number, separator)
             # A title such as "Start and end of seizures" also splits at its spaces.
-            rank = rank_of(cells), separator != " "
+            rank = rank_below(upper, cells, rank_of), separator != " "
             if rank[0] and rank > best_rank:
                 best = (Row(number, cells), separator)
                 best_rank = rank
             if rank == (2, True):
                 return best
     return best
+
+
+def _upper_cells(lines: Sequence[str], number: int, separator: str) -> list[str]:
+    """Return the cells right above a line. Spaces cannot hold a cell's place."""
+    if number == 1 or separator == " " or lines[number - 2].startswith("#"):
+        return []
+    return _split(lines[number - 2], separator)
+
+
+def _split(line: str, separator: str) -> list[str]:
+    return _cells(next(_reader([line[:_LONGEST_HEADER]], separator), []))
 
 
 def _reader(lines: Sequence[str], separator: str, strict: bool = False) -> Iterator:

@@ -26,7 +26,8 @@ from .._events._columns import (
     plain_title,
 )
 from .._utils._messages import import_extra, listing
-from ._table_files import HEADER_WITHIN, MAX_BYTES, Rank
+from ._headers import HEADER_WITHIN, Rank, rank_below, with_upper_titles
+from ._table_files import MAX_BYTES
 
 # For all sheets together, from each one's first corner to its last filled cell.
 MAX_CELLS = 2**24
@@ -34,6 +35,7 @@ MAX_ROWS = 500_000
 
 Merged = tuple[tuple[int, int], tuple[int, int]]  # the first and the last (row, column)
 
+_TIME = re.compile(r"\d[\d.,:/ -]*")
 _ADDRESS = re.compile(r"([A-Z]{1,3})(\d+)")
 # Records of an .xls file: a sheet's bounds, an error, and a formula that gave one.
 _XLS_BOUNDS = re.compile(rb"\x00\x02\x0e\x00..\0\0(..[\0\1]\0).\0(.[\0\1])\0\0", re.S)
@@ -53,7 +55,7 @@ class Sheet(NamedTuple):
 
 
 def find_sheets(path: Path, rank: Rank, only: str | None) -> dict[str, Sheet]:
-    """Return the sheets that hold the wanted table, by their names."""
+    """Return the sheets by their names. One without the wanted titles has no header."""
     calamine = import_extra("python_calamine", "eeg")
     try:
         survey = _survey(path)
@@ -67,9 +69,8 @@ def find_sheets(path: Path, rank: Rank, only: str | None) -> dict[str, Sheet]:
             place = names.index(name)
             sheet = book.get_sheet_by_name(name, load_merged_cells=not survey.is_ods)
             merged = survey.merged[place] if survey.is_ods else sheet.merged_cell_ranges
-            cells = _cells(sheet, merged)
-            if found := _table(cells, f"sheet {name!r} in {path}", rank):
-                sheets[name] = Sheet(*found, survey.failed[place])
+            found = _table(_cells(sheet, merged), f"sheet {name!r} in {path}", rank)
+            sheets[name] = Sheet(*found, survey.failed[place])
     except (calamine.CalamineError, zipfile.BadZipFile, ParseError, KeyError) as error:
         raise ValueError(
             f"{path} is no workbook that can be read ({error}). Save the table as CSV."
@@ -80,20 +81,37 @@ def find_sheets(path: Path, rank: Rank, only: str | None) -> dict[str, Sheet]:
 def table_of_workbook(path: Path, choices: Choices, sheet: str | None) -> CellTable:
     """Find a table of events."""
     sheets = find_sheets(path, partial(header_rank, choices=choices), sheet)
-    if not sheets:
+    titled = [name for name, one in sheets.items() if one.table.header]
+    if not titled:
         raise ValueError(
             f"{path} has no row that names the columns onset and duration, or start "
             'and stop. If they have other titles, pass columns={"start": ..., "stop": '
             "...}."
         )
-    filled = [name for name, one in sheets.items() if one.table.rows]
+    filled = [name for name in titled if sheets[name].table.rows]
     if len(filled) > 1:
         raise ValueError(
             f"{path} has events on the sheets {listing(filled)}. Choose with sheet=."
         )
-    chosen = sheets[next(iter(filled or sheets))]
-    _refuse_failed_formulas(*chosen, choices)
-    return chosen.table
+    chosen = (filled or titled)[0]
+    table = sheets[chosen].table
+    for name, other in sheets.items():
+        if name not in titled and _has_times_like(other.table, table, choices):
+            raise ValueError(
+                f"{path} has events on the sheet {chosen!r}, and perhaps more on "
+                f"{name!r}, under other titles or none. Choose with sheet=."
+            )
+    _refuse_failed_formulas(*sheets[chosen], choices)
+    return table
+
+
+def _has_times_like(other: CellTable, table: CellTable, choices: Choices) -> bool:
+    """Return whether any row of `other` has times where `table` has an event's."""
+    return any(
+        all(_TIME.fullmatch(str(row.cell(column.place))) for column in columns.times)
+        for columns in find_times(table, choices)
+        for row in other.rows
+    )
 
 
 def _cells(sheet: Any, merged: list[Merged]) -> list[list[Any]]:
@@ -106,21 +124,22 @@ def _cells(sheet: Any, merged: list[Merged]) -> list[list[Any]]:
     return cells
 
 
-def _table(
-    cells: list[list[Any]], name: str, rank: Rank
-) -> tuple[CellTable, int] | None:
+def _table(cells: list[list[Any]], name: str, rank: Rank) -> tuple[CellTable, int]:
     """Return the table, and the number of its row of titles."""
     rows = [
         Row(number, [_plain(cell) for cell in row])
         for number, row in enumerate(cells, start=1)
         if any(str(cell).strip() for cell in row)
     ]
-    headers = [[str(cell) for cell in row.cells] for row in rows[:HEADER_WITHIN]]
-    ranks = list(map(rank, headers))
-    if not any(ranks):
-        return None
-    place = ranks.index(max(ranks))
-    return CellTable(name, headers[place], rows[place + 1 :]), rows[place].number
+    texts = {row.number: list(map(str, row.cells)) for row in rows[:HEADER_WITHIN]}
+    ranks = {n: rank_below(texts.get(n - 1, []), texts[n], rank) for n in texts}
+    if not any(ranks.values()):
+        return CellTable(name, [], rows), 0
+    header = max(ranks, key=ranks.__getitem__)
+    heading = "\n".join("\t".join(texts[n]) for n in texts if n < header)
+    below = [row for row in rows if row.number > header]
+    table = CellTable(name, texts[header], below, heading=heading)
+    return with_upper_titles(table, texts.get(header - 1, [])), header
 
 
 def _plain(cell: Any) -> Any:

@@ -121,6 +121,19 @@ def test_labels_differ_neither_by_case_nor_by_their_form(tmp_path):
         (["hc/01", "mdd/01", "mdd/02"], "id,group\n1,a\n2,a\n", "one person or of two"),
         (["H S1", "MDD S1"], "id,group\nS1,a\n", "one person or of two"),
         (["ann", "ann_marie", "bo"], "id,group\nann,a\nbo,b\n", "marie.edf .*longer"),
+        (["mary_ann", "bo"], "id,group\nann,a\nbo,b\n", "ann.edf .*'mary'"),
+        (["tom_1_jan", "bo_1_mar"], "id,group\njan,a\nbo,b\n", "jan.edf .*'tom'"),
+        (["AD/TS", "HC/JK", "HC/MB"], "id,group\nAD,a\nJK,b\nMB,b\n", "TS.edf .*'ts'"),
+        (["P1/rest", "P1/P3_rest"], "id,group\nP1,a\n", "P3_rest.edf .*'p3'"),
+        (["sub-ann_rest", "sub-ann_marie_rest"], "id,group\nsub-ann,a\n", "'marie'"),
+        (["sub-1_rest", "sub-1_2_rest"], "id,group\n1,a\n1_2,b\n", "or of 'sub-1_2'"),
+        (["1", "2"], "id,group,age\n1,a,3\n\nid,age,group\n2,4,b\n", "Line 4 .*titles"),
+        (["1", "2"], "id,group\n1,a\ngroup,id\nb,2\n", "Line 3 .*other titles"),
+        (
+            ["1", "2"],
+            "id,group,\n,site,kind\n1,x,a\n2,y,b\n",
+            "has 'id', 'site', 'kind'",
+        ),
         (["ann_marie", "bo"], "id,group\nann,a\nbo,b\n", "marie.edf .*longer"),
         (["ann_marie_eo", "bo_eo"], "id,group\nann,a\nbo,b\n", "_eo.edf .*longer"),
         (
@@ -152,6 +165,9 @@ def test_a_doubt_is_refused_by_name(tmp_path, names, table, message):
         ["ann_ec", "ann_eo", "bo_ec", "bo_eo"],
         ["ann_1", "ann_2", "bo_1", "bo_3"],
         ["ann_day1", "ann_day2", "bo_day3", "bo_day4"],
+        ["ann_rest", "ann_task", "bo_baseline", "bo_rest"],
+        ["ann/oddball", "ann/stroop", "bo/nback", "bo/oddball"],
+        ["a patient_ann_1", "a patient_ann_2", "control_bo_1", "control_bo_2"],
         ["ann/ann_nap", "ann/ann_rest", "bo/bo_task", "bo/bo_walk"],
     ],
 )
@@ -160,6 +176,58 @@ def test_a_session_after_a_name_is_no_other_person(tmp_path, names):
     study = io.read_folder(tmp_path, labels="group")
     assert study.groups.tolist() == ["ann", "ann", "bo", "bo"]
     assert study.labels.tolist() == ["a", "a", "b", "b"]
+
+
+@pytest.mark.parametrize(
+    "layout",
+    ["{0}", "{0}_rest", "sub-{0}_rest", "sub-{0}/eeg/sub-{0}_task-rest_eeg"],
+)
+def test_the_whole_name_counts(tmp_path, layout):
+    labels = {"ann": "a", "ann_marie": "b", "Zoe": "c", "Zoë": "d"}
+    names = [f"{layout.format(name)}.edf".replace("ë", "e\u0308") for name in labels]
+    rows = "".join(f"{name},{label}\n" for name, label in labels.items())
+    study = io.read_folder(
+        folder_of(tmp_path, names, f"id,group\n{rows}"), labels="group"
+    )
+    found = zip(study.recordings, study.labels, strict=True)
+    assert {one.path: label for one, label in found} == {
+        tmp_path / name: label for name, label in zip(names, "abcd", strict=True)
+    }
+
+
+def test_no_table_is_needed_to_keep_codes_with_underscores_apart(tmp_path):
+    names = [f"sub-HC_{k}/eeg/sub-HC_{k}_task-rest_eeg.edf" for k in (1, 2)]
+    folder_of(tmp_path, names, table=None)
+    with pytest.raises(ValueError, match="may be of one person"):
+        io.read_folder(tmp_path, unannotated="keep")
+    study = io.read_folder(tmp_path, unannotated="keep", patients="folder")
+    assert study.groups.tolist() == ["sub-HC_1", "sub-HC_2"]
+
+
+@pytest.mark.parametrize("lower", [",", "id,group"])
+def test_titles_in_two_rows_lose_no_column(tmp_path, lower):
+    table = (
+        f"id,group,Person,,BDI,,HAMD,\n{lower},age,sex,pre,post,pre,post\n"
+        "1,a,30,F,1,2,3,4\n2,b,40,M,5,6,7,8\n"
+    )
+    folder_of(tmp_path, table=table)
+    for labels in ("group", "sex", "BDI post"):
+        study = io.read_folder(tmp_path, labels=labels)
+        assert study.participants.iloc[0].to_dict() == {
+            "group": "a",
+            "age": 30,
+            "sex": "F",
+            "BDI pre": 1,
+            "BDI post": 2,
+            "HAMD pre": 3,
+            "HAMD post": 4,
+        }
+
+
+def test_cells_that_repeat_their_titles_are_no_second_header(tmp_path):
+    folder_of(tmp_path, table="id,case,treated,age\n1,case,treated,3\n2,control,no,4\n")
+    study = io.read_folder(tmp_path, labels="case")
+    assert study.labels.tolist() == ["case", "control"]
 
 
 def test_patients_tells_a_longer_name_from_a_session(tmp_path):

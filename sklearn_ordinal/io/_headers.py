@@ -1,0 +1,48 @@
+"""The titles of a table, which merged cells may have spread over two rows."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from itertools import zip_longest
+from typing import TypeAlias
+
+from .._events._cells import CellTable
+
+HEADER_WITHIN = 200  # rows
+_KEY_OR_VALUE = re.compile(r".*:|\d[\d.,:/ -]*")  # as in "Patient:" and "12"
+
+# How well some cells fit as the titles of the wanted table: 0, 1 or at best 2.
+Rank: TypeAlias = Callable[[Sequence[str]], int]
+
+
+def rank_below(upper: Sequence[str], lower: Sequence[str], rank: Rank) -> int:
+    """Rank a row as titles, alone or together with the row right above it."""
+    return max(map(rank, {tuple(lower), tuple(_joined(upper, lower))}))
+
+
+def with_upper_titles(table: CellTable, upper: Sequence[str]) -> CellTable:
+    """Complete a header from the row above, but give no empty column a title."""
+    pairs = zip_longest(_joined(upper, table.header), table.header, fillvalue="")
+    header = [
+        joined if own or (joined and table.is_filled(place)) else ""
+        for place, (joined, own) in enumerate(pairs)
+    ]
+    return table._replace(header=header)
+
+
+def _joined(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
+    """Fill in the missing titles, and tell the repeated ones apart."""
+    if _is_about_the_table(upper, len(lower)):
+        return list(lower)
+    counts, titles, spanning = Counter(lower), [], ""
+    for above, own in zip_longest(upper, lower, fillvalue=""):
+        spanning = above or spanning
+        is_repeated = own and counts[own] > 1
+        titles.append(f"{spanning} {own}".strip() if is_repeated else own or above)
+    return titles
+
+
+def _is_about_the_table(row: Sequence[str], n_columns: int) -> bool:
+    """Tell a title or a fact above a table from the titles of its columns."""
+    is_a_sentence = len(row) < n_columns and all(row)  # which a comma has split
+    return is_a_sentence or not any(row[1:]) or any(map(_KEY_OR_VALUE.fullmatch, row))
