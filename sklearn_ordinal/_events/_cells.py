@@ -54,6 +54,7 @@ def is_blank(cell: Any) -> bool:
 
 def table_of_frame(frame: Any, name: str) -> CellTable:
     """Take the cells of a pandas or polars data frame."""
+    frame = with_named_index(frame)
     by_position = getattr(frame, "iloc", frame)
     columns = [_cells(by_position[:, place]) for place in range(frame.shape[1])]
     rows = [
@@ -62,6 +63,13 @@ def table_of_frame(frame: Any, name: str) -> CellTable:
         if not all(map(is_blank, cells))
     ]
     return CellTable(name, [str(title) for title in frame.columns], rows)
+
+
+def with_named_index(frame: Any) -> Any:
+    """Make a column of each named level of a pandas index."""
+    levels = frame.index.names if hasattr(frame, "iloc") else []
+    names = [name for name in levels if name is not None and name not in frame.columns]
+    return frame.reset_index(names) if names else frame
 
 
 def _cells(column: Any) -> list[Any]:

@@ -40,9 +40,13 @@ from ._times import (
 )
 
 _UNIT_CELL = re.compile(r"[-(\[]?(m?s|µs|secs?|seconds|min|h|(h+[:.])?m+[:.]s+)?[)\]]?")
-# As in "Time (min)" or "Times in minutes", but not in "Duration (min): 60".
-_UNIT_IN_HEADING = re.compile(
-    r"(?:(?:[(\[]|\bin +|\bunits?\W+)([a-zµμ][a-zµμ:.]*+))(?![^\w\n]*\d)", re.I
+# A number with its unit, as in "60 min" or "Duration (min): 60", is a fact by itself.
+_QUANTITY = re.compile(
+    r"\d[ \t,;-]*[^\W\d]+|[^\W\d]+[)\]]?[ \t:=,;|]+\d[\d.,:]*[ \t,;|]*$", re.M
+)
+_OTHER_UNIT = re.compile(
+    r"(?<![a-zA-Z])([mµμ]s|min|(?<=[(\[])(h|us|Min)|(?i:msec|milliseconds|minute[sn]|hours"
+    r"|epochs|samples|sample(?! (?!ind))|mm[:.]ss|hh[:.]mm))(?![a-zA-Z])"
 )
 _SUM = re.compile(r"((grand |sub)?total|sum):?", re.I)
 _SUMMARY = re.compile(rf"{_SUM.pattern}|(mean|average):?", re.I)
@@ -120,6 +124,13 @@ def _with_row_of_units(
     cells = [str(first.cell(column.place)) for s in sets for column in s.times]
     if not (any(cells) and all(map(_UNIT_CELL.fullmatch, cells))):
         return table, sets
+    for column in (column for columns in sets for column in columns.times):
+        beside = column.place + 1
+        if not any(table.header[beside:][:1]) and units_of(str(first.cell(beside))):
+            raise ValueError(
+                f"{table.locate(first)} spreads {column.title!r} over several columns. "
+                "Write each time in one cell, in seconds or as h:mm:ss."
+            )
 
     def with_unit(column: TimeColumn) -> TimeColumn:
         return column._replace(units=column.units or units_of(first.cell(column.place)))
@@ -203,15 +214,16 @@ def _with_units(table: CellTable, columns: EventColumns) -> EventColumns:
 
 def _refuse_unit_in_heading(table: CellTable, columns: EventColumns) -> None:
     """A unit above the titles may be that of all the times, of some or of none."""
-    stated = _UNIT_IN_HEADING.findall(table.heading)
-    units = [unit for unit in stated if units_of(unit) not in ((), ("s",))]
+    if not (unit := _OTHER_UNIT.search(_QUANTITY.sub(" ", table.heading))):
+        return
     for role in ("start", "stop", "duration"):
         column = getattr(columns, role)
-        if units and column and not column.units and _holds_numbers(table, column):
+        if column and not column.units and _holds_numbers(table, column):
             raise ValueError(
-                f"Above its titles, {table.name} states the unit {units[0]!r}, which "
+                f"Above its titles, {table.name} states the unit {unit[0]!r}, which "
                 f"may be that of {column.title!r}. Name the unit of each time, as in "
-                f'columns={{"{role}": ({column.title!r}, {units[0]!r})}}.'
+                f'columns={{"{role}": ({column.title!r}, "s")}}, or with "ms", "min" '
+                'or "samples".'
             )
 
 

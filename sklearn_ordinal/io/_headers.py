@@ -21,10 +21,17 @@ def rank_below(upper: Sequence[str], lower: Sequence[str], rank: Rank) -> int:
 
 
 def with_upper_titles(table: CellTable, upper: Sequence[str]) -> CellTable:
-    """Complete a header from the row above, but give no empty column a title."""
+    """Complete a header from the row above."""
+    may_be_a_fact = sum(map(bool, upper)) == 2  # as in "Type" and "seizure"
+
+    def takes_a_title(place: int) -> bool:
+        numbers_rows = all(str(cell).isdigit() for cell in table.column(place))
+        is_index = place == 0 and numbers_rows
+        return table.is_filled(place) and not (may_be_a_fact and is_index)
+
     pairs = zip_longest(_joined(upper, table.header), table.header, fillvalue="")
     header = [
-        joined if own or (joined and table.is_filled(place)) else ""
+        joined if own or (joined and takes_a_title(place)) else ""
         for place, (joined, own) in enumerate(pairs)
     ]
     return table._replace(header=header)

@@ -6,7 +6,7 @@ import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import partial
-from itertools import combinations
+from itertools import combinations, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +21,7 @@ from .._events._cells import (
     read_number,
     table_of_frame,
     tidy,
+    with_named_index,
 )
 from .._events._columns import words_of
 from .._utils._messages import listing
@@ -36,8 +37,8 @@ _PEOPLE = {"participant", "subject", "subj", "sub", "patient", "pat", "person", 
 _NAMES = {"id", "pid", "participantid", "subjectid", "patientid", "code", "name"}
 _COUNTS = {"no", "nr", "number"}  # which alone number the rows
 _NUMERIC = re.compile(r"[-+]?[\d.,]*\d[\d.,]*([eE][-+]?\d\d?)?")
-# What SPSS writes for no value, a doubt, and a formula that has failed.
-_NO_VALUE = re.compile(r"[.?]|#[A-Z/0]+[!?]")
+# What SPSS, databases and people write for no value, and a formula that has failed.
+_NO_VALUE = re.compile(r"[.?]|NULL|[nN]\. ?[adAD]\.?|#[A-Z/0]+[!?]")
 _WORD = re.compile(r"[^\W_]+")
 
 
@@ -100,7 +101,29 @@ class Participants:
                     "with patients= one name."
                 )
             _refuse_overlong(row, self.table)
+        self._refuse_other_titles(set(owners))
         return rows
+
+    def _refuse_other_titles(self, used: set[int]) -> None:
+        """Below a second, different header, the columns hold other things."""
+        titles = list(map(_plain, self.table.header))
+        telling = {title for title in titles if title and not _names_people(title)}
+        last = max(used, default=0)
+        for row in self.table.rows[1:]:  # the first may hold units
+            if row.number in used or row.number > last:
+                continue
+            cells = [_plain(str(cell)) for cell in row.cells]
+            has_numbers = any(re.search(r"\d", cell) for cell in set(cells) - telling)
+            if has_numbers or not telling & set(cells):
+                continue
+            pairs = enumerate(zip(cells, titles, strict=False))
+            if any(
+                own not in ("", title) for k, (own, title) in pairs if k != self.place
+            ):
+                raise ValueError(
+                    f"{self.table.locate(row)} holds other titles than "
+                    f"{listing(self.table.header)}. Put all rows under one header."
+                )
 
     def absence_of(self, patients: Sequence[Any]) -> str:
         return f"{self.table.name} has no row for {listing(patients)}; {self.sample}"
@@ -126,7 +149,7 @@ class Participants:
         """Return a column's numbers, or else its texts; None where a cell is empty."""
         filled = [row for row in rows if not _is_empty(row.cell(place))]
         if "+" not in self.table.column(place):  # beside which a dash means negative
-            filled = [row for row in filled if row.cell(place) not in ("-", "–")]
+            filled = [row for row in filled if row.cell(place) not in ("-", "–", "--")]
         cells = [row.cell(place) for row in filled]
         if self.frame is None and all(_NUMERIC.fullmatch(_text(c)) for c in cells):
             cells = self._numbers(place, filled)
@@ -299,7 +322,7 @@ def _likeliest(readings: list[Participants], paths: Sequence[Path]) -> Participa
 def _with_its_index(frame: Any) -> Any:
     """Make a column of a pandas index, unless it only numbers the rows."""
     if not hasattr(frame, "iloc") or frame.index.nlevels > 1:
-        return frame
+        return with_named_index(frame)
     name = frame.index.name
     has_ids = any(_names_people(str(title)) for title in frame.columns)
     if name in frame.columns or (name is None and has_ids):
@@ -332,7 +355,6 @@ def _table_of_file(path: Path, label: str | None, options: TableOptions) -> Cell
     table = _with_lower_titles(table)
     for row in table.rows[:1]:  # before its cells are taken for ids
         _refuse_overlong(row, table)
-    _refuse_other_titles(table)
     return table
 
 
@@ -341,37 +363,21 @@ def _with_lower_titles(table: CellTable) -> CellTable:
     if not table.rows:
         return table
     first, *rows = table.rows
-    lower = list(map(str, first.cells))
-    pairs = list(zip(table.header, lower, strict=False))
-    of_people = [(title, own) for title, own in pairs if _names_people(title)]
-    lacks_id = any(own in ("", title) for title, own in of_people[:1])
-    if not (lacks_id and any(own and not title for title, own in pairs)):
+    place = next((k for k, t in enumerate(table.header) if _names_people(t)), 0)
+    if first.cell(place) not in ("", table.header[place]):
         return table
-    return with_upper_titles(table._replace(header=lower, rows=rows), table.header)
-
-
-def _refuse_other_titles(table: CellTable) -> None:
-    """The rows below a second, different header have other columns."""
-    titles = list(map(_plain, table.header))
-    places = [k for k, title in enumerate(table.header) if _names_people(title)]
-
-    def is_title(cell: str) -> bool:
-        is_code = any(map(str.isdigit, cell))
-        return _plain(cell) in filter(None, titles) or (
-            _names_people(cell) and not is_code
-        )
-
-    for row in table.rows:
-        if not all(is_title(str(row.cell(place))) for place in places):
-            continue
-        cells = [_plain(str(cell)) for cell in row.cells]
-        pairs = [pair for pair in zip(cells, titles, strict=False) if all(pair)]
-        shares_a_title = any(cell in titles for cell, _ in pairs)
-        if shares_a_title and any(cell != title for cell, title in pairs):
-            raise ValueError(
-                f"{table.locate(row)} holds other titles than "
-                f"{listing(table.header)}. Put all rows under one row of titles."
-            )
+    # pandas repeats such a title, and a spreadsheet leaves the further cells empty.
+    upper = [
+        title if title != left else "" for left, title in pairwise(["", *table.header])
+    ]
+    further = {k for k, title in enumerate(upper) if not title and first.cell(k) != ""}
+    if not further:
+        return table
+    lower = [
+        str(first.cell(k)) if further & {k, k + 1} else title
+        for k, title in enumerate(upper)
+    ]
+    return with_upper_titles(table._replace(header=lower, rows=rows), upper)
 
 
 def _without_ids(name: str) -> ValueError:

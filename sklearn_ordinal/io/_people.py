@@ -122,15 +122,18 @@ class People:
     def _refuse_other_names(self, patients: dict[Path, str]) -> None:
         """The file "ann_marie" may be Ann's, or of someone whose row is missing.
 
-        A word beside a name tells a session only if it is a common word for one, or
-        stands so beside another name too.
+        A word beside a name is harmless if it is a common one, stands in that person's
+        row, or stands so beside another name too.
         """
+        assert self.table is not None
         paths = {file: self._relative(file) for file in patients}
         by_folders = all(name in paths[file].parts for file, name in patients.items())
         files_by_word: dict[tuple[str, str], dict[str, Path]] = defaultdict(dict)
         for file, name in patients.items():
+            rows = self.table.rows_of(name)
+            known = {str(cell).casefold() for row in rows for cell in row.cells}
             for side, word in _words_beside(name, paths[file], by_folders).items():
-                if not is_common_word(word):
+                if not (is_common_word(word) or word in known):
                     files_by_word[side, word][name] = file
         for (_, word), files in files_by_word.items():
             (name, file), *others = files.items()

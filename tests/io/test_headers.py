@@ -2,6 +2,7 @@
 
 import csv
 
+import pandas as pd
 import pytest
 
 from sklearn_ordinal.io import read_events
@@ -47,10 +48,19 @@ def test_times_under_unlike_upper_titles_are_not_pooled(saved):
 
 @pytest.mark.parametrize(
     "above",
-    ["Time (min)", "Times in minutes, night 2", "Unit: min", "[ms]", "(samples)"],
+    [
+        ["Time (min)"],
+        ["Times in minutes, night 2"],
+        ["Times in samples (256 Hz)"],
+        ["Minutes since the start"],
+        ["time_unit", "ms"],
+        ["ms", "ms"],
+        ["Sample", "Sample"],
+        ["[h]"],
+    ],
 )
 def test_a_unit_above_the_titles_is_not_taken_for_seconds(saved, above):
-    path = saved([above], ["start", "stop"], [1, 2])
+    path = saved(above, ["start", "stop"], [1, 2])
     with pytest.raises(ValueError, match="states the unit.*columns="):
         read_events(path)
     columns = {"start": ("start", "min"), "stop": ("stop", "min")}
@@ -64,6 +74,10 @@ def test_a_unit_above_the_titles_is_not_taken_for_seconds(saved, above):
         ["Duration (min)", 60],
         ["24 h of EEG in Hamburg (60 min)"],
         ["Patient 12"],
+        ["Seizures in MS patients"],
+        ["Sample rate", "256 Hz"],
+        ["Type", "seizure"],
+        ["Patient", "P01"],
         ["Patient:", "Li"],
         ["", "", "", "", "Onset"],
     ],
@@ -84,3 +98,16 @@ def test_a_further_sheet_of_times_is_not_passed_over(tmp_path, write, titles):
         read_events(path)
     first = {xlsx: "Sheet", xls: "sheet0", ods: "s0"}[write]
     assert read_events(path, sheet=first) == [(1, 2, "")]
+
+
+def test_a_time_in_several_columns_is_not_cut_to_its_first(saved):
+    path = saved(["Start", "", "End"], ["min", "s", "min", "s"], [1, 10, 1, 40])
+    with pytest.raises(ValueError, match="spreads 'Start' over several columns"):
+        read_events(path)
+
+
+def test_a_named_index_is_a_column():
+    rows = [["a.edf", "sz", 1, 2], ["b.edf", "sz", 5, 6]]
+    frame = pd.DataFrame(rows, columns=["file", "type", "start", "stop"])
+    for index in ("file", "type", "start", ["file", "type"]):
+        assert read_events(frame.set_index(index), recording="b.edf") == [(5, 6, "sz")]
