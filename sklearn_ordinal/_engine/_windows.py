@@ -1,7 +1,7 @@
 """Windows over epochs or along a recording, and the blocks that hold them."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -164,12 +164,17 @@ class Block(NamedTuple):
             windows = to_float(np.where(missing[..., None], 0, windows))
         return windows, missing
 
-    def coarse(self, scale: int, embeddings: Sequence[Embedding]) -> "Block":
+    def at_scales(
+        self, scales: Collection[int], embeddings: Sequence[Embedding]
+    ) -> Iterator["Block"]:
+        if max(scales) > 1:  # afterwards, an error could not name the sample
+            check_samples(self.samples, self.origin, allow_nan=max(embeddings).omit_nan)
+        for scale in scales:
+            yield self if scale == 1 else self._coarse(scale, embeddings)
+
+    def _coarse(self, scale: int, embeddings: Sequence[Embedding]) -> "Block":
         """Coarse-grain each window from its first sample, and lay them end to end."""
-        if scale == 1:
-            return self
         widest = max(embeddings)
-        check_samples(self.samples, self.origin, allow_nan=widest.omit_nan)
         n_epochs, n_channels, n_times = self.samples.shape
         length = self.windows.length // scale
         means = np.empty((n_epochs * n_channels, self.windows.count(n_times), length))

@@ -86,7 +86,9 @@ def coarse_means(
             for k in range(uint64(t * scale), uint64((t + 1) * scale)):
                 total += samples[k]
                 size += abs(samples[k])
-            means[t], slack[t] = total / scale, _ROUNDING * size / scale
+            means[t], slack[t] = total, size
+        for t in range(means.size):  # on their own, the divisions vectorise
+            means[t], slack[t] = means[t] / scale, _ROUNDING * slack[t] / scale
         # Most lags hold no such pair, which a loop without branches finds out fast.
         for lag in range(spacing, min(reach + 1, means.size), spacing):
             if _has_near_ties(means[lag:], means, slack[lag:], slack):

@@ -64,10 +64,7 @@ class OrdinalExtractor(Extractor):
         return MEASURES[name] if function is None else measure_of(function)
 
     def compute(self, block: Block) -> Array:
-        parts = [
-            self._at_scale(block.coarse(scale, self.embeddings))
-            for scale in self.scales
-        ]
+        parts = list(map(self._at_scale, block.at_scales(self.scales, self.embeddings)))
         values = parts[0] if len(parts) == 1 else np.stack(parts, axis=2)
         return values.reshape(len(values), -1, values.shape[-1])
 
@@ -107,10 +104,8 @@ class OrdinalExtractor(Extractor):
 
     def over_trials(self, block: Block) -> Array:
         parts = [
-            self._at_scale(
-                block.coarse(scale, self.embeddings).trials_in_a_row(self.widest.delay)
-            )
-            for scale in self.scales
+            self._at_scale(coarse.trials_in_a_row(self.widest.delay))
+            for coarse in block.at_scales(self.scales, self.embeddings)
         ]
         return np.stack(parts, axis=2).reshape(len(parts[0]), -1).T
 
