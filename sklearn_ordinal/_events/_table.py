@@ -42,7 +42,9 @@ from ._times import (
 _UNIT_CELL = re.compile(r"[-(\[]?(m?s|µs|secs?|seconds|min|h|(h+[:.])?m+[:.]s+)?[)\]]?")
 # A number with its unit, as in "60 min" or "Duration (min): 60", is a fact by itself.
 _QUANTITY = re.compile(
-    r"\d[ \t,;-]*[^\W\d]+|[^\W\d]+[)\]]?[ \t:=,;|]+\d[\d.,:]*[ \t,;|]*$", re.M
+    r"\d[ \t,;-]*+[^\W\d]+"
+    r"|(?<![^\W\d])[^\W\d]++[)\]]?[ \t:=,;|]++\d[\d.,:]*+[ \t,;|]*+$",
+    re.M,
 )
 _OTHER_UNIT = re.compile(
     r"(?<![a-zA-Z])([mµμ]s|min|(?<=[(\[])(h|us|Min)|(?i:msec|milliseconds|minute[sn]|hours"
