@@ -123,12 +123,14 @@ def _with_row_of_units(
     if not table.rows:
         return table, sets
     first = table.rows[0]
-    cells = [str(first.cell(column.place)) for s in sets for column in s.times]
+    times = [column for columns in sets for column in columns.times]
+    cells = [str(first.cell(column.place)) for column in times]
     if not (any(cells) and all(map(_UNIT_CELL.fullmatch, cells))):
         return table, sets
-    for column in (column for columns in sets for column in columns.times):
+    titled = {place for place, title in enumerate(table.header) if title}
+    for column in times:
         beside = column.place + 1
-        if not any(table.header[beside:][:1]) and units_of(str(first.cell(beside))):
+        if beside not in titled and units_of(str(first.cell(beside))):
             raise ValueError(
                 f"{table.locate(first)} spreads {column.title!r} over several columns. "
                 "Write each time in one cell, in seconds or as h:mm:ss."
@@ -203,30 +205,37 @@ def _with_units(table: CellTable, columns: EventColumns) -> EventColumns:
         if stated is columns.start and columns.stop and not columns.stop.units:
             return columns._replace(stop=columns.stop._replace(units=stated.units))
         return columns
-    for role in ("start", "stop", "duration"):
-        column = getattr(columns, role)
-        if column and not column.units and _holds_numbers(table, column):
-            raise ValueError(
-                f"In {table.name}, {stated.title!r} states its unit, but "
-                f"{column.title!r} does not. Name it, as in "
-                f'columns={{"{role}": ({column.title!r}, {stated.units[0]!r})}}.'
-            )
+    if unitless := _first_without_unit(table, columns):
+        role, title = unitless
+        raise ValueError(
+            f"In {table.name}, {stated.title!r} states its unit, but {title!r} does "
+            f'not. Name it, as in columns={{"{role}": ({title!r}, '
+            f"{stated.units[0]!r})}}."
+        )
     return columns
 
 
 def _refuse_unit_in_heading(table: CellTable, columns: EventColumns) -> None:
     """A unit above the titles may be that of all the times, of some or of none."""
-    if not (unit := _OTHER_UNIT.search(_QUANTITY.sub(" ", table.heading))):
-        return
+    unit = _OTHER_UNIT.search(_QUANTITY.sub(" ", table.heading))
+    if unit and (unitless := _first_without_unit(table, columns)):
+        role, title = unitless
+        raise ValueError(
+            f"Above its titles, {table.name} states the unit {unit[0]!r}, which may "
+            f"be that of {title!r}. Name the unit of each time, as in "
+            f'columns={{"{role}": ({title!r}, "s")}}, or with "ms", "min" or "samples".'
+        )
+
+
+def _first_without_unit(
+    table: CellTable, columns: EventColumns
+) -> tuple[str, str] | None:
+    """Return the role and the title of a column of numbers that states no unit."""
     for role in ("start", "stop", "duration"):
         column = getattr(columns, role)
         if column and not column.units and _holds_numbers(table, column):
-            raise ValueError(
-                f"Above its titles, {table.name} states the unit {unit[0]!r}, which "
-                f"may be that of {column.title!r}. Name the unit of each time, as in "
-                f'columns={{"{role}": ({column.title!r}, "s")}}, or with "ms", "min" '
-                'or "samples".'
-            )
+            return role, column.title
+    return None
 
 
 def _holds_numbers(table: CellTable, column: TimeColumn) -> bool:

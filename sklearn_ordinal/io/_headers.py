@@ -9,7 +9,7 @@ from typing import TypeAlias
 from .._events._cells import CellTable
 
 HEADER_WITHIN = 200  # rows
-_KEY_OR_VALUE = re.compile(r".*:|\d[\d.,:/ -]*")  # as in "Patient:" and "12"
+NUMBER_OR_TIME = re.compile(r"\d[\d.,:/ -]*")
 
 # How well some cells fit as the titles of the wanted table: 0, 1 or at best 2.
 Rank: TypeAlias = Callable[[Sequence[str]], int]
@@ -25,9 +25,9 @@ def with_upper_titles(table: CellTable, upper: Sequence[str]) -> CellTable:
     may_be_a_fact = sum(map(bool, upper)) == 2  # as in "Type" and "seizure"
 
     def takes_a_title(place: int) -> bool:
-        numbers_rows = all(str(cell).isdigit() for cell in table.column(place))
-        is_index = place == 0 and numbers_rows
-        return table.is_filled(place) and not (may_be_a_fact and is_index)
+        if may_be_a_fact and place == 0 and _numbers_the_rows(table.column(0)):
+            return False
+        return table.is_filled(place)
 
     pairs = zip_longest(_joined(upper, table.header), table.header, fillvalue="")
     header = [
@@ -35,6 +35,10 @@ def with_upper_titles(table: CellTable, upper: Sequence[str]) -> CellTable:
         for place, (joined, own) in enumerate(pairs)
     ]
     return table._replace(header=header)
+
+
+def _numbers_the_rows(column: Sequence[object]) -> bool:
+    return all(str(cell).isdigit() for cell in column)
 
 
 def _joined(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
@@ -52,4 +56,7 @@ def _joined(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
 def _is_about_the_table(row: Sequence[str], n_columns: int) -> bool:
     """Tell a title or a fact above a table from the titles of its columns."""
     is_a_sentence = len(row) < n_columns and all(row)  # which a comma has split
-    return is_a_sentence or not any(row[1:]) or any(map(_KEY_OR_VALUE.fullmatch, row))
+    is_a_fact = any(
+        cell.endswith(":") or NUMBER_OR_TIME.fullmatch(cell) for cell in row
+    )
+    return is_a_sentence or is_a_fact or not any(row[1:])

@@ -64,7 +64,7 @@ def suffix_of(path: Path) -> str:
 
 
 def stem_of(path: Path) -> str:
-    return path.name.lower().removesuffix(suffix_of(path))
+    return path.name[: len(path.name) - len(suffix_of(path))]
 
 
 def is_named_like_a_list(path: Path) -> bool:
@@ -85,7 +85,7 @@ def list_folder(root: Path, *, with_subfolders: bool = True) -> Listing:
                 listing.others.append(file)
         firsts: dict[str, Path] = {}
         for file in sorted(recordings, key=_rank):
-            first = firsts.setdefault(stem_of(file), file)
+            first = firsts.setdefault(stem_of(file).lower(), file)
             if first != file:
                 is_copy = hold_the_same(first, file)
                 (listing.twins if is_copy else listing.rivals)[file] = first
@@ -130,7 +130,7 @@ def _walk(root: Path, listing: Listing) -> Iterator[list[Path]]:
 def _is_recording(file: Path, names_beside: set[str]) -> bool:
     suffix = suffix_of(file)
     if suffix == ".eeg":  # Nihon Kohden's recording, or else BrainVision's samples
-        stem = stem_of(file)
+        stem = stem_of(file).lower()
         return not {f"{stem}.vhdr", f"{stem}.ahdr", f"{stem}.vmrk"} & names_beside
     if suffix not in EDF_SUFFIXES:
         return suffix in _MNE_SUFFIXES and not _NO_RAW_FIF.fullmatch(file.name.lower())
@@ -153,10 +153,10 @@ class Matches:
         self.sidecars = sidecars
         self._owners: dict[tuple[Path, str], list[Path]] = defaultdict(list)
         for recording in listing.recordings:
-            self._owners[recording.parent, stem_of(recording)].append(recording)
+            self._owners[recording.parent, stem_of(recording).lower()].append(recording)
         exact = set(self._owners)
         for recording in listing.recordings:
-            key = recording.parent, _bare(stem_of(recording))
+            key = recording.parent, _bare(stem_of(recording).lower())
             if key not in exact:
                 self._owners[key].append(recording)
 
@@ -201,7 +201,7 @@ class Matches:
 
 def _names(table: Path) -> Iterator[str]:
     """Yield the names of the recording that a table is named after, closest first."""
-    stem = stem_of(table)
+    stem = stem_of(table).lower()
     without_role = _ROLE.sub("", stem)
     for name in (stem, without_role):
         yield name

@@ -2,7 +2,6 @@
 
 import os
 import re
-import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import partial
@@ -27,8 +26,7 @@ from .._events._columns import words_of
 from .._utils._messages import listing
 from ._events import TableOptions
 from ._headers import with_upper_titles
-from ._layouts import PARTICIPANTS, suffix_of
-from ._patients import stem_of
+from ._layouts import PARTICIPANTS, stem_of, suffix_of
 from ._recordings import Sidecars
 from ._table_files import find_table, read_text
 from ._workbooks import find_sheets, is_workbook
@@ -68,7 +66,6 @@ class Participants:
 
     def named_by(self, path: Path) -> dict[str, str]:
         """Map the participants whom a relative path names to its names for them."""
-        path = composed(path)
         found: dict[str, str] = {}
         for name in _names_in(path):
             for row in self.rows_of(name)[:1]:  # `match` refuses any others
@@ -247,11 +244,6 @@ def _runs_of_words(text: str) -> list[str]:
     words = list(_WORD.finditer(text))
     runs = [text[a.start() : b.end()] for a, b in combinations(words, 2)]
     return [*runs, *(word[0] for word in words)]
-
-
-def composed(path: Path) -> Path:
-    """macOS may store an accent apart from its letter, which would end a word."""
-    return Path(unicodedata.normalize("NFC", str(path)))
 
 
 def _names_people(title: str) -> bool:

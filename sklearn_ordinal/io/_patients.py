@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from .._utils._params import check_option
-from ._layouts import suffix_of
+from ._layouts import stem_of
 
 _NO_PATIENT = re.compile(r"edf|eeg|data|raw|train|dev|eval|test|validation", re.I)
 _PERSON = "patient|participant|subject|subj|sub|case|chb|pat|pt|pn|id|p|s"
@@ -66,10 +66,6 @@ def _checked(name: Any, file: Path) -> Any:
     if name is None or name == "":
         raise ValueError(f"patients gives {name!r} for {file}, which needs a name.")
     return str(name) if isinstance(name, Path) else name
-
-
-def stem_of(file: Path) -> str:
-    return file.name[: len(file.name) - len(suffix_of(file))]
 
 
 def _folders(file: Path, root: Path) -> list[str]:

@@ -2,6 +2,7 @@
 
 import os
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -13,8 +14,9 @@ from .._events._cells import Row, is_blank
 from .._utils._files import without_folders
 from .._utils._messages import listing
 from ._events import TableOptions
-from ._participants import Participants, composed, default_table, read_participants
-from ._patients import doubt_about_paths, is_common_word, patients_of, stem_of
+from ._layouts import stem_of
+from ._participants import Participants, default_table, read_participants
+from ._patients import doubt_about_paths, is_common_word, patients_of
 
 _SAY_WHO = (
     'Say who is who with patients="file", patients="folder" or a function of the path.'
@@ -65,7 +67,7 @@ class People:
                 f"{self.root} has no participants.tsv. Name one table for all "
                 "recordings with participants=."
             )
-        paths = [file.relative_to(self.root) for file in files]
+        paths = [self._relative(file) for file in files]
         return read_participants(given, self.title, options, paths)
 
     def can_tell(self, files: Sequence[Path]) -> bool:
@@ -77,7 +79,7 @@ class People:
         """Return the participants that each path names, if that can settle a doubt."""
         if not self.table:
             return []
-        named = [self.table.named_by(file.relative_to(self.root)) for file in files]
+        named = [self.table.named_by(self._relative(file)) for file in files]
         return named if all(named) or (any(named) and self.needs_table) else []
 
     def patients_of(self, files: Sequence[Path]) -> dict[Path, Any]:
@@ -157,7 +159,8 @@ class People:
         return _around(name, self._relative(file).as_posix())[0]
 
     def _relative(self, file: Path) -> Path:
-        return composed(file.relative_to(self.root))
+        """macOS may store an accent apart from its letter, which would end a word."""
+        return Path(unicodedata.normalize("NFC", str(file.relative_to(self.root))))
 
     def labels_of(
         self, patients: dict[Path, Any]

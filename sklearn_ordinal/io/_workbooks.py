@@ -26,7 +26,7 @@ from .._events._columns import (
     plain_title,
 )
 from .._utils._messages import import_extra, listing
-from ._headers import HEADER_WITHIN, Rank, rank_below, with_upper_titles
+from ._headers import HEADER_WITHIN, NUMBER_OR_TIME, Rank, rank_below, with_upper_titles
 from ._table_files import MAX_BYTES
 
 # For all sheets together, from each one's first corner to its last filled cell.
@@ -35,7 +35,6 @@ MAX_ROWS = 500_000
 
 Merged = tuple[tuple[int, int], tuple[int, int]]  # the first and the last (row, column)
 
-_TIME = re.compile(r"\d[\d.,:/ -]*")
 _ADDRESS = re.compile(r"([A-Z]{1,3})(\d+)")
 # Records of an .xls file: a sheet's bounds, an error, and a formula that gave one.
 _XLS_BOUNDS = re.compile(rb"\x00\x02\x0e\x00..\0\0(..[\0\1]\0).\0(.[\0\1])\0\0", re.S)
@@ -108,7 +107,7 @@ def table_of_workbook(path: Path, choices: Choices, sheet: str | None) -> CellTa
 def _has_times_like(other: CellTable, table: CellTable, choices: Choices) -> bool:
     """Return whether any row of `other` has times where `table` has an event's."""
     return any(
-        all(_TIME.fullmatch(str(row.cell(column.place))) for column in columns.times)
+        all(NUMBER_OR_TIME.fullmatch(str(row.cell(c.place))) for c in columns.times)
         for columns in find_times(table, choices)
         for row in other.rows
     )
